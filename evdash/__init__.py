@@ -1,0 +1,36 @@
+"""Plan electric-vehicle charging on a certified dynamic traffic equilibrium.
+
+The names in `__all__` are the public API. Every submodule is private and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from evdash.equilibrium.result import Progress, Result
+    from evdash.equilibrium.solve import solve
+    from evdash.errors import InputError
+    from evdash.scenario.files import load
+    from evdash.scenario.models import Scenario
+
+__all__ = ["InputError", "Progress", "Result", "Scenario", "load", "solve"]
+
+# Imported on first use: numba, pandas and Dask take seconds, and most commands need only one of them.
+_HOMES = {
+    "InputError": "errors",
+    "Progress": "equilibrium.result",
+    "Result": "equilibrium.result",
+    "Scenario": "scenario.models",
+    "load": "scenario.files",
+    "solve": "equilibrium.solve",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'evdash' has no attribute {name!r}")
+    return getattr(import_module(f"evdash.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

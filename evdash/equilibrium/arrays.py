@@ -1,0 +1,22 @@
+"""Array types, and helpers for ragged arrays."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Indices = NDArray[np.int32]
+Flags = NDArray[np.bool_]
+
+
+def starts(lengths: Ints) -> Ints:
+    """Where each of consecutive runs begins, and where the last one ends."""
+    bounds = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=bounds[1:])
+    return bounds
+
+
+def ranges(first: Ints, lengths: Ints) -> Ints:
+    """All of `first[i] .. first[i] + lengths[i] - 1`, run after run."""
+    bounds = starts(lengths)
+    return np.repeat(first - bounds[:-1], lengths) + np.arange(bounds[-1])

@@ -1,0 +1,1 @@
+"""What the user describes: validated models, units, the charger catalogue and edits. Private."""
