@@ -1,12 +1,130 @@
-"""Scenarios on disk."""
+"""Reading scenarios, and JSON files in general."""
 
-import gzip
+import json
+import os
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from evdash.scenario.models import Scenario
+from evdash.errors import InputError
+from evdash.scenario.bundled import instance_paths
+from evdash.scenario.hints import closest, did_you_mean, listed, quoted
+from evdash.scenario.models import REQUIRED_IN_FILES, VERSION, Scenario, dumps
+from evdash.scenario.problems import explained
+from evdash.scenario.text import decode, unzipped
+
+__all__ = ["dumps", "load", "parse", "parse_json", "read_bytes"]
 
 
 def load(path: str | Path) -> Scenario:
-    """Read a scenario from a `.json` or `.json.gz` file."""
-    data = Path(path).read_bytes()
-    return Scenario.model_validate_json(gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data)
+    """Read a scenario from a `.json` or `.json.gz` file, or a bundled one by its name ("sioux-falls").
+
+    Raises `InputError`, which names the place, the cause and the fix.
+    """
+    name = os.fspath(path)
+    if os.path.isdir(name) or not os.path.exists(name):  # noqa: PTH110, PTH112 (Path's raise on odd names)
+        bundled = instance_paths()
+        if name.lower() in bundled:
+            return parse(bundled[name.lower()].read_bytes(), name)
+        if Path(name).name == name and not (Path(name).suffix or os.path.isdir(name)):  # noqa: PTH112
+            fix = did_you_mean(name, [*bundled, *_neighbours(Path(name))]) or f" Try {listed(bundled)}."
+            raise InputError(f"{name}: there is no such file or bundled scenario.{fix}")
+    return parse(read_bytes(path), name)
+
+
+def parse(data: dict[str, Any] | bytes | str, source: str = "scenario") -> Scenario:
+    """Check the content of a scenario file. `source` names it in messages."""
+    content = parse_json(data, source) if isinstance(data, bytes | str) else data
+    _check_outline(content, source)
+    content = {name: value for name, value in content.items() if name != "$schema"}
+    with explained(Scenario, content, source):
+        scenario = Scenario.model_validate(content, by_alias=True, by_name=False)
+    if missing := [name for name in REQUIRED_IN_FILES if name not in content]:
+        raise InputError(f"{source}: the field {quoted(missing[0])} is missing. Add it, if only as [].")
+    return scenario
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """A user's file, or an `InputError` that says why it cannot be read."""
+    file = Path(path)
+    try:
+        return file.read_bytes()
+    except FileNotFoundError:
+        fix = did_you_mean(file.name, _neighbours(file)) or " Check its name and folder."
+        raise InputError(f"{path}: there is no such file.{fix}") from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: this is a folder. Name a file in it.") from None
+    except (OSError, ValueError) as error:
+        cause = str(getattr(error, "strerror", None) or error).lower()
+        raise InputError(f"{path}: cannot be read ({cause}). Check its name and permissions.") from None
+
+
+def parse_json(data: bytes | str, source: str) -> Any:
+    """Any JSON file, compressed or not and in any encoding."""
+    text = decode(unzipped(data, source), source) if isinstance(data, bytes) else data.lstrip("\ufeff")
+    if not text or text.isspace():
+        raise InputError(f"{source}: the file is empty. Check that it was saved or copied whole.")
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        content = dict(pairs)
+        if len(content) < len(pairs):
+            names = [name for name, _ in pairs]
+            twice = next(name for name, kept in zip(names, [*content, None], strict=False) if name != kept)
+            place = f" in the entry {quoted(content['id'])}" if "id" in content else ""
+            raise InputError(f"{source}: the field {quoted(twice)} appears twice{place}. Keep one.")
+        return content
+
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except json.JSONDecodeError as error:
+        place = f"{source}, line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: this is not valid JSON. {_json_fix(error)}") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(
+            f"{source}: the JSON is nested too deeply or has a number that is too long. "
+            "Check that it is the file you meant."
+        ) from None
+
+
+def _json_fix(error: json.JSONDecodeError) -> str:
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :].lstrip()
+    if not before:
+        return 'A JSON file starts with "{". For a network in another format, use "evdash import".'
+    if not rest or (error.msg.startswith("Unterminated") and "\n" not in rest):
+        return "The file ends too early: close its brackets, or copy it again whole."
+    if (before.endswith(",") and rest[0] in "]}") or "trailing comma" in error.msg:
+        return "Remove the comma before the closing bracket."
+    if rest[0] in "/#":
+        return 'Remove the comment; a scenario keeps remarks in "notes".'
+    if rest[0] in "'“”„":
+        return 'Use straight double quotes (").'
+    found = quoted(rest[:20].splitlines()[0])
+    return f"{error.msg.removesuffix(' at')} at {found}: check the commas, quotes and brackets there."
+
+
+def _check_outline(content: Any, source: str) -> None:
+    """Catch what would otherwise give a flood of errors: a newer version, or another kind of file."""
+    if not isinstance(content, dict):
+        raise InputError(f"{source}: it holds {quoted(content)}, but a scenario is one object in {{ }}.")
+    version = content.get("version", VERSION)
+    if type(version) in (int, float) and version > VERSION:
+        raise InputError(
+            f"{source}: version {quoted(version)} is newer than this evdash reads ({VERSION}). Upgrade evdash."
+        )
+    if isinstance(version, bool) or version != VERSION:
+        raise InputError(f"{source}: version: {quoted(version)} is not allowed. Use the number {VERSION}.")
+    if "walks" in content and "nodes" not in content:
+        raise InputError(f"{source}: this is a result, not a scenario. Name the scenario that it came from.")
+    if not any(closest(str(name), REQUIRED_IN_FILES) for name in content):
+        raise InputError(
+            f"{source}: this is not a scenario, which has {listed(REQUIRED_IN_FILES)}. "
+            'For a network in another format, use "evdash import".'
+        )
+
+
+def _neighbours(file: Path) -> list[str]:
+    with suppress(OSError, ValueError):
+        return [path.name for path in file.parent.iterdir()]
+    return []

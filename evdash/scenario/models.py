@@ -1,123 +1,44 @@
-"""The scenario file as validated, immutable models. All numbers are in the scenario's own units."""
+"""The scenario: its parts, checked against each other."""
 
-from typing import Annotated, Literal
+import gzip
+import json
+from collections.abc import Collection
+from functools import cached_property
+from hashlib import blake2b
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field, model_validator
 
-Id = Annotated[str, Field(min_length=1)]
-Positive = Annotated[float, Field(gt=0)]
-NonNegative = Annotated[float, Field(ge=0)]
+from evdash.scenario.atomic import write_atomic
+from evdash.scenario.chargers import stations_with
+from evdash.scenario.checks import cross_check
+from evdash.scenario.options import completed
+from evdash.scenario.parts import (
+    Demand,
+    Edge,
+    Mode,
+    Node,
+    Option,
+    Part,
+    Station,
+    Tariff,
+    Units,
+    Vehicle,
+    build,
+    changed,
+)
+from evdash.scenario.problems import explained, refuse
 
+__all__ = ["Demand", "Edge", "Mode", "Node", "Option", "Scenario", "Station", "Tariff", "Units", "Vehicle"]
+__all__ += ["build", "changed", "dumps"]
 
-class _Model(BaseModel):
-    model_config = ConfigDict(
-        frozen=True,
-        extra="forbid",
-        allow_inf_nan=False,
-        coerce_numbers_to_str=True,
-        validate_by_name=True,
-        serialize_by_alias=True,
-    )
-
-
-class Units(_Model):
-    """Names of the units. A missing one is abstract, as in the paper."""
-
-    time: str | None = None
-    energy: str | None = None
-    money: str | None = None
-
-
-class Node(_Model):
-    """A junction. With `through` false, walks may start or end here but not pass."""
-
-    id: Id
-    name: str | None = None
-    x: float | None = None
-    y: float | None = None
-    through: bool = True
-
-
-class Edge(_Model):
-    """A one-way road with a point queue at its entrance. `shape` holds its inner points, for drawing."""
-
-    id: Id
-    name: str | None = None
-    source: Id = Field(alias="from")
-    target: Id = Field(alias="to")
-    time: NonNegative
-    capacity: Positive | None = None
-    energy: float = 0.0
-    price: NonNegative = 0.0
-    enabled: bool = True
-    length_km: NonNegative | None = None
-    shape: tuple[tuple[float, float], ...] | None = None
+VERSION = 1
+REQUIRED_IN_FILES = ("nodes", "edges", "vehicles", "demand")
 
 
-class Option(_Model):
-    """One way to charge: it takes `duration`, adds `energy` up to the battery's size and costs `price`."""
-
-    id: Id
-    duration: Positive
-    energy: NonNegative | Literal["full"]
-    price: NonNegative = 0.0
-
-
-class Tariff(_Model):
-    """Money per unit of energy, per unit of time and per session."""
-
-    per_energy: NonNegative = 0.0
-    per_time: NonNegative = 0.0
-    per_session: NonNegative = 0.0
-
-
-class Mode(_Model):
-    """A kind of charger with one queue. `power`, `tariff` and `durations` describe its options."""
-
-    id: Id
-    capacity: Positive | None = None
-    plugs: Positive | None = None
-    power: Positive | None = None
-    tariff: Tariff | None = None
-    durations: tuple[Positive, ...] | None = None
-    options: tuple[Option, ...] = ()
-
-
-class Station(_Model):
-    """Chargers at a node."""
-
-    id: Id
-    name: str | None = None
-    node: Id
-    modes: tuple[Mode, ...]
-    enabled: bool = True
-
-
-class Vehicle(_Model):
-    """A type of vehicle. Without a `battery` it has no energy limit and never charges."""
-
-    id: Id
-    battery: Positive | None = None
-    initial: NonNegative | None = None
-    consumption: NonNegative = 1.0
-    price_budget: NonNegative | None = None
-    price_weight: NonNegative = 0.0
-    modes: tuple[Id, ...] | None = None
-
-
-class Demand(_Model):
-    """One commodity: a piecewise constant inflow, with one more time than rates."""
-
-    id: Id
-    origin: Id = Field(alias="from")
-    destination: Id = Field(alias="to")
-    vehicle: Id
-    times: tuple[NonNegative, ...]
-    rates: tuple[NonNegative, ...]
-
-
-class Scenario(_Model):
-    """Roads, stations, fleet and demand. `notes` holds credits and assumptions."""
+class _Fields(Part):
+    """A scenario's fields, each checked alone."""
 
     version: Literal[1] = 1
     name: str = "Untitled"
@@ -125,9 +46,97 @@ class Scenario(_Model):
     notes: tuple[str, ...] = ()
     units: Units = Units()
     coordinates: Literal["lonlat", "plane"] | None = None
-    start_clock: Annotated[str, Field(pattern=r"^([01]\d|2[0-3]):[0-5]\d$")] | None = None
-    nodes: tuple[Node, ...]
-    edges: tuple[Edge, ...]
+    start_clock: Annotated[str, Field(pattern=r"^([01][0-9]|2[0-3]):[0-5][0-9]$")] | None = None
+    nodes: tuple[Node, ...] = ()
+    edges: tuple[Edge, ...] = ()
     stations: tuple[Station, ...] = ()
-    vehicles: tuple[Vehicle, ...]
-    demand: tuple[Demand, ...]
+    vehicles: tuple[Vehicle, ...] = ()
+    demand: tuple[Demand, ...] = ()
+
+
+class Scenario(_Fields):
+    """Roads, stations, fleet and demand. It is immutable: every change gives a checked copy."""
+
+    def replace(self, **fields: Any) -> "Scenario":
+        """A copy with other values for some fields, such as `vehicles=[...]` or `name="Plan B"`.
+
+        Entries are models, or dicts as in a file. The other fields are shared and not checked again.
+        """
+        with explained(Scenario, fields):
+            checked = _Fields.model_validate(fields)
+        copy = self.model_copy(update={name: getattr(checked, name) for name in fields})
+        copy.__dict__["_digests"] = {name: d for name, d in self._digests.items() if name not in fields}
+        return copy._settle(fields, overwrite=True)
+
+    def with_station(
+        self, node: str, charger: str = "dc150", *, plugs: float | None = None, price: float | None = None
+    ) -> "Scenario":
+        """A copy with chargers from the catalogue at `node`; `price` is per unit of energy.
+
+        They join a station that is already there, and add to its plugs of the same kind.
+        """
+        return self.replace(stations=stations_with(self, str(node), charger, plugs=plugs, price=price))
+
+    def to_json(self) -> dict[str, Any]:
+        """The content of the scenario's file. Defaults are left out, and options are always there."""
+        given = self.model_dump(mode="json", exclude_defaults=True)
+        always = {"version": VERSION, "name": self.name} | {p: [] for p in (*REQUIRED_IN_FILES, "stations")}
+        for station in given.get("stations", ()):
+            for mode in station["modes"]:
+                mode.setdefault("options", [])
+        content = always | given
+        return {name: content[name] for name in _Fields.model_fields if name in content}
+
+    def save(self, path: str | Path) -> None:
+        """Write a `.json` file, or a compressed one if the name ends in `.gz`."""
+        text = dumps(self)
+        write_atomic(path, gzip.compress(text, 6, mtime=0) if str(path).lower().endswith(".gz") else text)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Scenario {self.name!r}: {len(self.nodes):,} nodes, {len(self.edges):,} edges, "
+            f"{len(self.stations):,} stations, {len(self.demand):,} demand entries>"
+        )
+
+    __str__ = __repr__
+
+    @property
+    def _fingerprint(self) -> str:
+        """A hash of the content. It skips defaults, so a field added in a later release leaves it alone."""
+        whole = blake2b(digest_size=16)
+        for name in sorted(_Fields.model_fields):
+            value, cached = getattr(self, name), self._digests.get(name)
+            if cached is None or cached[0] is not value:
+                text = self.model_dump_json(include={name}, exclude_defaults=True)
+                cached = self._digests[name] = value, b"" if text == "{}" else blake2b(text.encode()).digest()
+            whole.update(cached[1])
+        return whole.hexdigest()
+
+    @cached_property
+    def _digests(self) -> dict[str, tuple[object, bytes]]:
+        return {}
+
+    @model_validator(mode="after")
+    def _settle_all(self) -> Self:
+        return self._settle(_Fields.model_fields, overwrite=False)
+
+    def _settle(self, touched: Collection[str], *, overwrite: bool) -> Self:
+        """Finish a scenario that nobody holds yet: derive its options and check its parts together."""
+        if "stations" in touched or "units" in touched:
+            stations = (completed(station, self.units, overwrite=overwrite) for station in self.stations)
+            self.__dict__["stations"] = tuple(stations)
+        refuse(cross_check(self, touched))
+        return self
+
+
+def dumps(scenario: Scenario) -> bytes:
+    """The scenario's file, with one entry a line so that it is easy to edit and to compare."""
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+
+    def written(value: object) -> str:
+        if isinstance(value, list) and value:
+            return "[\n  " + ",\n  ".join(map(encode, value)) + "\n ]"
+        return encode(value)
+
+    lines = ",\n".join(f' "{name}": {written(value)}' for name, value in scenario.to_json().items())
+    return f"{{\n{lines}\n}}\n".encode()
