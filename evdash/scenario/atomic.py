@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,10 +21,28 @@ def write_atomic(path: str | Path, data: bytes | str, *, durable: bool = True) -
         else:
             _replace(target.resolve(), content, durable)
     except OSError as error:
-        cause = (error.strerror or str(error)).lower()
-        raise InputError(
-            f"{path}: cannot be written ({cause}). Choose a file in a folder that you may write to."
-        ) from error
+        raise _unwritable(path, (error.strerror or str(error)).lower()) from error
+
+
+def check_writable(path: str | Path, *, inputs: Iterable[str | Path | None] = ()) -> None:
+    """Refuse, before long work begins, an output that cannot be written or would replace an input."""
+    target = Path(path)
+    try:
+        nearest = next(place for place in (target, *target.absolute().parents) if place.exists())
+        if nearest == target and any(i and Path(i).exists() and target.samefile(i) for i in inputs):
+            raise InputError(f"{path}: this is also an input, which would be lost. Choose another name.")
+    except OSError as error:
+        raise _unwritable(path, (error.strerror or str(error)).lower()) from error
+    if nearest.is_dir() == (nearest == target):
+        raise _unwritable(path, f"{nearest} is a {'folder' if nearest.is_dir() else 'file'}")
+    if not os.access(nearest, os.W_OK):
+        raise _unwritable(path, "permission denied")
+
+
+def _unwritable(path: str | Path, cause: str) -> InputError:
+    return InputError(
+        f"{path}: cannot be written ({cause}). Choose a file in a folder that you may write to."
+    )
 
 
 def _replace(target: Path, content: bytes, durable: bool) -> None:

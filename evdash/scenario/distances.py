@@ -1,4 +1,4 @@
-"""Plain shortest distances over a scenario's edges, for scales and drawings; the solver has its own search."""
+"""Plain shortest distances over a scenario's edges, for scales and drawings. The solver has its own."""
 
 from collections.abc import Sequence
 

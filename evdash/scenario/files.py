@@ -111,7 +111,7 @@ def _check_outline(content: Any, source: str) -> None:
     version = content.get("version", VERSION)
     if type(version) in (int, float) and version > VERSION:
         raise InputError(
-            f"{source}: version {quoted(version)} is newer than this evdash reads ({VERSION}). Upgrade evdash."
+            f"{source}: version {version} is newer than this release reads ({VERSION}). Upgrade evdash."
         )
     if isinstance(version, bool) or version != VERSION:
         raise InputError(f"{source}: version: {quoted(version)} is not allowed. Use the number {VERSION}.")
