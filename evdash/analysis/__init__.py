@@ -1,0 +1,1 @@
+"""From a result to numbers, tables and Plotly figures. Private."""

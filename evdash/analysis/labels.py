@@ -1,0 +1,93 @@
+"""What to call commodities, walks and chargers."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from evdash.analysis.cache import per_result
+from evdash.analysis.wording import name, number, shortened
+from evdash.equilibrium.result import Result
+from evdash.scenario.models import Mode, Station
+
+
+class Places(NamedTuple):
+    """Each node's name and its place in the scenario, by id."""
+
+    name: dict[str, str]
+    number: dict[str, int]
+
+
+@per_result
+def places(result: Result) -> Places:
+    """The scenario's nodes, by id."""
+    nodes = result.scenario.nodes
+    return Places({node.id: name(node) for node in nodes}, {node.id: i for i, node in enumerate(nodes)})
+
+
+def commodity_label(result: Result, commodity: int, *, width: int = 200) -> str:
+    """From where to where, and in what if there is a choice. Each name gets at most `width` characters."""
+    demand, names = result.scenario.demand[commodity], places(result).name
+    label = f"{shortened(names[demand.origin], width)} → {shortened(names[demand.destination], width)}"
+    return f"{label}, {shortened(demand.vehicle, width)}" if len(result.scenario.vehicles) > 1 else label
+
+
+def mode_label(station: Station, mode: Mode, *, width: int = 200) -> str:
+    """A station's name and one of its modes."""
+    return f"{shortened(name(station), width)}, {shortened(mode.id, width)}"
+
+
+def design(mode: Mode) -> str:
+    """A mode with its plugs: 4 × dc150."""
+    return f"{number(mode.plugs)} × {mode.id}" if mode.plugs else mode.id
+
+
+def steps_of(result: Result, walk: int) -> list[str]:
+    """A walk's steps, as a result file names them."""
+    steps = result._traffic.network.steps
+    return [steps[arc] for arc in result._traffic.flow.arcs(walk).tolist()]
+
+
+def route_label(result: Result, walk: int, *, brief: bool = False) -> str:
+    """The roads and charging stops of a walk. Consecutive roads of one name count once."""
+    network = result._traffic.network
+    parts: list[str] = []
+    for arc in result._traffic.flow.arcs(walk).tolist():
+        if arc >= network.graph.roads:
+            station, mode, option = network.stops[arc - network.graph.roads]
+            parts.append(f"ϟ {mode.id}" if brief else f"ϟ {mode_label(station, mode)}, {option.id}")
+        elif [name(network.edges[arc])] != parts[-1:]:
+            parts.append(name(network.edges[arc]))
+    return " › ".join(parts)
+
+
+def walk_labels(result: Result, shown: list[int]) -> list[str]:
+    """Short names that tell these walks apart: by commodity, by stop, and by a place only they pass."""
+    flow = result._traffic.flow
+    owners = flow.walk_commodity[shown].tolist()
+    routes = [route_label(result, walk, brief=True) for walk in shown]
+    if len(set(owners)) == 1 and max(map(len, routes)) <= 30 and len(set(routes)) == len(routes):
+        return routes
+    names = []
+    for walk, owner in zip(shown, owners, strict=True):
+        siblings = [other for other, its in zip(shown, owners, strict=True) if its == owner and other != walk]
+        parts = [commodity_label(result, owner, width=14)] if len(set(owners)) > 1 else []
+        parts += _landmarks(result, walk, siblings)
+        names.append(" ".join(parts) or commodity_label(result, owner, width=14))
+    return [f"{n} ({names[: i + 1].count(n)})" if names.count(n) > 1 else n for i, n in enumerate(names)]
+
+
+def _landmarks(result: Result, walk: int, siblings: list[int]) -> list[str]:
+    network, flow = result._traffic.network, result._traffic.flow
+    roads, arcs = network.graph.roads, flow.arcs(walk).tolist()
+    driven = [network.edges[arc] for arc in arcs if arc < roads]
+    passed = Counter(
+        node for other in siblings for node in {network.edges[a].target for a in flow.arcs(other) if a < roads}
+    )
+    marks = []
+    if len(driven) > 1 and siblings:
+        rarest = min((edge.target for edge in driven[:-1]), key=passed.__getitem__)
+        marks += [f"via {shortened(places(result).name[rarest], 14)}"] * (passed[rarest] < len(siblings))
+    if stops := [network.stops[arc - roads] for arc in arcs if arc >= roads]:
+        option = f" {shortened(stops[0].option.id, 8)}" if siblings else ""
+        more = f" +{len(stops) - 1}" if len(stops) > 1 else ""
+        marks.append(f"ϟ {shortened(name(stops[0].station), 14)}{option}{more}")
+    return marks

@@ -1,0 +1,140 @@
+"""What a panel is given, and what it gives back."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from evdash.analysis import charts
+from evdash.analysis.selection import Selection
+from evdash.analysis.theme import NEUTRAL, PALETTE, Theme
+from evdash.equilibrium.arrays import Floats
+from evdash.equilibrium.result import Result
+
+LARGEST = 6
+"""So many walks, commodities or chargers get a curve of their own; one more stands for the rest."""
+
+ROWS = 40
+"""The most rows of a table on screen. The downloads have all."""
+
+BASELINE = {"dash": "dot", "width": 1.5}
+
+_REMEMBERED_COLOURS = 200
+
+
+class Plot(NamedTuple):
+    """A figure. A trace with `meta.selection` stands for that part of the scenario."""
+
+    title: str
+    note: str
+    figure: charts.Figure
+
+
+class Cell(NamedTuple):
+    """A table's text with a judgement, and a plain figure `above` it."""
+
+    text: str
+    tone: Literal["better", "worse", "changed", "muted"]
+    above: str = ""
+
+
+class Row(NamedTuple):
+    """One line of a table, and what clicking it selects."""
+
+    cells: Sequence[str | Cell]
+    selection: Selection = None
+    selected: bool = False
+    colour: str | None = None
+    detail: str | None = None
+
+
+class Table(NamedTuple):
+    """The first `words` columns hold words, and the others numbers."""
+
+    title: str
+    note: str
+    columns: Sequence[str]
+    rows: Sequence[Row]
+    words: int = 1
+
+
+class Notes(NamedTuple):
+    """A few sentences under a title."""
+
+    title: str
+    lines: Sequence[str]
+
+
+class Nothing(NamedTuple):
+    """Why there is nothing to show, and what to do about it."""
+
+    title: str
+    hint: str
+
+
+Block = Plot | Table | Notes | Nothing
+
+
+class Colours:
+    """Gives each walk, commodity and charger a colour when it is first shown, and keeps it."""
+
+    def __init__(self, known: Mapping[str, int] | None = None) -> None:
+        self.known = dict(known or {})
+
+    def of(self, keys: Sequence[str]) -> list[str]:
+        """Distinct colours for things shown together. Only one whose colour is taken gets another."""
+        owners: dict[int, str] = {}
+        for key in keys:
+            if key in self.known:
+                owners.setdefault(self.known[key], key)
+        for key in keys:
+            number = self.known.pop(key, None)
+            if number is None or owners.get(number) != key:
+                family = key.partition(":")[0]
+                uses = Counter(n for other, n in self.known.items() if other.partition(":")[0] == family)
+                number = min(range(len(PALETTE)), key=lambda n: (n in owners, uses[n]))
+                owners[number] = key
+            self.known[key] = number
+        colours = [PALETTE[self.known[key]] for key in keys]
+        self.known = dict(list(self.known.items())[-_REMEMBERED_COLOURS:])
+        return colours
+
+    def given(self, key: str) -> str:
+        """The colour of something that has one, and grey for the rest."""
+        return PALETTE[self.known[key]] if key in self.known else NEUTRAL
+
+
+@dataclass(frozen=True)
+class View:
+    """A result, and how the user looks at it. `group` is one of `selection.GROUPS`."""
+
+    result: Result
+    baseline: Result | None = None
+    selection: Selection = None
+    group: str = "all"
+    theme: Theme = "light"
+    colours: Colours = field(default_factory=Colours)
+
+    def over_departures(self, traces: list[charts.Trace], y: charts.Axis, **layout: Any) -> charts.Figure:
+        """A figure over the departure times of the result and its baseline."""
+        spans = [shown._traffic.flow.times for shown in (self.result, self.baseline) if shown]
+        times = np.concatenate(spans)
+        x = charts.time_axis(self.result.scenario, times.min(), times.max())
+        return charts.figure(traces, x=x, y=y, theme=self.theme, **layout)
+
+    def note(self, *parts: str) -> str:
+        """A plot's note, with a word on the baseline if one is overlaid."""
+        return " · ".join(filter(None, (*parts, "dotted: baseline" if self.baseline else "")))
+
+
+def overlay(times: Floats, values: Floats, name: str, colour: str, **settings: Any) -> charts.Trace:
+    """The baseline's curve beside the current one of the same name."""
+    style = {**settings.pop("line", {}), **BASELINE}
+    return charts.line(times, values, f"{name} (baseline)", colour, line=style, showlegend=False, **settings)
+
+
+def shown_of(count: int, noun: str) -> str:
+    """The note of a table that may be cut."""
+    return f"first {ROWS} of {count:,} {noun}; the download has all" if count > ROWS else ""

@@ -1,0 +1,112 @@
+"""Stations and their modes over time."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evdash.analysis import charts, labels, picture, wording
+from evdash.analysis.panels.blocks import LARGEST, ROWS, Block, Nothing, Plot, Row, Table, View, overlay, shown_of
+from evdash.analysis.selection import selected_stations
+from evdash.analysis.theme import NEUTRAL
+from evdash.analysis.timeline import chargers, mode_totals, timeline
+from evdash.analysis.trips import ratio
+from evdash.equilibrium.arrays import Floats
+from evdash.equilibrium.result import Result
+
+
+class _Series(NamedTuple):
+    short: str
+    title: str
+    note: str
+
+
+_SERIES = {
+    "queue": _Series("Queue", "Queue", "vehicles waiting for a plug"),
+    "wait": _Series("Wait", "Wait", "of a vehicle that arrives then"),
+    "arrivals": _Series("Arrivals", "Arrivals", "vehicles that come to charge"),
+    "charging": _Series("Plugs", "Plugs in use", "vehicles that are charging"),
+    "power": _Series("Power", "Power drawn", "what goes into batteries"),
+    "revenue": _Series("Revenue", "Revenue so far", "paid when charging begins"),
+}
+MEASURES = {key: series.short for key, series in _SERIES.items()}
+
+
+def panel(view: View, measure: str = "queue") -> list[Block]:
+    """One of the `MEASURES` over time for the busiest modes, or those of the selected station, and a table."""
+    if not chargers(view.result).modes:
+        return [Nothing("No station yet", "Pick a charger from the palette and click a node to place one.")]
+    return [over_time(view, measure), summary(view)]
+
+
+def over_time(view: View, measure: str) -> Plot:
+    """One curve per mode."""
+    result, scenario, series = view.result, view.result.scenario, _SERIES[measure]
+    modes, selected = chargers(result).modes, selected_stations(result, view.selection)
+    ranked = np.argsort(-mode_totals(result).stops, kind="stable").tolist()
+    ranked = [i for i in ranked if modes[i][0].id in selected] or ranked
+    count = LARGEST + (len(ranked) == LARGEST + 1)
+    shown, rest = ranked[:count], ranked[count:]
+    keys = _keys(result)
+    known = {key: i for i, key in enumerate(_keys(view.baseline))} if view.baseline else {}
+    times, values = _curves(result, measure)
+    traces = []
+    for i, shade in zip(shown, view.colours.of([keys[i] for i in shown]), strict=True):
+        label = labels.mode_label(*modes[i], width=18)
+        meta = {"selection": {"kind": "station", "id": modes[i][0].id}}
+        traces.append(charts.line(times, values[i], label, shade, meta=meta))
+        if view.baseline and keys[i] in known:
+            old_times, old = _curves(view.baseline, measure)
+            traces.append(overlay(old_times, old[known[keys[i]]], label, shade))
+    if rest:
+        others, word = (values[rest].max(axis=0), "longest") if measure == "wait" else (values[rest].sum(0), "sum")
+        traces.append(charts.line(times, others, f"{len(rest):,} others ({word})", NEUTRAL, line={"dash": "dash"}))
+    units = {
+        "wait": scenario.units.time or "time units",
+        "arrivals": wording.unit(scenario, "rate"),
+        "power": wording.unit(scenario, "power"),
+        "revenue": scenario.units.money or "money units",
+    }.get(measure, "vehicles")
+    spans = np.concatenate([timeline(each).bounds for each in (result, view.baseline) if each])
+    x = charts.time_axis(scenario, spans.min(), spans.max(), "Time")
+    flat: dict[str, Any] = {} if any(any(trace["y"]) for trace in traces) else {"range": [-0.04, 1]}
+    y = charts.axis(series.short, units, rangemode="tozero", **flat)
+    figure = charts.figure(traces, x=x, y=y, theme=view.theme, showlegend=True)
+    return Plot(series.title, view.note(series.note), figure)
+
+
+def summary(view: View) -> Table:
+    """One row per mode, the busiest first."""
+    result, units = view.result, view.result.scenario.units
+    modes, totals = chargers(result).modes, mode_totals(result)
+    wait, use = ratio(totals.waited, totals.stops), picture.use(result, totals.used, totals.plugs)
+    selected, keys = selected_stations(result, view.selection), _keys(result)
+    ranked = np.argsort(-totals.stops, kind="stable").tolist()
+    # A selected station is listed even if it is not among the busiest.
+    listed = [i for i in ranked[ROWS:] if modes[i][0].id in selected] + ranked[:ROWS]
+    rows = []
+    for i in listed:
+        station, mode = modes[i]
+        figures = [wording.number(values[i]) for values in (totals.stops, wait, totals.energy, totals.revenue)]
+        rows.append(
+            Row(
+                cells=[wording.name(station), *figures[:2], wording.percent(use[i]), *figures[2:]],
+                selection={"kind": "station", "id": station.id},
+                selected=station.id in selected,
+                colour=view.colours.given(keys[i]),
+                detail=labels.design(mode),
+            )
+        )
+    titles = (("Wait", units.time), ("Use", None), ("Energy", units.energy), ("Revenue", units.money))
+    columns = ["Station", "Stops", *(wording.titled(*title) for title in titles)]
+    return Table("Over the whole period", shown_of(len(modes), "modes"), columns, rows)
+
+
+def _keys(result: Result) -> list[str]:
+    return [f"mode:{station.id}/{mode.id}" for station, mode in chargers(result).modes]
+
+
+def _curves(result: Result, measure: str) -> tuple[Floats, Floats]:
+    line, values = timeline(result), getattr(chargers(result), measure)
+    if measure in ("queue", "revenue"):
+        return line.bounds, np.pad(values, ((0, 0), (1, 0)))
+    return line.times, values

@@ -1,0 +1,108 @@
+"""Who has no feasible walk, why, and how much charge they lack."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from evdash.analysis import charts, labels, wording
+from evdash.analysis.panels.blocks import ROWS, Block, Nothing, Plot, Row, Table, View, overlay, shown_of
+from evdash.analysis.theme import NEUTRAL, colour
+from evdash.analysis.trips import demand_numbers
+from evdash.equilibrium.arrays import Floats
+from evdash.equilibrium.result import Result, Stranded
+
+MEASURES = {"origin": "By origin", "charge": "Charge lacking"}
+
+_COLOURS = {"out of range": colour(3), "no compatible plug": colour(6), "over budget": colour(1), "no road": NEUTRAL}
+_ORIGINS = 8
+_MOST_POINTS = 200
+
+
+def panel(view: View, measure: str = "origin") -> list[Block]:
+    """One of the `MEASURES`, and the largest stranded entries."""
+    if not any(entry.trips for entry in view.result.stranded):
+        return [Nothing("No trip is stranded", "Every trip has a route that its battery and budget allow.")]
+    return [by_origin(view) if measure == "origin" else lacking(view), listing(view)]
+
+
+def by_origin(view: View) -> Plot:
+    """Bars for the origins with most stranded trips, split by reason."""
+    result, names = view.result, labels.places(view.result).name
+    trips: defaultdict[str, defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for entry in result.stranded:
+        trips[result.scenario.demand[demand_numbers(result)[entry.demand]].origin][entry.reason] += entry.trips
+    ranked = sorted(trips, key=lambda origin: -sum(trips[origin].values()))
+    shown = ranked[:_ORIGINS]
+    ticks = [wording.plain(wording.shortened(names[origin], 18)) for origin in shown]
+    traces = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "y": list(range(len(shown))),
+            "x": charts.points([trips[origin].get(reason, 0.0) for origin in shown]),
+            "name": reason.capitalize(),
+            "marker": {"color": shade, "line": {"width": 0}},
+            "customdata": [{"kind": "node", "id": origin} for origin in shown],
+            "hovertemplate": "%{x:,.3~r} trips",
+        }
+        for reason, shade in _COLOURS.items()
+        if any(reason in trips[origin] for origin in shown)
+    ]
+    span = [max(len(shown), 3) - 0.5, -0.5]
+    y = charts.axis("Origin", tickvals=list(range(len(shown))), ticktext=ticks, range=span, ticklabelstandoff=4)
+    x = charts.axis("Stranded trips", showgrid=True)
+    plain = {"showgrid": False, "zeroline": False}
+    figure = charts.figure(traces, x=x, y=y | plain, theme=view.theme, barmode="stack", showlegend=True)
+    total = wording.counted(sum(entry.trips for entry in result.stranded), "trip")
+    part = f"; the largest {len(shown)} shown" if len(ranked) > len(shown) else ""
+    return Plot("Where stranded trips start", f"{total} from {wording.counted(len(ranked), 'origin')}{part}", figure)
+
+
+def lacking(view: View) -> Block:
+    """How many trips a larger, fuller battery would let arrive."""
+    extra, trips = rescued(view.result)
+    if len(extra) == 1:
+        return Nothing("More charge would not help", "These trips lack a road or the money for its tolls.")
+    steps = {"shape": "hv"}
+    traces = [charts.line(extra, trips, "Trips that arrive", colour(0), line=steps)]
+    if view.baseline:
+        traces.append(overlay(*rescued(view.baseline), "Trips that arrive", colour(0), line=steps))
+    x = charts.axis("Extra battery and initial charge", view.result.scenario.units.energy or "energy units")
+    y = charts.axis("Trips that then arrive", rangemode="tozero")
+    return Plot("What more charge would do", view.note(), charts.figure(traces, x=x, y=y, theme=view.theme))
+
+
+def rescued(result: Result) -> tuple[Floats, Floats]:
+    """Amounts of extra charge from 0 up, and the stranded trips that lack no more than each."""
+    lacks = sorted((e.missing_charge, e.trips) for e in result.stranded if e.missing_charge is not None)
+    extra, trips = np.array([(0.0, 0.0), *lacks]).T
+    last = np.flatnonzero(np.diff(extra, append=np.inf))
+    kept = last[np.unique(np.linspace(0, len(last) - 1, _MOST_POINTS).round().astype(int))]
+    return extra[kept], np.cumsum(trips)[kept]
+
+
+def listing(view: View) -> Table:
+    """The stranded entries, the largest first; those from a selected node alone, if it has any."""
+    result, selection = view.result, view.selection or {}
+    numbers = demand_numbers(result)
+    entries: list[Stranded] = sorted((e for e in result.stranded if e.trips), key=lambda entry: -entry.trips)
+    title = "Who is stranded"
+    if selection.get("kind") == "node":
+        local = [e for e in entries if result.scenario.demand[numbers[e.demand]].origin == selection["id"]]
+        if local:
+            entries, title = local, f"Stranded at {labels.places(result).name[selection['id']]}"
+    rows = [
+        Row(
+            cells=[
+                labels.commodity_label(result, numbers[entry.demand]),
+                entry.reason,
+                wording.number(entry.trips),
+                wording.number(entry.missing_charge),
+            ],
+            selection={"kind": "demand", "id": entry.demand},
+            selected=selection.get("kind") == "demand" and selection["id"] == entry.demand,
+        )
+        for entry in entries[:ROWS]
+    ]
+    columns = ["Trip", "Reason", "Trips", wording.titled("Lacks", result.scenario.units.energy)]
+    return Table(title, shown_of(len(entries), "entries"), columns, rows, words=2)

@@ -1,0 +1,167 @@
+"""Walk by walk: inflow, cost and QoPI as in the paper's Figure 5, and the charge along the way."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evdash.analysis import charts, labels, trips, wording
+from evdash.analysis.panels.blocks import LARGEST, ROWS, Block, Nothing, Plot, Row, Table, View, overlay, shown_of
+from evdash.analysis.selection import Focus, find_walk, focus, walk_selection
+from evdash.analysis.theme import INK, NEUTRAL
+from evdash.analysis.walkwise import charge_curve, inflow, walk_costs, walk_qopi, walk_travel_times
+from evdash.equilibrium.arrays import Floats
+
+MEASURES = {"cost": "Cost", "time": "Time", "qopi": "QoPI", "charge": "Charge", "list": "List"}
+
+_SAMPLES = 121
+_SEARCH_BUDGET = 400_000
+"""Searches × arcs for one QoPI plot, which keeps it to a fraction of a second on a city."""
+
+
+class _Shown(NamedTuple):
+    walk: int
+    label: str
+    colour: str
+    selection: dict[str, Any]
+    selected: bool
+
+    def line(self, x: Floats, y: Floats, **settings: Any) -> charts.Trace:
+        style = {"width": 4 if self.selected else 2, **settings.pop("line", {})}
+        meta = {"selection": self.selection | {"color": self.colour}, "selected": self.selected}
+        return charts.line(x, y, self.label, self.colour, line=style, meta=meta, **settings)
+
+
+def panel(view: View, measure: str = "cost") -> list[Block]:
+    """The inflow of the largest walks, and one more of their `MEASURES`."""
+    chosen = focus(view.result, view.selection, view.group)
+    if not len(chosen.walks):
+        return [Nothing("No walk to show", f"{chosen.label}: no such trips are served. Try another filter.")]
+    if measure == "charge":
+        electric = focus(view.result, view.selection, "electric" if view.group == "all" else view.group)
+        chosen = electric if len(electric.walks) else chosen
+    shown = _largest(view, chosen)
+    second = {"cost": _cost, "time": _time, "qopi": _qopi, "charge": _charge}
+    return [
+        _inflow(view, chosen, shown),
+        second[measure](view, shown) if measure in second else _listing(view, chosen, shown),
+    ]
+
+
+def _largest(view: View, chosen: Focus) -> list[_Shown]:
+    numbers = chosen.walks[: LARGEST + (len(chosen.walks) == LARGEST + 1)].tolist()
+    if chosen.walk is not None and chosen.walk not in numbers:
+        numbers[-1] = chosen.walk
+    selections = [walk_selection(view.result, walk) for walk in numbers]
+    colours = view.colours.of([f"walk:{selection['id']}" for selection in selections])
+    parts = zip(numbers, labels.walk_labels(view.result, numbers), colours, selections, strict=True)
+    return [_Shown(*part, selected=part[0] == chosen.walk) for part in parts]
+
+
+def _inflow(view: View, chosen: Focus, shown: list[_Shown]) -> Plot:
+    result, steps = view.result, {"shape": "hv"}
+    bounds, units = result._traffic.flow.times, wording.unit(result.scenario, "rate")
+    rates = [inflow(result, [each.walk]) for each in shown]
+    traces = [each.line(bounds, _held(rate), line=steps) for each, rate in zip(shown, rates, strict=True)]
+    for each in shown:
+        if view.baseline and (old := find_walk(view.baseline, each.selection)) is not None:
+            was = _held(inflow(view.baseline, [old]))
+            traces.append(overlay(view.baseline._traffic.flow.times, was, each.label, each.colour, line=steps))
+    layout = {}
+    rest = np.setdiff1d(chosen.walks, [each.walk for each in shown])
+    if others := np.count_nonzero(trips.walks(result).trips[rest]):
+        total, name = inflow(result, rest), f"{others:,} other{'s' * (others > 1)}"
+        # On the same axis, thousands of small walks would flatten the large ones.
+        apart = total.max() > 3 * np.max(rates)
+        side = {"overlaying": "y", "side": "right", "showgrid": False, "rangemode": "tozero", "tickmode": "auto"}
+        layout = {"yaxis2": charts.styled_axis(charts.axis("Others", units, **side), view.theme)} if apart else {}
+        name, axis = (f"{name} (right axis)", "y2") if apart else (name, "y")
+        traces.append(charts.line(bounds, _held(total), name, NEUTRAL, line=steps | {"dash": "dash"}, yaxis=axis))
+    y = charts.axis("Inflow", units, rangemode="tozero")
+    used = wording.counted(np.count_nonzero(trips.walks(result).trips[chosen.walks]), "walk")
+    return Plot("Walk inflows", view.note(f"{used} in use"), view.over_departures(traces, y, **layout))
+
+
+def _cost(view: View, shown: list[_Shown]) -> Plot:
+    return _by_departure(view, shown, "Cost", "travel time + price weight × price", walk_costs)
+
+
+def _time(view: View, shown: list[_Shown]) -> Plot:
+    return _by_departure(view, shown, "Travel time", "", walk_travel_times)
+
+
+def _by_departure(view: View, shown: list[_Shown], title: str, note: str, measure: Any) -> Plot:
+    result, bounds = view.result, view.result._traffic.flow.times
+    times = np.linspace(bounds[0], bounds[-1], _SAMPLES)
+    interval = np.searchsorted(bounds[1:-1], times, side="right")
+    traces = []
+    for each in shown:
+        values, used = measure(result, each.walk, times), inflow(result, [each.walk])[interval] > 0
+        if not used.all():
+            traces.append(each.line(times, values, line={"width": 1}, opacity=0.55, showlegend=False))
+        traces.append(each.line(times, np.where(used, values, np.nan)))
+        if view.baseline and (old := find_walk(view.baseline, each.selection)) is not None:
+            traces.append(overlay(times, measure(view.baseline, old, times), each.label, each.colour))
+    y = charts.axis(title, result.scenario.units.time or "time units")
+    return Plot(f"Walk {title.lower()}s", view.note(note, "thin: not in use"), view.over_departures(traces, y))
+
+
+def _qopi(view: View, shown: list[_Shown]) -> Plot:
+    result, bounds = view.result, view.result._traffic.flow.times
+    count = int(np.clip(_SEARCH_BUDGET / len(shown) / len(result._traffic.network.graph.time), 20, _SAMPLES))
+    times = bounds[0] + (np.arange(count) + 0.5) / count * (bounds[-1] - bounds[0])
+    values = walk_qopi(result, [each.walk for each in shown], times)
+    traces = [each.line(times, row) for each, row in zip(shown, values, strict=True)]
+    per_time = f"per {result.scenario.units.time or 'time unit'}"
+    y = charts.axis("QoPI", per_time, rangemode="nonnegative", exponentformat="power", hoverformat=".2~g")
+    note = "the area under a curve is the walk's part of QoPI"
+    return Plot("Distance from equilibrium per walk (QoPI)", note, view.over_departures(traces, y))
+
+
+def _charge(view: View, shown: list[_Shown]) -> Block:
+    result, scenario = view.result, view.result.scenario
+    electric = trips.demand_totals(result).electric[result._traffic.flow.walk_commodity]
+    drawn = [each for each in shown if each.selected and electric[each.walk]]
+    drawn = drawn or [each for each in shown if electric[each.walk]]
+    if not drawn:
+        return Nothing("No battery to follow", "These trips are made by vehicles without an energy limit.")
+    traces, notes = [], []
+    for each in drawn:
+        curve = charge_curve(result, each.walk)
+        marker = {"size": [9 if stop else 4 for stop in curve.at_stop], "opacity": 1, "line": {"width": 0}}
+        text = [wording.plain(place) for place in curve.places]
+        traces.append(each.line(curve.times, curve.charge, mode="lines+markers", marker=marker, hovertext=text))
+        if len(drawn) == 1:
+            style = {"font": {"color": INK[view.theme].text}, "showarrow": False, "yshift": 13}
+            for i in np.flatnonzero(curve.at_stop)[1::2].tolist():
+                notes.append({"x": curve.times[i], "y": curve.charge[i], "text": text[i], **style})
+    x = charts.axis("Time since departure", scenario.units.time or "time units")
+    y = charts.axis("Charge", scenario.units.energy or "energy units", rangemode="tozero")
+    when = wording.clock(scenario, curve.departure) if len(drawn) == 1 else "midway through each walk's traffic"
+    figure = charts.figure(traces, x=x, y=y, theme=view.theme, annotations=notes)
+    return Plot("Charge along the walk", f"leaving {when} · large dots: charging stops", figure)
+
+
+def _listing(view: View, chosen: Focus, shown: list[_Shown]) -> Table:
+    result, walk = view.result, trips.walks(view.result)
+    colours, rows = {each.walk: each.colour for each in shown}, []
+    for number in chosen.walks[:ROWS].tolist():
+        label = labels.commodity_label(result, result._traffic.flow.walk_commodity[number])
+        figures = (walk.trips[number], walk.time[number], walk.energy[number], walk.price[number])
+        rows.append(
+            Row(
+                cells=[label, *map(wording.number, figures)],
+                selection=walk_selection(result, number) | {"color": colours.get(number)},
+                selected=number == chosen.walk,
+                colour=colours.get(number, NEUTRAL),
+                detail=wording.shortened(labels.route_label(result, number), 160),
+            )
+        )
+    units = result.scenario.units
+    titles = (("Time", units.time), ("Energy", units.energy), ("Price", units.money))
+    columns = ["Walk", "Trips", *(wording.titled(*title) for title in titles)]
+    return Table("Largest walks", shown_of(len(chosen.walks), "walks"), columns, rows)
+
+
+def _held(rates: Floats) -> Floats:
+    """One value per interval bound, for a staircase."""
+    return np.append(rates, rates[-1])

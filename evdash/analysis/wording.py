@@ -1,0 +1,126 @@
+"""Numbers, units, clock times and names, as people read them."""
+
+import math
+from typing import TYPE_CHECKING, Literal
+
+from evdash.scenario.models import Edge, Node, Scenario, Station
+from evdash.scenario.units import minutes_per, power_unit
+
+if TYPE_CHECKING:
+    from evdash.equilibrium.result import Result
+
+Kind = Literal["time", "energy", "money", "power", "rate", "trips"]
+
+NOTHING = "–"
+
+# Plotly reads tags and entities in any text, %{...} in hover templates, and $...$ as mathematics.
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;", "$": "&#36;"})
+_ENDINGS = {
+    "time_limit": "reached the time limit",
+    "iteration_limit": "reached the iteration limit",
+    "stalled": "stalled",
+    "cancelled": "was stopped",
+}
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """`digits` significant digits, but every digit before the point: 12,345, 24.1, 0.0042."""
+    if value is None or not math.isfinite(value):
+        return NOTHING
+    size = abs(value)
+    if size < 1e-12:
+        return "0"
+    text = f"{size:,.0f}" if size >= 10**digits - 0.5 else f"{size:.{digits}g}"
+    return f"−{text}" if value < 0 else text
+
+
+def quantity(value: float | None, unit: str | None = None, digits: int = 3) -> str:
+    """A number with its unit."""
+    text = number(value, digits)
+    return f"{text} {unit}" if unit and text != NOTHING else text
+
+
+def signed(value: float, unit: str | None = None, digits: int = 3) -> str:
+    """A change with its sign and unit."""
+    return f"{'+' if value >= 1e-12 else ''}{quantity(value, unit, digits)}"
+
+
+def percent(fraction: float | None) -> str:
+    """A share to two digits."""
+    return NOTHING if fraction is None else quantity(100 * fraction, "%", 2)
+
+
+def seconds(value: float) -> str:
+    """A wall time."""
+    if value < 59.5:
+        return quantity(value, "s", 2)
+    minutes, rest = divmod(round(value), 60)
+    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+
+
+def counted(count: float, noun: str) -> str:
+    """A count with its noun: 1 walk, 12 walks."""
+    text = number(count)
+    return f"{text} {noun}{'' if text == '1' else 's'}"
+
+
+def unit(scenario: Scenario, kind: Kind) -> str:
+    """The scenario's unit for a kind of figure; empty where it is abstract."""
+    units = scenario.units
+    return {
+        "time": units.time or "",
+        "energy": units.energy or "",
+        "money": units.money or "",
+        "power": power_unit(units),
+        "rate": f"vehicles/{units.time or 'time unit'}",
+        "trips": "",
+    }[kind]
+
+
+def titled(title: str, unit: str | None) -> str:
+    """A column's or an axis's title with its unit."""
+    return f"{title} ({unit})" if unit else title
+
+
+def clock_scale(scenario: Scenario) -> tuple[float, float] | None:
+    """The minute of the day at time 0 and the minutes per time unit, if the scenario has a clock."""
+    minutes = minutes_per(scenario.units.time)
+    if not scenario.start_clock or not minutes:
+        return None
+    hour, minute = scenario.start_clock.split(":")
+    return 60 * int(hour) + int(minute), minutes
+
+
+def clock(scenario: Scenario, time: float) -> str:
+    """A moment: the time of day where the scenario has a clock."""
+    scale = clock_scale(scenario)
+    if scale is None:
+        return quantity(time, scenario.units.time) if scenario.units.time else f"t = {number(time)}"
+    days, minute = divmod(round(scale[0] + time * scale[1]), 24 * 60)
+    return f"{minute // 60:02}:{minute % 60:02}" + (f" +{days} d" if days else "")
+
+
+def name(item: Node | Edge | Station) -> str:
+    """What to call a part of the scenario."""
+    return item.name or item.id
+
+
+def shortened(text: str, length: int) -> str:
+    """At most `length` characters."""
+    return text if len(text) <= length else f"{text[: length - 1]}…"
+
+
+def plain(text: str) -> str:
+    """Text that Plotly shows as it is."""
+    return text.translate(_ENTITIES)
+
+
+def verdict(result: "Result") -> str:
+    """Whether the result is an equilibrium, and how exactly."""
+    if result.converged:
+        return f"Equilibrium, gap {percent(result.gap)}"
+    if result.status not in _ENDINGS:
+        return "Solving…"
+    reached = f"at a gap of {percent(result.gap)}" if math.isfinite(result.gap) else "before any certificate"
+    target = percent(result.target_gap)
+    return f"Not an equilibrium: the solve {_ENDINGS[result.status]} {reached} (target {target})"
