@@ -1,0 +1,1 @@
+"""Saved work and background solves, shared by the processes that serve one data folder. Private."""

@@ -1,0 +1,126 @@
+"""Takes solves from the shared queue and runs them on this process's threads."""
+
+import json
+import logging
+import math
+import threading
+import time
+from functools import partial
+from typing import TYPE_CHECKING
+
+from evdash.errors import InputError
+from evdash.runs.crew import Crew, Shift
+from evdash.runs.errors import StorageError, explain, log_fault
+from evdash.runs.jobs import Job
+from evdash.runs.locks import file_lock
+from evdash.runs.options import question
+from evdash.runs.progress import Publisher
+from evdash.runs.queue import STOPPED
+from evdash.runs.schema import COMPILING_LOCK
+from evdash.runs.storage import Storage
+from evdash.runs.workspace_rows import attach_result
+
+if TYPE_CHECKING:
+    from evdash.equilibrium.result import Result
+
+log = logging.getLogger(__name__)
+
+
+class Runner:
+    """Whichever worker adds, finishes or polls a solve starts the next, so no thread waits in line."""
+
+    def __init__(self, storage: Storage, crew: Crew) -> None:
+        self._storage = storage
+        self._queue = storage.queue
+        self._crew = crew
+        self._warming = threading.Lock()
+        self.ready = threading.Event()
+
+    def warm_up(self) -> None:
+        """Compile or load the kernels on a background thread, once."""
+        if self._warming.acquire(blocking=False):
+            threading.Thread(target=self._compile, name="evdash-warm-up", daemon=True).start()
+
+    def dispatch(self) -> None:
+        """Start every solve whose turn it is."""
+        while not self._crew.closed and (job := self._queue.claim()):
+            self._crew.launch(job.id, partial(self._run, job))
+
+    def _compile(self) -> None:
+        began = time.monotonic()
+        try:
+            from evdash.equilibrium.solve import warm_up
+
+            # One worker compiles, and the others then load its kernels from numba's cache.
+            with file_lock(self._storage.settings.data / COMPILING_LOCK):
+                warm_up()
+            log.info("The solver is ready after %.1f s.", time.monotonic() - began)
+        except Exception:
+            # The first solve then meets the same fault, and reports it to its user.
+            log.exception("The solver could not be prepared.")
+        finally:
+            self.ready.set()
+
+    def _run(self, job: Job, shift: Shift) -> None:
+        publisher = Publisher(self._storage, job.id)
+        try:
+            self._conclude(job, self._solve(job, shift, publisher))
+        except Exception as error:
+            log_fault(error)
+            self._queue.finish(job.id, "failed", message=explain(error))
+        finally:
+            publisher.withdraw()
+            self.dispatch()
+
+    def _solve(self, job: Job, shift: Shift, publisher: Publisher) -> "Result | None":
+        if not self.ready.is_set():
+            self.warm_up()
+            publisher.compiling()
+        while not self.ready.wait(0.05):
+            if shift.stop.is_set():
+                return None
+        from evdash.equilibrium.solve import solve
+
+        scenario = self._storage.scenarios.get(job.scenario)
+        options = json.loads(job.options)
+        options["time_limit"] = min(options.get("time_limit", math.inf), self._storage.settings.solve_seconds)
+        start = self._previous_result(job) if options["method"] == "march" else None
+        shift.quick_until = time.monotonic() + self._storage.settings.quick_seconds
+        publisher.starting()
+        # A small solve gains nothing from more cores, and would take them from the others.
+        cores = 1 if job.lane == "quick" and len(self._queue.active()) > 1 else None
+        return solve(scenario, **options, start=start, on_progress=publisher, stop=shift.stop, cores=cores)
+
+    def _previous_result(self, job: Job) -> "Result | None":
+        row = self._storage.saved.one("SELECT result FROM workspaces WHERE id = ?", job.subject)
+        result_id = job.result or (row["result"] if row else None)
+        try:
+            return self._storage.results.get(result_id).result if result_id else None
+        except InputError as error:
+            log.warning("Solving from scratch, because the previous result cannot be read: %s", error)
+            return None
+
+    def _conclude(self, job: Job, result: "Result | None") -> None:
+        now = self._queue.find(job.id) or job
+        finished = result is not None and result.status != "cancelled"
+        stored = None
+        if result is not None and (finished or now.stop != "outdated"):
+            stored = self._storage.results.put(result, job.scenario, question(job.scenario, job.options))
+        if not finished and self._queue.put_back(job.id, stored.id if stored else None):
+            return
+        latest = self._queue.latest(job.subject)
+        if result is None or stored is None or latest is None or latest.id != job.id:
+            self._queue.finish(job.id, "stopped", message=STOPPED.get(now.stop or "outdated", ""))
+            return
+        warning = ""
+        try:
+            with self._storage.saved.writing() as connection:
+                attach_result(connection, job.subject, stored)
+        except StorageError as error:
+            warning = f"The scenario is solved, but its result is not stored. {error}"
+        self._queue.finish(job.id, "done", message=warning, result=stored.id)
+        log.info(
+            "Solve %d: %s, gap %.2g, %.2f s, %d roads, %d demand entries.",
+            *(job.number, result.status, result.gap, result.solve_seconds),
+            *(len(result.scenario.edges), len(result.scenario.demand)),
+        )

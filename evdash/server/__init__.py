@@ -1,0 +1,1 @@
+"""The Flask server around the dashboard: users, the password, proxies and gunicorn. Private."""

@@ -1,0 +1,44 @@
+"""The signed cookie that names a browser's user."""
+
+import hashlib
+from datetime import timedelta
+
+from flask import Flask, request, session
+from flask.sessions import SecureCookieSessionInterface
+
+from evdash.runs.lab import Lab
+from evdash.server.current import current_user
+
+# The longest that browsers allow. Every visit renews it.
+_LIFETIME = timedelta(days=400)
+
+
+class _Sessions(SecureCookieSessionInterface):
+    digest_method = staticmethod(hashlib.sha256)
+
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return request.is_secure
+
+
+def use_cookies(server: Flask, lab: Lab) -> None:
+    """Sign cookies with the data folder's secret."""
+    secret = lab.storage.secret
+    server.session_interface = _Sessions()
+    server.config.update(
+        SECRET_KEY=secret,
+        # Ports share cookies, so two servers on one host would otherwise wipe out each other's users.
+        SESSION_COOKIE_NAME=f"evdash-{hashlib.sha256(secret.encode()).hexdigest()[:8]}",
+        SESSION_COOKIE_PATH=lab.settings.url_prefix,
+        SESSION_COOKIE_HTTPONLY=True,
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_REFRESH_EACH_REQUEST=False,
+        PERMANENT_SESSION_LIFETIME=_LIFETIME,
+    )
+    server.before_request(_greet)
+
+
+def _greet() -> None:
+    # The page itself carries the cookie: its many parallel requests would each make another user.
+    if request.path == "/" or request.headers.get("Sec-Fetch-Dest") == "document":
+        current_user()
+        session.modified = True

@@ -1,0 +1,67 @@
+"""Builds the Flask server with the dashboard on it."""
+
+from flask import Flask, jsonify, redirect
+from flask.typing import ResponseReturnValue
+
+from evdash.errors import InputError
+from evdash.formats.limits import MAX_UPLOAD_BYTES
+from evdash.runs.errors import StorageError
+from evdash.runs.lab import Lab
+from evdash.server.access import guard_access
+from evdash.server.cookies import use_cookies
+from evdash.server.current import LAB, current_desk, current_lab
+from evdash.server.pages import explain_errors, problem
+from evdash.server.proxy import behind_proxy
+from evdash.server.responses import finish_responses
+from evdash.settings import Settings
+
+# Uploads arrive in base64, which is a third longer.
+MAX_REQUEST_BYTES = MAX_UPLOAD_BYTES * 3 // 2
+
+
+def create_app(settings: Settings) -> Flask:
+    """The whole product as a WSGI application."""
+    from evdash.dashboard.app import create_dashboard
+
+    server = create_server(settings)
+    create_dashboard(server, url_prefix=settings.url_prefix)
+    return server
+
+
+def create_server(settings: Settings) -> Flask:
+    """Everything but the dashboard. It raises StorageError if the data folder cannot be used."""
+    lab = Lab(settings)
+    server = Flask(__name__, static_folder=None)
+    server.extensions[LAB] = lab
+    # Stated, so that FLASK_DEBUG in the environment cannot turn it on.
+    server.config.update(DEBUG=False, MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES)
+    server.wsgi_app = behind_proxy(server.wsgi_app, settings)  # type: ignore[method-assign,assignment]
+    # At the first request and not now, because threads would not survive gunicorn's fork.
+    server.before_request(lab.start)
+    guard_access(server)
+    use_cookies(server, lab)
+    finish_responses(server)
+    explain_errors(server)
+    server.add_url_rule("/healthz", "healthz", _health)
+    server.add_url_rule("/share/<share_id>", "share", _open_share)
+    return server
+
+
+def _health() -> ResponseReturnValue:
+    lab = current_lab()
+    try:
+        lab.storage.saved.one("SELECT 1 FROM secrets")
+    except StorageError:
+        return jsonify(status="The data folder cannot be read; the log says why."), 503
+    return jsonify(status="ok", solver="ready" if lab.ready else "compiling")
+
+
+def _open_share(share_id: str) -> ResponseReturnValue:
+    desk = current_desk()
+    try:
+        workspace_id = desk.shares.open(share_id)
+    except StorageError:
+        raise
+    except InputError as error:
+        return problem(404, "This link does not open", str(error))
+    return redirect(f"{desk.settings.url_prefix}?w={workspace_id}")
