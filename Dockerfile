@@ -1,0 +1,41 @@
+FROM python:3.11-slim-bookworm AS build
+
+ENV PIP_DISABLE_PIP_VERSION_CHECK=1 \
+    PIP_NO_CACHE_DIR=1
+
+WORKDIR /src
+COPY requirements.lock ./
+RUN python -m venv /opt/evdash \
+    && /opt/evdash/bin/pip install --require-hashes --only-binary :all: --requirement requirements.lock
+
+COPY pyproject.toml README.md ./
+COPY assets assets
+COPY instances instances
+COPY evdash evdash
+RUN /opt/evdash/bin/pip install --no-deps .
+
+
+FROM python:3.11-slim-bookworm
+
+RUN useradd --uid 10001 --create-home evdash \
+    && install -d -o 10001 -g 10001 /data /var/cache/evdash
+
+# pip has compiled the bytecode.
+COPY --from=build /opt/evdash /opt/evdash
+
+# numba keys its cache by processor. A generic one keeps the kernels valid wherever the image runs.
+ENV PATH=/opt/evdash/bin:$PATH \
+    PYTHONUNBUFFERED=1 \
+    NUMBA_CACHE_DIR=/var/cache/evdash \
+    NUMBA_CPU_NAME=generic \
+    EVDASH_DATA=/data
+
+USER 10001
+WORKDIR /data
+RUN python -c "from evdash.equilibrium.solve import warm_up; warm_up()"
+
+VOLUME /data
+EXPOSE 8050
+HEALTHCHECK --interval=30s --timeout=10s --start-period=60s \
+    CMD ["python", "-c", "import http.client as h; c = h.HTTPConnection('127.0.0.1', 8050); c.request('GET', '/healthz'); raise SystemExit(c.getresponse().status != 200)"]
+CMD ["evdash", "serve", "--host", "0.0.0.0", "--port", "8050"]
