@@ -38,9 +38,11 @@ def find_node(scenario: Scenario, typed: Any) -> Node:
     """The node with that id, or else the only one whose id or name is that but for case and space."""
     wanted = str(typed).strip().casefold()
     exact = [node for node in scenario.nodes if node.id == typed]
-    alike = exact or [node for node in scenario.nodes if wanted in (node.id.casefold(), title(node).casefold())]
+    alike = exact or [
+        node for node in scenario.nodes if wanted in (node.id.casefold(), title(node).casefold())
+    ]
     if len(alike) > 1:
-        raise InputError(f'Several nodes are called that. Enter an id: {listed(node.id for node in alike)}.')
+        raise InputError(f"Several nodes are called that. Enter an id: {listed(node.id for node in alike)}.")
     if not alike:
         hint = did_you_mean(wanted, [*ids_of(scenario.nodes), *map(title, scenario.nodes)])
         raise InputError(f"There is no node {quoted(typed)}.{hint or ' Enter the id or name of one.'}")

@@ -7,7 +7,17 @@ from typing import Any
 
 from evdash.errors import InputError
 from evdash.scenario.edits import typed
-from evdash.scenario.edits.parts import Edited, find, find_node, ids_of, read_field, swapped, title, unused_id, without
+from evdash.scenario.edits.parts import (
+    Edited,
+    find,
+    find_node,
+    ids_of,
+    read_field,
+    swapped,
+    title,
+    unused_id,
+    without,
+)
 from evdash.scenario.models import Edge, Node, Scenario, Units, Vehicle, build, changed
 from evdash.scenario.positions import positions, projection
 from evdash.scenario.units import kwh_per, minutes_per

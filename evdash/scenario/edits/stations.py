@@ -4,7 +4,17 @@ from typing import Any
 
 from evdash.errors import InputError
 from evdash.scenario.edits import typed
-from evdash.scenario.edits.parts import Edited, find, find_node, ids_of, read_field, swapped, title, unused_id, without
+from evdash.scenario.edits.parts import (
+    Edited,
+    find,
+    find_node,
+    ids_of,
+    read_field,
+    swapped,
+    title,
+    unused_id,
+    without,
+)
 from evdash.scenario.models import Scenario, changed
 
 _FIELDS = {"name": typed.optional(typed.text), "enabled": typed.flag}

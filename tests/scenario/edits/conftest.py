@@ -32,7 +32,14 @@ def town():
             "vehicles": [{"id": "car"}, {"id": "ev", "battery": 60, "initial": 30}],
             "demand": [
                 {"id": "cars", "from": "a", "to": "c", "vehicle": "car", "times": [0, 60], "rates": [1]},
-                {"id": "evs", "from": "a", "to": "c", "vehicle": "ev", "times": [0, 20, 60], "rates": [1, 0.25]},
+                {
+                    "id": "evs",
+                    "from": "a",
+                    "to": "c",
+                    "vehicle": "ev",
+                    "times": [0, 20, 60],
+                    "rates": [1, 0.25],
+                },
                 {"id": "back", "from": "b", "to": "a", "vehicle": "car", "times": [30, 60], "rates": [1]},
             ],
         }

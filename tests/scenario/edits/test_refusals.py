@@ -10,7 +10,10 @@ from evdash.scenario.files import dumps, parse
 MODE = {"station": "hub", "mode": "dc50"}
 FIELDS = [
     *(("set_mode", MODE, field) for field in ("plugs", "capacity", "power", "durations", "per_energy")),
-    *(("set_vehicle", {"vehicle": "ev"}, field) for field in ("battery", "initial", "consumption", "price_budget")),
+    *(
+        ("set_vehicle", {"vehicle": "ev"}, field)
+        for field in ("battery", "initial", "consumption", "price_budget")
+    ),
     *(("set_edge", {"edge": "ab"}, field) for field in ("time", "capacity", "energy", "price", "name")),
     *(("set_demand", {"demand": "evs"}, field) for field in ("trips", "start", "end", "origin", "vehicle")),
     *((op, {}, None) for op in ("scale_demand", "set_total_trips", "set_period", "set_profile")),
@@ -55,7 +58,8 @@ def test_two_nodes_of_one_name_are_told_apart_by_id(town, edit):
 
 
 @pytest.mark.parametrize(
-    ("text", "numbers"), [("10, 20", (10, 20)), ("10,20", (10, 20)), ("7,5; 15", (7.5, 15)), ("1.5 3", (1.5, 3))]
+    ("text", "numbers"),
+    [("10, 20", (10, 20)), ("10,20", (10, 20)), ("7,5; 15", (7.5, 15)), ("1.5 3", (1.5, 3))],
 )
 def test_lists_are_read_with_either_decimal_sign(text, numbers):
     assert typed.several(typed.positive)(text) == numbers
@@ -64,7 +68,24 @@ def test_lists_are_read_with_either_decimal_sign(text, numbers):
 @pytest.mark.parametrize("seed", range(5))
 def test_whatever_is_typed_is_refused_or_leaves_a_valid_scenario(town, edit, seed):
     chance = random.Random(seed)
-    texts = ["", " ", "0", "1", "-3", "0,5", "40", "1e-320", "1e-9", "1e11", "1e999", "nan", "b", "1 2", "<b>", "²"]
+    texts = [
+        "",
+        " ",
+        "0",
+        "1",
+        "-3",
+        "0,5",
+        "40",
+        "1e-320",
+        "1e-9",
+        "1e11",
+        "1e999",
+        "nan",
+        "b",
+        "1 2",
+        "<b>",
+        "²",
+    ]
     accepted = 0
     for _ in range(300):
         op, target, field = chance.choice(FIELDS)

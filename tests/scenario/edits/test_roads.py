@@ -27,7 +27,13 @@ def test_a_network_grows_from_a_blank_canvas(edit):
 
 @pytest.mark.parametrize(
     ("field", "typed", "value"),
-    [("time", "0", 0), ("capacity", "", None), ("energy", "−1,5", -1.5), ("price", "2", 2), ("enabled", False, False)],
+    [
+        ("time", "0", 0),
+        ("capacity", "", None),
+        ("energy", "−1,5", -1.5),
+        ("price", "2", 2),
+        ("enabled", False, False),
+    ],
 )
 def test_a_road_changes_in_its_own_direction_only(town, edit, field, typed, value):
     edges = edit(town, "set_edge", edge="ab", field=field, value=typed).edges
@@ -36,7 +42,11 @@ def test_a_road_changes_in_its_own_direction_only(town, edit, field, typed, valu
 
 
 def test_closing_both_ways(town, edit):
-    assert [edge.enabled for edge in edit(town, "set_both_ways", edge="ba", value=False).edges] == [False, False, True]
+    assert [edge.enabled for edge in edit(town, "set_both_ways", edge="ba", value=False).edges] == [
+        False,
+        False,
+        True,
+    ]
 
 
 def test_a_deleted_node_takes_its_roads_stations_and_trips(town, edit):
@@ -46,7 +56,11 @@ def test_a_deleted_node_takes_its_roads_stations_and_trips(town, edit):
 
 @pytest.mark.parametrize(
     ("op", "arguments"),
-    [("add_edge", {"source": "a", "target": "c"}), ("remove_edge", {"edge": "bc"}), ("add_node", {"x": 9, "y": 9})],
+    [
+        ("add_edge", {"source": "a", "target": "c"}),
+        ("remove_edge", {"edge": "bc"}),
+        ("add_node", {"x": 9, "y": 9}),
+    ],
 )
 def test_nodes_without_coordinates_stay_where_they_were_drawn(town, edit, op, arguments):
     unplaced = town.replace(nodes=[{"id": node.id} for node in town.nodes], coordinates=None)

@@ -2,7 +2,9 @@ from evdash.scenario.edits import apply_edit
 
 
 def options(scenario):
-    return [(option.duration, option.energy, option.price) for option in scenario.stations[0].modes[0].options]
+    return [
+        (option.duration, option.energy, option.price) for option in scenario.stations[0].modes[0].options
+    ]
 
 
 def test_a_placed_station_is_named_for_undo_and_selection(town):
@@ -45,9 +47,14 @@ def test_options_follow_power_tariff_and_durations(town, edit):
 
 
 def test_a_queue_has_plugs_or_a_capacity(town, edit):
-    mode = edit(town, "set_mode", station="hub", mode="dc50", field="capacity", value="3").stations[0].modes[0]
+    mode = (
+        edit(town, "set_mode", station="hub", mode="dc50", field="capacity", value="3").stations[0].modes[0]
+    )
     assert (mode.plugs, mode.capacity) == (None, 3)
-    assert edit(town, "set_mode", station="hub", mode="dc50", field="plugs", value="").stations[0].modes[0].plugs is None
+    assert (
+        edit(town, "set_mode", station="hub", mode="dc50", field="plugs", value="").stations[0].modes[0].plugs
+        is None
+    )
 
 
 def test_modes_come_and_go(town, edit):

@@ -1,0 +1,107 @@
+// Keeping the frame of the page in step with the state: status, buttons, hint, theme.
+import { byId, setProps } from "./dom.js";
+import { isRunning, isStale, state, update, watch } from "./store.js";
+
+const THEME_KEY = "evdash-theme";
+
+const press = (id, pressed) => byId(id).setAttribute("aria-pressed", pressed);
+
+function showStatus({ status }) {
+  Object.assign(byId("status"), { textContent: status.text, title: status.detail || status.text });
+  document.body.dataset.status = status.state;
+  const hadFocus = ["solve", "stop"].includes(document.activeElement.id);
+  byId("solve").hidden = isRunning();
+  byId("stop").hidden = !isRunning();
+  if (hadFocus) byId(isRunning() ? "stop" : "solve").focus();
+}
+
+function caveat() {
+  if (isStale()) return "Out of date: these figures belong to the scenario before your last edit";
+  if (state.result?.status === "running") return "Preliminary: these figures change until the solve ends";
+  if (state.result && state.result.status !== "converged") return "Not an equilibrium: the solve missed its target";
+  if (state.workspace?.snapshot) return "Shared snapshot: editing makes your own copy";
+  return "";
+}
+
+function toolHint({ tool, roads }) {
+  const from = roads?.nodes.get(tool.from);
+  const origin = from && (from.name ?? `node ${from.id}`);
+  return {
+    charger: `Click a node to place a ${tool.label} station`.replace(" a AC", " an AC"),
+    select: "Click a node, road or station to edit it",
+    erase: "Click a station to remove it",
+    node: "Click the canvas to add a node, or drag one",
+    road: origin ? `Road from ${origin}: click its other end (Shift for one way)` : "Click where the road starts",
+    trip: origin ? `Trips from ${origin}: click their destination` : "Click where the trips start",
+    move: "Click the node to move the station to",
+    copy: "Click the node to copy the station to",
+  }[tool.name];
+}
+
+function showHint({ status }) {
+  const hint = byId("hint");
+  hint.textContent = status.detail || toolHint(state);
+  hint.dataset.kind = status.detail ? status.state : "tool";
+}
+
+function showTool({ tool }) {
+  const chosen = tool.name === "charger" ? `charger-${tool.charger}` : `tool-${tool.name}`;
+  document.querySelectorAll("#palette button, #tools button").forEach(({ id }) => press(id, id === chosen));
+  byId("map").dataset.tool = tool.name;
+}
+
+function showSteps({ steps, pending }) {
+  for (const [step, title] of [["undo", "Undo (Ctrl+Z)"], ["redo", "Redo (Ctrl+Y)"]]) {
+    // A queued edit will be there to undo by the time that this click is dealt with.
+    byId(step).disabled = !steps[step] && !pending.length;
+    byId(step).title = steps[step] ? `${title}: ${steps[step]}` : title;
+  }
+}
+
+function showBaseline({ baseline, result, map, frame }) {
+  const pinned = Boolean(baseline) && baseline.key === result?.key;
+  byId("pin").disabled = !result || isStale() || isRunning() || pinned;
+  byId("network-panel").classList.toggle("comparing", Boolean(baseline));
+  const showsChange = map === "change" && frame === null && !pinned;
+  byId("show-change").disabled = pinned;
+  byId("show-change").title = pinned ? "Edit something to see its change from the baseline" : "Change from the baseline";
+  press("show-flow", !showsChange);
+  press("show-change", showsChange);
+}
+
+function showView({ presenting, wide }) {
+  document.documentElement.classList.toggle("presenting", presenting);
+  document.body.classList.toggle("presenting", presenting);
+  document.body.classList.toggle("wide", wide);
+  press("present", presenting);
+  press("widen", wide);
+}
+
+function startTheme() {
+  const preferred = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+  const remembered = localStorage.getItem(THEME_KEY);
+  update({ theme: ["light", "dark"].includes(remembered) ? remembered : preferred });
+  watch(["theme"], ({ theme }) => {
+    // The map reads its colours from the page at once, before Mantine would have set this.
+    document.documentElement.dataset.mantineColorScheme = theme;
+    setProps("mantine", { forceColorScheme: theme });
+    if (theme === preferred) localStorage.removeItem(THEME_KEY);
+    else localStorage.setItem(THEME_KEY, theme);
+  });
+}
+
+export function startChrome() {
+  startTheme();
+  watch(["status", "progress"], showStatus);
+  watch(["result", "scenario", "workspace"], () => (byId("caveat").textContent = caveat()));
+  watch(["status", "tool"], showHint);
+  watch(["tool"], showTool);
+  watch(["steps", "pending"], showSteps);
+  watch(["baseline", "result", "scenario", "progress", "map", "playing", "time"], showBaseline);
+  watch(["presenting", "wide"], showView);
+  watch(["page"], ({ page }) => [...byId("pages").children].forEach(({ id }) => press(id, id === `page-${page}`)));
+  watch(["workspace"], ({ workspace }) => {
+    byId("scenario-name").textContent = workspace?.name ?? "Scenario";
+    document.title = workspace ? `${workspace.name} · evdash` : "evdash";
+  });
+}

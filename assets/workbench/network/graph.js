@@ -1,0 +1,145 @@
+// The Cytoscape elements: nodes, the centre lines of roads, and station markers.
+import { state, watch } from "../store.js";
+import { colours, sizes } from "./looks.js";
+import { figure } from "./traffic.js";
+
+const RESTYLE_MS = 90;
+const LABEL_FITS = 3;
+const BOLT = `data:image/svg+xml,${encodeURIComponent(
+  '<svg xmlns="http://www.w3.org/2000/svg" width="96" height="96" viewBox="-4 -4 32 32">' +
+    '<path d="M13.5 2.5 5.5 13.5H11l-.5 8 8-11H13z" fill="#fff"/></svg>',
+)}`;
+
+/** Markers stand beside their node, so that both can be clicked. In map coordinates, with a radius in pixels. */
+export function markers(zoom) {
+  const size = sizes(zoom);
+  const stops = ({ id }) => figure("totals", "station_stops", id) ?? 0;
+  const most = Math.max(1e-9, ...state.stations.map(stops));
+  const crowd = new Map();
+  return state.stations.map((station) => {
+    const node = state.roads.nodes.get(station.node);
+    const rank = crowd.get(station.node) ?? 0;
+    crowd.set(station.node, rank + 1);
+    const radius = size.station * (0.9 + 0.45 * Math.sqrt(stops(station) / most));
+    const reach = (size.node + 1.35 * size.station + 5) * (1 + Math.floor(rank / 4));
+    const angle = -Math.PI / 4 - (rank * Math.PI) / 2;
+    return { station, node, radius, x: node.x + (reach * Math.cos(angle)) / zoom, y: node.y + (reach * Math.sin(angle)) / zoom };
+  });
+}
+
+function stylesheet(zoom) {
+  const [size, colour] = [sizes(zoom), colours()];
+  const pixels = (count) => count / zoom;
+  const rules = {
+    core: { "active-bg-opacity": 0 },
+    node: { "overlay-opacity": 0 },
+    "node[kind = 'node']": {
+      width: pixels(2 * size.node),
+      height: pixels(2 * size.node),
+      "background-color": size.node > 3 ? colour.node : colour.outline,
+      "border-width": pixels(size.node > 3 ? 1.2 : 0),
+      "border-color": colour.outline,
+      label: size.node >= 7.5 ? "data(label)" : "",
+      color: colour.text,
+      "font-family": getComputedStyle(document.body).fontFamily.replaceAll('"', ""),
+      "font-size": pixels(size.node * 1.02),
+      "text-valign": "center",
+    },
+    "node[?zone]": { shape: "round-rectangle" },
+    "node[kind = 'station']": {
+      width: "data(size)",
+      height: "data(size)",
+      "background-color": colour.station,
+      "background-image": BOLT,
+      "background-fit": "contain",
+      "z-index": 2,
+    },
+    "node[?off]": { "background-color": colour.road },
+    edge: { width: pixels(size.roomy ? 1 : 0.5), "line-color": colour.road, "curve-style": "straight", events: "no" },
+    "edge[?bent]": {
+      "curve-style": "segments",
+      "edge-distances": "node-position",
+      "segment-weights": "data(weights)",
+      "segment-distances": "data(distances)",
+    },
+    "edge[?point]": { display: "none" },
+  };
+  return Object.entries(rules).map(([selector, style]) => ({ selector, style }));
+}
+
+function edgeData({ id, source, target, points }) {
+  const [start, end, bends] = [points[0], points.at(-1), points.slice(1, -1)];
+  const [spanX, spanY] = [end.x - start.x, end.y - start.y];
+  const length = Math.hypot(spanX, spanY);
+  return {
+    id: `edge:${id}`,
+    source: `node:${source}`,
+    target: `node:${target}`,
+    point: length === 0,
+    bent: length > 0 && bends.length > 0,
+    weights: bends.map(({ x, y }) => ((x - start.x) * spanX + (y - start.y) * spanY) / (length ** 2 || 1)),
+    distances: bends.map(({ x, y }) => ((y - start.y) * spanX - (x - start.x) * spanY) / (length || 1)),
+  };
+}
+
+// The component would send all elements to Dash after each change or drag, and the neighbourhood of
+// whatever the mouse touches. No callback reads them, and on a city that takes longer than the edit.
+function silenceComponent(cy) {
+  const listeners = cy.emitter().listeners;
+  cy.off("dragfree add remove", listeners.find(({ type }) => type === "dragfree").callback);
+  for (const events of ["tap", "mouseover", "mouseout"]) ["node", "edge"].forEach((group) => cy.off(events, group));
+}
+
+export function startGraph(cy) {
+  silenceComponent(cy);
+
+  function showRoads({ roads }) {
+    cy.elements().remove();
+    if (!roads) return;
+    const nodes = [...roads.nodes.values()].map(({ id, x, y, through }) => ({
+      data: { id: `node:${id}`, key: id, kind: "node", label: id.length <= LABEL_FITS ? id : "", zone: !through },
+      position: { x, y },
+      grabbable: false,
+      pannable: true,
+    }));
+    restyle();
+    cy.add([...nodes, ...[...roads.edges.values()].map((edge) => ({ data: edgeData(edge) }))]);
+  }
+
+  function showStations() {
+    if (!state.roads) return;
+    const placed = new Map(markers(cy.zoom()).map((marker) => [`station:${marker.station.id}`, marker]));
+    cy.batch(() => {
+      cy.nodes("[kind = 'station']").filter((marker) => !placed.has(marker.id())).remove();
+      for (const [id, { station, radius, x, y }] of placed) {
+        const data = { id, key: station.id, kind: "station", size: (2 * radius) / cy.zoom(), off: !station.enabled };
+        const marker = cy.hasElementWithId(id) ? cy.getElementById(id).data(data) : cy.add({ data });
+        if (!marker.grabbed()) marker.position({ x, y });
+      }
+    });
+  }
+
+  // Sizes are meant in screen pixels, so each zoom needs its own.
+  function restyle() {
+    cy.style(stylesheet(cy.zoom()));
+  }
+
+  let timer;
+  cy.on("zoom", () => {
+    clearTimeout(timer);
+    timer = setTimeout(() => (restyle(), showStations()), cy.nodes().length > 200 ? RESTYLE_MS : 0);
+  });
+  cy.on("free", () => setTimeout(showStations));
+  watch(["roads"], showRoads);
+  watch(["theme", "presenting"], restyle);
+  watch(["roads", "stations", "picture", "presenting"], showStations);
+
+  let movable = false;
+  watch(["roads", "tool"], ({ tool }) => {
+    if (!movable && tool.name !== "node") return;
+    movable = tool.name === "node";
+    const nodes = cy.nodes("[kind = 'node']");
+    if (movable) nodes.unpanify().grabify();
+    else nodes.ungrabify().panify();
+  });
+}

@@ -1,0 +1,57 @@
+// The key to the map's widths, colours and marks.
+import { byId, element } from "../dom.js";
+import { state, watch } from "../store.js";
+import { colours, quantity } from "./looks.js";
+import { traffic } from "./traffic.js";
+
+const sample = (className, style) => element("i", { className, style });
+const entry = (...parts) => element("span", {}, ...parts);
+const flowUnit = ({ kind }) => (kind === "moment" ? state.units.rate.replace("vehicles", "") : " vehicles");
+
+function roadEntries(shown, colour) {
+  const widest = quantity(shown.flowScale) + flowUnit(shown);
+  if (shown.kind === "change") {
+    return [
+      entry(sample("wedge", `background: ${colour.less}`), "Less"),
+      entry(sample("wedge", `background: ${colour.more}`), `More traffic, up to ${widest}`),
+    ];
+  }
+  const ramp = sample("ramp", `background: linear-gradient(to right, ${colour.delay})`);
+  return [
+    entry(element("b", {}, "Flow"), sample("wedge", `background: ${colour.delay[0]}`), widest),
+    entry(element("b", {}, "Delay"), "0", ramp, `${quantity(shown.delayScale)}+ ${state.units.time}`),
+  ];
+}
+
+function entries(shown) {
+  const colour = colours();
+  const { picture, marks, stations } = state;
+  const halo = (tint, text) => entry(sample("halo", `color: ${tint}`), text);
+  const rescued = shown.kind === "change" && picture.changes.node_stranded.some((change) => change < 0);
+  return [
+    ...roadEntries(shown, colour),
+    stations.length > 0 && !rescued && entry(sample("gauge", `color: ${colour.station}`), "Plugs in use"),
+    marks && halo(colour.mark, marks.label),
+    !marks && rescued && halo(colour.less, "Newly served"),
+    !marks && picture?.totals.node_stranded.some(Boolean) && halo(colour.stranded, "Stranded"),
+  ].filter(Boolean);
+}
+
+/** The key as a sentence, for a downloaded image. */
+export function legendText() {
+  const shown = traffic();
+  if (!shown) return "";
+  const widest = quantity(shown.flowScale) + flowUnit(shown);
+  if (shown.kind === "change") return `Change in flow, up to ${widest}: orange is more, blue is less.`;
+  return `Width: flow, up to ${widest}. Colour: delay, up to ${quantity(shown.delayScale, state.units.time)}.`;
+}
+
+export function startLegend() {
+  const show = () => byId("legend").replaceChildren(...(traffic() ? entries(traffic()) : []));
+  watch(["picture", "frames", "map", "marks", "theme", "roads", "stations"], show);
+  let moment = false;
+  watch(["frame"], ({ frame }) => {
+    if (moment !== (frame !== null)) show();
+    moment = frame !== null;
+  });
+}

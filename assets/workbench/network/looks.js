@@ -1,0 +1,78 @@
+// The map's colours, sizes and number formats.
+import { state } from "../store.js";
+
+// Delay runs from grey-green to dark red, with lightness in step, so that it reads without colour vision.
+const PALETTES = {
+  light: {
+    delay: ["#9cc3bf", "#f0c24b", "#ee8434", "#d23b35", "#851536"],
+    more: "#d55e00",
+    less: "#1f7fc4",
+    stranded: "#7a3fe0",
+    mark: "#1f7fc4",
+    road: "#aab4c0",
+    node: "#ffffff",
+    outline: "#66748a",
+    station: "#0b7a75",
+    highlight: "#1f7fc4",
+    queue: "#c2302b",
+    text: "#16202c",
+    paper: "#ffffff",
+  },
+  dark: {
+    delay: ["#3f6d6c", "#c9a53c", "#ef8a3a", "#ff5d55", "#ffa3c0"],
+    more: "#f08a3c",
+    less: "#56b4e9",
+    stranded: "#b491ff",
+    mark: "#56b4e9",
+    road: "#4d5b6d",
+    node: "#222c39",
+    outline: "#8c9bae",
+    station: "#14a196",
+    highlight: "#56b4e9",
+    queue: "#ff7a70",
+    text: "#e6ebf1",
+    paper: "#171e27",
+  },
+};
+export const SHADES = 24;
+
+function shades(stops) {
+  const channels = stops.map((stop) => [1, 3, 5].map((at) => parseInt(stop.slice(at, at + 2), 16)));
+  return Array.from({ length: SHADES + 1 }, (_, shade) => {
+    const place = (shade / SHADES) * (stops.length - 1);
+    const [low, high] = [channels[Math.floor(place)], channels[Math.ceil(place)]];
+    return `rgb(${low.map((value, i) => Math.round(value + (high[i] - value) * (place % 1)))})`;
+  });
+}
+Object.values(PALETTES).forEach((palette) => (palette.shades = shades(palette.delay)));
+
+export const colours = () => PALETTES[state.theme];
+export const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
+
+/** In screen pixels. Marks grow with the room between nodes, within limits. */
+export function sizes(zoom) {
+  const room = (state.roads?.typicalLength ?? 200) * zoom;
+  const scale = (state.presenting ? 1.2 : 1) * (innerHeight > 950 ? 1.15 : 1);
+  return {
+    node: scale * clamp(room * 0.17, 1.3, 10),
+    band: scale * clamp(room * 0.17, 3.5, 9),
+    station: scale * clamp(room * 0.3, 6, 10),
+    text: scale * 11,
+    roomy: room > 40,
+  };
+}
+
+/** The next round number from `value` up: 1, 1.5, 2, 3, 4, 5, 6, 8, 10, … */
+export function roundUp(value) {
+  const power = 10 ** Math.floor(Math.log10(value));
+  return power * [1, 1.5, 2, 3, 4, 5, 6, 8, 10].find((step) => step * power >= value * (1 - 1e-9));
+}
+
+export function quantity(value, unit = "") {
+  if (!Number.isFinite(value)) return "–";
+  const size = Math.abs(value) < 1e-9 ? 0 : Math.abs(value);
+  const digits = size >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: size < 1 ? 2 : 3 };
+  return `${value < 0 && size ? "−" : ""}${size.toLocaleString("en", digits)} ${unit}`.trim();
+}
+
+export const signed = (value, unit) => (value > 0 ? "+" : "") + quantity(value, unit);

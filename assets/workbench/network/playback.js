@@ -1,0 +1,83 @@
+// The time slider. All frames are fetched when it is first used, so playing needs no server.
+import { follower } from "../api.js";
+import { handle } from "../commands.js";
+import { byId, element } from "../dom.js";
+import { state, update, watch } from "../store.js";
+
+const PLAY_SECONDS = 16;
+const STEPS = 240;
+
+// See `_packed` in evdash/dashboard/network/overlay.py.
+function unpacked({ top, roots }) {
+  const text = atob(roots);
+  const values = new Float32Array(text.length / 2);
+  for (let i = 0; i < values.length; i++) {
+    values[i] = top * ((text.charCodeAt(2 * i) + 256 * text.charCodeAt(2 * i + 1)) / 65535) ** 2;
+  }
+  return values;
+}
+
+export function startPlayback() {
+  const slider = element("input", { type: "range", min: 0, max: STEPS, value: 0, "aria-label": "Time" });
+  byId("slider").append(slider);
+  // How far through the period, from 0 to 1; null for the whole period.
+  let share = null;
+
+  function seek(to, changes = {}) {
+    share = to;
+    const { frames, playing } = { ...state, ...changes };
+    const frame = share === null || !frames ? null : share * (frames.times.length - 1);
+    const time = frame === null || playing ? null : frames.times[Math.round(frame)];
+    update({ ...changes, frame, time });
+  }
+
+  const wanted = () => (share !== null && state.result ? { result: state.result.key } : null);
+  const fetchFrames = follower("playback", wanted, (reply, asked) => {
+    const series = Object.entries(reply?.series ?? {}).map(([name, values]) => [name, unpacked(values)]);
+    seek(share, { frames: reply && { ...reply, series: Object.fromEntries(series), key: asked.result } });
+  });
+
+  function begin(at, playing) {
+    const loaded = share !== null || state.frames?.key === state.result.key;
+    seek(at, { playing });
+    if (!loaded) fetchFrames();
+  }
+
+  let ticking = false;
+  function tick(now, before = now) {
+    ticking = state.playing;
+    if (!ticking) return;
+    const next = share + (state.frames ? Math.min(now - before, 250) / 1000 / PLAY_SECONDS : 0);
+    if (next < 1) seek(next);
+    else seek(null, { playing: false });
+    requestAnimationFrame((later) => tick(later, now));
+  }
+
+  handle({
+    play() {
+      if (!state.result) return;
+      begin(share === null || share >= 1 ? 0 : share, !state.playing);
+      if (!ticking) tick(performance.now());
+    },
+    whole_period: () => seek(null, { playing: false }),
+  });
+  slider.oninput = () => begin(slider.value / STEPS, false);
+
+  watch(["result"], ({ result }) => {
+    slider.disabled = byId("play").disabled = !result;
+    if (!result) seek(null, { playing: false });
+    fetchFrames();
+  });
+  let workspace;
+  watch(["workspace"], () => {
+    if (state.workspace?.id !== workspace) seek(null, { playing: false });
+    workspace = state.workspace?.id;
+  });
+  watch(["frame", "playing"], ({ frame, frames, playing }) => {
+    const clock = frame === null ? "" : frames.clock[Math.round(frame)];
+    if (byId("clock").textContent !== clock) byId("clock").textContent = slider.ariaValueText = clock;
+    slider.value = STEPS * (share ?? 0);
+    byId("whole-period").ariaPressed = share === null;
+    byId("play").ariaPressed = playing;
+  });
+}

@@ -1,0 +1,1 @@
+"""The Dash app: one module or subpackage per panel, its layout beside its callbacks."""

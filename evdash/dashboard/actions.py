@@ -1,0 +1,148 @@
+"""What each command from the browser does to the user's workspace."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from evdash.dashboard.forms.solver import changed_options
+from evdash.runs.desk import Desk
+from evdash.runs.errors import Conflict, Missing
+from evdash.runs.workspaces import Workspace
+from evdash.scenario.bundled import DEFAULT_INSTANCE, instance_paths
+from evdash.scenario.edits import apply_edit
+from evdash.scenario.edits.roads import blank_scenario
+from evdash.scenario.files import load
+from evdash.scenario.models import Scenario
+
+Command = dict[str, Any]
+
+
+class Seen(NamedTuple):
+    """What the browser tab showed when the user gave the command."""
+
+    workspace: str
+    revision: int
+    scenario: str
+    run: str | None
+
+
+class Outcome(NamedTuple):
+    """The workspace after a command. With `options`, even empty ones, it is to be solved."""
+
+    workspace: Workspace
+    options: dict[str, Any] | None = None
+    made: tuple[str, str] | None = None
+    notice: str | None = None
+
+
+def _start(desk: Desk, _: Seen, command: Command) -> Outcome:
+    """On loading the page: the workspace in its address, else the last one, else the default instance."""
+    notice = None
+    if command.get("id"):
+        try:
+            return Outcome(desk.workspaces.open(command["id"]), {})
+        except Missing as error:
+            notice = str(error)
+    workspace = desk.workspaces.latest() or desk.workspaces.create(_instance(DEFAULT_INSTANCE))
+    return Outcome(workspace, {}, notice=notice)
+
+
+def _instance(name: str) -> Scenario:
+    if name not in instance_paths():
+        raise Missing("example")
+    return load(instance_paths()[name])
+
+
+def _open_instance(desk: Desk, _: Seen, command: Command) -> Outcome:
+    return Outcome(desk.workspaces.create(_instance(command.get("name", DEFAULT_INSTANCE))), {})
+
+
+def _open_blank(desk: Desk, _: Seen, __: Command) -> Outcome:
+    return Outcome(desk.workspaces.create(blank_scenario()), {})
+
+
+def _edit(desk: Desk, seen: Seen, command: Command) -> Outcome:
+    edited = apply_edit(desk.scenarios.get(seen.scenario), command["edit"])
+    return _commit(desk, seen, edited.scenario, edited.label)._replace(made=edited.made)
+
+
+def _replace(desk: Desk, seen: Seen, command: Command) -> Outcome:
+    return _commit(desk, seen, desk.scenarios.get(command["scenario"]), str(command["label"]))
+
+
+def _open_variant(desk: Desk, seen: Seen, command: Command) -> Outcome:
+    workspace = desk.workspaces.get(seen.workspace)
+    for variant in filter(None, (*workspace.variants, workspace.baseline)):
+        if variant.id == command["id"]:
+            return _commit(desk, seen, desk.scenarios.get(variant.scenario_id), f"Open {variant.name}"[:80])
+    raise Missing("variant")
+
+
+def _commit(desk: Desk, seen: Seen, scenario: Scenario, label: str) -> Outcome:
+    try:
+        return Outcome(desk.workspaces.commit(seen.workspace, seen.revision, scenario, label), {})
+    except Conflict:
+        current = desk.workspaces.get(seen.workspace)
+    # A request that is sent again, because its reply was lost, finds its own edit there.
+    if current.scenario_id == desk.scenarios.put(scenario):
+        return Outcome(current, {})
+    copy = desk.workspaces.copy(seen.workspace, scenario=scenario)
+    notice = f'Another tab has changed "{current.name}". Both are kept: this tab now edits "{copy.name}".'
+    return Outcome(copy, {}, notice=notice)
+
+
+def _step(desk: Desk, seen: Seen, command: Command) -> Outcome:
+    step = desk.workspaces.undo if command["do"] == "undo" else desk.workspaces.redo
+    try:
+        return Outcome(step(seen.workspace, seen.revision), {})
+    except Conflict:
+        notice = "Another tab has changed this scenario. This tab now shows that version."
+        return Outcome(desk.workspaces.get(seen.workspace), {}, notice=notice)
+
+
+def _solve(desk: Desk, seen: Seen, _: Command) -> Outcome:
+    return Outcome(desk.workspaces.get(seen.workspace), {})
+
+
+def _set_solver(desk: Desk, seen: Seen, command: Command) -> Outcome:
+    workspace = desk.workspaces.get(seen.workspace)
+    return Outcome(workspace, changed_options(workspace.options, command["field"], command["value"]))
+
+
+def _stop(desk: Desk, seen: Seen, _: Command) -> Outcome:
+    if seen.run:
+        desk.solves.cancel(seen.run)
+    return Outcome(desk.workspaces.get(seen.workspace))
+
+
+def _refresh(desk: Desk, seen: Seen, _: Command) -> Outcome:
+    return Outcome(desk.workspaces.get(seen.workspace))
+
+
+def _keep_variant(desk: Desk, seen: Seen, command: Command) -> Outcome:
+    workspace = desk.workspaces.add_variant(seen.workspace, command["name"])
+    return Outcome(workspace, notice=f'Kept as "{workspace.variants[-1].name}". Compare lists the variants.')
+
+
+ACTIONS: dict[str, Callable[[Desk, Seen, Command], Outcome]] = {
+    "open_workspace": _start,
+    "open_instance": _open_instance,
+    "open_blank": _open_blank,
+    "edit": _edit,
+    "replace": _replace,
+    "undo": _step,
+    "redo": _step,
+    "solve": _solve,
+    "set_solver": _set_solver,
+    "stop": _stop,
+    "refresh": _refresh,
+    "keep_variant": _keep_variant,
+    "open_variant": _open_variant,
+    "pin": lambda desk, seen, command: Outcome(desk.workspaces.pin(seen.workspace, command.get("id"))),
+    "unpin": lambda desk, seen, _: Outcome(desk.workspaces.unpin(seen.workspace)),
+    "rename_variant": lambda desk, seen, command: Outcome(
+        desk.workspaces.rename_variant(seen.workspace, command["id"], command["name"])
+    ),
+    "remove_variant": lambda desk, seen, command: Outcome(
+        desk.workspaces.remove_variant(seen.workspace, command["id"])
+    ),
+}

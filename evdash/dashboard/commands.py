@@ -1,0 +1,104 @@
+"""What a panel's callback may ask of the workbench.
+
+A command goes to the browser and joins the queue that holds the user's clicks, so both apply in order.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+from uuid import uuid4
+
+import flask
+from dash import set_props
+
+from evdash.dashboard import ids
+from evdash.dashboard.state import key_of
+from evdash.equilibrium.result import Result
+from evdash.scenario.models import Scenario
+from evdash.server.current import current_desk
+
+
+def open_scenario(scenario: Scenario) -> None:
+    """Start a new workspace with the scenario, and solve it."""
+    open_workspace(current_desk().workspaces.create(scenario).id)
+
+
+def open_workspace(workspace_id: str) -> None:
+    """Show saved work."""
+    _send("open_workspace", id=workspace_id)
+
+
+def replace_scenario(scenario: Scenario, label: str) -> None:
+    """Swap the edited scenario for another, as one step that can be undone."""
+    _send("replace", scenario=key_of(scenario), label=label)
+
+
+def edit(change: Mapping[str, Any]) -> None:
+    """Apply one edit of `evdash.scenario.edits`."""
+    _send("edit", edit=change)
+
+
+def add_variant(name: str, scenario: Scenario, result: Result | None = None, *, show: bool = False) -> None:
+    """Keep a scenario beside the edited one. With `show`, also make it the edited one."""
+    workspace_id = flask.request.get_json().get("workspace")
+    current_desk().workspaces.add_variant(workspace_id, name, scenario=scenario, result=result)
+    if show:
+        replace_scenario(scenario, f"Open {name}")
+    else:
+        _send("refresh")
+
+
+def open_variant(variant_id: str) -> None:
+    """Make a variant the edited scenario."""
+    _send("open_variant", id=variant_id)
+
+
+def rename_variant(variant_id: str, name: str) -> None:
+    """Give a variant another name."""
+    _send("rename_variant", id=variant_id, name=name)
+
+
+def remove_variant(variant_id: str) -> None:
+    """Drop a variant."""
+    _send("remove_variant", id=variant_id)
+
+
+def pin_variant(variant_id: str) -> None:
+    """Make a variant the baseline."""
+    _send("pin", id=variant_id)
+
+
+def pin() -> None:
+    """Make the current result the baseline."""
+    _send("pin")
+
+
+def unpin() -> None:
+    """Stop comparing."""
+    _send("unpin")
+
+
+def select(selection: Mapping[str, Any] | None) -> None:
+    """Select a node, edge, station, demand entry or walk, or nothing."""
+    _send("select", selection=selection)
+
+
+def mark_nodes(values: Mapping[str, float], *, label: str = "Benefit", chosen: Sequence[str] = ()) -> None:
+    """Draw halos sized by value on the network, and ring the chosen nodes. No values clear them."""
+    _send("mark", values=[[node, float(value)] for node, value in values.items()], label=label, chosen=chosen)
+
+
+def show_tab(value: str) -> None:
+    """Open a result tab."""
+    _send("show_tab", tab=value)
+
+
+def notify(message: str, *, kind: Literal["info", "error"] = "info") -> None:
+    """Show a message over the page."""
+    _send("notify", message=message, kind=kind)
+
+
+def _send(action: str, **arguments: Any) -> None:
+    # A second set_props in one callback replaces the first, so each call sends all so far.
+    queued = flask.g.setdefault("evdash_commands", [])
+    queued.append({"do": action, **arguments})
+    set_props(ids.COMMANDS, {"data": {"batch": uuid4().hex, "commands": queued}})

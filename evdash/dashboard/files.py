@@ -1,0 +1,81 @@
+"""Opening and downloading a scenario file, and downloading the report."""
+
+import re
+from base64 import b64decode
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, State, dcc, html, set_props
+from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
+
+from evdash.analysis.report import report
+from evdash.dashboard import commands, ids, state
+from evdash.dashboard.widgets import bar_button, icon, sends
+from evdash.errors import InputError
+from evdash.scenario.files import dumps, parse
+
+
+def menu_items() -> list[Component]:
+    """The entries of the scenario menu."""
+    return [
+        dmc.MenuItem("Open a scenario file…", leftSection=icon("upload"), **sends({"do": "choose_file"})),
+        dmc.MenuItem("Download this scenario", id="download-scenario", leftSection=icon("download")),
+    ]
+
+
+def report_button() -> Component:
+    """The top bar's button."""
+    return bar_button("report", "Report", "report", title="Download a report that opens offline")
+
+
+def layout() -> Component:
+    """What must stay in the page while the menu is closed."""
+    return html.Div([dcc.Upload(id="scenario-upload"), dcc.Download(id="download")], hidden=True)
+
+
+def register(app: Dash) -> None:
+    """Add the callbacks."""
+
+    @app.callback(
+        Input("scenario-upload", "contents"), State("scenario-upload", "filename"), prevent_initial_call=True
+    )
+    def upload(contents: str | None, filename: str) -> None:
+        if contents is None:
+            raise PreventUpdate
+        # Emptied, so that choosing the same file again counts as a change.
+        set_props("scenario-upload", {"contents": None})
+        commands.open_scenario(parse(b64decode(contents.partition(",")[2]), filename))
+
+    @app.callback(
+        Output("download", "data", allow_duplicate=True),
+        Input("download-scenario", "n_clicks"),
+        State(ids.SCENARIO, "data"),
+        prevent_initial_call=True,
+    )
+    def download_scenario(_: int, reference: state.Reference) -> Any:
+        scenario = state.scenario_of(reference)
+        if scenario is None:
+            raise PreventUpdate
+        return dcc.send_bytes(dumps(scenario), f"{_stem(reference)}.json", type="application/json")
+
+    @app.callback(
+        Output("download", "data", allow_duplicate=True),
+        Input("report", "n_clicks"),
+        [State(store, "data") for store in (ids.SCENARIO, ids.RESULT, ids.BASELINE, ids.STALE)],
+        prevent_initial_call=True,
+    )
+    def download_report(
+        _: int, scenario: state.Reference, shown: state.Reference, pinned: state.Reference, stale: bool
+    ) -> Any:
+        result = state.result_of(shown)
+        if result is None or shown is None or stale or shown["status"] == "running":
+            raise InputError("There is no finished result of this scenario yet. Solve it first.")
+        baseline = state.result_of(pinned) if pinned and pinned["key"] != shown["key"] else None
+        page = report(result, baseline=baseline)
+        return dcc.send_string(page, f"{_stem(scenario)}-report.html", type="text/html")
+
+
+def _stem(scenario: state.Reference) -> str:
+    words = re.findall(r"\w+", scenario["name"].lower() if scenario else "")
+    return "-".join(words)[:60] or "scenario"

@@ -1,0 +1,120 @@
+"""The form of a station and its modes."""
+
+from functools import partial
+
+from evdash.analysis.wording import counted, name, number, quantity, unit
+from evdash.dashboard.forms.items import (
+    Group,
+    Item,
+    button,
+    buttons,
+    choice,
+    edit,
+    field,
+    group,
+    note,
+    switch,
+)
+from evdash.scenario.chargers import CHARGERS
+from evdash.scenario.edits.parts import find
+from evdash.scenario.models import Mode, Scenario, Station, Tariff
+from evdash.scenario.units import power_unit
+
+
+def station_title(scenario: Scenario, station: Station) -> str:
+    """Its own name, or else where it stands."""
+    node = find(scenario.nodes, station.node, "node")
+    return station.name or f"Station at {node.name or f'node {node.id}'}"
+
+
+def mode_summary(scenario: Scenario, mode: Mode) -> str:
+    """Such as "4 × 150 kW"."""
+    in_kilowatts = mode.power and power_unit(scenario.units) == "kW"
+    kind = quantity(mode.power, "kW") if in_kilowatts else mode.id
+    return f"{number(mode.plugs)} × {kind}" if mode.plugs else kind
+
+
+def form(scenario: Scenario, station: Station) -> list[Group]:
+    """The station itself, then a group per mode."""
+    change = partial(edit, station=station.id)
+    head = [
+        buttons(
+            "Actions",
+            button("Move", {"do": "tool", "tool": {"name": "move", "station": station.id}}, icon="move"),
+            button("Copy", {"do": "tool", "tool": {"name": "copy", "station": station.id}}, icon="copy"),
+            button("Delete", change("remove_station"), icon="trash", danger=True),
+        ),
+        switch("In service", station.enabled, change("set_station", field="enabled")),
+    ]
+    built = {mode.id for mode in station.modes}
+    others = {"": "Choose…"} | {key: charger.name for key, charger in CHARGERS.items() if key not in built}
+    more = [
+        field("Name", station.name, change("set_station", field="name"), placeholder="None"),
+        field("Node", station.node, change("move_station"), into="node"),
+        choice("Add a charger", "", others, change("add_mode"), into="charger"),
+    ]
+    key = f"station/{station.id}"
+    subtitle = f"Station {station.id} at node {name(find(scenario.nodes, station.node, 'node'))}"
+    return [
+        group(key, station_title(scenario, station), head, closable=True, subtitle=station.name and subtitle),
+        *(_mode(scenario, station, mode) for mode in station.modes),
+        group(f"{key}/more", "", more),
+    ]
+
+
+def _mode(scenario: Scenario, station: Station, mode: Mode) -> Group:
+    change = partial(edit, station=station.id, mode=mode.id)
+    figure = partial(change, "set_mode")
+    if mode.capacity:
+        rate = f"/{scenario.units.time or 'time'}"
+        queue = field("Capacity", mode.capacity, figure(field="capacity"), unit=rate, placeholder="No limit")
+    else:
+        queue = field("Plugs", mode.plugs, figure(field="plugs"), placeholder="No limit")
+    actions = [
+        None if mode.durations else button("Add option", change("add_option"), icon="plus"),
+        button("Remove", change("remove_mode"), icon="trash", danger=True) if station.modes[1:] else None,
+    ]
+    items = [
+        queue,
+        *(_described if mode.durations else _listed)(scenario, station, mode),
+        buttons("Charger actions", *actions) if any(actions) else None,
+    ]
+    title = CHARGERS[mode.id].name if mode.id in CHARGERS else f"Mode {mode.id}"
+    subtitle = counted(mode.plugs, "plug") if mode.plugs else None
+    return group(f"mode/{station.id}/{mode.id}", title, items, open=True, subtitle=subtitle)
+
+
+def _described(scenario: Scenario, station: Station, mode: Mode) -> list[Item]:
+    figure = partial(edit, "set_mode", station=station.id, mode=mode.id)
+    time, energy, money = (unit(scenario, kind) for kind in ("time", "energy", "money"))
+    tariff, power = mode.tariff or Tariff(), power_unit(scenario.units)
+    return [
+        field("Power", mode.power, figure(field="power"), unit=power if power == "kW" else "", help=power),
+        field(f"Price per {energy or 'energy'}", tariff.per_energy, figure(field="per_energy"), unit=money),
+        field(f"Price per {time or 'time'}", tariff.per_time, figure(field="per_time"), unit=money),
+        field("Price per stop", tariff.per_session, figure(field="per_session"), unit=money),
+        field(
+            "Stop lengths",
+            mode.durations,
+            figure(field="durations"),
+            unit=time,
+            help="Drivers choose among these durations",
+        ),
+    ]
+
+
+def _listed(scenario: Scenario, station: Station, mode: Mode) -> list[Item]:
+    time, energy, money = (unit(scenario, kind) for kind in ("time", "energy", "money"))
+    items = []
+    for option in mode.options:
+        change = partial(edit, station=station.id, mode=mode.id, option=option.id)
+        figure = partial(change, "set_option")
+        row = [
+            field("Duration", option.duration, figure(field="duration"), unit=time),
+            field("Energy", option.energy, figure(field="energy"), unit=energy, help='A number, or "full"'),
+            field("Price", option.price, figure(field="price"), unit=money),
+        ]
+        if mode.options[1:]:
+            row.append(buttons("Option", button("Remove", change("remove_option"), danger=True), wide=False))
+        items += [item | {"key": option.id} for item in (note(f"Option {option.id}"), *row)]
+    return items

@@ -1,0 +1,64 @@
+"""A scenario as geometry: where its nodes, roads and stations are."""
+
+import hashlib
+import json
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from evdash.analysis import wording
+from evdash.dashboard.forms.station import mode_summary
+from evdash.scenario.models import Scenario
+from evdash.scenario.positions import positions, projection
+
+_BOW = 0.16  # of a parallel road's length: how far it swings out from the one before
+_ALONG = np.linspace(0, 1, 9)[1:-1, None]
+
+
+def drawing(scenario: Scenario, *, known_roads: str | None = None) -> dict[str, Any]:
+    """What the browser draws. Roads are left out if it has them already, as after most edits."""
+    roads = {"nodes": _nodes(scenario), "edges": _edges(scenario)}
+    key = hashlib.sha256(json.dumps(roads).encode()).hexdigest()[:16]
+    return {
+        "roadsKey": key,
+        "roads": None if key == known_roads else roads,
+        "stations": [
+            {
+                "id": station.id,
+                "name": station.name,
+                "node": station.node,
+                "enabled": station.enabled,
+                "chargers": [mode_summary(scenario, mode) for mode in station.modes],
+            }
+            for station in scenario.stations
+        ],
+        "units": {kind: wording.unit(scenario, kind) for kind in ("time", "energy", "money", "rate")},
+    }
+
+
+def _nodes(scenario: Scenario) -> list[dict[str, Any]]:
+    return [
+        {"id": node.id, "name": node.name, "x": x, "y": y, "through": node.through}
+        for node, (x, y) in zip(scenario.nodes, positions(scenario).tolist(), strict=True)
+    ]
+
+
+def _edges(scenario: Scenario) -> list[dict[str, Any]]:
+    place = dict(zip((node.id for node in scenario.nodes), positions(scenario), strict=True))
+    plane = projection(scenario)
+    parallels: Counter[tuple[str, str]] = Counter()
+    edges = []
+    for edge in scenario.edges:
+        bends = []
+        if edge.shape:
+            bends = np.column_stack(plane.to_plane(*np.array(edge.shape).T)).tolist()
+        else:
+            if rank := parallels[edge.source, edge.target]:
+                start, span = place[edge.source], place[edge.target] - place[edge.source]
+                right = np.array([span[1], -span[0]])
+                bends = (start + _ALONG * span + 4 * _ALONG * (1 - _ALONG) * rank * _BOW * right).tolist()
+            parallels[edge.source, edge.target] += 1
+        fields = ("id", "name", "source", "target", "time", "capacity", "price", "enabled")
+        edges.append({field: getattr(edge, field) for field in fields} | {"bends": bends})
+    return edges

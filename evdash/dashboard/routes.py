@@ -1,0 +1,67 @@
+"""The JSON routes that the page's own scripts call. They are part of the page, not an API for others."""
+
+from collections.abc import Callable
+from typing import Any
+
+import flask
+from plotly.io.json import to_json_plotly
+
+from evdash.analysis.selection import highlight
+from evdash.dashboard import forms
+from evdash.dashboard.network import drawing, overlay
+from evdash.dashboard.sync import exchange
+from evdash.errors import InputError
+from evdash.runs.desk import Desk
+from evdash.runs.errors import Missing
+from evdash.server.current import current_desk
+
+Request = dict[str, Any]
+
+
+def _drawing(desk: Desk, request: Request) -> Any:
+    return drawing.drawing(desk.scenarios.get(request["scenario"]), known_roads=request.get("roads"))
+
+
+def _form(desk: Desk, request: Request) -> Any:
+    options = desk.workspaces.get(request["workspace"]).options
+    return forms.form(request["page"], desk.scenarios.get(request["scenario"]), request["selection"], options)
+
+
+def _picture(desk: Desk, request: Request) -> Any:
+    baseline = desk.solves.result(request["baseline"]) if request.get("baseline") else None
+    return overlay.picture(desk.solves.result(request["result"]), baseline)
+
+
+def _playback(desk: Desk, request: Request) -> Any:
+    return overlay.frames(desk.solves.result(request["result"]))
+
+
+def _highlight(desk: Desk, request: Request) -> Any:
+    return highlight(desk.solves.result(request["result"]), request["selection"])._asdict()
+
+
+_ANSWERS: dict[str, Callable[[Desk, Request], Any]] = {
+    "sync": exchange,
+    "drawing": _drawing,
+    "form": _form,
+    "picture": _picture,
+    "playback": _playback,
+    "highlight": _highlight,
+}
+
+
+def register(server: flask.Flask) -> None:
+    """Add POST api/<question>. A refusal is an answer too, {"error": message}, with status 200."""
+
+    @server.post("/api/<question>")
+    def answer(question: str) -> flask.Response:
+        request = flask.request.get_json()
+        if question not in _ANSWERS:
+            flask.abort(404)
+        if not isinstance(request, dict):
+            flask.abort(400)
+        try:
+            reply = _ANSWERS[question](current_desk(), request)
+        except InputError as error:
+            reply = {"error": str(error), "missing": isinstance(error, Missing)}
+        return flask.Response(to_json_plotly(reply), mimetype="application/json")

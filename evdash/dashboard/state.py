@@ -1,0 +1,43 @@
+"""From the keys in the browser's stores to the objects on the server."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from evdash.equilibrium.result import Iteration, Result
+from evdash.runs.errors import Missing
+from evdash.scenario.models import Scenario
+from evdash.server.current import current_desk
+
+Reference = Mapping[str, Any] | None
+
+
+def scenario_of(reference: Reference) -> Scenario | None:
+    """The scenario that a store names, if there is one."""
+    if not reference or not reference.get("key"):
+        return None
+    try:
+        return current_desk().scenarios.get(reference["key"])
+    except Missing:
+        return None
+
+
+def result_of(reference: Reference) -> Result | None:
+    """The result that a store names. A running solve's snapshots expire, and then give None."""
+    if not reference or not reference.get("key"):
+        return None
+    try:
+        return current_desk().solves.result(reference["key"])
+    except Missing:
+        return None
+
+
+def key_of(scenario: Scenario) -> str:
+    """Store a scenario for this user."""
+    return current_desk().scenarios.put(scenario)
+
+
+def history_of(progress: Reference) -> list[Iteration]:
+    """The iterations in the progress store, where JSON has turned what is not finite into null."""
+    rows = progress["history"] if progress else []
+    return [Iteration._make(math.nan if value is None else value for value in row) for row in rows]

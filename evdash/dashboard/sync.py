@@ -1,0 +1,133 @@
+"""One exchange with a browser tab: at most one command in, the state of its workspace and solve out.
+
+A tab has one exchange under way at a time, so commands apply in order and a slow reply delays the next
+poll instead of being dropped. A reply holds keys and the new iterations, whatever the scenario's size.
+"""
+
+import math
+from typing import Any
+
+from evdash.analysis import wording
+from evdash.dashboard.actions import ACTIONS, Outcome, Seen
+from evdash.errors import InputError
+from evdash.runs.desk import Desk
+from evdash.runs.errors import Missing
+from evdash.runs.solves import RunStatus
+from evdash.runs.workspaces import Variant, Workspace
+
+Reply = dict[str, Any]
+
+
+def exchange(desk: Desk, request: dict[str, Any]) -> Reply:
+    """Apply the request's command, if any, and report. A refused command raises InputError."""
+    seen = Seen(*(request.get(field) for field in Seen._fields))  # type: ignore[arg-type]
+    command = request.get("command") or {"do": "refresh"}
+    if command["do"] not in ACTIONS:
+        raise InputError(f'There is no command "{command["do"]}". Reload the page and try again.')
+    outcome = ACTIONS[command["do"]](desk, seen, command)
+    workspace = outcome.workspace
+    run, failure = None, None
+    try:
+        run = _run(desk, seen, outcome)
+    except InputError as error:
+        # The edit is saved by now, so the tab must hear of it although it cannot be solved.
+        failure = str(error)
+    if run and not run.active:
+        workspace = desk.workspaces.get(workspace.id)
+    return {
+        **_describe(workspace),
+        "run": run and _progress(run, request.get("cursor", -1) if run.id == seen.run else -1),
+        **(_unsolved(desk, workspace, failure) if run is None else _solved(desk, workspace, run)),
+        "made": outcome.made and {"kind": outcome.made[0], "id": outcome.made[1]},
+        "notice": outcome.notice or (run and run.warning),
+    }
+
+
+def _run(desk: Desk, seen: Seen, outcome: Outcome) -> RunStatus | None:
+    workspace = outcome.workspace
+    if outcome.options is None and workspace.scenario_id == seen.scenario:
+        try:
+            # The workspace's run, not the tab's: another tab may have started a newer one.
+            run = desk.solves.poll(workspace.run_id) if workspace.run_id else None
+            if run and run.scenario_id == workspace.scenario_id:
+                return run
+        except Missing:
+            pass
+    if desk.scenarios.get(workspace.scenario_id).demand or outcome.options:
+        return desk.solves.start(workspace.id, **outcome.options or {})
+    if seen.run and seen.workspace == workspace.id:
+        desk.solves.cancel(seen.run)
+    return None
+
+
+def _describe(workspace: Workspace) -> Reply:
+    return {
+        "workspace": {
+            "id": workspace.id,
+            "name": workspace.name,
+            "revision": workspace.revision,
+            "snapshot": workspace.snapshot,
+        },
+        "scenario": {"key": workspace.scenario_id, "name": workspace.name},
+        "steps": {"undo": workspace.undo_label, "redo": workspace.redo_label},
+        "baseline": workspace.baseline and _variant(workspace.baseline),
+        "variants": [_variant(variant) for variant in workspace.variants],
+    }
+
+
+def _variant(variant: Variant) -> Reply:
+    return {"id": variant.id, "name": variant.name, "scenario": variant.scenario_id, "key": variant.result_id}
+
+
+def _progress(run: RunStatus, cursor: int) -> Reply:
+    rows = [tuple(row) for row in run.history if row.number > cursor or not run.active]
+    return {"id": run.id, "active": run.active, "rows": rows}
+
+
+def _status(state: str, text: str, detail: str = "") -> Reply:
+    return {"state": state, "text": text, "detail": detail}
+
+
+def _unsolved(desk: Desk, workspace: Workspace, failure: str | None) -> Reply:
+    if failure:
+        return {"status": _status("failed", "Not solved", failure), "result": _last_result(desk, workspace)}
+    return {"status": _status("empty", "Nothing to solve yet"), "result": None}
+
+
+def _solved(desk: Desk, workspace: Workspace, run: RunStatus) -> Reply:
+    if run.state == "done" and run.result_id:
+        result = desk.solves.result(run.result_id)
+        verdict = wording.verdict(result)
+        status = (
+            _status("converged", f"{verdict}, {wording.seconds(result.solve_seconds)}")
+            if result.converged
+            else _status("missed", "Not an equilibrium", f"{verdict}.")
+        )
+        return {"status": status, "result": _reference(run.result_id, run.scenario_id, result.status)}
+    if run.state == "running":
+        gap = run.history[-1].gap if run.history else math.inf
+        estimate = f", gap about {wording.percent(gap)}" if math.isfinite(gap) else ""
+        status = _status("solving", f"Solving{estimate}, {run.seconds:.0f} s")
+    elif run.active:
+        text = f"Number {run.place} in line" if run.place else "Preparing the solver"
+        status = _status("waiting", text, run.message)
+    else:
+        text = "Solve failed" if run.state == "failed" else "Stopped"
+        status = _status(run.state, text, run.message or "The solve was stopped before it had a flow.")
+    if run.active and run.result_id:
+        return {"status": status, "result": _reference(run.result_id, run.scenario_id, "running")}
+    return {"status": status, "result": _last_result(desk, workspace)}
+
+
+def _last_result(desk: Desk, workspace: Workspace) -> Reply | None:
+    if not workspace.result_id:
+        return None
+    try:
+        status = desk.solves.result(workspace.result_id).status
+    except InputError:
+        return None
+    return _reference(workspace.result_id, None if workspace.stale else workspace.scenario_id, status)
+
+
+def _reference(key: str, scenario_id: str | None, status: str) -> Reply:
+    return {"key": key, "scenario": scenario_id, "status": status}

@@ -1,0 +1,48 @@
+"""The top bar: which scenario is open, how its solve stands, and the ways in and out."""
+
+from collections.abc import Sequence
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from evdash.dashboard import files
+from evdash.dashboard.widgets import bar_button, icon, icon_button, sends
+from evdash.scenario.bundled import instances
+
+
+def layout(buttons: Sequence[Component]) -> Component:
+    """The bar, with the other panels' `buttons` after the scenario menu."""
+    return html.Header(
+        [
+            html.H1([html.Img(src="assets/icons/logo.svg", alt=""), "evdash"], className="brand"),
+            _scenario_menu(),
+            html.Div([*buttons, files.report_button()], id="bar-actions"),
+            html.Span(className="spacer"),
+            html.Div(id="status", role="status"),
+            bar_button("solve", "Solve", "play", className="primary", **sends({"do": "solve"})),
+            bar_button("stop", "Stop", "stop", className="primary", **sends({"do": "stop"})),
+            icon_button("present", "Presentation view", "present", **sends({"do": "present"})),
+            icon_button("switch-theme", "Switch between light and dark", "moon", **sends({"do": "theme"})),
+            icon_button("start-tour", "Take the tour", "help", **sends({"do": "tour"})),
+        ],
+        id="top-bar",
+    )
+
+
+def _scenario_menu() -> Component:
+    target = html.Button(
+        [html.Span(id="scenario-name"), icon("chevron")], id="scenario-menu", title="Scenario"
+    )
+    examples = [
+        dmc.MenuItem(title, id=f"instance-{name}", **sends({"do": "open_instance", "name": name}))
+        for name, title in instances().items()
+    ]
+    items = [
+        dmc.MenuLabel("Examples"),
+        *examples,
+        dmc.MenuDivider(),
+        dmc.MenuItem("Start from a blank canvas", leftSection=icon("plus"), **sends({"do": "open_blank"})),
+        *files.menu_items(),
+    ]
+    return dmc.Menu([dmc.MenuTarget(target), dmc.MenuDropdown(items)], position="bottom-start", shadow="md")

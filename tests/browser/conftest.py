@@ -1,0 +1,44 @@
+import pytest
+
+from tests.browser.workbench import CHROMIUM, LAPTOP, Workbench, browsing, serving
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if CHROMIUM is None:
+        pytest.skip("there is no chromium on the PATH")
+    with browsing() as chromium:
+        yield chromium
+
+
+@pytest.fixture(scope="session")
+def server_folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("server")
+
+
+@pytest.fixture(scope="session")
+def url(browser, server_folder):
+    with serving(server_folder) as address:
+        yield address
+
+
+@pytest.fixture(scope="session")
+def context(browser):
+    """Shared, so that megabytes of scripts are fetched and compiled once."""
+    return browser.new_context(viewport=LAPTOP)
+
+
+@pytest.fixture
+def bench(context, url, server_folder):
+    """A new user's first screen, solved. A fault in the browser or on the server fails the test."""
+    log = server_folder / "server.log"
+    logged = log.stat().st_size
+    context.clear_cookies()
+    workbench = Workbench(context.new_page(), url)
+    yield workbench.open()
+    workbench.page.evaluate("localStorage.clear()")
+    for page in context.pages:
+        page.close()
+    assert workbench.problems == []
+    news = log.read_bytes()[logged:].decode()
+    assert "Traceback" not in news, news
