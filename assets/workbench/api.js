@@ -17,8 +17,9 @@ export async function ask(question, request) {
   });
   if (response.status === 401) return { error: "You are signed out. Reload the page to sign in again." };
   if (GATEWAY_ERRORS.includes(response.status)) throw new Error(response.statusText);
-  if (!response.ok) return { error: `The server could not do that (error ${response.status}). Its log has the cause.` };
-  return response.json();
+  if (response.ok) return response.json();
+  const { error } = await response.json().catch(() => ({}));
+  return { error: error ?? `The server could not do that (error ${response.status}). Its log has the cause.` };
 }
 
 let following = 0;

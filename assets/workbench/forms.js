@@ -123,6 +123,11 @@ function note(item) {
   return Object.assign(element("p", { className: item.key ? "item note heading" : "item note" }, item.label), { show() {} });
 }
 
+function steps({ texts }) {
+  const list = element("ol", { className: "item steps" }, ...texts.map((text) => element("li", {}, text)));
+  return Object.assign(list, { show() {} });
+}
+
 function bars(item) {
   const box = element("div", { className: "item bars", role: "img", "aria-label": item.label });
   box.show = ({ values, caption }) => {
@@ -134,7 +139,7 @@ function bars(item) {
   return box;
 }
 
-const MAKERS = { field, choice, switch: toggle, buttons, note, bars };
+const MAKERS = { field, choice, switch: toggle, buttons, note, steps, bars };
 
 function makeItem(item) {
   const made = MAKERS[item.type](item);

@@ -42,18 +42,14 @@ def _start(desk: Desk, _: Seen, command: Command) -> Outcome:
             return Outcome(desk.workspaces.open(command["id"]), {})
         except Missing as error:
             notice = str(error)
-    workspace = desk.workspaces.latest() or desk.workspaces.create(_instance(DEFAULT_INSTANCE))
-    return Outcome(workspace, {}, notice=notice)
-
-
-def _instance(name: str) -> Scenario:
-    if name not in instance_paths():
-        raise Missing("example")
-    return load(instance_paths()[name])
+    return Outcome(desk.workspaces.resume(), {}, notice=notice)
 
 
 def _open_instance(desk: Desk, _: Seen, command: Command) -> Outcome:
-    return Outcome(desk.workspaces.create(_instance(command.get("name", DEFAULT_INSTANCE))), {})
+    path = instance_paths().get(command.get("name", DEFAULT_INSTANCE))
+    if path is None:
+        raise Missing("example")
+    return Outcome(desk.workspaces.create(load(path)), {})
 
 
 def _open_blank(desk: Desk, _: Seen, __: Command) -> Outcome:
@@ -73,7 +69,7 @@ def _open_variant(desk: Desk, seen: Seen, command: Command) -> Outcome:
     workspace = desk.workspaces.get(seen.workspace)
     for variant in filter(None, (*workspace.variants, workspace.baseline)):
         if variant.id == command["id"]:
-            return _commit(desk, seen, desk.scenarios.get(variant.scenario_id), f"Open {variant.name}"[:80])
+            return _commit(desk, seen, desk.scenarios.get(variant.scenario_id), f"Open {variant.name}")
     raise Missing("variant")
 
 

@@ -27,6 +27,11 @@ def open_workspace(workspace_id: str) -> None:
     _send("open_workspace", id=workspace_id)
 
 
+def refresh() -> None:
+    """Show a change that the callback has made to the workspace itself, such as a new name."""
+    _send("refresh")
+
+
 def replace_scenario(scenario: Scenario, label: str) -> None:
     """Swap the edited scenario for another, as one step that can be undone."""
     _send("replace", scenario=key_of(scenario), label=label)
@@ -44,7 +49,7 @@ def add_variant(name: str, scenario: Scenario, result: Result | None = None, *, 
     if show:
         replace_scenario(scenario, f"Open {name}")
     else:
-        _send("refresh")
+        refresh()
 
 
 def open_variant(variant_id: str) -> None:

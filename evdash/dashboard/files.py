@@ -1,6 +1,5 @@
 """Opening and downloading a scenario file, and downloading the report."""
 
-import re
 from base64 import b64decode
 from typing import Any
 
@@ -10,9 +9,10 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from evdash.analysis.report import report
+from evdash.analysis.wording import file_stem
 from evdash.dashboard import commands, ids, state
+from evdash.dashboard.results.shown import baseline_for
 from evdash.dashboard.widgets import bar_button, icon, sends
-from evdash.errors import InputError
 from evdash.scenario.files import dumps, parse
 
 
@@ -68,14 +68,10 @@ def register(app: Dash) -> None:
     def download_report(
         _: int, scenario: state.Reference, shown: state.Reference, pinned: state.Reference, stale: bool
     ) -> Any:
-        result = state.result_of(shown)
-        if result is None or shown is None or stale or shown["status"] == "running":
-            raise InputError("There is no finished result of this scenario yet. Solve it first.")
-        baseline = state.result_of(pinned) if pinned and pinned["key"] != shown["key"] else None
-        page = report(result, baseline=baseline)
+        result = state.finished_result(shown, stale=stale)
+        page = report(result, baseline=baseline_for(result, pinned))
         return dcc.send_string(page, f"{_stem(scenario)}-report.html", type="text/html")
 
 
 def _stem(scenario: state.Reference) -> str:
-    words = re.findall(r"\w+", scenario["name"].lower() if scenario else "")
-    return "-".join(words)[:60] or "scenario"
+    return file_stem(scenario["name"] if scenario else "")

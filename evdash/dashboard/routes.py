@@ -1,7 +1,8 @@
 """The JSON routes that the page's own scripts call. They are part of the page, not an API for others."""
 
+import json
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
 import flask
 from plotly.io.json import to_json_plotly
@@ -15,7 +16,12 @@ from evdash.runs.desk import Desk
 from evdash.runs.errors import Missing
 from evdash.server.current import current_desk
 
-Request = dict[str, Any]
+
+class Request(dict[str, Any]):
+    """An object that the page sent. A tab that was opened before an upgrade may leave something out."""
+
+    def __missing__(self, key: str) -> NoReturn:
+        raise InputError(f'The request lacks "{key}". Reload the page and try again.')
 
 
 def _drawing(desk: Desk, request: Request) -> Any:
@@ -55,11 +61,11 @@ def register(server: flask.Flask) -> None:
 
     @server.post("/api/<question>")
     def answer(question: str) -> flask.Response:
-        request = flask.request.get_json()
         if question not in _ANSWERS:
             flask.abort(404)
-        if not isinstance(request, dict):
+        if not isinstance(flask.request.get_json(), dict):
             flask.abort(400)
+        request = json.loads(flask.request.data, object_hook=Request)
         try:
             reply = _ANSWERS[question](current_desk(), request)
         except InputError as error:

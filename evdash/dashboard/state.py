@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from evdash.equilibrium.result import Iteration, Result
+from evdash.errors import InputError
 from evdash.runs.errors import Missing
 from evdash.scenario.models import Scenario
 from evdash.server.current import current_desk
@@ -30,6 +31,14 @@ def result_of(reference: Reference) -> Result | None:
         return current_desk().solves.result(reference["key"])
     except Missing:
         return None
+
+
+def finished_result(reference: Reference, *, stale: bool) -> Result:
+    """The result on screen, if it is fit to leave the page in a file."""
+    result = result_of(reference)
+    if result is None or stale or result.status == "running":
+        raise InputError("There is no finished result of this scenario yet. Solve it first.")
+    return result
 
 
 def key_of(scenario: Scenario) -> str:

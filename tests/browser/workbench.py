@@ -1,20 +1,14 @@
 """A server, a browser, and the dashboard as a user drives it: with the mouse and the keyboard."""
 
 import json
-import os
-import re
 import shutil
-import subprocess
-import sys
-import time
 from contextlib import contextmanager
-from pathlib import Path
 from urllib.parse import urlsplit
-from urllib.request import urlopen
 
 from playwright.sync_api import sync_playwright
 
-ROOT = Path(__file__).resolve().parents[2]
+from benchmarks.load.server import Server
+
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 LAPTOP = {"width": 1366, "height": 768}
 PROJECTOR = {"width": 1920, "height": 1080}
@@ -23,7 +17,8 @@ PATIENCE_MS = 60_000
 _SETTLED = """solved => {
   const { state, busy } = window.evdash ?? {};
   const running = solved && state?.progress?.running;
-  const calm = state?.roads && !state.pending.length && !running && !busy() && !window.store.getState().isLoading;
+  const drawn = state?.roads && !busy() && !window.store.getState().isLoading;
+  const calm = drawn && !state.pending.length && !running;
   // One callback's answer may start the next, so a single calm moment proves nothing.
   window.calmLooks = calm ? (window.calmLooks ?? 0) + 1 : 0;
   return window.calmLooks >= 3 && !(window.calmLooks = 0);
@@ -38,29 +33,9 @@ _ON_SCREEN = """id => {
 
 @contextmanager
 def serving(folder):
-    """`evdash serve` with two workers and its data and log in `folder`. Gives its address."""
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("EVDASH_")}
-    environment |= {"EVDASH_DATA": str(folder / "data"), "EVDASH_WORKERS": "2"}
-    command = [sys.executable, "-m", "evdash", "serve", "--port", "0"]
-    with (
-        (folder / "server.log").open("w") as log,
-        subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, stderr=log) as server,
-    ):
-        try:
-            address = re.search(r"http://\S+", server.stdout.readline().decode())
-            assert address, (folder / "server.log").read_text()
-            _wait_for_solver(address[0])
-            yield address[0]
-        finally:
-            server.terminate()
-
-
-def _wait_for_solver(url):
-    while True:
-        with urlopen(f"{url}healthz") as reply:
-            if json.load(reply)["solver"] == "ready":
-                return
-        time.sleep(0.2)
+    """`evdash serve` with two workers, and its data and log in `folder`. Gives its address."""
+    with Server(folder, env={"EVDASH_WORKERS": "2"}) as server:
+        yield server.url
 
 
 @contextmanager

@@ -67,12 +67,18 @@ function stylesheet(zoom) {
   return Object.entries(rules).map(([selector, style]) => ({ selector, style }));
 }
 
-function edgeData({ id, source, target, points }) {
+function nodeElement({ id, x, y, through }) {
+  const data = { id: `node:${id}`, key: id, kind: "node", label: id.length <= LABEL_FITS ? id : "", zone: !through };
+  return { data, position: { x, y }, grabbable: false, pannable: true };
+}
+
+function edgeElement({ id, source, target, points }) {
   const [start, end, bends] = [points[0], points.at(-1), points.slice(1, -1)];
   const [spanX, spanY] = [end.x - start.x, end.y - start.y];
   const length = Math.hypot(spanX, spanY);
-  return {
+  const data = {
     id: `edge:${id}`,
+    kind: "edge",
     source: `node:${source}`,
     target: `node:${target}`,
     point: length === 0,
@@ -80,6 +86,7 @@ function edgeData({ id, source, target, points }) {
     weights: bends.map(({ x, y }) => ((x - start.x) * spanX + (y - start.y) * spanY) / (length ** 2 || 1)),
     distances: bends.map(({ x, y }) => ((y - start.y) * spanX - (x - start.x) * spanY) / (length || 1)),
   };
+  return { data };
 }
 
 // The component would send all elements to Dash after each change or drag, and the neighbourhood of
@@ -93,17 +100,14 @@ function silenceComponent(cy) {
 export function startGraph(cy) {
   silenceComponent(cy);
 
+  // Only what differs is replaced: rebuilding a city for one edited road would freeze the page.
   function showRoads({ roads }) {
-    cy.elements().remove();
     if (!roads) return;
-    const nodes = [...roads.nodes.values()].map(({ id, x, y, through }) => ({
-      data: { id: `node:${id}`, key: id, kind: "node", label: id.length <= LABEL_FITS ? id : "", zone: !through },
-      position: { x, y },
-      grabbable: false,
-      pannable: true,
-    }));
-    restyle();
-    cy.add([...nodes, ...[...roads.edges.values()].map((edge) => ({ data: edgeData(edge) }))]);
+    const parts = [...[...roads.nodes.values()].map(nodeElement), ...[...roads.edges.values()].map(edgeElement)];
+    const wanted = new Map(parts.map((part) => [part.data.id, JSON.stringify(part)]));
+    cy.elements("[kind != 'station']").filter((old) => old.scratch("_drawn") !== wanted.get(old.id())).remove();
+    const missing = parts.filter(({ data }) => !cy.hasElementWithId(data.id));
+    cy.add(missing.map((part) => ({ ...part, scratch: { _drawn: wanted.get(part.data.id) } })));
   }
 
   function showStations() {
@@ -130,6 +134,11 @@ export function startGraph(cy) {
     timer = setTimeout(() => (restyle(), showStations()), cy.nodes().length > 200 ? RESTYLE_MS : 0);
   });
   cy.on("free", () => setTimeout(showStations));
+  let typicalLength;
+  watch(["roads"], ({ roads }) => {
+    if (roads?.typicalLength !== typicalLength) restyle();
+    typicalLength = roads?.typicalLength;
+  });
   watch(["roads"], showRoads);
   watch(["theme", "presenting"], restyle);
   watch(["roads", "stations", "picture", "presenting"], showStations);

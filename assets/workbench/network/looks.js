@@ -35,6 +35,8 @@ const PALETTES = {
   },
 };
 export const SHADES = 24;
+// In pixels: the length of a typical road from which there is room for names and arrows.
+const ROOMY = 40;
 
 function shades(stops) {
   const channels = stops.map((stop) => [1, 3, 5].map((at) => parseInt(stop.slice(at, at + 2), 16)));
@@ -54,11 +56,11 @@ export function sizes(zoom) {
   const room = (state.roads?.typicalLength ?? 200) * zoom;
   const scale = (state.presenting ? 1.2 : 1) * (innerHeight > 950 ? 1.15 : 1);
   return {
-    node: scale * clamp(room * 0.17, 1.3, 10),
+    node: scale * clamp(room * (room > ROOMY ? 0.17 : 0.1), 1.3, 10),
     band: scale * clamp(room * 0.17, 3.5, 9),
     station: scale * clamp(room * 0.3, 6, 10),
     text: scale * 11,
-    roomy: room > 40,
+    roomy: room > ROOMY,
   };
 }
 

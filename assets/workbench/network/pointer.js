@@ -48,8 +48,8 @@ function pick(point, zoom) {
 /** Use the tool on a node. False if it does nothing there. */
 function useOnNode(node, shift) {
   const { name, charger, station, from } = state.tool;
-  if (name === "charger") edit("add_station", { node, charger });
-  else if (name === "erase") edit("clear_node", { node });
+  if (name === "erase" || (name === "charger" && shift)) edit("clear_node", { node });
+  else if (name === "charger") edit("add_station", { node, charger });
   else if (station) edit(`${name}_station`, { station, node });
   else if (name !== "road" && name !== "trip") return false;
   else if (!from) send({ do: "tool", tool: { name, from: node } });
@@ -64,7 +64,8 @@ function onTap({ position, originalEvent, cy }) {
   const part = pick(position, cy.zoom());
   const { name, from, station } = state.tool;
   if (part?.kind === "node" && useOnNode(part.id, originalEvent.shiftKey)) return;
-  if (part?.kind === "station" && name === "erase") edit("remove_station", { station: part.id });
+  const erasing = name === "erase" || (name === "charger" && originalEvent.shiftKey);
+  if (part?.kind === "station" && erasing) edit("remove_station", { station: part.id });
   else if (name === "node" && (!part || part.kind === "edge")) edit("add_node", toDrawing(state.roads, position));
   else if (from || station) send({ do: "finish_tool" });
   else send({ do: "select", selection: part });

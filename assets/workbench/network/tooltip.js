@@ -57,6 +57,7 @@ function aboutStation(id, { time, energy, money }) {
     title: station.name ?? `Station at ${nodeName(station.node)}`,
     subtitle: station.enabled ? station.chargers.join("; ") : "Switched off",
     rows: station.enabled ? figures : [],
+    advice: state.tool.name !== "erase" && "Click to edit, drag to move",
   };
 }
 
@@ -65,7 +66,10 @@ function aboutNode(id) {
   if (!node) return null;
   const mark = state.marks?.values.get(id);
   const stranded = figure("totals", "node_stranded", id) || figure("changes", "node_stranded", id);
+  const built = state.stations.some((station) => station.node === id);
+  const click = built ? "Click to add plugs, Shift-click to remove the station" : "Click to place a station";
   return {
+    advice: state.tool.name === "charger" && click,
     title: node.name ?? `Node ${id}`,
     subtitle: [node.name && `Node ${id}`, !node.through && "No through traffic"].filter(Boolean).join(", "),
     rows: [stranded && total("Stranded trips", "node_stranded", id), mark !== undefined && [state.marks.label, quantity(mark)]],
@@ -81,6 +85,7 @@ export function showTooltip(part, at) {
   const cells = about.rows.filter(Boolean).flatMap(([label, value]) => [element("dt", {}, label), element("dd", {}, value)]);
   const subtitle = element("small", {}, about.subtitle);
   tooltip.replaceChildren(element("strong", {}, about.title), subtitle, element("dl", {}, ...cells));
+  if (about.advice) tooltip.append(element("em", {}, about.advice));
   const { clientWidth, clientHeight } = byId("map");
   const place = (point, length, room) => Math.max(0, point + OFFSET + length > room ? point - OFFSET - length : point + OFFSET);
   tooltip.style.left = `${place(at.x, tooltip.offsetWidth, clientWidth)}px`;

@@ -24,8 +24,9 @@ def form(scenario: Scenario) -> list[Group]:
     if not scenario.demand:
         return [group("demand", "No trips yet", [note("Draw trips from one node to another."), table])]
     start, end = period(scenario)
+    total = sum(map(trips, scenario.demand))
     volume = [
-        field("All trips", round(sum(map(trips, scenario.demand)), 2), edit("set_total_trips")),
+        field("All trips", round(total, 0 if total > 1000 else 2), edit("set_total_trips")),
         field("Scale by", "", edit("scale_demand"), unit="×", placeholder="1"),
         table,
     ]
@@ -42,7 +43,7 @@ def form(scenario: Scenario) -> list[Group]:
         ),
         field("Period", end - start, edit("set_period"), unit=unit(scenario, "time")),
     ]
-    rows = f"{counted(len(scenario.demand), 'row')} of origin, destination and vehicle"
+    rows = f"{counted(len(scenario.demand), 'row')} in the table"
     return [
         group("demand", "Trips", volume, subtitle=rows),
         group("profile", "Departures over time", profile),

@@ -72,7 +72,7 @@ def _vehicle(scenario: Scenario, vehicle: Vehicle, plugs: list[str]) -> Group:
             "Price weight (λ̃)",
             vehicle.price_weight,
             figure(field="price_weight"),
-            help=f"The inverse of the value of time, in {scenario.units.time or 'time'} per {money or 'money'}",
+            help=f"1 / value of time, in {scenario.units.time or 'time'} per {money or 'money'}",
         ),
         electric and buttons("Plug types", *toggles, titled=True),
         buttons(

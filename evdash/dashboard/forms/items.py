@@ -64,3 +64,8 @@ def buttons(name: str, *members: Item | None, **looks: Any) -> Item:
 def note(text: str) -> Item:
     """A remark."""
     return {"type": "note", "label": text, "wide": True}
+
+
+def steps(*texts: str) -> Item:
+    """Numbered things to do."""
+    return {"type": "steps", "label": texts[0], "texts": texts, "wide": True}

@@ -1,23 +1,28 @@
 """What the sidebar shows while nothing is selected."""
 
 from evdash.analysis.wording import counted
-from evdash.dashboard.forms.items import Group, button, buttons, group, note, select
+from evdash.dashboard.forms.items import Group, button, buttons, group, note, select, steps
 from evdash.dashboard.forms.station import mode_summary, station_title
 from evdash.scenario.models import Scenario
 
 _LISTED = 30
 _FIRST_STEPS = (
-    "1. Click the canvas to add nodes.",
-    "2. With the road tool, click two nodes to join them.",
-    "3. With the trip tool, click an origin and a destination.",
-    "4. Pick a charger above, and click a node.",
+    "Click the canvas to add nodes.",
+    "With the road tool, click two nodes to join them.",
+    "With the trip tool, click an origin and a destination.",
+    "Pick a charger above, and click a node.",
+)
+_WHAT_IF = (
+    "Pin this result as the baseline.",
+    "Click a node to build a station.",
+    "See what changes in the figures.",
 )
 
 
 def form(scenario: Scenario) -> list[Group]:
     """The scenario in brief, with a way to each station that needs no mouse."""
     if not scenario.demand:
-        return [group("first-steps", "Draw a network", map(note, _FIRST_STEPS))]
+        return [group("first-steps", "Draw a network", [steps(*_FIRST_STEPS)])]
     size = f"{counted(len(scenario.nodes), 'node')}, {counted(len(scenario.edges), 'road')}"
     about = [note(scenario.description)] if scenario.description else []
     stations = [
@@ -36,7 +41,12 @@ def form(scenario: Scenario) -> list[Group]:
         buttons("Stations", *stations, listed=True) if stations else note("None yet. Click a node."),
         note(f"Find the other {unlisted:,} with the search box.") if unlisted else None,
     ]
-    groups = [group("about", scenario.name, about, subtitle=size), group("stations", "Stations", listing)]
+    tour = buttons("Help", button("New here? Take the tour", {"do": "tour"}, icon="help"))
+    groups = [
+        group("about", scenario.name, about, subtitle=size),
+        group("try", "Try a what-if", [steps(*_WHAT_IF), tour]),
+        group("stations", "Stations", listing),
+    ]
     if scenario.notes:
         groups.append(group("notes", "Sources and assumptions", map(note, scenario.notes), open=False))
     return groups

@@ -68,6 +68,7 @@ def _map() -> Component:
         layout={"name": "preset", "fit": False},
         autoRefreshLayout=False,
         autounselectify=True,
+        boxSelectionEnabled=False,
         minZoom=1e-3,
         maxZoom=1e3,
         style={"position": "absolute", "inset": 0},

@@ -1,0 +1,62 @@
+import pytest
+
+from evdash.dashboard import forms
+from evdash.dashboard.forms.items import written
+from evdash.dashboard.forms.solver import changed_options
+from evdash.errors import InputError
+from evdash.scenario.edits import apply_edit
+from evdash.scenario.edits.roads import blank_scenario
+from evdash.scenario.files import load
+
+
+def all_items(scenario):
+    parts = {
+        "station": scenario.stations,
+        "node": scenario.nodes,
+        "edge": scenario.edges,
+        "demand": scenario.demand,
+    }
+    selections = [{"kind": kind, "id": members[0].id} for kind, members in parts.items() if members]
+    pages = [*((page, None) for page in forms.PAGES), *(("selection", chosen) for chosen in selections)]
+    groups = [group for page, chosen in pages for group in forms.form(page, scenario, chosen, {})]
+    return [item for group in groups for item in group["items"]]
+
+
+@pytest.mark.parametrize("instance", ["sioux-falls", "example1-c", "nguyen-c"])
+def test_each_field_reads_back_what_it_shows(instance):
+    scenario = load(instance)
+    fields = [item for item in all_items(scenario) if item.get("value") and "edit" in item["command"]]
+    assert len(fields) > 15
+    for item in fields:
+        edit = item["command"]["edit"] | {item.get("into", "value"): item["value"]}
+        edited = apply_edit(scenario, edit).scenario
+        for part in ("nodes", "edges", "vehicles"):
+            assert getattr(edited, part) == getattr(scenario, part), item["label"]
+        assert edited.stations[0].modes[0].options == scenario.stations[0].modes[0].options, item["label"]
+        assert edited.demand[0].rates == pytest.approx(scenario.demand[0].rates, rel=1e-3), item["label"]
+
+
+def test_a_blank_canvas_says_how_to_begin():
+    assert any("add nodes" in item["label"] for item in all_items(blank_scenario()))
+
+
+def test_a_selection_that_is_gone_gives_the_overview():
+    scenario = load("example1-c")
+    gone = forms.form("selection", scenario, {"kind": "station", "id": "nowhere"}, {})
+    assert gone == forms.form("selection", scenario, None, {})
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(4.0, "4"), (0.1 + 0.2, "0.3"), (12345678.0, "12345678"), (1e-5, "0.00001"), (None, "")],
+)
+def test_values_are_written_as_one_would_type_them(value, text):
+    assert written(value) == text
+
+
+def test_the_gap_is_a_percentage_and_march_drops_the_papers_parameters():
+    options = changed_options({"method": "fixed-point", "intervals": 50}, "gap", "0,5 %")
+    assert options == {"method": "fixed-point", "intervals": 50, "gap": 0.005}
+    assert changed_options(options, "method", "march") == {"method": "march", "gap": 0.005}
+    with pytest.raises(InputError, match="above 0"):
+        changed_options(options, "gap", "0")
