@@ -7,16 +7,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from evdash.analysis.compare import Comparison, compare
+    from evdash.analysis.tables import table
     from evdash.equilibrium.result import Progress, Result
     from evdash.equilibrium.solve import solve
     from evdash.errors import InputError
     from evdash.scenario.files import load
     from evdash.scenario.models import Scenario
 
-__all__ = ["InputError", "Progress", "Result", "Scenario", "load", "solve"]
+__all__ = ["Comparison", "InputError", "Progress", "Result", "Scenario", "compare", "load", "solve", "table"]
 
 # Imported on first use: numba, pandas and Dask take seconds, and most commands need only one of them.
 _HOMES = {
+    "Comparison": "analysis.compare",
+    "compare": "analysis.compare",
+    "table": "analysis.tables",
     "InputError": "errors",
     "Progress": "equilibrium.result",
     "Result": "equilibrium.result",
