@@ -62,7 +62,7 @@ def line(x: ArrayLike, y: ArrayLike, name: str, colour: str, **settings: Any) ->
 
 
 def figure(traces: list[Trace], *, x: Axis, y: Axis, theme: Theme = "light", **layout: Any) -> Figure:
-    """Traces on a transparent background, with the legend below. `layout` is Plotly's."""
+    """Traces in a theme's ink, with the legend below. `layout` is Plotly's."""
     ink = INK[theme]
     if _CLOCK in x:
         traces = [trace | {"x": _dates(trace["x"], x[_CLOCK])} for trace in traces]
@@ -125,8 +125,9 @@ def graph_config(filename: str) -> dict[str, Any]:
 def _canvas(theme: Theme) -> dict[str, Any]:
     return {
         "font": {"family": FONT, "size": 11, "color": INK[theme].text},
-        "paper_bgcolor": "rgba(0,0,0,0)",
-        "plot_bgcolor": "rgba(0,0,0,0)",
+        # Opaque, so that a downloaded image can be read on any background.
+        "paper_bgcolor": INK[theme].paper,
+        "plot_bgcolor": INK[theme].paper,
         "margin": {"l": 48, "r": 14, "t": 8, "b": 36},
     }
 

@@ -10,12 +10,14 @@ import pandas as pd
 
 from evdash.analysis import accuracy, wording
 from evdash.analysis.differences import differences
-from evdash.analysis.headline import FIGURES, headline
+from evdash.analysis.headline import FIGURES, check_result, headline
 from evdash.analysis.matching import Match, match
 from evdash.analysis.trips import demand_totals, ratio, stranded_trips
 from evdash.equilibrium.arrays import Flags, Floats
 from evdash.equilibrium.result import Result
 from evdash.errors import InputError
+from evdash.scenario.models import Scenario
+from evdash.scenario.units import kwh_per, minutes_per
 
 ON_SAME_TRIPS = ("trip_time", "ev_trip_time", "total_cost")
 
@@ -113,7 +115,9 @@ class Outcomes(NamedTuple):
 
 def compare(before: Result, after: Result) -> Comparison:
     """Compare two results. Their scenarios may differ in anything but their units."""
-    _check(before, after)
+    check_result(before, "compare: the first argument")
+    check_result(after, "compare: the second argument")
+    check_units(before.scenario, after.scenario)
     pairs = match(before, after)
     old, new = headline(before)._asdict(), headline(after)._asdict()
     electric = (
@@ -149,7 +153,9 @@ def outcomes(comparison: Comparison) -> Outcomes:
         "gains": change < -tolerance,
         "loses": change > tolerance,
     }
-    outcome = np.select(list(cases.values()), list(map(OUTCOMES.index, cases)), OUTCOMES.index("no clear change"))
+    outcome = np.select(
+        list(cases.values()), list(map(OUTCOMES.index, cases)), OUTCOMES.index("no clear change")
+    )
     trips = np.select(
         [cases["newly served"] | cases["still stranded"], cases["newly stranded"]],
         [demand_totals(after).trips[new], demand_totals(before).trips[old]],
@@ -176,7 +182,9 @@ def told(change: Change) -> str:
         return wording.NOTHING
     if not change.significant:
         return "no change" if is_nil(change) else f"within accuracy (±{wording.number(change.tolerance, 2)})"
-    share = f" ({wording.signed(100 * change.change / change.before, '%', 2)})" if change.before > 1e-9 else ""
+    share = (
+        f" ({wording.signed(100 * change.change / change.before, '%', 2)})" if change.before > 1e-9 else ""
+    )
     return wording.signed(change.change) + share
 
 
@@ -211,19 +219,14 @@ def findings(comparison: Comparison) -> list[str]:
     return lines
 
 
-def _check(before: Result, after: Result) -> None:
-    for role, result in (("first", before), ("second", after)):
-        if not isinstance(result, Result):
+def check_units(before: Scenario, after: Scenario) -> None:
+    """Refuse two scenarios whose figures would mean different things."""
+    for kind, size in (("time", minutes_per), ("energy", kwh_per), ("money", lambda _: None)):
+        old, new = getattr(before.units, kind) or "none", getattr(after.units, kind) or "none"
+        if (size(old) or old.strip().casefold()) != (size(new) or new.strip().casefold()):
             raise InputError(
-                f"compare: the {role} argument is a {type(result).__name__}, not a result. "
-                "Pass what evdash.solve returns."
-            )
-    for kind in ("time", "energy", "money"):
-        old, new = getattr(before.scenario.units, kind), getattr(after.scenario.units, kind)
-        if old != new:
-            raise InputError(
-                f'Cannot compare "{before.scenario.name}" with "{after.scenario.name}": their units of {kind} '
-                f"differ ({old or 'none'} and {new or 'none'}). Give both scenarios the same units."
+                f'Cannot compare "{before.name}" with "{after.name}": their units of {kind} '
+                f"differ ({old} and {new}). Give both scenarios the same units."
             )
 
 

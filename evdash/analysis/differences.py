@@ -127,7 +127,9 @@ def _demand(before: Scenario, after: Scenario) -> Iterator[str]:
 
 def _demand_in_sum(before: Scenario, after: Scenario, changed: int) -> Iterator[str]:
     (old, old_share), (new, new_share) = _volume(before), _volume(after)
-    total = f"{number(new)} trips in all as before" if math.isclose(old, new) else f"trips {_arrow(old, new, '')}"
+    total = (
+        f"{number(new)} trips in all as before" if math.isclose(old, new) else f"trips {_arrow(old, new, '')}"
+    )
     yield f"Demand: {number(changed)} entries differ, {total}"
     if not math.isclose(old_share, new_share, abs_tol=1e-6):
         yield f"Share of electric vehicles: {percent(old_share)} → {percent(new_share)}"

@@ -7,6 +7,7 @@ from evdash.analysis.timeline import mode_totals
 from evdash.analysis.trips import demand_totals, ratio
 from evdash.analysis.wording import Kind
 from evdash.equilibrium.result import Result
+from evdash.errors import InputError
 
 
 class Headline(NamedTuple):
@@ -67,3 +68,11 @@ def headline(result: Result) -> Headline:
         ev_served=float(ev_served),
         stops=float(modes.stops.sum()),
     )
+
+
+def check_result(given: object, place: str) -> None:
+    """Refuse what a caller of the public functions passed in place of a result."""
+    if not isinstance(given, Result):
+        raise InputError(
+            f"{place} is a {type(given).__name__}, not a result. Pass what evdash.solve returns."
+        )

@@ -30,9 +30,15 @@ def commodity_label(result: Result, commodity: int, *, width: int = 200) -> str:
     return f"{label}, {shortened(demand.vehicle, width)}" if len(result.scenario.vehicles) > 1 else label
 
 
-def mode_label(station: Station, mode: Mode, *, width: int = 200) -> str:
+def station_name(result: Result, station: Station) -> str:
+    """Its own name. One that was merely numbered after a node goes by the place where it stands."""
+    names = places(result).name
+    return station.name or (names[station.node] if station.id in names else station.id)
+
+
+def mode_label(result: Result, station: Station, mode: Mode, *, width: int = 200) -> str:
     """A station's name and one of its modes."""
-    return f"{shortened(name(station), width)}, {shortened(mode.id, width)}"
+    return f"{shortened(station_name(result, station), width)}, {shortened(mode.id, width)}"
 
 
 def design(mode: Mode) -> str:
@@ -53,7 +59,7 @@ def route_label(result: Result, walk: int, *, brief: bool = False) -> str:
     for arc in result._traffic.flow.arcs(walk).tolist():
         if arc >= network.graph.roads:
             station, mode, option = network.stops[arc - network.graph.roads]
-            parts.append(f"ϟ {mode.id}" if brief else f"ϟ {mode_label(station, mode)}, {option.id}")
+            parts.append(f"ϟ {mode.id}" if brief else f"ϟ {mode_label(result, station, mode)}, {option.id}")
         elif [name(network.edges[arc])] != parts[-1:]:
             parts.append(name(network.edges[arc]))
     return " › ".join(parts)
@@ -80,7 +86,9 @@ def _landmarks(result: Result, walk: int, siblings: list[int]) -> list[str]:
     roads, arcs = network.graph.roads, flow.arcs(walk).tolist()
     driven = [network.edges[arc] for arc in arcs if arc < roads]
     passed = Counter(
-        node for other in siblings for node in {network.edges[a].target for a in flow.arcs(other) if a < roads}
+        node
+        for other in siblings
+        for node in {network.edges[a].target for a in flow.arcs(other) if a < roads}
     )
     marks = []
     if len(driven) > 1 and siblings:
@@ -89,5 +97,5 @@ def _landmarks(result: Result, walk: int, siblings: list[int]) -> list[str]:
     if stops := [network.stops[arc - roads] for arc in arcs if arc >= roads]:
         option = f" {shortened(stops[0].option.id, 8)}" if siblings else ""
         more = f" +{len(stops) - 1}" if len(stops) > 1 else ""
-        marks.append(f"ϟ {shortened(name(stops[0].station), 14)}{option}{more}")
+        marks.append(f"ϟ {shortened(station_name(result, stops[0].station), 14)}{option}{more}")
     return marks

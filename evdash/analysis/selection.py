@@ -81,6 +81,12 @@ def focus(result: Result, selection: Selection, group: str = "all") -> Focus:
     )
 
 
+def narrowed_to(result: Result, selection: Selection) -> str:
+    """The trips that a selection means, in words; empty if it means all."""
+    label = _concerned(result, selection)[1]
+    return "" if label == _EVERYTHING else label
+
+
 def highlight(result: Result, selection: Selection) -> Highlight:
     """The roads, stations and ends of the walks that a selection means."""
     network, flow = result._traffic.network, result._traffic.flow
@@ -125,7 +131,7 @@ def _concerned(result: Result, selection: Selection) -> tuple[Flags, str]:
     stops = [network.graph.roads + i for i, stop in enumerate(network.stops) if stop.station.id in stations]
     if kind == "station" and stations:
         station = next(s for s in result.scenario.stations if s.id == wanted)
-        return _using(result, stops), f"Charging at {name(station)}"
+        return _using(result, stops), f"Charging at {labels.station_name(result, station)}"
     if kind == "node" and wanted in (places := labels.places(result)).number:
         node, commodities = places.number[wanted], network.commodities
         ends_here = (commodities.origin == node) | (commodities.destination == node)

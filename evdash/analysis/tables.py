@@ -1,11 +1,14 @@
 """A result as data frames. Columns are in the scenario's units; docs/results.md defines them."""
 
+import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from evdash.analysis import picture
+from evdash.analysis.headline import check_result, headline
 from evdash.analysis.timeline import BINS, chargers, grouped, mode_totals, timeline
 from evdash.analysis.trips import demand_numbers, demand_totals, ratio, stranded_trips, walks
 from evdash.equilibrium.result import Result
@@ -14,12 +17,37 @@ from evdash.scenario.hints import did_you_mean
 
 
 def table(result: Result, name: str) -> pd.DataFrame:
-    """One table of a result: "edges", "stations", "modes", "charging", "walks" or "demand"."""
+    """One table of a result, in the scenario's units.
+
+    `name` is "summary", "edges", "stations", "modes", "charging", "walks" or "demand".
+    """
+    check_result(result, "table: the first argument")
     if name not in TABLES:
         raise InputError(
             f'There is no table "{name}".{did_you_mean(str(name), TABLES)} The tables are {", ".join(TABLES)}.'
         )
     return TABLES[name](result)
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table's rows for JSON, which has null where the table has no value."""
+    rows: list[dict[str, Any]] = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    return rows
+
+
+def _summary(result: Result) -> pd.DataFrame:
+    units = result.scenario.units
+    certificate = {key: getattr(result, key) for key in ("gap", "qopi", "target_gap")}
+    row = {
+        "scenario": result.scenario.name,
+        "status": result.status,
+        **{key: value if math.isfinite(value) else math.nan for key, value in certificate.items()},
+        **headline(result)._asdict(),
+        "time_unit": units.time,
+        "energy_unit": units.energy,
+        "money_unit": units.money,
+    }
+    return pd.DataFrame([row])
 
 
 def _edges(result: Result) -> pd.DataFrame:
@@ -126,7 +154,10 @@ def _demand(result: Result) -> pd.DataFrame:
     missing = np.full(len(demand.trips), np.nan)
     for entry in result.stranded:
         row = demand_numbers(result)[entry.demand]
-        reason[row], missing[row] = entry.reason, np.nan if entry.missing_charge is None else entry.missing_charge
+        reason[row], missing[row] = (
+            entry.reason,
+            np.nan if entry.missing_charge is None else entry.missing_charge,
+        )
     return _entries(result).assign(
         trips=demand.trips,
         stranded=stranded_trips(result),
@@ -148,6 +179,7 @@ def _entries(result: Result) -> pd.DataFrame:
 
 
 TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
+    "summary": _summary,
     "edges": _edges,
     "stations": _stations,
     "modes": _modes,

@@ -69,11 +69,13 @@ def charge_curve(result: Result, walk: int) -> ChargeCurve:
         if is_stop:
             station, mode, _ = network.stops[arc - network.graph.roads]
             gained = wording.signed(float(after[0] - before[0]), result.scenario.units.energy)
-            points.append((start, float(before[0]), labels.mode_label(station, mode), True))
-            place = f"{gained} at {wording.shortened(wording.name(station), 20)}"
+            points.append((start, float(before[0]), labels.mode_label(result, station, mode), True))
+            place = f"{gained} at {wording.shortened(labels.station_name(result, station), 20)}"
         else:
             if start > reached[i] + 1e-9:
-                points.append((start, float(before[0]), f"Queue for {wording.name(network.edges[arc])}", False))
+                points.append(
+                    (start, float(before[0]), f"Queue for {wording.name(network.edges[arc])}", False)
+                )
             place = names[network.edges[arc].target]
         points.append((reached[i + 1], float(after[0]), place, is_stop))
     return ChargeCurve(departure, *map(list, zip(*points, strict=True)))

@@ -1,6 +1,7 @@
 """Numbers, units, clock times and names, as people read them."""
 
 import math
+import re
 from typing import TYPE_CHECKING, Literal
 
 from evdash.scenario.models import Edge, Node, Scenario, Station
@@ -108,6 +109,11 @@ def name(item: Node | Edge | Station) -> str:
 def shortened(text: str, length: int) -> str:
     """At most `length` characters."""
     return text if len(text) <= length else f"{text[: length - 1]}…"
+
+
+def file_stem(title: str) -> str:
+    """A name that is safe as the start of a file's name."""
+    return "-".join(re.findall(r"\w+", title.lower()))[:60] or "scenario"
 
 
 def plain(text: str) -> str:

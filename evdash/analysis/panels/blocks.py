@@ -60,11 +60,22 @@ class Table(NamedTuple):
     words: int = 1
 
 
+class Action(NamedTuple):
+    """A button, and the dashboard's command that it sends."""
+
+    label: str
+    command: Mapping[str, Any]
+    primary: bool = False
+
+
 class Notes(NamedTuple):
     """A few sentences under a title."""
 
     title: str
     lines: Sequence[str]
+    note: str = ""
+    warning: bool = False
+    actions: Sequence[Action] = ()
 
 
 class Nothing(NamedTuple):
@@ -72,6 +83,7 @@ class Nothing(NamedTuple):
 
     title: str
     hint: str
+    actions: Sequence[Action] = ()
 
 
 Block = Plot | Table | Notes | Nothing

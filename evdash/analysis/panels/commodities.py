@@ -55,7 +55,10 @@ def time_panel(view: View, measure: str = "range") -> list[Block]:
     if measure == "summed":
         note = "mean over each commodity's used walks, summed"
         return [whole, _single(view, "Mean walk travel time", note, _summed_means, y)]
-    return [whole, _per_commodity(view, view.group, "Travel time", measure, profiles.commodity_travel_time, y)]
+    return [
+        whole,
+        _per_commodity(view, view.group, "Travel time", measure, profiles.commodity_travel_time, y),
+    ]
 
 
 def _summed_means(result: Result) -> Curve:
@@ -93,14 +96,19 @@ def _per_commodity(
     # Rounded, so that commodities of one size keep their order from one iteration to the next.
     ranked = np.argsort(-trips.astype(np.float32), kind="stable")[: np.count_nonzero(trips)]
     if not len(ranked):
-        return Nothing("No commodity to show", f"{chosen.label}: no such trips are served. Try another filter.")
+        return Nothing(
+            "No commodity to show", f"{chosen.label}: no such trips are served. Try another filter."
+        )
     shown, rest = np.split(ranked, [LARGEST + (len(ranked) == LARGEST + 1)])
     ids = [scenario.demand[commodity].id for commodity in shown.tolist()]
     colours = view.colours.of([f"demand:{id}" for id in ids])
     times, field = profiles.midpoints(result), "mean" if measure == "range" else measure
     traces = []
     for commodity, id, shade in zip(shown.tolist(), ids, colours, strict=True):
-        spread, label = spread_of(result, np.array([commodity])), labels.commodity_label(result, commodity, width=14)
+        spread, label = (
+            spread_of(result, np.array([commodity])),
+            labels.commodity_label(result, commodity, width=14),
+        )
         if measure == "range":
             traces += _band(result, spread, label, shade)
         meta = {"selection": {"kind": "demand", "id": id, "color": shade}}

@@ -31,12 +31,14 @@ def figures(comparison: Comparison) -> list[Block]:
     changes = comparison.changes.items()
     rows = [
         Row([label, before, after, Cell(change, badge(key, figure).tone)])
-        for (label, before, after, change), (key, figure) in zip(figure_rows(comparison), changes, strict=True)
+        for (label, before, after, change), (key, figure) in zip(
+            figure_rows(comparison), changes, strict=True
+        )
     ]
     sides = (("The baseline", comparison.before), ("This result", comparison.after))
     warnings = [f"{who}: {wording.verdict(result)}" for who, result in sides if not result.converged]
     return [
-        *([Notes("Take care", warnings)] if warnings else []),
+        *([Notes("Take care", warnings, warning=True)] if warnings else []),
         Table("Against the baseline", "", ["", "Baseline", "Now", "Change"], rows),
         Notes("Who is compared", findings(comparison)),
         Notes("What differs", comparison.differences or ["Nothing that affects a result."]),
@@ -50,7 +52,11 @@ def badge(key: str, change: Change) -> Cell:
     if not change.significant:
         return Cell("no change" if is_nil(change) else "no clear change", "muted")
     as_share = FIGURES[key].kind != "trips" and 0 < change.after < 3 * change.before
-    size = wording.percent(abs(change.change / change.before)) if as_share else wording.number(abs(change.change))
+    size = (
+        wording.percent(abs(change.change / change.before))
+        if as_share
+        else wording.number(abs(change.change))
+    )
     text, welcome = f"{'▲' if change.change > 0 else '▼'} {size}", FIGURES[key].better * change.change
     return Cell(text, "better" if welcome > 0 else "worse" if welcome < 0 else "changed")
 
@@ -122,7 +128,9 @@ def _histogram(view: View, comparison: Comparison, units: str) -> Plot:
                 }
             )
     x = charts.axis("Change in cost per trip", units, rangemode="tozero", hoverformat=".2~r")
-    figure = charts.figure(traces, x=x, y=charts.axis("Trips"), theme=view.theme, barmode="overlay", showlegend=True)
+    figure = charts.figure(
+        traces, x=x, y=charts.axis("Trips"), theme=view.theme, barmode="overlay", showlegend=True
+    )
     return Plot("Gains and losses on the same trips", note, figure)
 
 
@@ -141,7 +149,9 @@ def side_by_side(columns: Sequence[tuple[str, Result, Comparison | None]]) -> Ta
                 cells.append(Cell(change.text + mark, change.tone, above=value))
         rows.append(Row(cells))
     gaps = [
-        wording.percent(result.gap) if result.converged else Cell("no equilibrium", "worse", wording.percent(result.gap))
+        wording.percent(result.gap)
+        if result.converged
+        else Cell("no equilibrium", "worse", wording.percent(result.gap))
         for _, result, _ in columns
     ]
     others = any(comparison and serves_others(comparison) for _, _, comparison in columns)

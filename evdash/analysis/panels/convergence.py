@@ -27,7 +27,9 @@ def panel(history: Sequence[Iteration], target_gap: float | None, theme: Theme =
         sizes = [9 if sure and field in ("gap", "qopi") else 4 * (len(shown) < 40) for sure in certified]
         marker = {"size": sizes, "opacity": 1, "line": {"width": 0}}
         positive = np.where(values > 0, values, np.nan)
-        return charts.line(steps, positive, label, colour(number), mode="lines+markers", marker=marker, **settings)
+        return charts.line(
+            steps, positive, label, colour(number), mode="lines+markers", marker=marker, **settings
+        )
 
     distance = [curve("qopi", "QoPI (sum over commodities)", 0), curve("gap", "Gap (mean over trips)", 1)]
     if target_gap:
@@ -53,7 +55,9 @@ def panel(history: Sequence[Iteration], target_gap: float | None, theme: Theme =
 def _thinned(history: Sequence[Iteration]) -> list[Iteration]:
     if len(history) <= _MOST_POINTS:
         return list(history)
-    return [history[i - 1] for i in np.unique(np.geomspace(1, len(history), _MOST_POINTS).round().astype(int))]
+    return [
+        history[i - 1] for i in np.unique(np.geomspace(1, len(history), _MOST_POINTS).round().astype(int))
+    ]
 
 
 def _logarithmic(traces: list[charts.Trace], steps: Floats, title: str, theme: Theme) -> charts.Figure:
@@ -63,6 +67,8 @@ def _logarithmic(traces: list[charts.Trace], steps: Floats, title: str, theme: T
     factors = range(1, 10) if last < 10 else (1, 2, 5) if last < 1000 else (1,)
     ticks = [factor * 10**power for power in range(int(math.log10(last)) + 1) for factor in factors]
     span = math.log10(last)
-    x = charts.axis("Iteration", type="log", tickvals=ticks, range=[-0.04 * span, 1.04 * span], hoverformat="d")
+    x = charts.axis(
+        "Iteration", type="log", tickvals=ticks, range=[-0.04 * span, 1.04 * span], hoverformat="d"
+    )
     y = charts.axis(title, type="log", exponentformat="power", minorloglabels="complete", hoverformat=".3~g")
     return charts.figure(traces, x=x, y=y, theme=theme)

@@ -5,7 +5,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evdash.analysis import charts, labels, picture, wording
-from evdash.analysis.panels.blocks import LARGEST, ROWS, Block, Nothing, Plot, Row, Table, View, overlay, shown_of
+from evdash.analysis.panels.blocks import (
+    LARGEST,
+    ROWS,
+    Block,
+    Nothing,
+    Plot,
+    Row,
+    Table,
+    View,
+    overlay,
+    shown_of,
+)
 from evdash.analysis.selection import selected_stations
 from evdash.analysis.theme import NEUTRAL
 from evdash.analysis.timeline import chargers, mode_totals, timeline
@@ -51,15 +62,19 @@ def over_time(view: View, measure: str) -> Plot:
     times, values = _curves(result, measure)
     traces = []
     for i, shade in zip(shown, view.colours.of([keys[i] for i in shown]), strict=True):
-        label = labels.mode_label(*modes[i], width=18)
+        label = labels.mode_label(result, *modes[i], width=18)
         meta = {"selection": {"kind": "station", "id": modes[i][0].id}}
         traces.append(charts.line(times, values[i], label, shade, meta=meta))
         if view.baseline and keys[i] in known:
             old_times, old = _curves(view.baseline, measure)
             traces.append(overlay(old_times, old[known[keys[i]]], label, shade))
     if rest:
-        others, word = (values[rest].max(axis=0), "longest") if measure == "wait" else (values[rest].sum(0), "sum")
-        traces.append(charts.line(times, others, f"{len(rest):,} others ({word})", NEUTRAL, line={"dash": "dash"}))
+        others, word = (
+            (values[rest].max(axis=0), "longest") if measure == "wait" else (values[rest].sum(0), "sum")
+        )
+        traces.append(
+            charts.line(times, others, f"{len(rest):,} others ({word})", NEUTRAL, line={"dash": "dash"})
+        )
     units = {
         "wait": scenario.units.time or "time units",
         "arrivals": wording.unit(scenario, "rate"),
@@ -86,10 +101,17 @@ def summary(view: View) -> Table:
     rows = []
     for i in listed:
         station, mode = modes[i]
-        figures = [wording.number(values[i]) for values in (totals.stops, wait, totals.energy, totals.revenue)]
+        figures = [
+            wording.number(values[i]) for values in (totals.stops, wait, totals.energy, totals.revenue)
+        ]
         rows.append(
             Row(
-                cells=[wording.name(station), *figures[:2], wording.percent(use[i]), *figures[2:]],
+                cells=[
+                    labels.station_name(result, station),
+                    *figures[:2],
+                    wording.percent(use[i]),
+                    *figures[2:],
+                ],
                 selection={"kind": "station", "id": station.id},
                 selected=station.id in selected,
                 colour=view.colours.given(keys[i]),

@@ -13,7 +13,12 @@ from evdash.equilibrium.result import Result, Stranded
 
 MEASURES = {"origin": "By origin", "charge": "Charge lacking"}
 
-_COLOURS = {"out of range": colour(3), "no compatible plug": colour(6), "over budget": colour(1), "no road": NEUTRAL}
+_COLOURS = {
+    "out of range": colour(3),
+    "no compatible plug": colour(6),
+    "over budget": colour(1),
+    "no road": NEUTRAL,
+}
 _ORIGINS = 8
 _MOST_POINTS = 200
 
@@ -30,7 +35,9 @@ def by_origin(view: View) -> Plot:
     result, names = view.result, labels.places(view.result).name
     trips: defaultdict[str, defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
     for entry in result.stranded:
-        trips[result.scenario.demand[demand_numbers(result)[entry.demand]].origin][entry.reason] += entry.trips
+        trips[result.scenario.demand[demand_numbers(result)[entry.demand]].origin][entry.reason] += (
+            entry.trips
+        )
     ranked = sorted(trips, key=lambda origin: -sum(trips[origin].values()))
     shown = ranked[:_ORIGINS]
     ticks = [wording.plain(wording.shortened(names[origin], 18)) for origin in shown]
@@ -49,13 +56,17 @@ def by_origin(view: View) -> Plot:
         if any(reason in trips[origin] for origin in shown)
     ]
     span = [max(len(shown), 3) - 0.5, -0.5]
-    y = charts.axis("Origin", tickvals=list(range(len(shown))), ticktext=ticks, range=span, ticklabelstandoff=4)
+    y = charts.axis(
+        "Origin", tickvals=list(range(len(shown))), ticktext=ticks, range=span, ticklabelstandoff=4
+    )
     x = charts.axis("Stranded trips", showgrid=True)
     plain = {"showgrid": False, "zeroline": False}
     figure = charts.figure(traces, x=x, y=y | plain, theme=view.theme, barmode="stack", showlegend=True)
     total = wording.counted(sum(entry.trips for entry in result.stranded), "trip")
     part = f"; the largest {len(shown)} shown" if len(ranked) > len(shown) else ""
-    return Plot("Where stranded trips start", f"{total} from {wording.counted(len(ranked), 'origin')}{part}", figure)
+    return Plot(
+        "Where stranded trips start", f"{total} from {wording.counted(len(ranked), 'origin')}{part}", figure
+    )
 
 
 def lacking(view: View) -> Block:

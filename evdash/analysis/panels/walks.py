@@ -5,7 +5,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evdash.analysis import charts, labels, trips, wording
-from evdash.analysis.panels.blocks import LARGEST, ROWS, Block, Nothing, Plot, Row, Table, View, overlay, shown_of
+from evdash.analysis.panels.blocks import (
+    LARGEST,
+    ROWS,
+    Block,
+    Nothing,
+    Plot,
+    Row,
+    Table,
+    View,
+    overlay,
+    shown_of,
+)
 from evdash.analysis.selection import Focus, find_walk, focus, walk_selection
 from evdash.analysis.theme import INK, NEUTRAL
 from evdash.analysis.walkwise import charge_curve, inflow, walk_costs, walk_qopi, walk_travel_times
@@ -65,17 +76,29 @@ def _inflow(view: View, chosen: Focus, shown: list[_Shown]) -> Plot:
     for each in shown:
         if view.baseline and (old := find_walk(view.baseline, each.selection)) is not None:
             was = _held(inflow(view.baseline, [old]))
-            traces.append(overlay(view.baseline._traffic.flow.times, was, each.label, each.colour, line=steps))
+            traces.append(
+                overlay(view.baseline._traffic.flow.times, was, each.label, each.colour, line=steps)
+            )
     layout = {}
     rest = np.setdiff1d(chosen.walks, [each.walk for each in shown])
     if others := np.count_nonzero(trips.walks(result).trips[rest]):
         total, name = inflow(result, rest), f"{others:,} other{'s' * (others > 1)}"
         # On the same axis, thousands of small walks would flatten the large ones.
         apart = total.max() > 3 * np.max(rates)
-        side = {"overlaying": "y", "side": "right", "showgrid": False, "rangemode": "tozero", "tickmode": "auto"}
-        layout = {"yaxis2": charts.styled_axis(charts.axis("Others", units, **side), view.theme)} if apart else {}
+        side = {
+            "overlaying": "y",
+            "side": "right",
+            "showgrid": False,
+            "rangemode": "tozero",
+            "tickmode": "auto",
+        }
+        layout = (
+            {"yaxis2": charts.styled_axis(charts.axis("Others", units, **side), view.theme)} if apart else {}
+        )
         name, axis = (f"{name} (right axis)", "y2") if apart else (name, "y")
-        traces.append(charts.line(bounds, _held(total), name, NEUTRAL, line=steps | {"dash": "dash"}, yaxis=axis))
+        traces.append(
+            charts.line(bounds, _held(total), name, NEUTRAL, line=steps | {"dash": "dash"}, yaxis=axis)
+        )
     y = charts.axis("Inflow", units, rangemode="tozero")
     used = wording.counted(np.count_nonzero(trips.walks(result).trips[chosen.walks]), "walk")
     return Plot("Walk inflows", view.note(f"{used} in use"), view.over_departures(traces, y, **layout))
@@ -102,7 +125,9 @@ def _by_departure(view: View, shown: list[_Shown], title: str, note: str, measur
         if view.baseline and (old := find_walk(view.baseline, each.selection)) is not None:
             traces.append(overlay(times, measure(view.baseline, old, times), each.label, each.colour))
     y = charts.axis(title, result.scenario.units.time or "time units")
-    return Plot(f"Walk {title.lower()}s", view.note(note, "thin: not in use"), view.over_departures(traces, y))
+    return Plot(
+        f"Walk {title.lower()}s", view.note(note, "thin: not in use"), view.over_departures(traces, y)
+    )
 
 
 def _qopi(view: View, shown: list[_Shown]) -> Plot:
@@ -129,14 +154,18 @@ def _charge(view: View, shown: list[_Shown]) -> Block:
         curve = charge_curve(result, each.walk)
         marker = {"size": [9 if stop else 4 for stop in curve.at_stop], "opacity": 1, "line": {"width": 0}}
         text = [wording.plain(place) for place in curve.places]
-        traces.append(each.line(curve.times, curve.charge, mode="lines+markers", marker=marker, hovertext=text))
+        traces.append(
+            each.line(curve.times, curve.charge, mode="lines+markers", marker=marker, hovertext=text)
+        )
         if len(drawn) == 1:
             style = {"font": {"color": INK[view.theme].text}, "showarrow": False, "yshift": 13}
             for i in np.flatnonzero(curve.at_stop)[1::2].tolist():
                 notes.append({"x": curve.times[i], "y": curve.charge[i], "text": text[i], **style})
     x = charts.axis("Time since departure", scenario.units.time or "time units")
     y = charts.axis("Charge", scenario.units.energy or "energy units", rangemode="tozero")
-    when = wording.clock(scenario, curve.departure) if len(drawn) == 1 else "midway through each walk's traffic"
+    when = (
+        wording.clock(scenario, curve.departure) if len(drawn) == 1 else "midway through each walk's traffic"
+    )
     figure = charts.figure(traces, x=x, y=y, theme=view.theme, annotations=notes)
     return Plot("Charge along the walk", f"leaving {when} · large dots: charging stops", figure)
 

@@ -1,0 +1,31 @@
+"""How `compare`, `report` and `export` come by a result: from a file, or by solving."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from evdash.cli.solve import solve_with_progress
+
+if TYPE_CHECKING:
+    from evdash.equilibrium.result import Result
+    from evdash.scenario.models import Scenario
+
+ResultArgument = Annotated[
+    Path | None,
+    typer.Argument(metavar="[RESULT]", help="Its result from evdash solve. Without one, it is solved now."),
+]
+
+
+def result_for(scenario: "Scenario", saved: Path | None, gap: float, time_limit: float | None) -> "Result":
+    """The saved result, or a new one. One that is no equilibrium gets a warning."""
+    from evdash.analysis.wording import verdict
+    from evdash.equilibrium.result_file import load_result
+
+    if saved is None:
+        result = solve_with_progress(scenario, gap=gap, time_limit=time_limit)
+    else:
+        result = load_result(saved, scenario)
+    if not result.converged:
+        typer.echo(f"Warning: {scenario.name}. {verdict(result)}.", err=True)
+    return result

@@ -1,0 +1,16 @@
+"""The headline strip, the result tabs and the download menu."""
+
+from dash import Dash
+
+from evdash.dashboard.results import downloads, panels, strip
+from evdash.dashboard.results.downloads import export_menu
+from evdash.dashboard.results.panels import tabs
+from evdash.dashboard.results.strip import headline
+
+__all__ = ["export_menu", "headline", "register", "tabs"]
+
+
+def register(app: Dash) -> None:
+    """Add the callbacks."""
+    for part in (strip, panels, downloads):
+        part.register(app)
