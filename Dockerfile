@@ -32,7 +32,7 @@ ENV PATH=/opt/evdash/bin:$PATH \
 
 USER 10001
 WORKDIR /data
-RUN python -c "from evdash.equilibrium.solve import warm_up; warm_up()"
+RUN python -m evdash.server.precompile
 
 VOLUME /data
 EXPOSE 8050

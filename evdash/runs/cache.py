@@ -58,7 +58,10 @@ class Cache:
         if len(value) > self._limit / 2:
             return False
         with suppress(OSError):
-            self._folder.mkdir(exist_ok=True)
+            self._folder.mkdir()
+            log.warning(
+                "The cache folder %s has vanished, and is made anew. No saved work was in it.", self._folder
+            )
         # The backend would retry an unwritable folder for ten seconds.
         stored = os.access(self._folder, os.W_OK) and bool(self._files.set(key, value))
         self._written += len(value)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from evdash.runs.jobs import StopReason
+from evdash.runs.jobs import State, StopReason
 from evdash.runs.storage import Storage
 
 log = logging.getLogger(__name__)
@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 _TICK_SECONDS = 0.05
 _HEARTBEAT_SECONDS = 2.0
 _OVERSTAY_SECONDS = 0.5
+_RETRY_SECONDS = 1.0
 _NICENESS = 5
 
 
@@ -56,6 +57,15 @@ class Crew:
         """Ask a job to end, whichever worker has it."""
         self._queue.stop(job_id, reason)
         self.pass_on_stops()
+
+    def finish(self, job_id: str, state: State, *, message: str = "", result: str | None = None) -> None:
+        """Record how a job ended. On a full disk this waits for space, or the job would keep its slot."""
+        while True:
+            with self._storage.if_possible():
+                return self._queue.finish(job_id, state, message=message, result=result)
+            if self.closed:
+                return None
+            time.sleep(_RETRY_SECONDS)
 
     def pass_on_stops(self) -> None:
         """Wake this process's jobs that have been asked to end, without waiting for the supervisor."""
@@ -114,7 +124,7 @@ class Crew:
             except Exception as error:
                 # Without a supervisor no job of this process could be stopped again.
                 log.error("Could not supervise the running jobs: %s", error)
-                time.sleep(1)
+                time.sleep(_RETRY_SECONDS)
 
     def _check(self, shift: Shift) -> None:
         job = self._queue.find(shift.job_id)

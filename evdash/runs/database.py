@@ -1,6 +1,7 @@
 """A versioned SQLite file that many threads and processes share."""
 
 import logging
+import os
 import sqlite3
 import threading
 import time
@@ -83,9 +84,15 @@ class Database:
     def writing(self) -> Iterator[Connection]:
         """A transaction that excludes every other writer, and is stored whole or not at all."""
         with self._writing, self._connection("Not saved: the") as connection:
+            self._require_file("Not saved: ")
             connection.execute("BEGIN IMMEDIATE")
             yield connection
             connection.execute("COMMIT")
+
+    def check(self) -> None:
+        """Raise StorageError unless the file is there and can be read."""
+        self._require_file()
+        self.one("SELECT 1 FROM sqlite_master")
 
     def close(self) -> None:
         """Close the idle connections. Later calls open new ones."""
@@ -114,9 +121,18 @@ class Database:
             cause = fault.format(file=self.path.name)
             raise StorageError(f"{lead} data folder {self.path.parent} {cause}.") from error
 
+    def _require_file(self, lead: str = "") -> None:
+        # SQLite would go on committing to a file that no longer has a name.
+        if not os.access(self.path, os.F_OK):
+            raise StorageError(
+                f"{lead}{self.path} has been removed, or its folder is closed to the server. "
+                "Put it back or restore a backup, then restart the server."
+            )
+
     def _connect(self) -> Connection:
+        existing = f"{self.path.absolute().as_uri()}?mode=rw"
         connection = sqlite3.connect(
-            self.path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False
+            existing, uri=True, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False
         )
         connection.row_factory = Row
         connection.execute("PRAGMA foreign_keys = ON")

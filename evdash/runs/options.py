@@ -9,6 +9,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from evdash.errors import InputError
 
+# Memory grows with walks times intervals, and the time limit does not bound it.
+MAX_INTERVALS = 2000
+
 _RELEASE = version("evdash")
 
 
@@ -18,7 +21,7 @@ class _Options(BaseModel):
     method: Literal["march", "fixed-point"] = "march"
     gap: float = Field(default=1e-3, gt=0)
     time_limit: float | None = Field(default=None, gt=0)
-    intervals: int | None = Field(default=None, ge=1)
+    intervals: int | None = Field(default=None, ge=1, le=MAX_INTERVALS)
     alpha: float | None = None
     epsilon: float | None = None
     max_iterations: int | None = Field(default=None, ge=1)

@@ -54,7 +54,7 @@ class Publisher:
 
     def compiling(self) -> None:
         """Say that the solver is not ready yet."""
-        self._publish(News(compiling=True))
+        self._publish(self._news._replace(compiling=True))
 
     def starting(self) -> None:
         """Say that the solve begins now."""

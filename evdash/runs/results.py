@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
+from evdash.errors import InputError
 from evdash.runs.cache import Cache
 from evdash.runs.database import Connection, Database
 from evdash.runs.errors import Missing
@@ -70,13 +71,16 @@ class ResultStore:
         row = self._saved.one("SELECT * FROM results WHERE id = ?", result_id)
         return Stored(result_id, row["scenario"], row["question"] or "", row["data"]) if row else None
 
-    def answer(self, question: str, preferred: str | None) -> Stored | None:
+    def answer(self, question: str, preferred: str | None = None) -> Stored | None:
         """A converged result of the same scenario and options: the preferred one, if that is one."""
-        sql = "SELECT id FROM results WHERE question = ? ORDER BY id IS ? DESC LIMIT 1"
-        if row := self._saved.one(sql, question, preferred):
-            return self.find(row["id"])
-        cached = self._cache.get(f"answer/{question}")
-        return self.find(cached.decode()) if cached else None
+        sql = "SELECT id FROM results WHERE question = ? ORDER BY id IS ? DESC, rowid DESC LIMIT 1"
+        row = self._saved.one(sql, question, preferred)
+        result_id = row["id"] if row else (self._cache.get(f"answer/{question}") or b"").decode()
+        try:
+            return self.find(result_id) if result_id and self.get(result_id) else None
+        except InputError:
+            # Gone or damaged: solving again replaces it.
+            return None
 
     def put_snapshot(self, run_id: str, snapshot: "Result") -> bool:
         """Publish a run's current flow in place of its last."""

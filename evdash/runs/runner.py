@@ -16,6 +16,7 @@ from evdash.runs.locks import file_lock
 from evdash.runs.options import question
 from evdash.runs.progress import Publisher
 from evdash.runs.queue import STOPPED
+from evdash.runs.results import Stored
 from evdash.runs.schema import COMPILING_LOCK
 from evdash.runs.storage import Storage
 from evdash.runs.workspace_rows import attach_result
@@ -50,9 +51,10 @@ class Runner:
         began = time.monotonic()
         try:
             from evdash.equilibrium.solve import warm_up
+            from evdash.runs.compiling import on_compilation
 
             # One worker compiles, and the others then load its kernels from numba's cache.
-            with file_lock(self._storage.settings.data / COMPILING_LOCK):
+            with file_lock(self._storage.settings.data / COMPILING_LOCK), on_compilation(_announce):
                 warm_up()
             log.info("The solver is ready after %.1f s.", time.monotonic() - began)
         except Exception:
@@ -64,10 +66,14 @@ class Runner:
     def _run(self, job: Job, shift: Shift) -> None:
         publisher = Publisher(self._storage, job.id)
         try:
-            self._conclude(job, self._solve(job, shift, publisher))
+            # A class opens the same scenario at once, and all but the first few then wait in line.
+            if known := self._storage.results.answer(question(job.scenario, job.options)):
+                self._deliver(job, known)
+            else:
+                self._conclude(job, self._solve(job, shift, publisher))
         except Exception as error:
             log_fault(error)
-            self._queue.finish(job.id, "failed", message=explain(error))
+            self._crew.finish(job.id, "failed", message=explain(error))
         finally:
             publisher.withdraw()
             self.dispatch()
@@ -80,6 +86,7 @@ class Runner:
             if shift.stop.is_set():
                 return None
         from evdash.equilibrium.solve import solve
+        from evdash.runs.compiling import on_compilation
 
         scenario = self._storage.scenarios.get(job.scenario)
         options = json.loads(job.options)
@@ -89,7 +96,11 @@ class Runner:
         publisher.starting()
         # A small solve gains nothing from more cores, and would take them from the others.
         cores = 1 if job.lane == "quick" and len(self._queue.active()) > 1 else None
-        return solve(scenario, **options, start=start, on_progress=publisher, stop=shift.stop, cores=cores)
+        # The paper's method has kernels of its own, which its first use compiles.
+        with on_compilation(publisher.compiling):
+            return solve(
+                scenario, **options, start=start, on_progress=publisher, stop=shift.stop, cores=cores
+            )
 
     def _previous_result(self, job: Job) -> "Result | None":
         row = self._storage.saved.one("SELECT result FROM workspaces WHERE id = ?", job.subject)
@@ -101,16 +112,27 @@ class Runner:
             return None
 
     def _conclude(self, job: Job, result: "Result | None") -> None:
-        now = self._queue.find(job.id) or job
+        reason = (self._queue.find(job.id) or job).stop
         finished = result is not None and result.status != "cancelled"
         stored = None
-        if result is not None and (finished or now.stop != "outdated"):
+        if result is not None and (finished or reason != "outdated"):
             stored = self._storage.results.put(result, job.scenario, question(job.scenario, job.options))
+            log.info(
+                "Solve %d: %s, gap %.2g, %.2f s, %d roads, %d demand entries.",
+                *(job.number, result.status, result.gap, result.solve_seconds),
+                *(len(result.scenario.edges), len(result.scenario.demand)),
+            )
         if not finished and self._queue.put_back(job.id, stored.id if stored else None):
             return
+        if stored:
+            self._deliver(job, stored)
+        else:
+            self._crew.finish(job.id, "stopped", message=STOPPED.get(reason or "outdated", ""))
+
+    def _deliver(self, job: Job, stored: Stored) -> None:
         latest = self._queue.latest(job.subject)
-        if result is None or stored is None or latest is None or latest.id != job.id:
-            self._queue.finish(job.id, "stopped", message=STOPPED.get(now.stop or "outdated", ""))
+        if latest is None or latest.id != job.id:
+            self._crew.finish(job.id, "stopped", message=STOPPED["outdated"])
             return
         warning = ""
         try:
@@ -118,9 +140,8 @@ class Runner:
                 attach_result(connection, job.subject, stored)
         except StorageError as error:
             warning = f"The scenario is solved, but its result is not stored. {error}"
-        self._queue.finish(job.id, "done", message=warning, result=stored.id)
-        log.info(
-            "Solve %d: %s, gap %.2g, %.2f s, %d roads, %d demand entries.",
-            *(job.number, result.status, result.gap, result.solve_seconds),
-            *(len(result.scenario.edges), len(result.scenario.demand)),
-        )
+        self._crew.finish(job.id, "done", message=warning, result=stored.id)
+
+
+def _announce() -> None:
+    log.info("Compiling the solver, once for this install. The page opens meanwhile, and solves wait for it.")

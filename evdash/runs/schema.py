@@ -145,6 +145,6 @@ QUEUE = [
     CREATE INDEX jobs_by_state ON jobs (state);
     CREATE INDEX jobs_by_subject ON jobs (subject);
 
-    CREATE TABLE logins (address TEXT NOT NULL, time REAL NOT NULL)
+    CREATE TABLE logins (address TEXT NOT NULL, time REAL NOT NULL, succeeded INTEGER NOT NULL)
     """
 ]

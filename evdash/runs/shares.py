@@ -51,12 +51,13 @@ class Shares:
             frozen = _frozen(connection, share_id)
             return rows.duplicate(connection, frozen, self._user, frozen["name"], "snapshot")
 
-    def all(self) -> list[Share]:
-        """The user's links, newest first."""
+    def all(self, *, deleted: bool = False) -> list[Share]:
+        """The user's links, or those that are switched off, newest first."""
         found = self._saved.all(
             """SELECT shares.id, name, updated FROM shares JOIN workspaces ON workspaces.id = frozen
-            WHERE shares.user = ? AND deleted IS NULL ORDER BY updated DESC""",
+            WHERE shares.user = ? AND (deleted IS NOT NULL) = ? ORDER BY updated DESC""",
             self._user,
+            deleted,
         )
         return [Share(*row) for row in found]
 

@@ -14,7 +14,6 @@ from evdash.runs.jobs import Job, Lane, State
 from evdash.runs.names import as_id
 from evdash.runs.options import checked, question
 from evdash.runs.progress import read_news, thinned
-from evdash.runs.results import Stored
 from evdash.runs.runner import Runner
 from evdash.runs.storage import Storage
 from evdash.scenario.models import Scenario
@@ -24,7 +23,10 @@ if TYPE_CHECKING:
 
 # Roads times demand entries, from which a solve is expected to take more than a few seconds.
 _CITY_SIZE = 1_000_000
-_COMPILING = "Preparing the solver. The first start compiles it, which takes about a minute."
+_COMPILING = (
+    "The first start compiles the solver for this machine, which takes a minute or two. "
+    "Your edits are saved meanwhile, and the result follows by itself."
+)
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ class Solves:
         wanted = checked(options or json.loads(row["options"]))
         if wanted != checked(json.loads(row["options"])):
             saved.change("UPDATE workspaces SET options = ? WHERE id = ?", wanted, row["id"])
-        answer = self._answer(question(row["scenario"], wanted), row["result"])
+        answer = self._storage.results.answer(question(row["scenario"], wanted), row["result"])
         lane = _lane(self._storage.scenarios.get(row["scenario"]))
         if answer and answer.id != row["result"]:
             with saved.writing() as connection:
@@ -81,8 +83,8 @@ class Solves:
         """The solve's state. A solve that nobody polls is stopped."""
         job = self._own(run_id)
         if job.active:
-            with self._storage.if_possible():
-                self._queue.watch(job)
+            # On a full disk this raises, which tells the user why the solve cannot end.
+            self._queue.watch(job)
         if job.state == "queued":
             self._runner.dispatch()
             job = self._own(run_id)
@@ -115,14 +117,6 @@ class Solves:
         if job is None or job.user != self._user or job.lane == "study":
             raise Missing("solve")
         return job
-
-    def _answer(self, asked: str, current: str | None) -> Stored | None:
-        answer = self._storage.results.answer(asked, current)
-        try:
-            return answer if answer and self._storage.results.get(answer.id) else None
-        except InputError:
-            # Damaged: solving again replaces it.
-            return None
 
     def _running(self, job: Job, status: RunStatus) -> RunStatus:
         news = read_news(self._storage, job.id)

@@ -206,9 +206,9 @@ class Studies:
                     work(job)
         except Exception as error:
             log_fault(error)
-            self._queue.finish(shift.job_id, "failed", message=explain(error))
+            self._crew.finish(shift.job_id, "failed", message=explain(error))
         else:
-            self._queue.finish(shift.job_id, "stopped" if shift.stop.is_set() else "done")
+            self._crew.finish(shift.job_id, "stopped" if shift.stop.is_set() else "done")
 
     def _set_state(self, study_id: str, state: State, message: str = "") -> None:
         with self._saved.writing() as connection:

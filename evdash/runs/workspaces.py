@@ -13,6 +13,8 @@ from evdash.runs.names import as_id, as_name, copy_name
 from evdash.runs.results import keep_result, release_result
 from evdash.runs.storage import Storage
 from evdash.runs.workspace_rows import Variant, Workspace
+from evdash.scenario.bundled import DEFAULT_INSTANCE, instance_paths
+from evdash.scenario.files import load
 from evdash.scenario.models import Scenario
 
 if TYPE_CHECKING:
@@ -80,6 +82,10 @@ class Workspaces:
             self._user,
         )
         return self.get(row["id"]) if row else None
+
+    def resume(self) -> Workspace:
+        """The latest workspace, or for a new user the default instance."""
+        return self.latest() or self.create(load(instance_paths()[DEFAULT_INSTANCE]))
 
     def all(self, *, deleted: bool = False) -> list[Entry]:
         """The user's workspaces, or their deleted ones, newest first."""
@@ -165,9 +171,28 @@ class Workspaces:
             connection.execute("UPDATE variants SET name = ? WHERE id = ?", (as_name(name), variant_id))
         return self.get(workspace_id)
 
+    def copy_variant(self, workspace_id: str, variant_id: str) -> Workspace:
+        """Add a variant with the same scenario and result."""
+        with self._changing(workspace_id) as (connection, row):
+            source = _variant(connection, row, variant_id)
+            name = copy_name(source["name"])
+            rows.insert_variant(
+                connection, row["id"], name, source["scenario"], source["result"], listed=True
+            )
+        return self.get(workspace_id)
+
     def remove_variant(self, workspace_id: str, variant_id: str) -> Workspace:
         """Take a variant off the list. If it is the baseline, it stays that."""
         return self._list_variant(workspace_id, variant_id, listed=False)
+
+    def removed_variants(self, workspace_id: str) -> list[Variant]:
+        """The variants that `restore_variant` can bring back, the last removed first."""
+        found = self._saved.all(
+            """SELECT id, name, scenario, result FROM variants WHERE workspace = ? AND deleted IS NOT NULL
+            ORDER BY deleted DESC""",
+            self.get(workspace_id).id,
+        )
+        return [Variant(*row) for row in found]
 
     def restore_variant(self, workspace_id: str, variant_id: str) -> Workspace:
         """Undo `remove_variant`."""

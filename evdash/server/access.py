@@ -54,14 +54,14 @@ def _login() -> ResponseReturnValue:
     lab, address = current_lab(), request.remote_addr or ""
     request.max_content_length = _MAX_LOGIN_BYTES
     throttle = Throttle(lab.storage.transient, lab.settings.login_attempts)
-    if wait := throttle.attempt(address):
+    proof = _proof(request.form.get("password", ""))
+    right = _is_valid(proof)
+    if wait := throttle.attempt(address, right=right):
         problem = f"Too many wrong passwords. Try again in {math.ceil(wait / 60)} min."
         return page("login.html", problem=problem), 429, {"Retry-After": str(math.ceil(wait))}
-    proof = _proof(request.form.get("password", ""))
-    if not _is_valid(proof):
+    if not right:
         log.warning("Wrong password from %s.", address)
         return page("login.html", problem="That is not the password. Check Caps Lock and try again."), 401
-    throttle.forgive(address)
     current_user()
     session["proof"] = proof
     return redirect(_next_page(), 303)

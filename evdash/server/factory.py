@@ -1,5 +1,7 @@
 """Builds the Flask server with the dashboard on it."""
 
+import logging
+
 from flask import Flask, jsonify, redirect
 from flask.typing import ResponseReturnValue
 
@@ -14,6 +16,8 @@ from evdash.server.pages import explain_errors, problem
 from evdash.server.proxy import behind_proxy
 from evdash.server.responses import finish_responses
 from evdash.settings import Settings
+
+log = logging.getLogger(__name__)
 
 # Uploads arrive in base64, which is a third longer.
 MAX_REQUEST_BYTES = MAX_UPLOAD_BYTES * 3 // 2
@@ -50,8 +54,10 @@ def create_server(settings: Settings) -> Flask:
 def _health() -> ResponseReturnValue:
     lab = current_lab()
     try:
-        lab.storage.saved.one("SELECT 1 FROM secrets")
-    except StorageError:
+        lab.storage.saved.check()
+    except StorageError as error:
+        # Anybody may ask, so the folder's path goes to the log only.
+        log.error("%s", error)
         return jsonify(status="The data folder cannot be read; the log says why."), 503
     return jsonify(status="ok", solver="ready" if lab.ready else "compiling")
 

@@ -9,28 +9,24 @@ WINDOW_SECONDS = 300
 
 
 class Throttle:
-    """An attempt counts before its password is checked, so that parallel guesses cannot slip through."""
+    """Counting and refusing are one transaction, so that parallel guesses cannot slip through."""
 
     def __init__(self, database: Database, attempts: int) -> None:
         self._database = database
         self._attempts = attempts
 
-    def attempt(self, address: str) -> float:
-        """Count an attempt and return 0, or return the seconds until the address may try again."""
+    def attempt(self, address: str, *, right: bool) -> float:
+        """Record an attempt and return 0, or return the seconds until the address may try again."""
         now, source = time.time(), _source(address)
         with self._database.writing() as connection:
             connection.execute("DELETE FROM logins WHERE time < ?", (now - WINDOW_SECONDS,))
-            sql = "SELECT count(*), min(time) FROM logins WHERE address = ?"
+            sql = "SELECT count(*), min(time) FROM logins WHERE address = ? AND NOT succeeded"
             count, first = connection.execute(sql, (source,)).fetchone()
             if count >= self._attempts:
                 return max(1.0, float(first) + WINDOW_SECONDS - now)
-            connection.execute("INSERT INTO logins VALUES (?, ?)", (source, now))
+            # A success is written too: a full disk must not allow guesses that nobody counts.
+            connection.execute("INSERT INTO logins VALUES (?, ?, ?)", (source, now, right))
         return 0.0
-
-    def forgive(self, address: str) -> None:
-        """Take back the attempt that had the right password. Failures from the same network still count."""
-        sql = "DELETE FROM logins WHERE rowid = (SELECT max(rowid) FROM logins WHERE address = ?)"
-        self._database.change(sql, _source(address))
 
 
 def _source(address: str) -> str:

@@ -6,13 +6,11 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 
-from evdash.dashboard import commands, ids
-from evdash.dashboard.saved import sharing
+from evdash.dashboard import ids
 from evdash.dashboard.saved.listing import listing, undo_bar
+from evdash.dashboard.saved.shelves import Editable, Shelves
 from evdash.dashboard.widgets import bar_button, icon
-from evdash.runs.desk import Desk
-from evdash.scenario.bundled import DEFAULT_INSTANCE, instance_paths
-from evdash.scenario.files import load
+from evdash.runs.names import as_id, as_name
 from evdash.server.current import current_desk
 
 _BUTTON = "saved-open"
@@ -82,48 +80,31 @@ def register(app: Dash) -> None:
     ) -> tuple[list[Component], Component | None, bool]:
         desk = current_desk()
         request = request if ctx.triggered_id == _REQUEST else {}
-        action, subject = request.get("do"), request.get("id")
-        open_id = (workspace or {}).get("id")
-        undo = _act(desk, action, subject, request.get("name"), is_open=subject == open_id)
-        if action == "delete" and subject == open_id:
-            open_id = _open_another(desk)
-        elif action == "restore_open":
-            commands.open_workspace(open_id := subject)
-        renaming = subject if action == "edit_name" else None
-        lines = listing(desk, open_id=open_id, renaming=renaming, search=str(search or ""))
+        shelves = Shelves(desk, (workspace or {}).get("id"))
+        undo = _act(shelves, request) if request.get("kind") in shelves.by_kind else None
+        renaming = request.get("id") if request.get("do") == "edit_name" else None
+        lines = listing(shelves, renaming=renaming, search=str(search or ""))
         return lines, undo, desk.settings.password is None
 
 
-def _act(desk: Desk, action: str | None, subject: Any, name: Any, *, is_open: bool) -> Component | None:
+def _act(shelves: Shelves, request: dict[str, Any]) -> Component | None:
     """Carry out a request from the list, and give the bar that undoes it if it removed something."""
-    match action:
+    shelf, subject = shelves.by_kind[request["kind"]], as_id(request.get("id"))
+    match request.get("do"):
         case "open":
-            commands.open_workspace(subject)
+            shelf.open(subject)
             set_props(_DRAWER, {"opened": False})
-        case "rename":
-            desk.workspaces.rename(subject, name)
-            if is_open:
-                commands.open_workspace(subject)
-        case "copy":
-            desk.workspaces.copy(subject)
+        case "rename" if isinstance(shelf, Editable):
+            shelf.rename(subject, as_name(request.get("name")))
+        case "copy" if isinstance(shelf, Editable):
+            shelf.copy(subject)
         case "delete":
-            deleted = desk.workspaces.get(subject)
-            desk.workspaces.delete(subject)
-            return undo_bar(f'Deleted "{deleted.name}".', "restore_open" if is_open else "restore", subject)
-        case "restore" | "restore_open":
-            desk.workspaces.restore(subject)
-        case "show_link":
-            set_props(_DRAWER, {"opened": False})
-            sharing.show(subject)
-        case "delete_link":
-            desk.shares.delete(subject)
-            return undo_bar("The link no longer opens.", "restore_link", subject)
-        case "restore_link":
-            desk.shares.restore(subject)
+            gone = next((item for item in shelf.items() if item.id == subject), None)
+            shelf.delete(subject)
+            return gone and undo_bar(shelf, gone)
+        case "restore":
+            shelf.restore(subject)
+        case "restore_open":
+            shelf.restore(subject)
+            shelf.open(subject)
     return None
-
-
-def _open_another(desk: Desk) -> str:
-    workspace = desk.workspaces.latest() or desk.workspaces.create(load(instance_paths()[DEFAULT_INSTANCE]))
-    commands.open_workspace(workspace.id)
-    return workspace.id

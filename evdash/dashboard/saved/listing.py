@@ -1,131 +1,92 @@
 """The lines of the saved-work list. assets/saved.js turns their `data-saved` into a request."""
 
 import json
-import time
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from evdash.dashboard.saved.shelves import Editable, Item, Shelf, Shelves
 from evdash.dashboard.widgets import icon, section
 from evdash.runs.cleanup import BIN_DAYS
-from evdash.runs.desk import Desk
 from evdash.runs.names import MAX_NAME
-from evdash.runs.shares import Share
-from evdash.runs.workspaces import Entry
 
 _SHOWN = 50
-_AGES = ((86_400, "day"), (3600, "hour"), (60, "minute"))
 
 
-def listing(desk: Desk, *, open_id: str | None, renaming: str | None, search: str) -> list[Component]:
-    """The user's scenarios, links and bin, as far as their names match the search."""
+def listing(shelves: Shelves, *, renaming: str | None, search: str) -> list[Component]:
+    """The user's saved work and bin, as far as the names match the search."""
     word = search.strip().casefold()
-    entries = [entry for entry in desk.workspaces.all() if word in entry.name.casefold()]
-    links = [share for share in desk.shares.all() if word in share.name.casefold()]
-    binned = [entry for entry in desk.workspaces.all(deleted=True) if word in entry.name.casefold()]
-    lines = [
-        _name_form(entry) if entry.id == renaming else _scenario(entry, is_open=entry.id == open_id)
-        for entry in entries[:_SHOWN]
-    ]
-    nothing = "No saved scenario has that in its name." if word else "Your first edit is saved here."
-    parts = [_group("Scenarios", lines, len(entries)) if entries else html.P(nothing, className="saved-note")]
-    if links:
-        parts.append(_group("Links you have shared", [_link(share) for share in links[:_SHOWN]], len(links)))
+    groups, binned = [], []
+    for shelf in shelves.by_kind.values():
+        if items := [item for item in shelf.items() if word in item.name.casefold()]:
+            lines = [(_name_form if item.id == renaming else _line)(shelf, item) for item in items[:_SHOWN]]
+            groups.append(_group(shelf.title, lines, len(items)))
+        binned += [(shelf, item) for item in shelf.items(deleted=True) if word in item.name.casefold()]
     if binned:
-        title = f"Deleted, kept for {BIN_DAYS} days"
-        parts.append(_group(title, [_deleted(entry) for entry in binned[:_SHOWN]], len(binned)))
-    return parts
+        lines = [_deleted(shelf, item) for shelf, item in binned[:_SHOWN]]
+        groups.append(_group(f"Deleted, kept for {BIN_DAYS} days", lines, len(binned)))
+    nothing = "No saved work has that in its name." if word else "Your first edit is saved here."
+    return groups or [html.P(nothing, className="saved-note")]
 
 
-def undo_bar(text: str, action: str, subject: str) -> Component:
+def undo_bar(shelf: Shelf, item: Item) -> Component:
     """Says what was just removed, and offers it back."""
-    undo = html.Button("Undo", className="saved-text-button", **_asks(action, subject))
-    return html.Div([html.Span(text), undo], className="saved-undo")
-
-
-def age(moment: float, now: float) -> str:
-    """How long ago, which needs no time zone."""
-    for seconds, unit in _AGES:
-        if now - moment >= seconds:
-            return f"{_counted(int((now - moment) // seconds), unit)} ago"
-    return "just now"
+    action = "restore_open" if item.is_open else "restore"
+    undo = html.Button("Undo", className="saved-text-button", **_asks(action, shelf, item))
+    return html.Div([html.Span(f'{shelf.deleted_verb} "{item.name}".'), undo], className="saved-undo")
 
 
 def _group(title: str, lines: list[Component], count: int) -> Component:
-    more = html.P(f"{count - len(lines)} older ones: search by name.", className="saved-note")
+    more = html.P(f"{count - len(lines)} more: search by name.", className="saved-note")
     return section(title, html.Ul(lines, className="saved-list"), more if count > len(lines) else None)
 
 
-def _scenario(entry: Entry, *, is_open: bool) -> Component:
-    facts = [
-        "Open now" if is_open else "",
-        age(entry.updated, time.time()),
-        _counted(entry.edits, "edit") if entry.edits else "",
-        _counted(entry.variants, "variant") if entry.variants else "",
-    ]
-    about = _about(entry.name, " · ".join(filter(None, facts)))
+def _line(shelf: Shelf, item: Item) -> Component:
+    about = _about(item.name, "open now" if item.is_open else "", *item.facts)
+    tools = [("Rename", "edit", "edit_name"), ("Copy", "copy", "copy")] if isinstance(shelf, Editable) else []
     return html.Li(
         [
-            html.Button(about, className="saved-about", title=entry.name, **_asks("open", entry.id)),
-            _tool("Rename", "edit", "edit_name", entry),
-            _tool("Copy", "copy", "copy", entry),
-            _tool("Delete", "trash", "delete", entry),
+            html.Button(about, className="saved-about", title=item.name, **_asks("open", shelf, item)),
+            *(_tool(*tool, shelf, item) for tool in [*tools, (shelf.delete_verb, "trash", "delete")]),
         ],
-        className="saved-line is-open" if is_open else "saved-line",
-        key=entry.id,
+        className="saved-line is-open" if item.is_open else "saved-line",
+        key=item.id,
     )
 
 
-def _name_form(entry: Entry) -> Component:
+def _name_form(shelf: Shelf, item: Item) -> Component:
     field: dict[str, Any] = {
         "aria-label": "New name",
         "inputProps": {"maxLength": MAX_NAME, "autoFocus": True},
     }
     controls = [
-        dmc.TextInput(value=entry.name, size="sm", **field),
+        dmc.TextInput(value=item.name, size="sm", **field),
         html.Button("Save", type="submit", className="saved-text-button"),
-        html.Button("Cancel", type="button", className="saved-text-button", **_asks("list", entry.id)),
+        html.Button("Cancel", type="button", className="saved-text-button", **_asks("list", shelf, item)),
     ]
-    return html.Li(html.Form(controls, **_asks("rename", entry.id)), className="saved-line", key="renaming")
+    form = html.Form(controls, **_asks("rename", shelf, item))
+    return html.Li(form, className="saved-line", key="renaming")
 
 
-def _link(share: Share) -> Component:
-    about = _about(share.name, f"Snapshot from {age(share.created, time.time())}")
-    return html.Li(
-        [
-            html.Button(
-                about, className="saved-about", title="Show the link", **_asks("show_link", share.id)
-            ),
-            _tool("Switch off the link to", "close", "delete_link", share),
-        ],
-        className="saved-line",
-        key=share.id,
-    )
+def _deleted(shelf: Shelf, item: Item) -> Component:
+    about = html.Div(_about(item.name, shelf.kind, *item.facts), className="saved-about")
+    properties = {"aria-label": f"Restore {item.name}", **_asks("restore", shelf, item)}
+    restore = html.Button("Restore", className="saved-text-button", **properties)
+    return html.Li([about, restore], className="saved-line is-deleted", key=item.id)
 
 
-def _deleted(entry: Entry) -> Component:
-    about = html.Div(
-        _about(entry.name, f"Deleted {age(entry.updated, time.time())}"), className="saved-about"
-    )
-    restore = html.Button("Restore", className="saved-text-button", **_asks("restore", entry.id))
-    return html.Li([about, restore], className="saved-line is-deleted", key=entry.id)
+def _about(name: str, *facts: str) -> list[Component]:
+    line = " · ".join(filter(None, facts)).capitalize()
+    return [html.Span(name, className="saved-name"), html.Span(line, className="saved-facts")]
 
 
-def _about(name: str, facts: str) -> list[Component]:
-    return [html.Span(name, className="saved-name"), html.Span(facts, className="saved-facts")]
-
-
-def _tool(verb: str, symbol: str, action: str, subject: Entry | Share) -> Component:
-    label = f"{verb} {subject.name}"
-    properties = {"aria-label": label, **_asks(action, subject.id)}
+def _tool(verb: str, symbol: str, action: str, shelf: Shelf, item: Item) -> Component:
+    label = f"{verb} {item.name}"
+    properties = {"aria-label": label, **_asks(action, shelf, item)}
     return html.Button(icon(symbol), className="saved-tool", title=label, **properties)
 
 
-def _asks(action: str, subject: str) -> dict[str, Any]:
-    return {"data-saved": json.dumps({"do": action, "id": subject})}
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+def _asks(action: str, shelf: Shelf, item: Item) -> dict[str, Any]:
+    return {"data-saved": json.dumps({"do": action, "kind": shelf.kind, "id": item.id})}

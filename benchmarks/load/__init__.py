@@ -1,0 +1,1 @@
+"""Many users on one real server: `python -m benchmarks.load`."""

@@ -1,0 +1,61 @@
+import threading
+import time
+from dataclasses import dataclass
+
+import pytest
+
+import evdash
+from evdash.equilibrium import solve as solver
+from evdash.runs.lab import Lab
+from evdash.settings import Settings
+
+
+@pytest.fixture
+def open_lab(tmp_path):
+    """Opens the test's data folder, as often as needed: each Lab stands for one worker or one start."""
+    labs = []
+
+    def opened(**settings):
+        labs.append(Lab(Settings(**{"data": tmp_path / "data", **settings})))
+        return labs[-1]
+
+    yield opened
+    for lab in labs:
+        lab.close()
+
+
+@pytest.fixture
+def lab(open_lab):
+    return open_lab()
+
+
+@pytest.fixture
+def ann(lab):
+    return lab.desk("ann")
+
+
+@pytest.fixture
+def bob(lab):
+    return lab.desk("bob")
+
+
+@dataclass
+class Call:
+    name: str
+    options: dict
+    go: threading.Event
+
+
+@pytest.fixture
+def held(monkeypatch):
+    """The real solver, but each solve waits at its start until its `go` is set or it is stopped."""
+    calls, real = [], evdash.solve
+
+    def solve(scenario, **options):
+        calls.append(call := Call(scenario.name, options, threading.Event()))
+        while not (call.go.is_set() or options["stop"].is_set()):
+            time.sleep(0.005)
+        return real(scenario, **options)
+
+    monkeypatch.setattr(solver, "solve", solve)
+    return calls

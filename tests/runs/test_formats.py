@@ -1,0 +1,101 @@
+"""Every released format must open. A sample is never made again: a new format adds a new one."""
+
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from evdash.runs import schema
+from evdash.runs.errors import StorageError
+from tests.runs.support import content, edit, ended, toy
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+@pytest.fixture
+def saved_file(tmp_path):
+    (tmp_path / "data").mkdir()
+    return Path(shutil.copy(SAMPLES / "format-1.sqlite3", tmp_path / "data" / schema.SAVED_FILE))
+
+
+def query(file, sql):
+    with closing(sqlite3.connect(file)) as connection:
+        return connection.execute(sql).fetchall()
+
+
+def test_the_current_format_has_a_sample_with_the_same_tables(lab):
+    sample = SAMPLES / f"format-{len(schema.SAVED)}.sqlite3"
+    tables = "SELECT name, sql FROM sqlite_master ORDER BY name"
+    assert sample.is_file()
+    assert query(sample, tables) == query(lab.storage.saved.path, tables)
+
+
+def test_format_1_opens_with_all_that_it_holds(saved_file, open_lab):
+    lab = open_lab()
+    ann, bob = lab.desk("ann"), lab.desk("bob")
+    (entry,) = ann.workspaces.all()
+    workspace = ann.workspaces.get(entry.id)
+    assert (workspace.name, workspace.options["gap"]) == ("Zürich plan", 1e-4)
+    assert (workspace.undo_label, workspace.redo_label) == ("Enlarge the battery", "Rename")
+    assert ann.scenarios.get(workspace.scenario_id).vehicles[0].battery == 8
+
+    baseline, (variant,) = workspace.baseline, workspace.variants
+    assert ann.solves.result(baseline.result_id).mean_travel_time == pytest.approx(14.013, rel=0.01)
+    assert (variant.name, variant.result_id) == ("Big battery", workspace.result_id)
+    assert json.dumps(ann.solves.result(variant.result_id).to_json())
+    assert [entry.name for entry in ann.workspaces.all(deleted=True)] == ["Old idea"]
+    (link,) = ann.shares.all()
+    assert bob.workspaces.get(bob.shares.open(link.id)).name == "Zürich plan"
+    (study,) = ann.studies.all()
+    assert (study.name, study.state, len(ann.studies.rows(study.id))) == ("Batteries", "done", 2)
+
+    undone = ann.workspaces.undo(workspace.id, workspace.revision)
+    assert ann.scenarios.get(undone.scenario_id).vehicles[0].battery == 6
+    assert ann.solves.result(ended(ann, ann.solves.start(undone.id)).result_id).converged
+
+
+def test_a_later_release_migrates_the_sample_once(saved_file, open_lab, monkeypatch):
+    later = "ALTER TABLE workspaces ADD COLUMN note TEXT; UPDATE workspaces SET name = name || '!'"
+    monkeypatch.setattr(schema, "SAVED", [*schema.SAVED, later])
+    open_lab()
+    assert [entry.name for entry in open_lab().desk("ann").workspaces.all()] == ["Zürich plan!"]
+    assert query(saved_file, "PRAGMA user_version") == [(len(schema.SAVED),)]
+
+
+def test_a_migration_that_fails_changes_nothing(saved_file, open_lab, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            schema, "SAVED", [*schema.SAVED, "UPDATE workspaces SET name = ''; DROP TABLE nothing_"]
+        )
+        with pytest.raises(sqlite3.OperationalError):
+            open_lab()
+    assert [entry.name for entry in open_lab().desk("ann").workspaces.all()] == ["Zürich plan"]
+
+
+def test_a_newer_format_is_refused(saved_file, open_lab):
+    query(saved_file, "PRAGMA user_version = 999")
+    with pytest.raises(StorageError, match=r"newer evdash \(format 999.*Upgrade evdash"):
+        open_lab()
+
+
+def test_a_damaged_file_is_left_alone_and_points_to_the_backup(saved_file, open_lab):
+    saved_file.write_bytes(damaged := b"\1" * 100 + saved_file.read_bytes()[100:])
+    with pytest.raises(StorageError, match=r"damaged file, evdash\.sqlite3.*evdash restore"):
+        open_lab()
+    assert saved_file.read_bytes() == damaged
+
+
+def test_a_damaged_queue_is_made_anew(saved_file, open_lab):
+    saved_file.with_name(schema.QUEUE_FILE).write_bytes(b"\1" * 5000)
+    assert open_lab().desk("ann").workspaces.resume().name == "Zürich plan"
+
+
+def test_an_edit_to_a_removed_file_is_not_reported_as_saved(lab, ann):
+    workspace = ann.workspaces.create(toy())
+    lab.storage.saved.path.unlink()
+    with pytest.raises(StorageError, match=r"Not saved: .* has been removed"):
+        edit(ann, workspace, "lost")
+    assert content(ann, workspace) == "Toy"

@@ -1,0 +1,239 @@
+"""Two labs on one folder stand for two workers."""
+
+import threading
+
+import pytest
+
+from evdash import InputError
+from evdash.equilibrium import solve as solver
+from evdash.runs import jobs, progress, queue, solves
+from tests.runs.support import edit, ended, eventually, solved, start, toy
+
+
+def names(held):
+    return [call.name for call in held]
+
+
+def begun(held, count):
+    eventually(lambda: len(held) >= count)
+    return held[count - 1]
+
+
+def test_a_solve_is_saved_with_its_workspace_and_seen_by_another_worker(open_lab):
+    workspace = solved(open_lab().desk("ann"))
+    other = open_lab().desk("ann")
+    status = other.solves.poll(workspace.run_id)
+    result = other.solves.result(status.result_id)
+    assert (status.result_id, status.cached, workspace.stale) == (workspace.result_id, False, False)
+    assert result.converged
+    assert result.mean_travel_time == pytest.approx(14.013, rel=0.01)
+    assert status.history[-1].gap == result.history[-1].gap
+
+
+def test_another_worker_sees_progress_and_snapshots_and_can_stop_the_solve(open_lab, monkeypatch):
+    monkeypatch.setattr(progress, "_FIRST_SNAPSHOT_SECONDS", 0)
+    real = solver.solve
+
+    def pausing(scenario, *, on_progress, stop, **options):
+        return real(scenario, on_progress=lambda p: (on_progress(p), stop.wait()), stop=stop, **options)
+
+    monkeypatch.setattr(solver, "solve", pausing)
+    run, other = start(open_lab().desk("ann"), gap=1e-7), open_lab().desk("ann")
+    snapshot = eventually(lambda: other.solves.poll(run.id).result_id)
+    assert other.solves.result(snapshot).status == "running"
+    assert len(other.solves.poll(run.id).history) == 1
+
+    other.solves.cancel(run.id)
+    assert other.solves.result(ended(other, run).result_id).status == "cancelled"
+
+
+def test_an_identical_scenario_is_answered_from_the_cache(ann, bob):
+    first = solved(ann)
+    again = start(bob)
+    assert (again.state, again.cached, again.result_id) == ("done", True, first.result_id)
+    assert not ended(bob, start(bob, gap=5e-4)).cached
+
+
+def test_identical_solves_in_line_are_solved_once(open_lab, held):
+    lab = open_lab(solve_slots=1)
+    runs = [(desk, start(desk)) for desk in map(lab.desk, "abcd")]
+    begun(held, 1).go.set()
+    assert len({ended(desk, run).result_id for desk, run in runs}) == 1
+    assert len(held) == 1
+
+
+def test_an_unconverged_result_never_answers_a_request(ann, bob, held):
+    run = start(ann, gap=1e-7)
+    begun(held, 1)
+    ann.solves.cancel(run.id)
+    ended(ann, run)
+    assert start(bob, gap=1e-7).active
+    assert begun(held, 2)
+
+
+def test_an_edit_cancels_the_solve_that_it_outdates(open_lab, held):
+    here, there = open_lab().desk("ann"), open_lab().desk("ann")
+    workspace = here.workspaces.create(toy("old"))
+    old = here.solves.start(workspace.id)
+    begun(held, 1)
+    new = there.solves.start(edit(there, workspace, "new").id)
+    assert ended(here, old).state == "stopped"
+    begun(held, 2).go.set()
+    assert ended(here, new).result_id == here.workspaces.get(workspace.id).result_id
+    assert here.solves.result(ended(here, new).result_id).scenario.name == "new"
+
+
+def test_slots_are_bounded_across_workers_and_the_line_is_fair(open_lab, held):
+    one, two = open_lab(solve_slots=2), open_lab(solve_slots=2)
+    ann, bob = one.desk("ann"), two.desk("bob")
+    hers = []
+    for number in range(4):
+        hers.append(start((ann, two.desk("ann"))[number % 2], f"ann {number}"))
+        begun(held, min(number + 1, 2))
+    his = start(bob, "bob")
+    assert (his.place, his.message) == (1, "Waiting for the solver: number 1 in line.")
+    assert [ann.solves.poll(run.id).place for run in hers] == [None, None, 2, 3]
+
+    # Ann's second solve still runs, so the free slot is Bob's although he came last.
+    held[0].go.set()
+    begun(held, 3)
+    assert names(held) == ["ann 0", "ann 1", "bob"]
+    assert [ann.solves.poll(run.id).place for run in hers[2:]] == [1, 2]
+
+
+def test_editing_while_waiting_keeps_the_place(open_lab, held):
+    lab = open_lab(solve_slots=1)
+    start(lab.desk("first"), "first")
+    ann = lab.desk("ann")
+    workspace = ann.workspaces.create(toy())
+    ann.solves.start(workspace.id)
+    start(lab.desk("last"), "last")
+    assert ann.solves.start(edit(ann, workspace, "edited").id).place == 1
+
+
+def test_cities_leave_a_slot_for_small_solves(open_lab, held, monkeypatch):
+    lab = open_lab(solve_slots=2)
+    with monkeypatch.context() as patch:
+        patch.setattr(solves, "_CITY_SIZE", 1)
+        assert [start(lab.desk(user), f"city {user}").place for user in "ab"] == [None, 1]
+    begun(held, 1)
+    small = start(lab.desk("c"), "small")
+    begun(held, 2).go.set()
+    assert ended(lab.desk("c"), small).state == "done"
+    assert names(held) == ["city a", "small"]
+
+
+def test_a_solve_that_only_looked_quick_gives_way_and_goes_on_later(open_lab, held):
+    lab = open_lab(solve_slots=2, quick_seconds=0.05)
+    start(lab.desk("a"), "slow a", gap=1e-7)
+    eventually(lambda: [job.lane for job in lab.storage.queue.active()] == ["long"])
+    slow = start(lab.desk("b"), "slow b", gap=1e-7)
+    begun(held, 2)
+    small = start(lab.desk("c"), "small")
+    begun(held, 3).go.set()
+    assert ended(lab.desk("c"), small).state == "done"
+    assert lab.desk("b").solves.poll(slow.id).state == "queued"
+
+    held[0].go.set()
+    assert begun(held, 4).name == "slow b"
+
+
+def test_solves_that_nobody_watches_are_stopped(open_lab, held):
+    lab = open_lab(unwatched_seconds=1, solve_slots=2)
+    ann, bob = lab.desk("ann"), lab.desk("bob")
+    watched = start(bob, "watched", gap=1e-7)
+    eventually(lambda: bob.solves.poll(watched.id) and held)
+    left = start(ann, "left", gap=1e-7)
+    eventually(lambda: bob.solves.poll(watched.id) and not lab.storage.queue.find(left.id).active)
+    assert lab.storage.queue.find(left.id).stop == "unwatched"
+    assert bob.solves.poll(watched.id).state == "running"
+
+
+def test_the_servers_time_limit_caps_the_users(open_lab, held):
+    ann = open_lab(solve_seconds=7).desk("ann")
+    for number, asked in enumerate((None, 3, 1e9), 1):
+        start(ann, f"limit {asked}", time_limit=asked)
+        begun(held, number)
+    assert [call.options["time_limit"] for call in held] == [7, 3, 7]
+
+
+def test_a_full_queue_says_so(open_lab, held):
+    lab = open_lab(solve_slots=1, max_queue=1)
+    states = [start(lab.desk(user), user) for user in "abc"]
+    assert [run.active for run in states] == [True, True, False]
+    assert "queue is full" in states[2].message
+
+
+def test_one_user_cannot_fill_the_queue(ann, bob, held):
+    runs = [start(ann, f"tab {number}") for number in range(queue.JOBS_PER_USER + 1)]
+    assert "You already have 5" in runs[-1].message
+    assert start(bob).active
+
+
+@pytest.mark.parametrize(
+    "options", [{"gap": -1}, {"gap": float("nan")}, {"method": "x"}, {"cores": 99}, {"intervals": 10**9}]
+)
+def test_bad_options_are_refused_and_not_kept(ann, options):
+    workspace = ann.workspaces.create(toy())
+    with pytest.raises(InputError, match=f'Solver setting "{next(iter(options))}"'):
+        ann.solves.start(workspace.id, **options)
+    assert ann.workspaces.get(workspace.id).options == {}
+
+
+@pytest.mark.parametrize(
+    ("error", "said"),
+    [
+        (MemoryError(), "out of memory"),
+        (InputError("Too many walks."), "Too many walks"),
+        (KeyError(), "log"),
+    ],
+)
+def test_a_failing_solver_is_reported_and_frees_its_slot(open_lab, monkeypatch, error, said):
+    def failing(*_, **__):
+        raise error
+
+    ann = open_lab(solve_slots=1).desk("ann")
+    with monkeypatch.context() as patch:
+        patch.setattr(solver, "solve", failing)
+        status = ended(ann, start(ann))
+    assert status.state == "failed"
+    assert said in status.message
+    assert ended(ann, start(ann)).state == "done"
+
+
+def test_a_worker_that_hangs_is_noticed(ann, held, monkeypatch):
+    run = start(ann)
+    begun(held, 1)
+    monkeypatch.setattr(jobs, "SILENT_SECONDS", 0)
+    status = ann.solves.poll(run.id)
+    assert (status.state, status.message) == ("failed", queue.WORKER_DIED)
+
+
+def test_a_solve_goes_on_after_a_clean_restart(open_lab, held):
+    before = open_lab()
+    run = start(before.desk("ann"), gap=1e-5)
+    begun(held, 1)
+    before.close()
+
+    ann = open_lab().desk("ann")
+    assert ann.solves.poll(run.id).active
+    begun(held, 2).go.set()
+    assert ann.solves.result(ended(ann, run).result_id).converged
+
+
+def test_the_user_is_told_while_the_kernels_compile(lab, ann, monkeypatch):
+    compiled = threading.Event()
+    monkeypatch.setattr(solver, "warm_up", compiled.wait)
+    run = start(ann)
+    eventually(lambda: ann.solves.poll(run.id).state == "compiling")
+    assert "first start" in ann.solves.poll(run.id).message
+    assert not lab.ready
+    compiled.set()
+    assert ended(ann, run).state == "done"
+
+
+@pytest.mark.parametrize("length", [0, 1, 399, 400, 401, 5000])
+def test_a_thinned_history_keeps_both_ends(length):
+    points = progress.thinned(range(length))
+    assert len(points) <= progress.HISTORY_POINTS
+    assert (points[:1], points[-1:]) == (tuple(range(length)[:1]), tuple(range(length)[-1:]))
