@@ -1,0 +1,1 @@
+"""Many solves: sweeps and station siting. Private."""

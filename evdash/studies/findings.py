@@ -1,0 +1,38 @@
+"""What a siting study has found so far. It is stored, so fields may be added but never changed."""
+
+from typing import Literal
+
+from evdash.studies.outcome import Outcome, Stored
+from evdash.studies.solves import Tally
+
+
+class Solved(Stored):
+    """A plan as (node, plugs), where 0 plugs are the design's. `tied`: as good as the plan above."""
+
+    sites: tuple[tuple[str, int], ...]
+    outcome: Outcome
+    tied: bool = False
+
+
+class Benefit(Stored):
+    """One station alone: trips no longer stranded, and the objective's gain on the trips served before."""
+
+    node: str
+    rescued: float
+    gain: float
+    solved: bool
+
+
+class Findings(Stored):
+    """`steps` starts with no new station and adds those of the best plan."""
+
+    version: Literal[1] = 1
+    tally: Tally = Tally()
+    complete: bool = False
+    exhaustive: bool = False
+    candidates: int = 0
+    plans_solved: int = 0
+    before: Outcome | None = None
+    ranking: tuple[Solved, ...] = ()
+    steps: tuple[Solved, ...] = ()
+    benefits: tuple[Benefit, ...] = ()
