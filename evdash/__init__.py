@@ -14,8 +14,24 @@ if TYPE_CHECKING:
     from evdash.errors import InputError
     from evdash.scenario.files import load
     from evdash.scenario.models import Scenario
+    from evdash.studies.siting import Siting, site
+    from evdash.studies.sweeps import Sweep, sweep
 
-__all__ = ["Comparison", "InputError", "Progress", "Result", "Scenario", "compare", "load", "solve", "table"]
+__all__ = [
+    "Comparison",
+    "InputError",
+    "Progress",
+    "Result",
+    "Scenario",
+    "Siting",
+    "Sweep",
+    "compare",
+    "load",
+    "site",
+    "solve",
+    "sweep",
+    "table",
+]
 
 # Imported on first use: numba, pandas and Dask take seconds, and most commands need only one of them.
 _HOMES = {
@@ -26,8 +42,12 @@ _HOMES = {
     "Progress": "equilibrium.result",
     "Result": "equilibrium.result",
     "Scenario": "scenario.models",
+    "Siting": "studies.siting",
+    "Sweep": "studies.sweeps",
     "load": "scenario.files",
+    "site": "studies.siting",
     "solve": "equilibrium.solve",
+    "sweep": "studies.sweeps",
 }
 
 
