@@ -3,8 +3,7 @@
 import json
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
@@ -137,27 +136,8 @@ class Studies:
             self._set_state(study.id, "running")
             job, new = self._queue.add(self._user, study.id, study.scenario_id, "", "study")
             if new and job.active:
-                self._crew.launch(job.id, partial(self._work, study.id, work))
+                self._crew.launch(job.id, partial(self._work, study, work))
         return self.get(study.id)
-
-    @contextmanager
-    def working(self, study_id: str, stop: threading.Event | None = None) -> Iterator[StudyJob]:
-        """Work on a study in this thread, outside the queue, and record how that ends."""
-        study = self.get(study_id)
-        scenario = self._storage.scenarios.get(study.scenario_id)
-        job = StudyJob(study, scenario, stop or threading.Event(), self._saved)
-        self._set_state(study.id, "running")
-        state: State = "stopped"
-        message = ""
-        try:
-            yield job
-            state = "stopped" if job.stop.is_set() else "done"
-        except Exception as error:
-            state, message = "failed", explain(error)
-            raise
-        finally:
-            with self._storage.if_possible():
-                self._set_state(study.id, state, message)
 
     def stop(self, study_id: str) -> None:
         """Ask the study to end. Its rows stay, and `run` resumes it."""
@@ -197,18 +177,20 @@ class Studies:
         self._saved.change(sql, as_id(study_id), self._user)
         return self.get(study_id)
 
-    def _work(self, study_id: str, work: Callable[[StudyJob], None], shift: Shift) -> None:
+    def _work(self, study: Study, work: Callable[[StudyJob], None], shift: Shift) -> None:
+        state: State
         try:
             while not shift.stop.is_set() and not self._queue.claim(study=shift.job_id):
                 shift.stop.wait(_TURN_SECONDS)
-            with self.working(study_id, shift.stop) as job:
-                if not shift.stop.is_set():
-                    work(job)
+            if not shift.stop.is_set():
+                work(StudyJob(study, self._storage.scenarios.get(study.scenario_id), shift.stop, self._saved))
+            state, message = "stopped" if shift.stop.is_set() else "done", ""
         except Exception as error:
             log_fault(error)
-            self._crew.finish(shift.job_id, "failed", message=explain(error))
-        else:
-            self._crew.finish(shift.job_id, "stopped" if shift.stop.is_set() else "done")
+            state, message = "failed", explain(error)
+        with self._storage.if_possible():
+            self._set_state(study.id, state, message)
+        self._crew.finish(shift.job_id, state, message=message)
 
     def _set_state(self, study_id: str, state: State, message: str = "") -> None:
         with self._saved.writing() as connection:
