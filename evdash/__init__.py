@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from evdash.equilibrium.result import Progress, Result
     from evdash.equilibrium.solve import solve
     from evdash.errors import InputError
+    from evdash.formats import import_scenario
+    from evdash.formats.report import Imported
     from evdash.scenario.files import load
     from evdash.scenario.models import Scenario
     from evdash.studies.siting import Siting, site
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Comparison",
+    "Imported",
     "InputError",
     "Progress",
     "Result",
@@ -26,6 +29,7 @@ __all__ = [
     "Siting",
     "Sweep",
     "compare",
+    "import_scenario",
     "load",
     "site",
     "solve",
@@ -38,6 +42,8 @@ _HOMES = {
     "Comparison": "analysis.compare",
     "compare": "analysis.compare",
     "table": "analysis.tables",
+    "Imported": "formats.report",
+    "import_scenario": "formats",
     "InputError": "errors",
     "Progress": "equilibrium.result",
     "Result": "equilibrium.result",

@@ -3,9 +3,7 @@
 from pathlib import Path
 
 from evdash.formats.limits import MAX_PAIRS
-from evdash.formats.report import Finding, Imported
-
-__all__ = ["Finding", "Imported", "import_scenario"]
+from evdash.formats.report import Imported
 
 
 def import_scenario(

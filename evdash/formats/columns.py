@@ -24,6 +24,7 @@ LENGTH = "length distance len dist"
 TIME = "time freeflowtime traveltime freeflowtraveltime fftt ftime duration"
 SPEED = "freespeed speed speedlimit maxspeed freeflowspeed"
 CAPACITY = "capacity cap"
+LANE_CAPACITY = "capacityperlane lanecapacity"
 LANES = "lanes numberoflanes numlanes"
 ONE_WAY = "directed oneway"
 TWO_WAY = "twoway bidirectional bothways undirected"
@@ -31,9 +32,13 @@ ENERGY = "energy"
 TOLL = "toll price"
 GRADE = "grade gradient slope"
 GEOMETRY = "geometry wkt"
+FACILITY = "facilitytype facilityt linktypename highway roadclass roadtype"
+USES = "alloweduses allowedus"
 
 ORIGIN = "ozoneid origtaz origin from originzone fromzone ozone orig o source fromnode fromnodeid onodeid"
-DESTINATION = "dzoneid desttaz destination to destinationzone tozone dzone dest d target tonode tonodeid dnodeid"
+DESTINATION = (
+    "dzoneid desttaz destination to destinationzone tozone dzone dest d target tonode tonodeid dnodeid"
+)
 TRIPS = "trips volume demand total flow vehicles count"
 START = "start starttime"
 END = "end endtime"
@@ -65,7 +70,9 @@ class Header:
             bracket = _BRACKETS.search(title)
             # GMNS marks a publisher's own fields with "opt_".
             key = word(re.sub(r"(?i)^\s*opt[_ ]", "", _BRACKETS.sub("", title)))
-            self._columns.setdefault(key, []).append(Column(position, unit_of(bracket[1]) if bracket else None))
+            self._columns.setdefault(key, []).append(
+                Column(position, unit_of(bracket[1]) if bracket else None)
+            )
 
     def matches(self, names: str) -> list[Column]:
         """The columns under the best of the space-separated names: several only if it is repeated."""
@@ -83,12 +90,17 @@ class Header:
 
 def kind_of(header: Header) -> str | None:
     """What a table with this header holds. "other" is a known table that an import has no use for."""
-    has = header.has
+    has, columns = header.has, sum(bool(title.strip()) for title in header.titles)
     if has("fueltypecode", "latitude"):
         return "afdc"
     if has("breitengrad", "anzahlladepunkte"):
         return "bnetza"
-    if has("mvmtid agentid laneid segmentid locid linktodid nodesequence poiid"):
+    # The further tables of GMNS, and the results that its tools write beside them.
+    if has(
+        "mvmtid agentid laneid segmentid locid linktodid nodesequence controllerid timingphaseid measurementid"
+    ) or has("linkid", "timeperiod"):
+        return "other"
+    if (has("poiid") and not has("nodeid")) or has("use", "personspervehicle") or has("assignmentmode"):
         return "other"
     if has("longlength shortlength datasetname") and not has(TAIL):
         return "config"
@@ -97,6 +109,8 @@ def kind_of(header: Header) -> str | None:
     if has(ORIGIN, DESTINATION, TRIPS) and not has(f"{CAPACITY} {LANES} linkid edgeid {SPEED}"):
         # An assignment's link flows have the columns of a demand list, and a cost.
         return "other" if has("volume", "cost") else "demand"
+    if has("o origin ozoneid", "d destination dzoneid") and columns == 3 and not has(f"{LENGTH} {TIME}"):
+        return "demand"
     if has(TAIL, HEAD) and has(f"{LENGTH} {TIME} {CAPACITY} {GEOMETRY} {SPEED} {LANES} {EDGE_ID} {TWO_WAY}"):
         return "edges"
     if has(f"{PLUGS} {POWER} stationid station") and (has(STATION_NODE) or has(X, Y)):
@@ -107,6 +121,8 @@ def kind_of(header: Header) -> str | None:
         return "nodes"
     if has(ZONE) and (has(f"boundary {GEOMETRY}") or has(X, Y)):
         return "zones"
-    if has(TAIL, HEAD) and len([title for title in header.titles if title.strip()]) == 2:
+    if has(TAIL, HEAD) and columns == 2:
         return "edges"
-    return None
+    if has(NODE_ID, NAME) and columns == 2:
+        return "nodes"
+    return "places" if has(LONGITUDE, LATITUDE) else None

@@ -35,10 +35,19 @@ FLEET: tuple[dict[str, object], ...] = (
     {"id": "ev-low", "battery": 60, "initial": 4, "price_weight": PRICE_WEIGHT},
 )
 FLEET_SHARES = {"car": 0.80, "ev": 0.18, "ev-low": 0.02}
+FLEET_TEXT = (
+    "80% combustion cars, 18% electric with 40 of 60 kWh, and 2% electric with 4 kWh; "
+    "a driver gives 3 minutes to save one unit of money"
+)
 
 START_CLOCK = "07:30"
 PEAK_TIMES = (0.0, 15.0, 45.0, 60.0)
 PEAK_SHARES = (0.2, 0.6, 0.2)
+PEAK_TEXT = "the trips leave within one hour, 60% of them in its middle half"
+PEAK_HOUR_SHARE = 0.1  # of a day's traffic
+
+TRIPS_PER_KM = 25.0  # of one-way road, for a synthetic demand
+FEWEST_TRIPS = 100.0
 
 SNAP_KM = 1.0
 LEVEL_1_KW = 1.9

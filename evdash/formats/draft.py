@@ -1,8 +1,8 @@
-"""A network between its reader and the scenario: real units, with NaN for whatever the source leaves open."""
+"""A network between its reader and the scenario, with NaN for whatever the source leaves open."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,14 +11,15 @@ _NODE = {"name": "", "x": np.nan, "y": np.nan, "elevation": np.nan, "through": T
 _ROAD = {
     "id": "",
     "name": "",
-    "km": np.nan,
-    "time": np.nan,  # minutes
-    "kmh": np.nan,
+    "length": np.nan,  # in the source's unit, and in km once the roads are complete
+    "time": np.nan,  # in the source's unit, and then in minutes
+    "speed": np.nan,  # in the source's unit
+    "kmh": np.nan,  # a speed that came with its own unit
     "capacity": np.nan,  # vehicles per minute; NaN is unlimited
     "energy": np.nan,  # kWh
     "price": 0.0,
     "grade": np.nan,  # per cent
-    "shape": None,  # [point, (x, y)], both ends included
+    "line": None,  # [point, (x, y)], both ends included
     "row": -1,
 }
 
@@ -34,14 +35,28 @@ def road_frame(source: Any, target: Any, **columns: Any) -> pd.DataFrame:
     return pd.DataFrame(ends | _ROAD | columns)
 
 
+def objects(items: Any) -> Any:
+    """An array of these items, which NumPy would otherwise stack where they are arrays themselves."""
+    return np.fromiter(items, object)
+
+
+class StatedUnits(NamedTuple):
+    """The units that the files name, and the length unit that is usual in their format."""
+
+    length: str | None = None
+    time: str | None = None
+    speed: str | None = None
+    usual_length: str = "km"
+
+
 @dataclass
 class Site:
-    """A charging station as a register lists it. `plugs` counts its plugs by their power in kW."""
+    """A charging station as a register lists it. `plugs` holds the power of each, in kW."""
 
     register: str
     id: str
     name: str
-    plugs: dict[float, int]
+    plugs: list[float]
     x: float = np.nan
     y: float = np.nan
     geographic: bool = True
@@ -49,31 +64,32 @@ class Site:
     price: float | None = None  # per kWh
     guessed_power: bool = False
     guessed_plugs: bool = False
+    place: str = ""  # its file and line
 
 
 @dataclass
 class Draft:
-    """With `abstract` set, numbers stay in the source's own units, and it brings its fleet and stations."""
+    """What a reader made of a network."""
 
     name: str
     nodes: pd.DataFrame
     roads: pd.DataFrame
     where: Callable[[int], str]  # the file and line of a road's `row`
+    units: StatedUnits = field(default_factory=StatedUnits)
     credit: str | None = None
-    crs: Any = None  # a pyproj.CRS, where the source names one
+    crs: str | None = None
     geographic: bool = False
-    length_unit: str | None = None
-    time_unit: str | None = None
-    money: str = "EUR"
-    abstract: bool = False
-    vehicles: list[dict[str, Any]] = field(default_factory=list)
-    stations: list[dict[str, Any]] = field(default_factory=list)
-    sites: list[Site] = field(default_factory=list)
+    money: str | None = None
 
     def ends(self) -> tuple[Any, Any]:
         """The positions in `nodes` of each road's source and target."""
         index = self.nodes.index
         return index.get_indexer(self.roads["source"]), index.get_indexer(self.roads["target"])
+
+    def first(self, flags: Any) -> str:
+        """Where the first of the flagged roads stands."""
+        rows = self.roads["row"].to_numpy()[np.asarray(flags)]
+        return f"{'first: ' * (len(rows) > 1)}{self.where(int(rows[0]))}" if len(rows) else ""
 
 
 def unique_ids(wanted: Any, taken: Any = ()) -> list[str]:

@@ -94,7 +94,9 @@ def _stations(scenario: Scenario, minutes: float, kwh: float | None) -> pd.DataF
         for mode in station.modes:
             power, price = None, None
             if kwh:
-                gains = [o.energy * kwh * 60 / (o.duration * minutes) for o in mode.options if o.energy != "full"]
+                gains = [
+                    o.energy * kwh * 60 / (o.duration * minutes) for o in mode.options if o.energy != "full"
+                ]
                 power = mode.power or max(gains, default=None)
                 price = mode.tariff.per_energy / kwh if mode.tariff else None
             rows.append((station.id, station.name, station.node, mode.plugs, power, price))

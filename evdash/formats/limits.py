@@ -19,5 +19,8 @@ MAX_FILES = 50_000
 MAX_CELLS = 40_000_000
 """Per table."""
 
+MAX_ROAD_POINTS = 2_000_000
+"""Points along the drivable roads of OpenStreetMap files."""
+
 MAX_PAIRS = 100_000
 """Origin-destination pairs kept by default. Smaller ones are pooled."""

@@ -74,12 +74,18 @@ def unit_of(spelling: str) -> str | None:
     return UNITS.get(word(spelling))
 
 
-def choose_unit(what: str, given: str | None, stated: str | None, usual: str, count: int, report: Report) -> str:
+def choose_unit(
+    what: str, given: str | None, stated: str | None, usual: str, count: int, report: Report
+) -> str:
     """The user's unit, else the file's, else the format's usual one."""
     if given and stated and given != stated:
         report.add("warning", count, what, f"in {given}, as you asked, although the files say {stated}.")
-    elif not given and not stated:
-        report.add("assumed", count, what, f"without a stated unit: read as {usual}, the format's usual unit.")
+    elif stated and not given:
+        report.add("assumed", count, what, f"in {stated}, as the files say.")
+    elif not given:
+        report.add(
+            "assumed", count, what, f"without a stated unit: read as {usual}, the format's usual unit."
+        )
     return given or stated or usual
 
 

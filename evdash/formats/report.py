@@ -54,9 +54,9 @@ class Report:
             gap = "" if rest[0] in ":," else " "
             self.findings.append(Finding(kind, int(count), f"{many(count, noun)}{gap}{rest}", float(trips)))
 
-    def say(self, kind: Kind, text: str, count: int = 1) -> None:
+    def say(self, kind: Kind, text: str, count: int = 1, trips: float = 0.0) -> None:
         """Note a whole sentence."""
-        self.findings.append(Finding(kind, int(count), text))
+        self.findings.append(Finding(kind, int(count), text, float(trips)))
 
 
 def sizes(scenario: Scenario) -> dict[str, float]:

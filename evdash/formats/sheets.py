@@ -58,7 +58,9 @@ def excel_tables(source: Source, report: Report) -> Iterator[tuple[str, Table | 
     except InputError:
         raise
     except Exception as error:  # openpyxl lets whatever its XML and zip readers raise escape
-        raise InputError(f"{source.name}: the workbook is damaged ({error}). Save it again as .xlsx.") from None
+        raise InputError(
+            f"{source.name}: the workbook is damaged ({error}). Save it again as .xlsx."
+        ) from None
 
 
 def cell_text(value: object) -> str:
@@ -91,7 +93,9 @@ def _csv_rows(name: str, text: str, separator: str, *, strict: bool) -> Iterator
                 line = reader.line_num + 1
         except csv.Error:
             if strict:
-                raise InputError(f'{name}, line {line}: a quote (") is never closed. Close or remove it.') from None
+                raise InputError(
+                    f'{name}, line {line}: a quote (") is never closed. Close or remove it.'
+                ) from None
 
     return _filled(numbered())
 
@@ -149,10 +153,12 @@ def _table(name: str, rows: Iterator[Row], separator: str, line_word: str, repor
         if len(row) > len(titles):
             raise InputError(
                 f"{name}, {line_word} {line}: it has {len(row)} values, but the header has {len(titles)} "
-                f'names. Name every column, and put quotes around a value that contains "{separator}".'
+                f"names. Name every column, and put quotes around a value that contains {separator!r}."
             )
         if len(lines) * len(titles) > limits.MAX_CELLS:
-            raise InputError(f"{name}: it exceeds the limit of {limits.MAX_CELLS:,} cells. Import a smaller area.")
+            raise InputError(
+                f"{name}: it exceeds the limit of {limits.MAX_CELLS:,} cells. Import a smaller area."
+            )
         lines.append(line)
         row += [""] * (len(titles) - len(row))
         for column, cell in zip(columns, row, strict=True):

@@ -22,7 +22,9 @@ _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_DOCUMENTS = {".pdf", ".png", ".jpg", ".jpeg", ".svg", ".md", ".docx", ".pptx", ".ipynb", ".py", ".sqlite"}
+_GENERIC = {"link", "links", "edge", "edges", "roads", "net", "network", "map", "export", "gmns", "data"}
+_DOCUMENTS = {".pdf", ".png", ".jpg", ".jpeg", ".svg", ".md", ".html", ".docx", ".pptx", ".msg"}
+_DOCUMENTS |= {".ipynb", ".py", ".sql", ".sqlite", ".ini", ".yml", ".yaml"}
 
 
 class Source(NamedTuple):
@@ -31,9 +33,20 @@ class Source(NamedTuple):
     name: str
     data: bytes
 
-    @property
-    def stem(self) -> str:
-        return PurePosixPath(self.name).name.split(".")[0]
+
+class Text(NamedTuple):
+    """A file that was decoded. Its lines end in a bare line feed."""
+
+    name: str
+    text: str
+
+
+def title_of(name: str) -> str:
+    """A name for the network in this file: the file's own, or its folder's where that says nothing."""
+    parts = [part.split(".")[0] for part in reversed(PurePosixPath(name.partition(', sheet "')[0]).parts)]
+    return next(
+        (part for part in parts[:3] if part.strip("/") and part.lower() not in _GENERIC), "Imported network"
+    )
 
 
 class Unpacker:

@@ -19,6 +19,8 @@ from evdash.formats.measures import unit_of
 Floats = NDArray[np.float64]
 Texts = NDArray[np.object_]
 Flags = NDArray[np.bool_]
+Names = str | int
+"""The names that a column goes by, or its position."""
 
 _ANSWERS = dict.fromkeys(("1", "true", "yes", "y", "t", "x", "ja", "wahr"), 1.0) | dict.fromkeys(
     ("0", "false", "no", "n", "f", "nein", "falsch"), 0.0
@@ -53,10 +55,10 @@ class Table:
         listed = ", ".join(lines[:4] + ["…"] * (len(lines) > 4))
         return f"{self.name}, {self.line_word}{'s' * (len(lines) > 1)} {listed}"
 
-    def fail(self, row: int, names: str, problem: str) -> NoReturn:
+    def fail(self, row: int, names: Names, problem: str) -> NoReturn:
         """Stop with the place, the column and the cell."""
         column = self._find(names)
-        title = self.header.titles[column.position].strip() if column else names.split()[0]
+        title = self.header.titles[column.position].strip() if column else str(names).split()[0]
         cell = cells.text(self.raw(names)[row])[:60]
         shown = f'"{cell}"' if cell else "the empty cell"
         raise InputError(f'{self.where(row)}: {shown} in column "{title}" {problem}')
@@ -70,7 +72,7 @@ class Table:
         unit = column.unit or unit_of(below)
         return unit if unit in known else None
 
-    def raw(self, names: str) -> Sequence[str]:
+    def raw(self, names: Names) -> Sequence[str]:
         column = self._find(names)
         return self.columns[column.position] if column else [""] * len(self)
 
@@ -95,9 +97,7 @@ class Table:
 
         return self.convert(names, answer, float, "is neither yes nor no. Write true or false.")
 
-    def numbers(
-        self, names: str, *, signed: bool = False, infinite: bool = False, required: bool = False
-    ) -> Floats:
+    def numbers(self, names: Names, *, signed: bool = False, infinite: bool = False) -> Floats:
         """NaN where blank."""
         mark = self.decimal_mark(names)
         values = self.convert(
@@ -106,13 +106,12 @@ class Table:
         for allowed, wrong, problem in (
             (signed, values < 0, "is negative. Write 0 or more."),
             (infinite, np.abs(values) > 1e15, "is too large. Write a finite number, or leave it empty."),
-            (not required, np.isnan(values), "must be a number. Fill it in, or delete the row."),
         ):
             if not allowed and wrong.any():
                 self.fail(int(np.argmax(wrong)), names, problem)
         return values
 
-    def decimal_mark(self, names: str) -> str:
+    def decimal_mark(self, names: Names) -> str:
         """The decimal mark of this column, which the file must settle if the column needs it."""
         column = self.raw(names)
         mark = self._mark(column)
@@ -127,7 +126,9 @@ class Table:
             )
         return mark
 
-    def convert(self, names: str, read: Callable[[str], Any], dtype: type, problem: str = "") -> NDArray[Any]:
+    def convert(
+        self, names: Names, read: Callable[[str], Any], dtype: type, problem: str = ""
+    ) -> NDArray[Any]:
         """Read each distinct cell once. Where `read` gives None, stop with `problem`."""
         codes, distinct = pd.factorize(np.array(self.raw(names), object))
         values = [read(cell) for cell in distinct]
@@ -135,7 +136,9 @@ class Table:
             self.fail(int(np.argmax(codes == values.index(None))), names, problem)
         return np.array(values, dtype)[codes]
 
-    def _find(self, names: str) -> Column | None:
+    def _find(self, names: Names) -> Column | None:
+        if isinstance(names, int):
+            return Column(names, None)
         found = self.header.matches(names)
         if len(found) > 1 and found[0].unit == found[1].unit:
             first, second = (column.position for column in found[:2])

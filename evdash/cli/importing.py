@@ -1,0 +1,96 @@
+"""`evdash import`."""
+
+import logging
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from evdash.errors import InputError
+from evdash.formats.limits import MAX_PAIRS
+from evdash.scenario.atomic import check_writable, write_atomic
+
+
+class LengthUnit(StrEnum):
+    M = "m"
+    KM = "km"
+    FT = "ft"
+    MI = "mi"
+
+
+class TimeUnit(StrEnum):
+    S = "s"
+    MIN = "min"
+    H = "h"
+
+
+def register(app: typer.Typer) -> None:
+    app.command("import")(_import)
+
+
+def _write_templates(target: Path | None) -> None:
+    if target is None:
+        return
+    from evdash.formats.templates import template_files, template_workbook
+
+    if target.suffix.lower() == ".xlsx":
+        files = {target: template_workbook()}
+    else:
+        files = {target / name: data for name, data in template_files().items()}
+    if taken := [path for path in files if path.exists()]:
+        raise InputError(f"{taken[0]}: it exists, and may hold your work. Choose another name.")
+    for path, data in files.items():
+        write_atomic(path, data)
+        typer.echo(f"Wrote {path}")
+    raise typer.Exit
+
+
+def _import(
+    sources: Annotated[
+        list[Path], typer.Argument(metavar="SOURCE...", help="Files, folders or zips, in any order.")
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="SCENARIO", help="Write the scenario here; without it, only report."),
+    ] = None,
+    length_unit: Annotated[
+        LengthUnit | None, typer.Option(case_sensitive=False, help="The unit of the files' lengths.")
+    ] = None,
+    time_unit: Annotated[
+        TimeUnit | None, typer.Option(case_sensitive=False, help="The unit of the files' travel times.")
+    ] = None,
+    stations: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A station register, or a table of stations.")
+    ] = None,
+    max_pairs: Annotated[
+        int, typer.Option(min=1, help="Past this many origin-destination pairs, pool the smallest.")
+    ] = MAX_PAIRS,
+    templates: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FOLDER|FILE.xlsx",
+            callback=_write_templates,
+            is_eager=True,
+            help="Write tables to fill in, as CSV files or an Excel workbook, and stop.",
+        ),
+    ] = None,
+) -> None:
+    """Make a scenario from TNTP, GMNS, OpenStreetMap, CSV or Excel files and station registers."""
+    from evdash.formats import import_scenario
+
+    if out is not None:
+        check_writable(out, inputs=[*sources, stations])
+    # The report says which files were in a guessed code page, so the log need not.
+    logging.getLogger("evdash").addHandler(logging.NullHandler())
+    imported = import_scenario(
+        *sources,
+        length_unit=length_unit and length_unit.value,
+        time_unit=time_unit and time_unit.value,
+        stations=stations,
+        max_pairs=max_pairs,
+    )
+    if out is not None:
+        imported.scenario.save(out)
+    typer.echo(imported)
+    typer.echo(f"\nWrote {out}" if out else "\nNothing was written. Add --out SCENARIO.json to keep it.")

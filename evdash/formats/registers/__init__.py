@@ -1,0 +1,1 @@
+"""Lists of charging stations. Each reader gives the public stations in operation, and counts the rest."""
