@@ -1,6 +1,6 @@
 """A scenario as arrays. An arc is an enabled road or one charging option (a loop at its station)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -99,6 +99,12 @@ def build_network(scenario: Scenario) -> Network:
         _fleet(scenario.vehicles, edges, stops),
         _commodities(scenario, node),
     )
+
+
+def open_to_all_plugs(network: Network) -> Network:
+    """The network as it would be if every vehicle with a battery could use every mode."""
+    vehicles = tuple(vehicle.model_copy(update={"modes": None}) for vehicle in network.scenario.vehicles)
+    return replace(network, fleet=_fleet(vehicles, network.edges, network.stops))
 
 
 def _graph(

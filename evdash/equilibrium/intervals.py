@@ -1,0 +1,81 @@
+"""Departure intervals: where they lie, and how many vehicles leave in each."""
+
+import numpy as np
+
+from evdash.equilibrium.arrays import Floats, Ints, ranges
+from evdash.equilibrium.kernel import kernel
+from evdash.equilibrium.network import Commodities, Network
+
+_ALWAYS_KEPT_BREAKPOINTS = 100
+_MOST_BLUR = 0.002
+"""The share of vehicles that may depart at a wrong time within their interval, past that many breakpoints."""
+
+
+def interval_volumes(commodities: Commodities, times: Floats) -> Floats:
+    """The vehicles that depart, as [commodity, interval]."""
+    volumes = np.zeros((len(commodities.origin), len(times) - 1))
+    _integrate(commodities, np.ascontiguousarray(times, float), volumes)
+    return volumes
+
+
+def even_times(network: Network, count: int, *, like: Floats | None = None) -> Floats:
+    """Bounds of about `count` intervals of about equal width, with the demand's breakpoints among them.
+
+    They are the bounds `like`, if those fit the demand.
+    """
+    corners = _breakpoints(network.commodities)
+    if like is not None and (like[0], like[-1]) == (corners[0], corners[-1]) and np.isin(corners, like).all():
+        return like
+    widths = np.diff(corners)
+    active = _in_use(network.commodities, corners)
+    pieces = np.rint(count * active * widths / (active @ widths or 1.0))
+    return subdivided(corners, np.maximum(pieces, 1).astype(np.int64))
+
+
+def subdivided(times: Floats, pieces: Ints) -> Floats:
+    """Cut interval j into `pieces[j]` equal ones."""
+    whole = np.repeat(np.arange(len(pieces)), pieces)
+    share = ranges(np.zeros_like(pieces), pieces) / pieces[whole]
+    return np.append(times[whole] + share * np.diff(times)[whole], times[-1])
+
+
+def _breakpoints(commodities: Commodities) -> Floats:
+    """The times at which some rate changes; of very many, enough to keep the demand's shape."""
+    changes = np.diff(commodities.rates, prepend=0.0) != 0
+    corners = np.unique(commodities.times[changes])
+    if len(corners) < 2:
+        return np.array([0.0, 1.0])
+    # Times that differ by rounding alone would make intervals without a width.
+    apart = np.diff(corners, prepend=-np.inf) > 1e-12 * corners[-1]
+    corners = np.append(corners[apart][:-1], corners[-1]) if apart.sum() > 1 else corners[[0, -1]]
+    jumps, at = np.abs(np.diff(commodities.rates, prepend=0.0))[changes], commodities.times[changes]
+    count = _ALWAYS_KEPT_BREAKPOINTS
+    while count < len(corners):
+        kept = corners[np.linspace(0, len(corners) - 1, count).astype(int)]
+        after = np.searchsorted(kept, at).clip(1, count - 1)
+        before, behind = at - kept[after - 1], kept[after] - at
+        if jumps @ (before * behind / (before + behind)) <= _MOST_BLUR * commodities.volume.sum():
+            return kept
+        count *= 2
+    return corners
+
+
+def _in_use(commodities: Commodities, times: Floats) -> Floats:
+    """1 for each interval in which somebody departs, else 0."""
+    pieces = np.flatnonzero(commodities.rates > 0)
+    opened = np.searchsorted(np.sort(commodities.times[pieces]), times[1:], "left")
+    closed = np.searchsorted(np.sort(commodities.times[pieces + 1]), times[:-1], "right")
+    return (opened > closed).astype(float)
+
+
+@kernel
+def _integrate(commodities: Commodities, times: Floats, volumes: Floats) -> None:
+    for commodity in range(len(volumes)):
+        piece, last, j = commodities.start[commodity], commodities.start[commodity + 1] - 1, 0
+        while piece < last and j < len(times) - 1:
+            shared = min(commodities.times[piece + 1], times[j + 1]) - max(commodities.times[piece], times[j])
+            volumes[commodity, j] += commodities.rates[piece] * max(0.0, shared)
+            if commodities.times[piece + 1] < times[j + 1]:
+                piece += 1
+            else:
+                j += 1

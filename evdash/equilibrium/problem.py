@@ -1,0 +1,63 @@
+"""What every step of a solve needs and none changes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from evdash.equilibrium.arrays import Floats
+from evdash.equilibrium.bounds import Bounds, lower_bounds
+from evdash.equilibrium.intervals import interval_volumes
+from evdash.equilibrium.network import Network
+from evdash.equilibrium.queues import Grid, Queues, clearing_time, empty_queues, new_grid, regridded
+from evdash.equilibrium.search import World
+from evdash.equilibrium.tree import Assignment, free_flow_times
+from evdash.equilibrium.trips import Trips, sort_trips
+from evdash.equilibrium.workers import Workers
+
+_MOST_CELLS = 4_000_000
+"""Queues times bins in a grid's first stretch."""
+_MOST_BINS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A network, and the threads that work on it."""
+
+    network: Network
+    workers: Workers
+
+    @cached_property
+    def trips(self) -> Trips:
+        """The commodities, by origin."""
+        return sort_trips(self.network.commodities)
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        """The walk search's lower bounds."""
+        return lower_bounds(self.network, self.workers)
+
+    def world(self, queues: Queues) -> World:
+        """What a search under these waits reads."""
+        return World(self.network.graph, self.network.fleet, self.bounds, queues)
+
+    def no_queues(self) -> Queues:
+        """The empty network."""
+        return empty_queues(self.network.graph.queues, new_grid(0.0, 1.0, 1, 1.0))
+
+    def demand(self, times: Floats) -> Floats:
+        """The vehicles that want to depart, as [interval, trip]."""
+        return np.ascontiguousarray(interval_volumes(self.network.commodities, times)[self.trips.commodity].T)
+
+    def fitted(self, queues: Queues, flow: Assignment, bins: int) -> Queues:
+        """These waits on a grid that suits the flow, with about `bins` bins to an interval."""
+        return regridded(queues, self._grid(flow, bins, clearing_time(queues) if queues.busy.any() else None))
+
+    def _grid(self, flow: Assignment, bins: int, clearing: float | None) -> Grid:
+        start, departing = flow.times[0], flow.times[-1] - flow.times[0]
+        # Until then, packets that met no queue are as short as when they left, and need the finest bins.
+        free_flowing = departing + free_flow_times(self.network.graph, self.trips, flow.tree).max()
+        most = min(_MOST_BINS, max(64, _MOST_CELLS // max(self.network.graph.queues, 1)))
+        step = max(np.diff(flow.times)[flow.volume.any(axis=1)].mean() / bins, 2 * departing / most)
+        length = 3 * free_flowing if clearing is None else 1.25 * max(clearing - start, free_flowing)
+        return new_grid(start, step, min(most, int(free_flowing / step) + 1), start + length)

@@ -1,0 +1,166 @@
+"""Vickrey queues on a time grid.
+
+A queue's wait is linear within a bin, and `wait[b + 1] = max(0, wait[b] + work[b] − width[b])`. It never
+falls faster than time passes, so queues are first in, first out. The grid comes in stretches of equally
+many bins, each stretch twice as coarse as the one before: a charger that queues for days adds few bins.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evdash.equilibrium.arrays import Flags, Floats, Indices
+from evdash.equilibrium.kernel import kernel, routine
+
+
+class Grid(NamedTuple):
+    """A place on the grid is a bin's number plus the share of it that has passed."""
+
+    start: float
+    bins_per_time: float  # in the first stretch
+    stretch: float  # bins in each
+    last_place: float
+    width: Floats
+
+
+class Queues(NamedTuple):
+    """The waits of all queues, and the work that causes them."""
+
+    grid: Grid
+    work: Floats  # [queue, bin]: the service time of the vehicles that join
+    wait: Floats  # [queue, bound of a bin]
+    busy: Flags  # False where the wait is 0 throughout
+    fresh: Indices  # the last bound up to which `wait` follows from `work`
+
+
+def new_grid(start: float, step: float, stretch: int, end: float) -> Grid:
+    """Bins from `start` to at least `end`, the first `stretch` of them `step` wide."""
+    stretches = max(1, int(np.ceil(np.log2((end - start) / (step * stretch) + 1))))
+    width = np.repeat(step * 2.0 ** np.arange(stretches), stretch)
+    width = width[: np.searchsorted(width.cumsum(), end - start) + 2]
+    # A whole bin short of the end, so that a place rounded to single precision is still inside.
+    return Grid(float(start), 1 / float(step), float(stretch), len(width) - 1.0, width)
+
+
+def bounds_of(grid: Grid) -> Floats:
+    """The times between which the bins lie."""
+    return grid.start + np.concatenate([[0.0], grid.width.cumsum()])
+
+
+def empty_queues(count: int, grid: Grid) -> Queues:
+    """Queues that nobody has joined."""
+    bins = len(grid.width)
+    return Queues(
+        grid,
+        np.zeros((count, bins)),
+        np.zeros((count, bins + 1)),
+        np.zeros(count, bool),
+        np.full(count, bins, np.int32),
+    )
+
+
+def regridded(queues: Queues, grid: Grid) -> Queues:
+    """The same waits on another grid, without the work behind them."""
+    moved = empty_queues(len(queues.busy), grid)
+    moved.busy[:] = queues.busy
+    sample_waits(queues, np.arange(len(queues.busy), dtype=np.int32), bounds_of(grid), moved.wait)
+    return moved
+
+
+def clearing_time(queues: Queues) -> float:
+    """When the last vehicle has joined a queue and the last queue has cleared, even past the grid."""
+    return float(bounds_of(queues.grid)[_last_used_bound(queues)] + queues.wait[:, -1].max(initial=0.0))
+
+
+def outgrown(queues: Queues) -> bool:
+    """Whether traffic reaches the end of the grid, so that some of it may have been cut off."""
+    return _last_used_bound(queues) >= queues.grid.last_place
+
+
+@routine
+def place_of(grid: Grid, time: float) -> float:
+    """Where a time lies on the grid. Times outside it count as its ends."""
+    place, passed = max(0.0, (time - grid.start) * grid.bins_per_time), 0.0
+    while place > grid.stretch and passed < grid.last_place:
+        place = (place - grid.stretch) / 2
+        passed += grid.stretch
+    return min(passed + place, grid.last_place)
+
+
+@routine
+def wait_at(queues: Queues, queue: int, place: float) -> float:
+    """The wait as last computed."""
+    early = np.uint32(place)
+    before = queues.wait[np.uint32(queue), early]
+    return float(before + (place - early) * (queues.wait[np.uint32(queue), early + np.uint32(1)] - before))
+
+
+@routine
+def wait_for(queues: Queues, queue: int, time: float) -> float:
+    """The wait of a vehicle that joins at `time`; 0 for queue -1. It first takes in any new work."""
+    if queue < 0 or not queues.busy[np.uint32(queue)]:
+        return 0.0
+    place = place_of(queues.grid, time)
+    if place >= queues.fresh[np.uint32(queue)]:
+        refresh(queues, queue, int(place) + 1)
+    return wait_at(queues, queue, place)
+
+
+@routine
+def refresh(queues: Queues, queue: int, bound: int) -> None:
+    """Bring one queue's waits up to date as far as `bound`."""
+    work, waits, width = queues.work[queue], queues.wait[queue], queues.grid.width
+    wait = waits[queues.fresh[queue]]
+    for b in range(np.uint64(queues.fresh[queue]), np.uint64(bound)):
+        wait = max(0.0, wait + (work[b] - width[b]))
+        waits[b + np.uint64(1)] = wait
+    queues.fresh[queue] = bound
+
+
+@routine
+def spread(bins: Floats, first: float, last: float, amount: float) -> None:
+    """Add `amount` to the bins, evenly between two places."""
+    early, late = np.uint64(first), np.uint64(last)
+    if early >= late:
+        bins[early] += amount
+        return
+    density = amount / (last - first)
+    bins[early] += density * (early + 1.0 - first)
+    for b in range(early + np.uint64(1), late):
+        bins[b] += density
+    bins[late] += density * (last - late)
+
+
+@kernel
+def settle(queues: Queues) -> None:
+    """Compute all waits from the work."""
+    bins = len(queues.grid.width)
+    for queue in range(len(queues.busy)):
+        overloaded = 0
+        for b in range(bins):
+            overloaded += queues.work[queue, b] > queues.grid.width[b]
+        if overloaded or queues.busy[queue]:
+            queues.fresh[queue] = 0
+            refresh(queues, queue, bins)
+        queues.busy[queue] = overloaded > 0
+
+
+@kernel
+def sample_waits(queues: Queues, chosen: Indices, times: Floats, waits: Floats) -> None:
+    """Fill `waits[i, k]`, which starts at 0, with the wait of queue `chosen[i]` at `times[k]`."""
+    for i, queue in enumerate(chosen):
+        if queue >= 0 and queues.busy[queue]:
+            for k, time in enumerate(times):
+                waits[i, k] = wait_for(queues, queue, time)
+
+
+@kernel
+def _last_used_bound(queues: Queues) -> int:
+    last = 0
+    for queue in range(len(queues.busy)):
+        for b in range(len(queues.grid.width) - 1, last - 1, -1):
+            # Work that was added and taken back leaves rounding errors.
+            if queues.wait[queue, b] > 0 or queues.work[queue, b] > 1e-9 * queues.grid.width[b]:
+                last = b + 1
+                break
+    return last

@@ -1,0 +1,89 @@
+"""What a solve reports while it runs, and what it returns."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from evdash.equilibrium.stranded import Stranded
+from evdash.equilibrium.traffic import Traffic
+from evdash.scenario.models import Scenario
+
+__all__ = ["Iteration", "Method", "Progress", "Result", "Status", "Stranded"]
+
+Method = Literal["march", "fixed-point"]
+Status = Literal["converged", "time_limit", "iteration_limit", "stalled", "cancelled", "running"]
+
+
+class Iteration(NamedTuple):
+    """One point of the convergence plots. Unless `certified`, `gap` and `qopi` are the method's estimates."""
+
+    number: int
+    seconds: float
+    change: float  # Δh, in the L¹ norm: vehicles
+    relative_change: float
+    gap: float
+    qopi: float
+    certified: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A flow with its certificate. `gap` and `qopi` are infinite if there was no time to certify it."""
+
+    scenario: Scenario = field(repr=False)
+    method: Method
+    status: Status
+    gap: float
+    qopi: float
+    target_gap: float
+    solve_seconds: float
+    stranded: tuple[Stranded, ...] = field(repr=False)
+    history: tuple[Iteration, ...] = field(repr=False)
+    _traffic: Traffic = field(repr=False)
+
+    @property
+    def converged(self) -> bool:
+        """Whether the certified gap met the target."""
+        return self.status == "converged"
+
+    @property
+    def qopi_midpoint(self) -> float:
+        """QoPI at the intervals' midpoints alone, as in the paper's tables. Computed when first asked for."""
+        return self._traffic.qopi_midpoint if math.isfinite(self.gap) else math.inf
+
+    @property
+    def mean_travel_time(self) -> float:
+        """Over all served vehicles, with waits and charging, in the scenario's unit. NaN if there are none."""
+        volume = self._traffic.flow.packet_volume
+        return float(self._traffic.packet_travel_times @ volume / volume.sum()) if len(volume) else math.nan
+
+    def to_json(self) -> dict[str, Any]:
+        """The content of the result's file."""
+        from evdash.equilibrium.result_file import to_json
+
+        return to_json(self)
+
+    def save(self, path: str | Path) -> None:
+        """Write a `.json` file, or a compressed one if the name ends in `.gz`."""
+        from evdash.equilibrium.result_file import save
+
+        save(self, path)
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """Where a running solve stands."""
+
+    history: tuple[Iteration, ...] = field(repr=False)
+    _snapshot: Callable[[], Result] = field(repr=False)
+
+    @property
+    def latest(self) -> Iteration:
+        """The iteration that has just ended."""
+        return self.history[-1]
+
+    def snapshot(self) -> Result:
+        """The current flow, with the status "running" and no certificate. Call it inside `on_progress`."""
+        return self._snapshot()

@@ -1,0 +1,254 @@
+"""Results as JSON for people and other programs, and as compact bytes for storage."""
+
+import gzip
+import io
+import json
+import math
+import zipfile
+import zlib
+from itertools import chain
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from evdash.equilibrium.arrays import ranges, starts
+from evdash.equilibrium.flow import Flow
+from evdash.equilibrium.network import Network, build_network
+from evdash.equilibrium.queues import Grid, Queues, empty_queues
+from evdash.equilibrium.restart import feasible_walks
+from evdash.equilibrium.result import Iteration, Method, Result, Status, Stranded
+from evdash.equilibrium.traffic import Traffic
+from evdash.errors import InputError
+from evdash.scenario.atomic import write_atomic
+from evdash.scenario.files import parse_json, read_bytes
+from evdash.scenario.models import Scenario
+
+VERSION = 1
+PACKED_VERSION = 1
+
+_Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+
+
+class _Summary(BaseModel):
+    """All of a result but its flow. JSON has no infinity, so null stands for it."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    status: Status
+    method: Method = "march"
+    gap: float | None
+    qopi: float | None
+    target_gap: float | None = None
+    solve_seconds: float = 0.0
+    stranded: list[Stranded] = []
+    history: list[tuple[int, float, float | None, float | None, float | None, float | None, bool]] = []
+
+
+class _Walk(BaseModel):
+    demand: str
+    steps: list[str]
+    first: Annotated[int, Field(ge=0)] = 0
+    rates: list[_Amount]
+
+
+class _File(_Summary):
+    times: Annotated[list[_Amount], Field(min_length=2)]
+    walks: list[_Walk]
+
+
+def to_json(result: Result) -> dict[str, Any]:
+    """The content of a result's file."""
+    flow, steps = result._traffic.flow, np.array(result._traffic.network.steps, object)
+    order = np.argsort(flow.packet_walk, kind="stable")
+    walk, interval = flow.packet_walk[order], flow.packet_interval[order].astype(np.int64)
+    used, begin, count = np.unique(walk, return_index=True, return_counts=True)
+    first = interval[begin]
+    bounds = starts(interval[begin + count - 1] - first + 1)
+    rates = np.zeros(bounds[-1])
+    rates[np.repeat(bounds[:-1] - first, count) + interval] = (
+        flow.packet_volume[order] / np.diff(flow.times)[interval]
+    )
+    demand, all_rates, all_steps = result.scenario.demand, rates.tolist(), steps[flow.walk_arcs].tolist()
+    columns = (
+        flow.walk_commodity[used],
+        flow.walk_start[used],
+        flow.walk_start[used + 1],
+        first,
+        bounds[:-1],
+        bounds[1:],
+    )
+    return {
+        "version": VERSION,
+        **_summary(result),
+        "qopi_midpoint": _finite(result.qopi_midpoint),
+        "times": flow.times.tolist(),
+        "unserved": [entry.demand for entry in result.stranded],
+        "walks": [
+            {"demand": demand[i].id, "steps": all_steps[a:b], "first": j, "rates": all_rates[low:high]}
+            for i, a, b, j, low, high in zip(*(column.tolist() for column in columns), strict=True)
+        ],
+    }
+
+
+def save(result: Result, path: str | Path) -> None:
+    """Write the file, with one walk a line."""
+    encode, content = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode, to_json(result)
+    walks = ",\n  ".join(map(encode, content.pop("walks")))
+    head = "".join(f' "{name}": {encode(value)},\n' for name, value in content.items())
+    text = f'{{\n{head} "walks": [\n  {walks}\n ]\n}}\n'.encode()
+    write_atomic(path, gzip.compress(text, 3, mtime=0) if str(path).lower().endswith(".gz") else text)
+
+
+def load_result(path: str | Path, scenario: Scenario) -> Result:
+    """Read a result's file. `scenario` is the one that it solves."""
+    content = parse_json(read_bytes(path), str(path))
+    if not isinstance(content, dict) or "walks" not in content:
+        raise InputError(
+            f'{path}: this is no result, as it has no "walks". Give a file from `evdash solve --out`.'
+        )
+    if content.get("version", VERSION) != VERSION:
+        raise InputError(
+            f"{path}: this result has version {content['version']}, and this evdash reads version {VERSION}. "
+            "Upgrade evdash, or solve the scenario again."
+        )
+    try:
+        file = _File.model_validate(content)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        place = ".".join(map(str, problem["loc"]))
+        raise InputError(
+            f"{path}: {place}: {problem['msg']}. Solve the scenario again for a whole file."
+        ) from None
+    network = build_network(scenario)
+    return _result(file, Traffic(network, _read_flow(file, network, str(path))))
+
+
+def pack(result: Result) -> bytes:
+    """A result without its scenario, as NumPy arrays in a zip file."""
+    summary = json.dumps({"version": PACKED_VERSION, **_summary(result)}).encode()
+    arrays: dict[str, Any] = {"summary": np.frombuffer(summary, np.uint8), **result._traffic.flow._asdict()}
+    if (queues := result._traffic.loaded_queues) is not None:
+        grid, busy = queues.grid, queues.busy
+        arrays |= {"grid": np.array(grid[:4]), "width": grid.width, "busy": busy, "wait": queues.wait[busy]}
+    buffer = io.BytesIO()
+    np.savez(buffer, **arrays)
+    return buffer.getvalue()
+
+
+def unpack(data: bytes, scenario: Scenario) -> Result:
+    """The opposite of `pack`."""
+    try:
+        with np.load(io.BytesIO(data), allow_pickle=False) as file:
+            arrays = dict(file)
+        summary = json.loads(arrays["summary"].tobytes())
+        if summary["version"] != PACKED_VERSION:
+            raise InputError(
+                "This result was stored by a newer evdash. Upgrade, or solve the scenario again."
+            )
+        flow = Flow(*(arrays[name] for name in Flow._fields))
+        queues = _unpack_queues(arrays) if "grid" in arrays else None
+        network = build_network(scenario)
+        if not _belongs_to(network, flow, queues):
+            raise InputError("This stored result belongs to another scenario. Solve the scenario again.")
+        return _result(_Summary.model_validate(summary), Traffic(network, flow, queues))
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, OSError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError("This stored result is damaged. Solve the scenario again.") from error
+
+
+def _unpack_queues(arrays: dict[str, Any]) -> Queues:
+    start, bins_per_time, stretch, last_place = arrays["grid"].tolist()
+    queues = empty_queues(
+        len(arrays["busy"]), Grid(start, bins_per_time, stretch, last_place, arrays["width"])
+    )
+    queues.busy[:], queues.wait[arrays["busy"]] = arrays["busy"], arrays["wait"]
+    return queues
+
+
+def _belongs_to(network: Network, flow: Flow, queues: Queues | None) -> bool:
+    """Kernels do not check their indices, so this must."""
+    return (
+        flow.walk_arcs.max(initial=-1) < len(network.graph.head)
+        and flow.walk_commodity.max(initial=-1) < len(network.commodities.origin)
+        and (queues is None or len(queues.busy) == network.graph.queues)
+    )
+
+
+def _summary(result: Result) -> dict[str, Any]:
+    return {
+        "status": result.status,
+        "method": result.method,
+        "gap": _finite(result.gap),
+        "qopi": _finite(result.qopi),
+        "target_gap": _finite(result.target_gap),
+        "solve_seconds": result.solve_seconds,
+        "stranded": [entry._asdict() for entry in result.stranded],
+        "history": [[row.number, *map(_finite, row[1:-1]), row.certified] for row in result.history],
+    }
+
+
+def _result(summary: _Summary, traffic: Traffic) -> Result:
+    def number(value: float | None) -> float:
+        return math.inf if value is None else value
+
+    history = (
+        Iteration(count, seconds, number(change), number(relative), number(gap), number(qopi), certified)
+        for count, seconds, change, relative, gap, qopi, certified in summary.history
+    )
+    return Result(
+        traffic.network.scenario,
+        summary.method,
+        summary.status,
+        number(summary.gap),
+        number(summary.qopi),
+        number(summary.gap if summary.target_gap is None else summary.target_gap),
+        summary.solve_seconds,
+        tuple(summary.stranded),
+        tuple(history),
+        traffic,
+    )
+
+
+def _read_flow(file: _File, network: Network, source: str) -> Flow:
+    def refuse(walk: int, cause: str) -> InputError:
+        return InputError(f"{source}: walks[{walk}] {cause}. Name the scenario that this result solves.")
+
+    commodity = {entry.id: i for i, entry in enumerate(network.scenario.demand)}
+    arc, times = {step: i for i, step in enumerate(network.steps)}, np.array(file.times)
+    if (np.diff(times) <= 0).any():
+        raise InputError(f"{source}: times must rise. Solve the scenario again for a whole file.")
+    for number, walk in enumerate(file.walks):
+        if walk.demand not in commodity:
+            raise refuse(number, f"serves the demand {walk.demand!r}, which the scenario does not have")
+        if unknown := [step for step in walk.steps if step not in arc]:
+            raise refuse(number, f"takes the step {unknown[0]!r}, which the scenario does not have")
+        if walk.first + len(walk.rates) >= len(times):
+            raise InputError(
+                f"{source}: walks[{number}] has more rates than there are intervals. Solve again."
+            )
+    lengths = np.array([len(walk.rates) for walk in file.walks], np.int64)
+    interval = ranges(np.array([walk.first for walk in file.walks], np.int64), lengths).astype(np.int32)
+    volume = (
+        np.fromiter(chain.from_iterable(walk.rates for walk in file.walks), float) * np.diff(times)[interval]
+    )
+    order = np.argsort(interval, kind="stable")
+    order = order[volume[order] > 0]
+    flow = Flow(
+        times,
+        np.array([commodity[walk.demand] for walk in file.walks], np.int32),
+        starts(np.array([len(walk.steps) for walk in file.walks], np.int64)),
+        np.array([arc[step] for walk in file.walks for step in walk.steps], np.int32),
+        np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)[order],
+        interval[order],
+        volume[order],
+    )
+    if not (feasible := feasible_walks(network, flow)).all():
+        raise refuse(int(feasible.argmin()), "is not feasible in the scenario")
+    return flow
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

@@ -1,0 +1,177 @@
+"""One solve from start to end: its clock, its progress reports and its best certified flow."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from evdash.equilibrium.certificate import UNCERTIFIED, Certificate, certify, load_finely
+from evdash.equilibrium.flow import Flow
+from evdash.equilibrium.problem import Problem
+from evdash.equilibrium.queues import Queues
+from evdash.equilibrium.result import Iteration, Method, Progress, Result, Status
+from evdash.equilibrium.stranded import Stranded
+from evdash.equilibrium.survey import Survey
+from evdash.equilibrium.traffic import Traffic
+from evdash.equilibrium.tree import Assignment, to_assignment, to_flow
+from evdash.equilibrium.workers import Halted
+
+GRACE_SECONDS = 0.5
+"""How long past a stop or the time limit the first flow and the last certificate may still take."""
+
+
+class Terms(NamedTuple):
+    """What the caller asked for."""
+
+    method: Method
+    gap: float
+    time_limit: float
+    on_progress: Callable[[Progress], None] | None
+    stop: threading.Event | None
+
+
+class _Kept(NamedTuple):
+    certificate: Certificate
+    flow: Assignment
+    queues: Queues | None
+
+
+class Run:
+    """What both methods share."""
+
+    def __init__(self, problem: Problem, terms: Terms, began: float) -> None:
+        self.problem, self.network, self.target_gap = problem, problem.network, terms.gap
+        self.served = np.zeros(len(self.network.commodities.origin), bool)
+        self.certifying_seconds = 0.0
+        """How long the method expects its certificate to take. It is interrupted that much sooner."""
+        self._terms, self._began = terms, began
+        self._stranded: tuple[Stranded, ...] = ()
+        self._history: list[Iteration] = []
+        self._best: _Kept | None = None
+        self._last_certified: Flow | None = None
+        self._stopped_at = math.inf
+        self._lenient = True
+        if terms.stop is not None or terms.time_limit < math.inf:
+            problem.workers.halt_when(self._must_halt)
+
+    @property
+    def seconds(self) -> float:
+        """Since the solve began."""
+        return time.perf_counter() - self._began
+
+    def begin(self, first: Assignment, stranded: tuple[Stranded, ...]) -> None:
+        """Note who can travel. From here on there is a flow to return, so a stop halts the kernels at once."""
+        self.served[self.problem.trips.commodity] = np.diff(first.tree.first_walk) > 0
+        self._stranded, self._lenient = stranded, False
+
+    def interrupted(self) -> bool:
+        """Whether the method must finish now."""
+        limit = self._terms.time_limit
+        reserve = self.certifying_seconds if self.certifying_seconds < limit / 2 else 0.0
+        return self._cancelled() or self.seconds >= limit - reserve
+
+    def record(
+        self,
+        change: float,
+        relative_change: float,
+        gap: float,
+        qopi: float,
+        flow: Callable[[], Flow | Traffic],
+    ) -> None:
+        """Report an iteration. `flow` is only called if somebody wants to see it."""
+        figures = map(float, (self.seconds, change, relative_change, gap, qopi))
+        self._history.append(Iteration(len(self._history) + 1, *figures, False))  # type: ignore[call-arg, arg-type]
+        if self._terms.on_progress is not None:
+
+            def snapshot() -> Result:
+                now = flow()
+                return self._result(
+                    "running", UNCERTIFIED, now if isinstance(now, Traffic) else Traffic(self.network, now)
+                )
+
+            self._terms.on_progress(Progress(tuple(self._history), snapshot))
+
+    def certify(self, flow: Flow) -> Certificate:
+        """Certify a flow that comes without waits. It stays uncertified if the solve is stopped meanwhile."""
+        with suppress(Halted):
+            guess = self._best.queues if self._best else None
+            certificate, _, _ = self.examine(to_assignment(self.network, self.problem.trips, flow), guess)
+            self._last_certified = flow
+            return certificate
+        return UNCERTIFIED
+
+    def examine(
+        self, flow: Assignment, guess: Queues | None, *, least_slices: int = 4, expected_gap: float = 0.0
+    ) -> tuple[Certificate, Survey, Queues]:
+        """Certify a flow, and keep it if it is the best so far."""
+        gap = max(self.target_gap, expected_gap)
+        queues = load_finely(self.problem, flow, guess or self.problem.no_queues(), gap, least_slices)
+        certificate, found = certify(self.problem, flow, queues, 0.1 * self.target_gap)
+        if self._best is None or certificate.gap <= self._best.certificate.gap:
+            self._best = _Kept(certificate, flow._replace(volume=flow.volume.copy()), queues)
+        if self._history:
+            self._history[-1] = self._history[-1]._replace(
+                gap=certificate.gap, qopi=certificate.qopi, certified=True
+            )
+        return certificate, found, queues
+
+    def finish(self, status_if_missed: Status, flow: Flow) -> Result:
+        """Return the best flow, after certifying this one if that is still to do."""
+        last = None if flow is self._last_certified else to_assignment(self.network, self.problem.trips, flow)
+        return self.conclude(status_if_missed, last, None)
+
+    def conclude(self, status_if_missed: Status, last: Assignment | None, guess: Queues | None) -> Result:
+        """Return the best flow. `last`, if given, is still uncertified, and `guess` is about its waits."""
+        status = (
+            "cancelled" if self._cancelled() else "time_limit" if self.interrupted() else status_if_missed
+        )
+        if last is not None and not self._met_target():
+            self._lenient = True
+            self.problem.workers.resume()
+            with suppress(Halted):
+                self.examine(last, guess, expected_gap=self._history[-1].gap if self._history else 1.0)
+        kept = self._best
+        if kept is None:
+            assert last is not None
+            kept = _Kept(UNCERTIFIED, last, guess)
+        traffic = Traffic(self.network, to_flow(self.problem.trips, kept.flow), kept.queues)
+        return self._result("converged" if self._met_target() else status, kept.certificate, traffic)
+
+    def give_up(self, nothing: Assignment) -> Result:
+        """Return without a flow, because the solve was stopped before it had one."""
+        traffic = Traffic(self.network, to_flow(self.problem.trips, nothing))
+        return self._result("cancelled" if self._cancelled() else "time_limit", UNCERTIFIED, traffic)
+
+    def _met_target(self) -> bool:
+        return self._best is not None and self._best.certificate.gap <= self.target_gap
+
+    def _cancelled(self) -> bool:
+        if self._terms.stop is not None and self._terms.stop.is_set():
+            self._stopped_at = min(self._stopped_at, self.seconds)
+        return self._stopped_at < math.inf
+
+    def _must_halt(self) -> bool:
+        if not self.interrupted():
+            return False
+        return (
+            not self._lenient or self.seconds > min(self._stopped_at, self._terms.time_limit) + GRACE_SECONDS
+        )
+
+    def _result(self, status: Status, certificate: Certificate, traffic: Traffic) -> Result:
+        terms, history = self._terms, tuple(self._history)
+        scenario = self.network.scenario
+        return Result(
+            scenario,
+            terms.method,
+            status,
+            *certificate,
+            terms.gap,
+            self.seconds,
+            self._stranded,
+            history,
+            traffic,
+        )

@@ -1,0 +1,160 @@
+"""Move one origin's vehicles of one interval from dearer walks to the cheapest.
+
+Costs are those of the interval's last vehicle. While vehicles move, each queue follows a model with one
+kink: more work first fills its idle time, and from then on adds to the wait.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evdash.equilibrium.arrays import Floats, Indices
+from evdash.equilibrium.kernel import kernel, routine
+from evdash.equilibrium.network import Graph
+from evdash.equilibrium.queues import Queues, place_of, wait_for
+from evdash.equilibrium.survey import LEAST_COST
+from evdash.equilibrium.tree import Assignment, Tree, Unsigned, trace
+from evdash.equilibrium.trips import Trips
+
+
+class Pace(NamedTuple):
+    """How boldly vehicles move."""
+
+    step: float  # ω: the share of a cost difference that one move closes
+    inertia: float  # the relative cost difference below which not all of a trip's vehicles move at once
+
+
+class Scales(NamedTuple):
+    """Working memory for weighing two walks against each other."""
+
+    clock: Floats  # per step
+    added: Floats  # per queue: the work that this origin's moves have added so far
+    slot: Indices  # per queue: its place in the lists below, or -1
+    queue: Indices
+    backlog: Floats  # its wait, or less than 0 its idle time
+    service: Floats  # the work that one moved vehicle adds
+    visits: Floats  # by the cheaper walk, less those by the dearer
+    time: Floats
+
+
+def new_scales(graph: Graph, tree: Tree) -> Scales:
+    """Room for the largest tree."""
+    slot, queue = np.full((2, graph.queues), -1, np.int32)
+    added, backlog, service, visits, time = np.zeros((5, graph.queues))
+    return Scales(np.empty(tree.widest), added, slot, queue, backlog, service, visits, time)
+
+
+@kernel
+def equalise(
+    graph: Graph,
+    trips: Trips,
+    flow: Assignment,
+    queues: Queues,
+    interval: int,
+    origin: int,
+    pace: Pace,
+    scales: Scales,
+    excess: Floats,
+) -> float:
+    """Returns the vehicles moved. Adds to each trip's `excess` its vehicles times (c − c*)/c* beforehand."""
+    tree, volume, clock = flow.tree, flow.volume[interval], scales.clock
+    root, end = tree.start[origin], tree.start[origin + 1]
+    parent, arc = tree.parent[root:end], tree.arc[root:end]
+    departure, width = flow.times[interval + 1], flow.times[interval + 1] - flow.times[interval]
+    trace(graph, queues, parent, arc, departure, clock)
+    moved = 0.0
+    for trip in range(trips.start[origin], trips.start[origin + 1]):
+        first, last = np.uint64(tree.first_walk[trip]), np.uint64(tree.first_walk[trip + 1])
+        if last - first < 2:
+            continue
+        best, least, vehicles = first, np.inf, 0.0
+        for walk in range(first, last):
+            vehicles += volume[walk]
+            cost = clock[tree.leaf[walk]] + tree.toll[walk]
+            if cost < least:
+                best, least = walk, cost
+        for walk in range(first, last):
+            dearer = clock[tree.leaf[walk]] + tree.toll[walk] - least
+            if volume[walk] <= 0 or dearer <= 0:
+                continue
+            excess[trip] += volume[walk] * dearer / max(least - departure, LEAST_COST)
+            listed = _list_queues(graph, queues, parent, arc, tree.leaf[best], tree.leaf[walk], width, scales)
+            drag = pace.inertia * (least - departure) / vehicles
+            amount = _amount(scales, listed, dearer, pace.step, drag, volume[walk])
+            for i in range(listed):
+                scales.added[scales.queue[i]] += amount * scales.service[i]
+                scales.slot[scales.queue[i]] = -1
+            volume[walk] -= amount
+            volume[best] += amount
+            moved += amount
+    if moved:
+        for queue in range(len(scales.added)):
+            scales.added[queue] = 0.0
+    return moved
+
+
+@routine
+def _list_queues(
+    graph: Graph,
+    queues: Queues,
+    parent: Unsigned,
+    arc: Unsigned,
+    cheaper: int,
+    dearer: int,
+    width: float,
+    scales: Scales,
+) -> int:
+    """List the queues on two walks from where they part. Returns their number."""
+    listed = 0
+    while cheaper != dearer:
+        step, sign = max(cheaper, dearer), 1.0 if cheaper > dearer else -1.0
+        cheaper, dearer = (parent[step], dearer) if cheaper > dearer else (cheaper, parent[step])
+        queue = graph.queue[arc[step]]
+        if queue < 0:
+            continue
+        slot, joined = scales.slot[queue], scales.clock[parent[step]]
+        if slot < 0:
+            slot = scales.slot[queue] = listed
+            scales.queue[slot], scales.service[slot], scales.visits[slot] = queue, 0.0, 0.0
+            scales.time[slot] = joined
+            listed += 1
+        scales.service[slot] += sign * graph.service[arc[step]]
+        scales.visits[slot] += sign
+    for slot in range(listed):
+        if scales.visits[slot]:
+            scales.backlog[slot] = _backlog(queues, scales.queue[slot], scales.time[slot], width)
+    return listed
+
+
+@routine
+def _backlog(queues: Queues, queue: int, time: float, width: float) -> float:
+    wait = wait_for(queues, queue, time)
+    if wait > 0:
+        return wait
+    bin_ = int(place_of(queues.grid, time - width / 2))
+    return float(-width * max(0.0, 1 - queues.work[queue, bin_] / queues.grid.width[bin_]))
+
+
+@routine
+def _amount(scales: Scales, listed: int, dearer: float, step: float, drag: float, most: float) -> float:
+    """How many vehicles must move to close the share `step` of the cost difference."""
+    for i in range(listed):
+        if scales.visits[i]:
+            now = scales.backlog[i] + scales.added[scales.queue[i]]
+            dearer -= scales.visits[i] * (max(0.0, now) - max(0.0, scales.backlog[i]))
+            scales.backlog[i] = now
+    left, amount = step * dearer, 0.0
+    while left > 0:
+        # The difference falls along a straight line until the next queue starts or ends.
+        slope, until = drag, most
+        for i in range(listed):
+            if scales.visits[i] * scales.service[i] > 0:
+                kink = -scales.backlog[i] / scales.service[i]
+                if (kink <= amount) == (scales.service[i] > 0):
+                    slope += scales.visits[i] * scales.service[i]
+                if amount < kink < until:
+                    until = kink
+        if slope * (until - amount) > left:
+            return amount + left / slope
+        left, amount = left - slope * (until - amount) if until < most else 0.0, until
+    return amount

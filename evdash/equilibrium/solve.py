@@ -1,0 +1,150 @@
+"""From a scenario to its certified equilibrium."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from functools import cache
+from numbers import Integral, Real
+from typing import Any, get_args
+
+from evdash.equilibrium.first_flow import spread_over, with_a_walk_for_all
+from evdash.equilibrium.intervals import even_times
+from evdash.equilibrium.limits import check_size
+from evdash.equilibrium.march import FIRST_INTERVALS, march
+from evdash.equilibrium.network import build_network
+from evdash.equilibrium.problem import Problem
+from evdash.equilibrium.restart import carried_over
+from evdash.equilibrium.result import Method, Progress, Result
+from evdash.equilibrium.run import Run, Terms
+from evdash.equilibrium.tree import bare_assignment, to_assignment
+from evdash.equilibrium.workers import Halted, Workers
+from evdash.errors import InputError
+from evdash.scenario.models import Scenario
+
+_compiling = threading.Lock()
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    gap: float = 1e-3,
+    time_limit: float | None = None,
+    method: str = "march",
+    start: Result | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+    cores: int | None = None,
+    intervals: int | None = None,
+    alpha: float | None = None,
+    epsilon: float | None = None,
+    max_iterations: int | None = None,
+) -> Result:
+    """Compute the dynamic equilibrium, until its certified gap is at most `gap`.
+
+    After `time_limit` seconds, or once `stop` is set, the best flow so far is returned. `start` is a result
+    to begin with, also of another scenario. `on_progress` is called after every iteration, and `cores` does
+    not change the result. The last four options are those of the method "fixed-point", the paper's
+    Algorithm 1: its N, α⁰, ε and iteration limit.
+    """
+    paper: dict[str, Any] = {
+        "intervals": intervals,
+        "alpha": alpha,
+        "epsilon": epsilon,
+        "max_iterations": max_iterations,
+    }
+    known = _checked_method(method, start, paper)
+    _check_numbers(scenario, {"gap": gap, "time_limit": time_limit, "cores": cores, **paper})
+    check_size(scenario)
+    with _compiling:
+        _compile_solver()
+    terms = Terms(known, float(gap), math.inf if time_limit is None else float(time_limit), on_progress, stop)
+    return _solve(scenario, terms, start, cores, paper)
+
+
+def warm_up() -> None:
+    """Compile the kernels of `march` and of the panels, or load them from disk."""
+    with _compiling:
+        result = _compile_solver()
+    traffic = result._traffic
+    traffic.arc_totals(traffic.flow.times[[0, -1]])
+    traffic.least_costs(traffic.flow.walk_commodity[:1], traffic.flow.times[:1])
+    traffic.entry_times(0, 0.0)
+
+
+def _solve(
+    scenario: Scenario, terms: Terms, start: Result | None, cores: int | None, paper: dict[str, Any]
+) -> Result:
+    began = time.perf_counter()
+    network = build_network(scenario)
+    with Workers(cores) as workers:
+        problem = Problem(network, workers)
+        run, times, queues = Run(problem, terms, began), even_times(network, FIRST_INTERVALS), None
+        flow = bare_assignment(problem.trips, times)
+        if start is not None:
+            earlier, queues = carried_over(start._traffic, network)
+            flow = to_assignment(network, problem.trips, earlier)
+            times = even_times(network, len(flow.volume), like=flow.times)
+        try:
+            flow, stranded = with_a_walk_for_all(problem, flow)
+        except Halted:
+            return run.give_up(bare_assignment(problem.trips, times))
+        run.begin(flow, stranded)
+        flow = spread_over(flow, times, problem.demand(times))
+        if not flow.volume.any():
+            return run.conclude("stalled", flow, None)
+        if terms.method == "march":
+            return march(run, flow, queues)
+        from evdash.equilibrium.fixed_point.iterate import iterate
+
+        return iterate(run, **paper)
+
+
+@cache
+def _compile_solver() -> Result:
+    """Solve a small scenario twice, so that compiling counts towards no solve's time."""
+    road = {"from": "a", "to": "b", "capacity": 1, "energy": 1}
+    scenario = Scenario().replace(
+        nodes=[{"id": "a"}, {"id": "b"}],
+        edges=[{"id": "short", "time": 1, **road}, {"id": "long", "time": 2, **road}],
+        vehicles=[{"id": "ev", "battery": 2}],
+        demand=[{"id": "ab", "from": "a", "to": "b", "vehicle": "ev", "times": [0, 4], "rates": [2]}],
+    )
+    terms = Terms("march", 0.05, math.inf, None, None)
+    return _solve(scenario, terms, _solve(scenario, terms, None, 1, {}), 1, {})
+
+
+def _checked_method(method: str, start: Result | None, paper: dict[str, Any]) -> Method:
+    if method not in get_args(Method):
+        raise InputError(f'There is no method {method!r}. Choose "march" or "fixed-point".')
+    if start is not None and not isinstance(start, Result):
+        raise InputError(
+            f"start is a {type(start).__name__}. Give a result of evdash.solve, or leave it out."
+        )
+    if method == "fixed-point":
+        if start is not None:
+            raise InputError(
+                'fixed-point begins as the paper does. Leave out start, or use the method "march".'
+            )
+        return "fixed-point"
+    if given := [name for name, value in paper.items() if value is not None]:
+        raise InputError(f'march chooses {given[0]} itself. Leave it out, or use the method "fixed-point".')
+    return "march"
+
+
+def _check_numbers(scenario: Scenario, options: dict[str, Any]) -> None:
+    if not isinstance(scenario, Scenario):
+        raise InputError(
+            f"solve needs a scenario, not a {type(scenario).__name__}. Read one with evdash.load."
+        )
+    for name, value in options.items():
+        whole = name in ("cores", "intervals", "max_iterations")
+        if value is None and name != "gap":
+            continue
+        number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
+        may_be_zero, may_be_infinite = name in ("time_limit", "epsilon"), name == "time_limit"
+        if not (
+            number and (value > 0 or (may_be_zero and value == 0)) and (may_be_infinite or value < math.inf)
+        ):
+            kind = "a whole number" if whole else "a number"
+            raise InputError(f"{name} is {value!r}. Give {kind} {'from 0 up' if may_be_zero else 'above 0'}.")

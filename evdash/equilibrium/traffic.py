@@ -1,0 +1,189 @@
+"""A flow with the waits that it causes: all that the panels and reports ask about."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evdash.equilibrium.arrays import Floats, Indices, Ints
+from evdash.equilibrium.certificate import load_finely, midpoint_qopi
+from evdash.equilibrium.flow import Flow
+from evdash.equilibrium.kernel import kernel
+from evdash.equilibrium.loading import PLACES, Tracks, Visits, follow, new_tracks
+from evdash.equilibrium.network import Graph, Network
+from evdash.equilibrium.problem import Problem
+from evdash.equilibrium.queues import Queues, sample_waits, spread, wait_for
+from evdash.equilibrium.search import Search, World, cheapest_walks, fastest_paths, new_search
+from evdash.equilibrium.survey import FIRST_LABELS, more_labels
+from evdash.equilibrium.tree import Assignment, to_assignment
+from evdash.equilibrium.trips import Trips
+from evdash.equilibrium.workers import Workers
+
+_SAMPLES_PER_PACKET = 4
+_SLICED_STEPS = 2_000_000
+
+
+class ArcTotals(NamedTuple):
+    """Each [arc, bin]."""
+
+    joined: Floats  # vehicles that join the arc's queue
+    started: Floats  # vehicles that leave the queue and start to drive or charge
+    waited: Floats  # the waits of those that join, added up
+
+
+class Traffic:
+    """Without `queues`, the flow is loaded when they are first needed."""
+
+    def __init__(self, network: Network, flow: Flow, queues: Queues | None = None) -> None:
+        self.network, self.flow, self._queues = network, flow, queues
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Traffic, (self.network, self.flow, self._queues)
+
+    @cached_property
+    def assignment(self) -> Assignment:
+        """The flow as trees."""
+        return to_assignment(self.network, self._problem.trips, self.flow)
+
+    @property
+    def queues(self) -> Queues:
+        """The waits."""
+        if self._queues is None:
+            self._queues = load_finely(self._problem, self.assignment, self._problem.no_queues(), 1e-4)
+        return self._queues
+
+    @property
+    def loaded_queues(self) -> Queues | None:
+        """The waits, if they are known without a loading."""
+        return self._queues
+
+    @cached_property
+    def end(self) -> float:
+        """When the last vehicle arrives."""
+        flow = self.flow
+        last = np.zeros(len(flow.walk_commodity), np.int64)
+        last[flow.packet_walk] = flow.packet_interval + 1
+        departures = flow.times[last]
+        arrivals = departures + self.travel_times(np.arange(len(last)), departures)
+        return float(arrivals[last > 0].max(initial=flow.times[-1]))
+
+    @cached_property
+    def packet_travel_times(self) -> Floats:
+        """The mean travel time of each packet's vehicles."""
+        flow = self.flow
+        first, width = flow.times[flow.packet_interval], np.diff(flow.times)[flow.packet_interval]
+        shares = (np.arange(_SAMPLES_PER_PACKET) + 0.5) / _SAMPLES_PER_PACKET
+        total = sum(
+            (self.travel_times(flow.packet_walk, first + s * width) for s in shares), np.zeros(len(first))
+        )
+        return total / _SAMPLES_PER_PACKET
+
+    @cached_property
+    def qopi_midpoint(self) -> float:
+        """QoPI at the intervals' midpoints."""
+        if not len(self.flow.packet_walk):
+            return 0.0
+        with Workers() as workers:
+            return midpoint_qopi(Problem(self.network, workers), self.assignment, self.queues)
+
+    def waits(self, arcs: Indices | Ints, times: Floats) -> Floats:
+        """The wait of a vehicle that joins each arc's queue at each time, as [arc, time]."""
+        waits = np.zeros((len(arcs), len(times)))
+        sample_waits(self.queues, self.network.graph.queue[arcs], np.array(times, float), waits)
+        return waits
+
+    def travel_times(self, walks: Indices | Ints, departures: Floats) -> Floats:
+        """For each pair of a walk and a departure time."""
+        chosen, clock = np.asarray(walks, np.int64), np.array(departures, float)
+        start = self.flow.walk_start
+        _drive(self.network.graph, self.queues, self.flow.walk_arcs, start[chosen], start[chosen + 1], clock)
+        return clock - departures
+
+    def entry_times(self, walk: int, departure: float) -> Floats:
+        """When a vehicle reaches each arc of a walk, and then its destination."""
+        ends = np.arange(self.flow.walk_start[walk], self.flow.walk_start[walk + 1] + 1)
+        clock = np.full(len(ends), float(departure))
+        _drive(self.network.graph, self.queues, self.flow.walk_arcs, np.full_like(ends, ends[0]), ends, clock)
+        return clock
+
+    def least_costs(self, commodities: Indices | Ints, departures: Floats) -> Floats:
+        """For each pair of a commodity and a departure time, over all feasible walks; inf if there is none."""
+        demand, world = self.network.commodities, self._problem.world(self.queues)
+        asked = demand.origin[commodities], demand.destination[commodities], demand.vehicle[commodities]
+        costs, labels, never = np.empty(len(departures)), FIRST_LABELS, np.zeros(1, bool)
+        while not _least(
+            world, new_search(world.graph, labels, never), asked, np.array(departures, float), costs
+        ):
+            labels = more_labels(labels)
+        return costs
+
+    def arc_totals(self, bounds: Floats) -> ArcTotals:
+        """Add the traffic up between evenly spaced times. What lies outside counts to the nearest bin."""
+        graph, flow = self.network.graph, self.assignment
+        totals = ArcTotals(*np.zeros((3, len(graph.head), len(bounds) - 1)))
+        slices = int(np.clip(_SLICED_STEPS // max(1, len(flow.tree.parent) * len(flow.volume)), 2, 32))
+        memory = new_tracks(flow.tree, slices), np.empty((flow.tree.widest, PLACES + slices + 1), np.float32)
+        span = float(bounds[0]), float(bounds[-1])
+        _add_up(graph, self._problem.trips, flow, self.queues, *memory, span, totals)
+        return totals
+
+    @cached_property
+    def _problem(self) -> Problem:
+        return Problem(self.network, Workers(1))
+
+
+@kernel
+def _drive(graph: Graph, queues: Queues, arcs: Indices, first: Ints, last: Ints, clock: Floats) -> None:
+    for i in range(len(clock)):
+        for arc in arcs[first[i] : last[i]]:
+            clock[i] += graph.time[arc] + wait_for(queues, graph.queue[arc], clock[i])
+
+
+@kernel
+def _least(
+    world: World, search: Search, asked: tuple[Indices, Indices, Indices], departures: Floats, costs: Floats
+) -> bool:
+    origins, destinations, vehicles = asked
+    for i in range(len(costs)):
+        settled = fastest_paths(world, search, origins[i], departures[i], np.inf)
+        search.targets[0], search.to_beat[destinations[i]] = destinations[i], np.inf
+        if not cheapest_walks(world, search, vehicles[i], settled, 1):
+            return False
+        costs[i], search.to_beat[destinations[i]] = search.to_beat[destinations[i]], -np.inf
+    return True
+
+
+@kernel
+def _add_up(
+    graph: Graph,
+    trips: Trips,
+    flow: Assignment,
+    queues: Queues,
+    tracks: Tracks,
+    visits: Visits,
+    span: tuple[float, float],
+    totals: ArcTotals,
+) -> None:
+    slices, bins = tracks.clocks.shape[1] - 1, totals.joined.shape[1]
+
+    def place(time: float) -> float:
+        return float(min(max(0.0, (time - span[0]) / (span[1] - span[0])), 1 - 1e-12) * bins)
+
+    for interval in range(len(flow.volume)):
+        for origin in range(len(trips.origin)):
+            follow(graph, trips, flow, queues, interval, origin, tracks, visits)
+            root = flow.tree.start[origin]
+            for step in range(1, flow.tree.start[origin + 1] - root):
+                arc, vehicles = flow.tree.arc[root + step], tracks.load[step] / slices
+                joins, ends = tracks.clocks[flow.tree.parent[root + step]], tracks.clocks[step]
+                for s in range(slices if vehicles > 0 else 0):
+                    first, last = ends[s] - graph.time[arc], ends[s + 1] - graph.time[arc]
+                    spread(totals.joined[arc], place(joins[s]), place(joins[s + 1]), vehicles)
+                    spread(totals.started[arc], place(first), place(last), vehicles)
+                    wait = (
+                        ends[s]
+                        - (joins[s] + graph.time[arc])
+                        + ends[s + 1]
+                        - (joins[s + 1] + graph.time[arc])
+                    ) / 2
+                    spread(totals.waited[arc], place(joins[s]), place(joins[s + 1]), vehicles * wait)

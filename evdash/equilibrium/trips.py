@@ -1,0 +1,32 @@
+"""The commodities in the order in which the kernels visit them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evdash.equilibrium.arrays import Indices, Ints, starts
+from evdash.equilibrium.network import Commodities
+
+
+class Trips(NamedTuple):
+    """A trip is a commodity, numbered by origin and then vehicle. Origin o has `start[o]:start[o + 1]`."""
+
+    commodity: Indices
+    destination: Indices
+    vehicle: Indices
+    origin: Indices  # per origin: its node
+    start: Ints
+
+    @property
+    def of_commodity(self) -> Indices:
+        """Each commodity's trip."""
+        trip = np.empty_like(self.commodity)
+        trip[self.commodity] = np.arange(len(trip))
+        return trip
+
+
+def sort_trips(commodities: Commodities) -> Trips:
+    """Group the commodities by origin, since one search serves all that start together."""
+    order = np.lexsort((commodities.vehicle, commodities.origin)).astype(np.int32)
+    origins, counts = np.unique(commodities.origin, return_counts=True)
+    return Trips(order, commodities.destination[order], commodities.vehicle[order], origins, starts(counts))

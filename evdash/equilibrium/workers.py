@@ -1,0 +1,71 @@
+"""The threads of one solve, and the flag that stops their kernels."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import Self, TypeVar
+
+import numpy as np
+
+from evdash.equilibrium.arrays import Floats, Ints
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+_POLL_SECONDS = 0.02
+
+
+class Halted(Exception):
+    """The kernels were stopped, and what they computed is incomplete."""
+
+
+class Workers:
+    """Runs serial kernels side by side. How work is cut never depends on `cores`, so neither does a result."""
+
+    def __init__(self, cores: int | None = None) -> None:
+        usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        self.cores = min(cores or usable, usable)
+        self.halt = np.zeros(1, np.bool_)
+        self._pool = ThreadPoolExecutor(self.cores, "evdash-kernel")
+        self._closed, self._deciding = threading.Event(), threading.Lock()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closed.set()
+        self.halt[0] = True
+        self._pool.shutdown(cancel_futures=True)
+
+    def halt_when(self, due: Callable[[], bool]) -> None:
+        """Set `halt` as soon as `due()`, also while a kernel is running."""
+
+        def watch() -> None:
+            while not self._closed.wait(_POLL_SECONDS):
+                with self._deciding:
+                    self.halt[0] |= due()
+
+        threading.Thread(target=watch, name="evdash-watch", daemon=True).start()
+
+    def resume(self) -> None:
+        """Let kernels run again, until a halt is due once more."""
+        with self._deciding:
+            self.halt[0] = False
+
+    def map(self, work: Callable[[Task], Answer], tasks: Iterable[Task]) -> list[Answer]:
+        """The answers in the order of the tasks. Raises Halted if they were cut short."""
+        tasks = list(tasks)
+        alone = self.cores == 1 or len(tasks) < 2
+        answers = list(map(work, tasks) if alone else self._pool.map(work, tasks))
+        if self.halt[0]:
+            raise Halted
+        return answers
+
+
+def shares(effort: Floats | Ints, parts: int) -> list[tuple[int, int]]:
+    """At most `parts` ranges of consecutive items, of about equal effort."""
+    middles = np.cumsum(effort) - effort / 2
+    cuts = np.searchsorted(middles, np.sum(effort) * np.arange(1, max(parts, 1)) / max(parts, 1))
+    return list(pairwise(sorted({0, *cuts.tolist(), len(effort)}))) or [(0, 0)]
