@@ -108,7 +108,7 @@ function grown(run) {
   if (!same) runSeenAt = performance.now();
   let history = same && run.active ? [...state.progress.history, ...run.rows] : run.rows;
   if (history.length > MOST_ROWS) history = history.filter((_, i) => i % 2 === 0 || i === history.length - 1);
-  return { run: run.id, running: run.active, history };
+  return { run: run.id, running: run.active, seconds: run.active ? null : run.seconds, history };
 }
 
 addEventListener("beforeunload", (event) => {

@@ -1,6 +1,5 @@
 """Assembling the page from its panels."""
 
-import importlib
 import logging
 from typing import Any
 
@@ -10,52 +9,35 @@ from dash import Dash, Input, dcc, html
 from dash.development.base_component import Component
 
 from evdash._bundle import ASSETS
-from evdash.dashboard import commands, demand_table, files, ids, routes, sidebar, top_bar
+from evdash.dashboard import (
+    commands,
+    demand_table,
+    files,
+    ids,
+    importing,
+    results,
+    routes,
+    saved,
+    sidebar,
+    studies,
+    top_bar,
+)
 from evdash.dashboard.network import panel
 from evdash.dashboard.widgets import Tab, icon_button, sends
 from evdash.errors import InputError
 
-
-def _plugin(name, attribute):
-    try:
-        module = importlib.import_module(f"evdash.dashboard.{name}")
-    except Exception as error:
-        logging.warning("Skipped the plug-in %s: %r", name, error)
-        return None
-    return module if hasattr(module, attribute) and hasattr(module, "register") else None
-
-
 # Given None, a store would announce it as a change.
 _EMPTY_STORES = (ids.WORKSPACE, ids.SCENARIO, ids.RESULT, ids.PROGRESS, ids.BASELINE, ids.SELECTION, ids.TIME)
 _STORES = {ids.VARIANTS: [], ids.THEME: "light", ids.STALE: False, ids.PRESENTING: False}
-_TEAL = [
-    "#e3f5f3",
-    "#c5ebe7",
-    "#9bddd6",
-    "#6ccfc5",
-    "#3cc4b8",
-    "#1fa69c",
-    "#0f8d86",
-    "#0b7a75",
-    "#09635f",
-    "#074d4a",
-]
-_SLATE = [
-    "#e6ebf1",
-    "#c3ccd8",
-    "#97a4b4",
-    "#6f7d8f",
-    "#364354",
-    "#2b3644",
-    "#1f2834",
-    "#171e27",
-    "#121820",
-    "#0e131a",
-]
+# Of all tabs, it says most to a planner who has just placed a station.
+_FIRST_TAB = "stations"
+# Mantine takes ten shades of a colour, from light to dark.
+_TEAL = "#e3f5f3 #c5ebe7 #9bddd6 #6ccfc5 #3cc4b8 #1fa69c #0f8d86 #0b7a75 #09635f #074d4a"
+_SLATE = "#e6ebf1 #c3ccd8 #97a4b4 #6f7d8f #364354 #2b3644 #1f2834 #171e27 #121820 #0e131a"
 _THEME: Any = {
     "fontFamily": "var(--ev-font)",
     "headings": {"fontFamily": "var(--ev-font)"},
-    "colors": {"brand": _TEAL, "dark": _SLATE},
+    "colors": {"brand": _TEAL.split(), "dark": _SLATE.split()},
     "primaryColor": "brand",
     "primaryShade": {"light": 7, "dark": 6},
     "defaultRadius": "md",
@@ -86,7 +68,7 @@ def create_dashboard(server: flask.Flask, *, url_prefix: str = "/") -> Dash:
     )
     app.layout = _layout()
     routes.register(server)
-    for part in (files, demand_table, *filter(None, _plugins())):
+    for part in (files, demand_table, results, studies, importing, saved):
         part.register(app)
     app.clientside_callback(
         "sent => { sent.commands.forEach(command => window.evdash.send(command)); }",
@@ -96,27 +78,15 @@ def create_dashboard(server: flask.Flask, *, url_prefix: str = "/") -> Dash:
     return app
 
 
-def _plugins():
-    return (
-        _plugin("results", "tabs"),
-        _plugin("studies", "tabs"),
-        _plugin("importing", "button"),
-        _plugin("saved", "button"),
-    )
-
-
 def _layout() -> Component:
-    results, studies, importing, saved = _plugins()
-    buttons = [p.button() for p in (importing, saved) if p] + (
-        [results.export_menu()] if hasattr(results, "export_menu") else []
-    )
-    tabs = [tab for p in (results, studies) if p for tab in p.tabs()] or [Tab("none", "Results", html.Div())]
+    buttons = [importing.button(), saved.button(), results.export_menu()]
+    tabs = [*results.tabs(), *studies.tabs()]
     page = [
         top_bar.layout(buttons),
-        html.Section([results and results.headline(), html.Div(id="caveat", role="status")], id="headline"),
+        html.Section([results.headline(), html.Div(id="caveat", role="status")], id="headline"),
         html.Main([sidebar.layout(), panel.layout(), _results(tabs)], id="columns"),
     ]
-    unseen = [files.layout(), demand_table.layout(), *(p.dialog() for p in (importing, saved) if p)]
+    unseen = [files.layout(), demand_table.layout(), importing.dialog(), saved.dialog()]
     stores = [dcc.Store(store) for store in (*_EMPTY_STORES, ids.COMMANDS)]
     stores += [dcc.Store(store, data=value) for store, value in _STORES.items()]
     return dmc.MantineProvider([html.Div(page, id="page"), *unseen, *stores], id="mantine", theme=_THEME)
@@ -129,7 +99,7 @@ def _results(tabs: list[Tab]) -> Component:
         dmc.TabsPanel(tab.body, value=tab.value, className=f"tab-body body-{tab.value}") for tab in tabs
     ]
     return html.Section(
-        dmc.Tabs([html.Div([labels, widen], className="tab-bar"), *bodies], id=ids.TAB, value=tabs[0].value),
+        dmc.Tabs([html.Div([labels, widen], className="tab-bar"), *bodies], id=ids.TAB, value=_FIRST_TAB),
         id="results",
         className="card",
         **{"aria-label": "Results"},

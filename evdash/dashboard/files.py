@@ -69,7 +69,7 @@ def register(app: Dash) -> None:
         _: int, scenario: state.Reference, shown: state.Reference, pinned: state.Reference, stale: bool
     ) -> Any:
         result = state.finished_result(shown, stale=stale)
-        page = report(result, baseline=baseline_for(result, pinned))
+        page = report(result, baseline=baseline_for(result, shown, pinned))
         return dcc.send_string(page, f"{_stem(scenario)}-report.html", type="text/html")
 
 

@@ -81,7 +81,7 @@ def _variant(variant: Variant) -> Reply:
 
 def _progress(run: RunStatus, cursor: int) -> Reply:
     rows = [tuple(row) for row in run.history if row.number > cursor or not run.active]
-    return {"id": run.id, "active": run.active, "rows": rows}
+    return {"id": run.id, "active": run.active, "seconds": round(run.seconds, 3), "rows": rows}
 
 
 def _status(state: str, text: str, detail: str = "") -> Reply:

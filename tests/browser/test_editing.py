@@ -122,21 +122,13 @@ def test_a_network_is_drawn_on_a_blank_canvas_and_solved(bench):
     for node in "13":
         bench.click_node(node)
 
-    def flows():
-        picture = bench.settle().state("picture")
-        return {
-            edge: flow
-            for edge, flow in zip(picture["edges"], picture["totals"]["edge_flow"], strict=True)
-            if flow
-        }
-
-    assert flows() == {"1-3": 100}
+    assert bench.settle().totals("edge_flow") == {"1-3": 100}
     page.click("#tool-select")
     page.mouse.click(*bench.road_position("1", "3"))
     for label, text in {"Driving time": "7", "Capacity": "12", "Energy": "-0.5", "Toll": "0.1"}.items():
         bench.fill(label, text)
     bench.press("Close both ways")
-    assert flows() == {"1-2": 100, "2-3": 100}
+    assert bench.settle().totals("edge_flow") == {"1-2": 100, "2-3": 100}
     road = by_id(bench.scenario(), "edges")["1-3"]
     assert [road[field] for field in ("time", "capacity", "energy", "price", "enabled")] == [
         7,

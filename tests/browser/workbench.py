@@ -85,6 +85,16 @@ class Workbench:
         """A part of the tab's state (assets/workbench/store.js), such as "status.state"."""
         return self.page.evaluate(f"window.evdash.state.{path}")
 
+    def figure(self, key):
+        """A headline figure, such as "stranded", as the number on the screen."""
+        return float(self.page.inner_text(f"#headline [data-figure={key}] b").replace(",", ""))
+
+    def totals(self, name):
+        """A figure of the map, such as "edge_flow", by id, where it is not 0."""
+        picture = self.state("picture")
+        ids = picture[f"{name.split('_')[0]}s"]
+        return {part: value for part, value in zip(ids, picture["totals"][name], strict=True) if value}
+
     def open_instance(self, name):
         """Choose a bundled scenario from the menu."""
         self.page.click("#scenario-menu")

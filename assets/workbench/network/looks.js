@@ -57,7 +57,7 @@ export function sizes(zoom) {
   const scale = (state.presenting ? 1.2 : 1) * (innerHeight > 950 ? 1.15 : 1);
   return {
     node: scale * clamp(room * (room > ROOMY ? 0.17 : 0.1), 1.3, 10),
-    band: scale * clamp(room * 0.17, 3.5, 9),
+    band: scale * clamp(room * 0.19, 3.5, 12),
     station: scale * clamp(room * 0.3, 6, 10),
     text: scale * 11,
     roomy: room > ROOMY,
@@ -70,11 +70,11 @@ export function roundUp(value) {
   return power * [1, 1.5, 2, 3, 4, 5, 6, 8, 10].find((step) => step * power >= value * (1 - 1e-9));
 }
 
-export function quantity(value, unit = "") {
+export function quantity(value, unit = "", significant = 3) {
   if (!Number.isFinite(value)) return "–";
   const size = Math.abs(value) < 1e-9 ? 0 : Math.abs(value);
-  const digits = size >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: size < 1 ? 2 : 3 };
+  const digits = size >= 10 ** (significant - 1) ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: size < 1 ? 2 : significant };
   return `${value < 0 && size ? "−" : ""}${size.toLocaleString("en", digits)} ${unit}`.trim();
 }
 
-export const signed = (value, unit) => (value > 0 ? "+" : "") + quantity(value, unit);
+export const signed = (value, ...format) => (value > 0 ? "+" : "") + quantity(value, ...format);

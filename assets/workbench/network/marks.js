@@ -84,10 +84,10 @@ function stationBadge(shown, id, index, { colour }) {
   }
   if (shown.kind === "change") {
     const stops = figure("changes", "station_stops", id);
-    return stops && [`${signed(stops)} stops`, stops > 0 ? colour.more : colour.less];
+    return stops && [signed(stops, "stops", 2), stops > 0 ? colour.more : colour.less];
   }
   const wait = figure("totals", "station_wait", id);
-  return wait > NOTABLE_WAIT * state.roads.typicalTime && [`wait ${quantity(wait, state.units.time)}`, colour.queue];
+  return wait > NOTABLE_WAIT * state.roads.typicalTime && [`wait ${quantity(wait, state.units.time, 2)}`, colour.queue];
 }
 
 function paintStation(pen, view, marker, write) {

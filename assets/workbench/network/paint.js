@@ -33,12 +33,12 @@ function paint(cy) {
     font: getComputedStyle(document.body).fontFamily,
     onScreen: ({ x, y }) => ({ x: pan.x + zoom * x, y: pan.y + zoom * y }),
   };
-  paintBands(under, view);
   paintHalos(under, view);
+  paintBands(under, view);
   paintLabels(over, view);
 }
 
-function downloadImage(cy) {
+function downloadImage() {
   const layers = [byId("under-network"), ...byId("network").querySelectorAll("canvas"), byId("over-network")];
   const { width, height } = layers[0];
   const caption = 28 * devicePixelRatio;
@@ -71,5 +71,5 @@ export function startPainting(cy) {
     requestAnimationFrame(() => ((moved = false), repaint()));
   });
   watch([...SHOWN, "hovered", "pending", "tool", "theme", "presenting"], repaint);
-  handle({ map_image: () => downloadImage(cy) });
+  handle({ map_image: downloadImage });
 }

@@ -77,6 +77,7 @@ export function startPlayback() {
     const clock = frame === null ? "" : frames.clock[Math.round(frame)];
     if (byId("clock").textContent !== clock) byId("clock").textContent = slider.ariaValueText = clock;
     slider.value = STEPS * (share ?? 0);
+    slider.style.setProperty("--played", `${100 * (share ?? 0)}%`);
     byId("whole-period").ariaPressed = share === null;
     byId("play").ariaPressed = playing;
   });

@@ -1,0 +1,58 @@
+import pytest
+from playwright.sync_api import expect
+
+# 2 vehicles a minute for an hour meet a road that passes 1: the queue grows to 60 and is gone at 120.
+BOTTLENECK = {
+    "name": "Bottleneck",
+    "units": {"time": "min"},
+    "nodes": [
+        {"id": "a", "name": "Altstadt", "x": 0, "y": 0},
+        {"id": "b", "name": "Brücke", "x": 4, "y": 0},
+        {"id": "c", "x": 0, "y": 3},
+    ],
+    "edges": [
+        {"id": "ab", "from": "a", "to": "b", "time": 10, "capacity": 1},
+        {"id": "ac", "from": "a", "to": "c", "time": 5},
+    ],
+    "vehicles": [{"id": "car"}],
+    "demand": [
+        {"id": "east", "from": "a", "to": "b", "vehicle": "car", "times": [0, 60], "rates": [2]},
+        {"id": "north", "from": "a", "to": "c", "vehicle": "car", "times": [0, 60], "rates": [0.5]},
+        {"id": "back", "from": "c", "to": "a", "vehicle": "car", "times": [0, 60], "rates": [0.25]},
+    ],
+}
+
+
+def hovered(bench, point):
+    bench.page.mouse.move(*point, steps=2)
+    labels, values = (bench.page.locator(f"#tooltip {tag}").all_inner_texts() for tag in ("dt", "dd"))
+    return dict(zip(labels, values, strict=True))
+
+
+def test_hover_playback_search_and_highlight(bench):
+    page = bench.open_file(BOTTLENECK).page
+    road = bench.road_position("a", "b")
+    figures = hovered(bench, road)
+    assert (figures["Vehicles"], figures["Mean delay"]) == ("120", "30 min")
+    assert hovered(bench, bench.position("node", "c")) == {"Stranded trips": "15"}
+
+    slider = page.get_by_role("slider", name="Time")
+    width = slider.bounding_box()["width"]
+    for share in (0.2, 0.45, 0.8):
+        slider.click(position={"x": share * width, "y": 8})
+        time = bench.settle().state("time")
+        queue = float(hovered(bench, road)["Queue"].split()[0])
+        assert queue == pytest.approx(min(time, 120 - time), abs=1.5)
+    page.click("#whole-period")
+
+    page.keyboard.press("/")
+    page.keyboard.type("bruc")
+    page.keyboard.press("Enter")
+    expect(page.locator("#form h3")).to_have_text("Brücke")
+    bench.tab("walks")
+    expect(page.locator(".body-walks .results-focus")).to_contain_text("Brücke")
+
+    page.keyboard.press("Escape")
+    bench.settle().page.locator("#results-walks-text tr[data-command]").last.click()
+    assert bench.settle().state("highlight.edges") == ["ac"]
+    assert bench.download("#map-image").startswith(b"\x89PNG")
