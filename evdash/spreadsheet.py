@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-# Spreadsheets skip blanks before they look for a formula. Apostrophes count too, so that `from_text` is exact.
+# Spreadsheets skip blanks before they look for a formula. Apostrophes count too, to keep `from_text` exact.
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])")
 
 

@@ -31,7 +31,8 @@ def assumptions(result: Result) -> list[Block]:
 def _extent(result: Result) -> list[str]:
     scenario, times = result.scenario, result._traffic.network.commodities.times
     closed, tolled = sum(not e.enabled for e in scenario.edges), sum(e.price > 0 for e in scenario.edges)
-    roads = f"{wording.counted(len(scenario.nodes), 'node')} and {wording.counted(len(scenario.edges), 'one-way road')}"
+    nodes = wording.counted(len(scenario.nodes), "node")
+    roads = f"{nodes} and {wording.counted(len(scenario.edges), 'one-way road')}"
     remarks = [f"{count:,} {word}" for count, word in ((closed, "closed"), (tolled, "with a toll")) if count]
     lines = [", ".join([roads, *remarks]) + "."]
     if len(times):

@@ -81,18 +81,24 @@ def _plain(noun: str, before: Sequence[Part], after: Sequence[Part], scenario: S
 
 def _stations(before: Scenario, after: Scenario) -> Iterator[str]:
     place = {node.id: name(node) for node in (*before.nodes, *after.nodes)}
+
+    def title(station: Station) -> str:
+        """One that was merely numbered after a node is known by its place."""
+        return "Station" if not station.name and station.id in place else f"Station {name(station)}"
+
     for was, now in _pairs(before.stations, after.stations):
         if was and now:
             changes = [f"moved from {place[was.node]} to {place[now.node]}"] if was.node != now.node else []
             changes += [f"switched {'on' if now.enabled else 'off'}"] if was.enabled != now.enabled else []
             changes += _modes(was, now, after)
             if changes:
-                yield f"Station {name(now)}: {'; '.join(changes)}"
+                where = f" at {place[now.node]}" if title(now) == "Station" else ""
+                yield f"{title(now)}{where}: {'; '.join(changes)}"
         elif now:
             modes = ", ".join(map(design, now.modes)) + ("" if now.enabled else " (switched off)")
-            yield f"Station {name(now)} added at {place[now.node]}: {modes}"
+            yield f"{title(now)} added at {place[now.node]}: {modes}"
         elif was:
-            yield f"Station {name(was)} removed from {place[was.node]}"
+            yield f"{title(was)} removed from {place[was.node]}"
 
 
 def _modes(before: Station, after: Station, scenario: Scenario) -> Iterator[str]:

@@ -23,9 +23,8 @@ def table(result: Result, name: str) -> pd.DataFrame:
     """
     check_result(result, "table: the first argument")
     if name not in TABLES:
-        raise InputError(
-            f'There is no table "{name}".{did_you_mean(str(name), TABLES)} The tables are {", ".join(TABLES)}.'
-        )
+        hint = did_you_mean(str(name), TABLES)
+        raise InputError(f'There is no table "{name}".{hint} The tables are {", ".join(TABLES)}.')
     return TABLES[name](result)
 
 

@@ -43,7 +43,7 @@ MEASURES = {key: series.short for key, series in _SERIES.items()}
 
 
 def panel(view: View, measure: str = "queue") -> list[Block]:
-    """One of the `MEASURES` over time for the busiest modes, or those of the selected station, and a table."""
+    """One of the `MEASURES` over time, for the busiest modes or the selected station's, and a table."""
     if not chargers(view.result).modes:
         return [Nothing("No station yet", "Pick a charger from the palette and click a node to place one.")]
     return [over_time(view, measure), summary(view)]

@@ -82,7 +82,7 @@ def _inflow(view: View, chosen: Focus, shown: list[_Shown]) -> Plot:
     layout = {}
     rest = np.setdiff1d(chosen.walks, [each.walk for each in shown])
     if others := np.count_nonzero(trips.walks(result).trips[rest]):
-        total, name = inflow(result, rest), f"{others:,} other{'s' * (others > 1)}"
+        total, name = inflow(result, rest), f"{others:,} other{'s' if others > 1 else ''}"
         # On the same axis, thousands of small walks would flatten the large ones.
         apart = total.max() > 3 * np.max(rates)
         side = {

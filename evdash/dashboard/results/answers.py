@@ -19,7 +19,7 @@ _NO_RESULT = Nothing("No result yet", "Results appear here once the scenario has
 
 
 class Panel(NamedTuple):
-    """`plots` is the most that it shows at once. A `grouped` one follows the selection and the vehicle filter."""
+    """`plots` is the most that it shows at once. A `grouped` one has the filter by vehicle."""
 
     label: str
     plots: int

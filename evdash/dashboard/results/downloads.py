@@ -72,9 +72,7 @@ def register(app: Dash) -> None:
         name, stem = ctx.triggered_id["results-file"], wording.file_stem(edited["name"])
         if name == "gmns.zip":
             return dcc.send_bytes(zipped(gmns_files(scenario)), f"{stem}-{name}")
-        result = state.result_of(shown)
-        if result is None or stale or result.status == "running":
-            raise InputError("There is no finished result of this scenario yet. Solve it first.")
+        result = state.finished_result(shown, stale=stale)
         content = _content(name, result, pinned)
         if not result.converged:
             commands.notify(f"{wording.verdict(result)}. Use these figures with care.")
