@@ -1,6 +1,7 @@
 """The names that columns go by, best first, and which kind of table a header stands for."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -52,6 +53,11 @@ PRICE = "priceperkwh price"
 STATUS = "status"
 ACCESS = "access"
 
+# What marks the further tables of GMNS, and the settings and results that its tools keep beside them.
+_OTHER_TABLES = (
+    "mvmtid laneid segmentlaneid startlr locid linktodid controllerid timingphaseid personspervehicle "
+    "agentid nodesequence measurementid assignmentmode"
+)
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 
 
@@ -67,6 +73,7 @@ class Header:
         self.titles = list(titles)
         self._columns: dict[str, list[Column]] = {}
         for position, title in enumerate(titles):
+            title = unicodedata.normalize("NFKC", title)
             bracket = _BRACKETS.search(title)
             # GMNS marks a publisher's own fields with "opt_".
             key = word(re.sub(r"(?i)^\s*opt[_ ]", "", _BRACKETS.sub("", title)))
@@ -95,12 +102,7 @@ def kind_of(header: Header) -> str | None:
         return "afdc"
     if has("breitengrad", "anzahlladepunkte"):
         return "bnetza"
-    # The further tables of GMNS, and the results that its tools write beside them.
-    if has(
-        "mvmtid agentid laneid segmentid locid linktodid nodesequence controllerid timingphaseid measurementid"
-    ) or has("linkid", "timeperiod"):
-        return "other"
-    if (has("poiid") and not has("nodeid")) or has("use", "personspervehicle") or has("assignmentmode"):
+    if has(_OTHER_TABLES) or has("linkid", "timeperiod") or (has("poiid") and not has("nodeid")):
         return "other"
     if has("longlength shortlength datasetname") and not has(TAIL):
         return "config"

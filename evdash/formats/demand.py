@@ -50,7 +50,8 @@ def drivable(trips: pd.DataFrame, draft: Draft, zones: dict[str, list[str]], rep
     if trips.empty and len(whole):
         causes = " ".join(finding.text for finding in report.findings if finding.trips)
         raise InputError(
-            f"{whole['place'].iloc[0]} {whole['line'].iloc[0]} and on: none of the trips can be driven. {causes} "
+            f"{whole['place'].iloc[0]} {whole['line'].iloc[0]} and on: none of the trips can be "
+            f"driven. {causes} "
             "Check that the demand and the network belong together."
         )
     summed = trips.groupby(_KEY, sort=False, dropna=False, as_index=False)["trips"].sum()

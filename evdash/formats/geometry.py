@@ -50,7 +50,7 @@ def map_lengths(draft: Draft) -> Floats:
 
 def _distances(starts: Floats, ends: Floats, geographic: bool) -> Floats:
     if geographic:
-        return np.array(_EARTH.inv(*starts.T.tolist(), *ends.T.tolist())[2], float) / 1000
+        return np.asarray(np.divide(_EARTH.inv(*starts.T.tolist(), *ends.T.tolist())[2], 1000))
     return np.asarray(np.hypot(*(ends - starts).T))
 
 
@@ -65,7 +65,7 @@ def _place_by_lines(draft: Draft) -> None:
 
 
 def _orient_lines(draft: Draft) -> None:
-    """Publishers mix up the flag for a line's direction, but its ends tell. A line far from both is no use."""
+    """A line's ends tell its direction better than its flag does. One far from both is of no use."""
     points = draft.nodes[["x", "y"]].to_numpy()
     extent = np.ptp(points[~np.isnan(points[:, 0])], axis=0).max()
 

@@ -45,6 +45,11 @@ class Inventory:
     def of(self, *kinds: str) -> list[Table]:
         return [table for table in self.tables if table.kind in kinds]
 
+    def names(self, *kinds: str) -> list[str]:
+        """Of the files and tables of these kinds."""
+        texts = [file.name for kind in kinds for file in self.texts.get(kind, [])]
+        return texts + [table.name for table in self.of(*kinds)]
+
 
 def take_stock(sources: Iterable[Source], report: Report) -> Inventory:
     found = Inventory()
@@ -82,17 +87,27 @@ def _text(found: Inventory, source: Source) -> Text | None:
     if cause is None:
         declared = re.match(rb"<\?xml[^>]*encoding=[\"']((?:iso-8859|windows)-\d+)", source.data[:100], re.I)
         try:
-            # Some programs pad a file, or end it with DOS's end mark.
-            data = source.data if b"\0" in source.data[:4] else source.data.rstrip(b"\0\x1a")
+            data = _without_padding(source.data)
             text = decode(data, source.name, encoding=declared[1].decode() if declared else None)
         except InputError:
             if b"\0" not in source.data[:_SAMPLE]:
                 raise
             cause = "not text"
         else:
-            return Text(source.name, text.replace("\r\n", "\n").replace("\r", "\n"))
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+            # Text that was copied from a README may still have its code fence.
+            return Text(source.name, re.sub(r"(?m)^```.*", "", text) if text.startswith("```") else text)
     found.unread.append(f"{source.name} ({cause})")
     return None
+
+
+def _without_padding(data: bytes) -> bytes:
+    """Some programs pad cells or the file with zero bytes, or end it with DOS's end mark."""
+    start = data[:_SAMPLE].rstrip(b"\0")
+    wide = b"\0" in data[:4] or data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    if wide or start.count(0) > len(start) / 10 or re.search(rb"[\x01-\x08]", start):
+        return data
+    return data.replace(b"\0", b"").rstrip(b"\x1a")
 
 
 def _is_legacy(data: bytes) -> bool:
@@ -115,9 +130,7 @@ def _add_text(found: Inventory, file: Text, report: Report) -> None:
         found.osm.add_xml(file)
     elif _JSON.match(start):
         _add_json(found, file)
-    elif kind := tntp.kind_of_text(start):
-        found.texts.setdefault(kind, []).append(file)
-    elif kind := paper.kind_of_text(start, labelled=True):
+    elif kind := tntp.kind_of_text(start) or paper.kind_of_text(start, labelled=True):
         found.texts.setdefault(kind, []).append(file)
     elif (table := _any_table(file, report)) is not None:
         found.tables.append(table)

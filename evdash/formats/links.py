@@ -50,9 +50,10 @@ def read_links(table: Table, config: Config, others: list[Table], report: Report
     kept = ~closed & ~repeated
 
     classes = [_road_class(word) for word in facility]
+    classified = np.array([road is not None for road in classes], bool)
     speed, kmh = _speeds(table, kept, report)
     time = table.numbers(columns.TIME, infinite=True)
-    by_class = np.isnan(speed) & np.isnan(kmh) & np.isnan(time) & [road is not None for road in classes]
+    by_class = np.isnan(speed) & np.isnan(kmh) & np.isnan(time) & classified
     kmh[by_class] = [road.kmh for road, wanted in zip(classes, by_class, strict=True) if road and wanted]
     report.add("assumed", (by_class & kept).sum(), "link", "without a speed: given that of the road class.")
     per_lane = gmns or table.has(columns.LANE_CAPACITY)
@@ -94,7 +95,7 @@ def read_lines(table: Table, others: list[Table], report: Report) -> Any:
         written = objects(own.strip() or known.get(key, "") for own, key in zip(written, keys, strict=True))
     given = np.array([not cells.is_missing(text) for text in written], bool)
     with np.errstate(invalid="ignore"):
-        shapes = shapely.from_wkt(np.where(given, written, None), on_invalid="ignore")
+        shapes = shapely.from_wkt(np.where(given, written, np.array(None)), on_invalid="ignore")
     points, owners = shapely.get_coordinates(shapes, return_index=True)
     parts = np.split(points, np.searchsorted(owners, np.arange(1, len(table))))[: len(table)]
     sound = np.array([len(part) > 1 and np.isfinite(part).all() for part in parts], bool)
@@ -190,14 +191,14 @@ def _capacities(
     if per_lane:
         report.add("assumed", (stated & kept & ~(lanes > 0)).sum(), "link", "without lanes: given one.")
         capacity = capacity * np.where(lanes > 0, lanes, 1)
-    derived = ~stated & ((lanes > 0) | [road is not None for road in classes])
+    derived = ~stated & ((lanes > 0) | np.array([road is not None for road in classes], bool))
     for row in np.flatnonzero(derived):
         road = classes[row] or defaults.OTHER_ROAD
         capacity[row] = road.lane_capacity * (lanes[row] if lanes[row] > 0 else road.lanes)
     report.add(
         "assumed", (derived & kept).sum(), "link", "without a capacity: derived from lanes and road class."
     )
-    return capacity
+    return np.asarray(capacity)
 
 
 def _two_way(table: Table, roads: pd.DataFrame, kept: Flags, report: Report) -> Flags:

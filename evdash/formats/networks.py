@@ -16,7 +16,7 @@ OSM, TABLES, SCENARIO = "osm", "tables", "scenario"
 
 def network_kind(found: Inventory) -> str:
     """Which format holds the network. There must be exactly one."""
-    files = {kind: [file.name for file in found.texts.get(kind, [])] for kind in (tntp.NET, paper.EDGES)}
+    files = {kind: found.names(kind) for kind in (tntp.NET, paper.EDGES)}
     files[OSM] = found.osm.names[:1] if found.osm.roads else []
     files[SCENARIO] = list(found.scenarios)
     # Publishers put the same links beside a TNTP file as GeoJSON or CSV.
@@ -92,7 +92,7 @@ def _only(tables: list[Table], what: str) -> Table | None:
 
 
 def _add_lines(draft: Draft, tables: list[Table], report: Report) -> None:
-    lines = {}
+    lines: dict[tuple[str, str], object] = {}
     for table in (table for table in tables if table.has(columns.GEOMETRY)):
         ends = zip(table.ids(columns.TAIL), table.ids(columns.HEAD), strict=True)
         lines |= dict(zip(ends, read_lines(table, [], report), strict=True))

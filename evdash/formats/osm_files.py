@@ -91,7 +91,8 @@ class Extract:
             )
             line = parser.CurrentLineNumber + file.text.count("\n", 0, len(file.text) - len(text))
             raise InputError(
-                f"{file.name}, line {line}: the OpenStreetMap XML is damaged or cut short ({cause}). Export it again."
+                f"{file.name}, line {line}: the OpenStreetMap XML is damaged or cut short ({cause}). "
+                "Export it again."
             ) from None
 
     def add_pbf(self, source: Source) -> None:
@@ -137,7 +138,8 @@ class Extract:
                 raise
             except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
                 raise InputError(
-                    f'{name}, element {number}: this is no whole node or way. Export it again with "out body".'
+                    f"{name}, element {number}: this is no whole node or way. Export it again with "
+                    '"out body".'
                 ) from None
 
     def _add_point(self, node: int, longitude: Any, latitude: Any) -> None:
@@ -160,7 +162,8 @@ class Extract:
             self._road_points += len(nodes)
             if self._road_points > limits.MAX_ROAD_POINTS:
                 raise InputError(
-                    f"{self.names[-1]}: its roads have more points than the limit of {limits.MAX_ROAD_POINTS:,}. "
+                    f"{self.names[-1]}: its roads have more points than the limit of "
+                    f"{limits.MAX_ROAD_POINTS:,}. "
                     "Cut out a smaller area."
                 )
         else:

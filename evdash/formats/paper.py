@@ -81,13 +81,15 @@ def read_commodities(files: list[Text], draft: Draft, report: Report) -> tuple[l
             for node in (row.source, row.target):
                 if node not in draft.nodes.index:
                     raise InputError(
-                        f'{row.place}: node "{node}" is not in the edge list. Check that the files belong together.'
+                        f'{row.place}: node "{node}" is not in the edge list. Check that the files '
+                        "belong together."
                     )
             with_budgets, without = _profile(row.values[2:]), _profile(row.values)
             profile = (without or with_budgets) if labelled_without else (with_budgets or without)
             if profile is None or min(row.values) < 0:
                 raise InputError(
-                    f"{row.place}: after the two nodes, write the energy budget, the price budget, rising times, "
+                    f"{row.place}: after the two nodes, write the energy budget, the price budget, "
+                    "rising times, "
                     'and one rate fewer than times, none below 0, as in "1 2 5 1000 0 300 3".'
                 )
             budgets = (math.inf, math.inf) if profile is without else (row.values[0], row.values[1])
@@ -183,7 +185,8 @@ def _rows(file: Text) -> Iterator[Row]:
             wrong = words[2 + values.index(None)][:40]
             raise InputError(f'{place}: "{wrong}" is not a number. Write it as in 3, 0.5 or 5/6.')
         numbers = [value for value in values if value is not None]
-        yield Row(place, cells.identifier(words[0]), cells.identifier(words[1]), numbers)
+        source, target = (cells.identifier(word) or word for word in words[:2])
+        yield Row(place, source, target, numbers)
 
 
 def _rational(word: str) -> float | None:

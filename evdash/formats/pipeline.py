@@ -170,9 +170,9 @@ def _network_fields(draft: Draft, synthetic: bool) -> Entry:
 
 def _require_roads(draft: Draft, found: Inventory) -> None:
     if draft.roads.empty:
-        files = [*found.texts.get(tntp.NET, []), *found.texts.get(paper.EDGES, []), *found.of("edges")]
+        names = found.names(tntp.NET, paper.EDGES, "edges") or found.osm.names
         raise InputError(
-            f"{some([file.name for file in files] or found.osm.names)}: it holds no link that cars can use "
+            f"{some(names)}: it holds no link that cars can use "
             "between two nodes. Check that the file is complete."
         )
 
@@ -213,7 +213,8 @@ def _read_station_lists(found: Inventory, given: Given, sieve: Sieve, report: Re
     if not (found.of(*kinds, "bnetza", "afdc") or found.ocm or found.osm.names):
         name = given.name if isinstance(given, Source) else given
         raise InputError(
-            f"{'; '.join(found.unread[:4]) or name}: this is no list of stations. Give a register, or a table "
+            f"{'; '.join(found.unread[:4]) or name}: this is no list of stations. Give a register, or "
+            "a table "
             'with the columns "plugs", "power" and "node" or "longitude" and "latitude".'
         )
     _read_sites(found, kinds, sieve, report)
@@ -229,14 +230,14 @@ def _tell_unused(found: Inventory, kind: str, report: Report) -> None:
     report.add(
         "warning", len(found.unread), "file", f"not understood, and left out: {'; '.join(found.unread[:6])}."
     )
-    spare = [file.name for file in (*found.of("other"), *found.texts.get(tntp.FLOWS, []))]
+    spare = found.names("other", tntp.FLOWS)
     report.add("dropped", len(spare), "table", f"that the model has no use for: {some(spare)}.")
     # Abstract and real units do not mix.
-    unfit = [table.name for table in found.of("places")]
+    unfit = found.names("places")
     if kind != paper.EDGES:
-        unfit += [file.name for file in found.texts.get(paper.COMMODITIES, [])]
+        unfit += found.names(paper.COMMODITIES)
     if kind in (paper.EDGES, networks.SCENARIO):
-        unfit += [file.name for file in (*found.texts.get(tntp.TRIPS, []), *found.of("demand", "matrix"))]
+        unfit += found.names(tntp.TRIPS, "demand", "matrix")
     if kind in (networks.OSM, networks.SCENARIO):
-        unfit += [table.name for table in found.of("nodes")]
+        unfit += found.names("nodes")
     report.add("warning", len(unfit), "file", f"of no use with this network, and left out: {some(unfit)}.")

@@ -10,7 +10,7 @@ from evdash.formats.draft import Draft
 from evdash.formats.geometry import map_lengths
 from evdash.formats.measures import KILOMETRES, KMH, MINUTES, GivenUnits, choose_unit
 from evdash.formats.report import Report
-from evdash.formats.table import Floats
+from evdash.formats.table import Flags, Floats
 
 _PLAUSIBLE_KMH = (5.0, 150.0)
 _IMPOSSIBLE_KMH = 250.0
@@ -49,7 +49,8 @@ def complete(draft: Draft, given: GivenUnits, report: Report) -> None:
     km = _with_map_lengths(draft, km, minutes, on_map, length_unit, report)
     if (blank := np.isnan(km) & np.isnan(minutes)).any():
         raise InputError(
-            f"{draft.where(int(roads['row'][blank].iloc[0]))}: the link has no time, no length and no coordinates "
+            f"{draft.where(int(roads['row'][blank].iloc[0]))}: the link has no time, no length and no "
+            "coordinates "
             'to measure it by. Fill in a column "time" or "length".'
         )
     usual = f"{defaults.SPEED_KMH:g} km/h"
@@ -99,24 +100,24 @@ def _length_unit(draft: Draft, length: Floats, on_map: Floats, given: GivenUnits
             )
             return best
         if absurd:
-            rest = f"implausible in {unit}: {detours[unit]:,.4g} times as long as on the map. Check the length unit."
-            report.add("warning", count, "length", rest)
+            rest = f"implausible in {unit}: {detours[unit]:,.4g} times as long as on the map."
+            report.add("warning", count, "length", f"{rest} Check the length unit.")
     elif not (given.length or stated) and count and np.nanmedian(length) * KILOMETRES[unit] > _LONG_LINK_KM:
         rest = f"implausible in {unit}: the median link would be {np.nanmedian(length):,.0f} {unit} long."
         report.add("warning", count, "length", f"{rest} Check the length unit.")
     return choose_unit("length", given.length, stated, draft.units.usual_length, count, report)
 
 
-def _speeds(draft: Draft, length_unit: str, needed: Floats, report: Report) -> Floats:
+def _speeds(draft: Draft, length_unit: str, needed: Flags, report: Report) -> Floats:
     bare = draft.roads["speed"].to_numpy()
     unit = draft.units.speed or ("mph" if length_unit in ("mi", "ft") else "km/h")
     if not draft.units.speed:
-        count = (np.isfinite(bare) & (needed > 0)).sum()
+        count = (np.isfinite(bare) & needed).sum()
         report.add(
             "assumed", count, "speed", f"without a stated unit: read as {unit}, to go with the lengths."
         )
-    kmh = np.where(np.isnan(bare), draft.roads["kmh"], bare * KMH[unit])
-    odd = (needed > 0) & ((kmh > _IMPOSSIBLE_KMH) | (kmh < 1))
+    kmh: Floats = np.where(np.isnan(bare), draft.roads["kmh"], bare * KMH[unit])
+    odd = needed & ((kmh > _IMPOSSIBLE_KMH) | (kmh < 1))
     report.add("warning", odd.sum(), "edge", f"with an implausible speed in {unit} ({draft.first(odd)}).")
     return kmh
 
@@ -188,6 +189,7 @@ def _derive_energies(draft: Draft, report: Report) -> None:
         "assumed",
         (missing & (rise != 0)).sum(),
         "edge",
-        f"on a slope: a car of {defaults.VEHICLE_KG:,} kg climbs with {defaults.DRIVE_EFFICIENCY:.0%} efficiency, "
+        f"on a slope: a car of {defaults.VEHICLE_KG:,} kg climbs with {defaults.DRIVE_EFFICIENCY:.0%} "
+        "efficiency, "
         f"and recuperates {defaults.RECUPERATION:.0%} downhill.",
     )

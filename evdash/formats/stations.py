@@ -84,7 +84,8 @@ def _snapped(
     nodes = np.array([(node.x, node.y) for node in scenario.nodes], float).reshape(-1, 2)
     if np.isnan(nodes).all() or (not plane.geographic and any(site.geographic for site in sites)):
         raise InputError(
-            f"{sites[0].place or sites[0].register}: the stations are given by position, but the network's nodes have no "
+            f"{sites[0].place or sites[0].register}: the stations are given by position, but the "
+            "network's nodes have no "
             f"{'longitude and latitude' if any(site.geographic for site in sites) else 'coordinates'}. "
             'Add a node table with them, name its system in a GMNS config, or give each station a "node".'
         )

@@ -57,7 +57,7 @@ def synthetic_trips(draft: Draft, report: Report, *, period: float | None = None
     return pd.DataFrame(ends | {"trips": weight * total, "vehicle": "", "start": np.nan, "end": np.nan})
 
 
-def _places(draft: Draft, reach: Reach) -> tuple[Floats, Floats]:
+def _places(draft: Draft, reach: Reach) -> tuple[np.ndarray, Floats]:
     """Where trips start and end, and how much each place draws: more where there is more road."""
     source, target = draft.ends()
     capacity = draft.roads["capacity"].to_numpy()

@@ -1,7 +1,7 @@
 """A table of text cells that knows its lines, so that every complaint can point at one."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from evdash.errors import InputError
 from evdash.formats import cells
 from evdash.formats.columns import Column, Header
-from evdash.formats.measures import unit_of
+from evdash.formats.measures import UNITS, unit_of
 
 Floats = NDArray[np.float64]
 Texts = NDArray[np.object_]
@@ -63,14 +63,14 @@ class Table:
         shown = f'"{cell}"' if cell else "the empty cell"
         raise InputError(f'{self.where(row)}: {shown} in column "{title}" {problem}')
 
-    def unit(self, names: str, known: Iterable[str]) -> str | None:
+    def unit(self, names: Names, known: Container[str]) -> str | None:
         """The unit that the header gives this column, if it is a known one."""
         column = self._find(names)
         if column is None:
             return None
         below = self.units[column.position] if column.position < len(self.units) else ""
         unit = column.unit or unit_of(below)
-        return unit if unit in known else None
+        return unit if unit and unit in known else None
 
     def raw(self, names: Names) -> Sequence[str]:
         column = self._find(names)
@@ -100,9 +100,17 @@ class Table:
     def numbers(self, names: Names, *, signed: bool = False, infinite: bool = False) -> Floats:
         """NaN where blank."""
         mark = self.decimal_mark(names)
-        values = self.convert(
-            names, lambda cell: cells.number(cell, mark), float, "is not a number. Write digits only."
-        )
+        own_unit = self.unit(names, UNITS.values())
+
+        def read(cell: str) -> float | None:
+            value = cells.number(cell, mark)
+            if value is None and own_unit:
+                digits, _, unit = cells.text(cell).rpartition(" ")
+                return cells.number(digits, mark) if digits and unit_of(unit) == own_unit else None
+            return value
+
+        problem = "is not a number. Write digits only, and any unit in the header."
+        values = self.convert(names, read, float, problem)
         for allowed, wrong, problem in (
             (signed, values < 0, "is negative. Write 0 or more."),
             (infinite, np.abs(values) > 1e15, "is too large. Write a finite number, or leave it empty."),
@@ -134,7 +142,7 @@ class Table:
         values = [read(cell) for cell in distinct]
         if None in values:
             self.fail(int(np.argmax(codes == values.index(None))), names, problem)
-        return np.array(values, dtype)[codes]
+        return np.asarray(np.array(values, dtype)[codes])
 
     def _find(self, names: Names) -> Column | None:
         if isinstance(names, int):

@@ -186,7 +186,8 @@ def _link_rows(file: Text) -> list[tuple[int, list[str]]]:
     for line, row in rows:
         if len(row) < 5:
             raise InputError(
-                f"{file.name}, line {line}: it has {many(len(row), 'value')}, but a link needs at least five: "
+                f"{file.name}, line {line}: it has {many(len(row), 'value')}, but a link needs at "
+                "least five: "
                 "its two nodes, capacity, length and free-flow time."
             )
     return rows
@@ -241,7 +242,8 @@ def _capacities(table: Table, per_lane: bool, report: Report) -> Floats:
                 "assumed",
                 len(b),
                 "link",
-                f"with a dummy capacity of 1: given the flow at which the delay function adds {_USUAL_B:.0%}, "
+                "with a dummy capacity of 1: given the flow at which the delay function adds "
+                f"{_USUAL_B:.0%}, "
                 "or no limit where it never does.",
             )
             with np.errstate(all="ignore"):

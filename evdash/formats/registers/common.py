@@ -3,6 +3,7 @@
 import math
 import re
 from collections import defaultdict
+from unicodedata import normalize
 
 from evdash.formats.draft import Site
 from evdash.formats.report import Report, some
@@ -45,14 +46,14 @@ class Sieve:
 def degrees(cell: object) -> float:
     """A coordinate with either decimal mark, or NaN."""
     try:
-        return float(str(cell).strip(" \xa0.,°").replace(",", ".").replace("−", "-"))
+        return float(normalize("NFKC", str(cell)).strip(" .,°").replace(",", ".").replace("−", "-"))
     except ValueError:
         return math.nan
 
 
 def count(cell: object) -> int:
     """A number of plugs, or 0."""
-    match = re.match(rf"\s*({_NUMBER})", str(cell))
+    match = re.match(rf"\s*({_NUMBER})", normalize("NFKC", str(cell)))
     value = float(match[1].replace(",", ".")) if match else 0
     return int(value) if value <= MOST_PLUGS else 0
 

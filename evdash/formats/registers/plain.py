@@ -20,7 +20,7 @@ def read(table: Table, sieve: Sieve, report: Report) -> None:
     """Rows with the same id are chargers of one station."""
     nodes, (x, y) = table.ids(columns.STATION_NODE), positions(table)
     plugs, prices = table.numbers(columns.PLUGS), table.numbers(columns.PRICE)
-    for names, wrong, problem in (
+    for column, wrong, problem in (
         (columns.PLUGS, (plugs % 1 > 0) | (plugs > MOST_PLUGS), f"is no whole number up to {MOST_PLUGS:,}."),
         (
             columns.X if table.has(columns.X) else columns.STATION_NODE,
@@ -29,13 +29,13 @@ def read(table: Table, sieve: Sieve, report: Report) -> None:
         ),
     ):
         if wrong.any():
-            table.fail(int(np.argmax(wrong)), names, problem)
+            table.fail(int(np.argmax(wrong)), column, problem)
     powers = _powers(table)
     ids, names = table.ids(columns.STATION_ID), table.texts(columns.NAME)
     status, access = table.words(columns.STATUS), table.words(columns.ACCESS)
     geographic = table.has(columns.LONGITUDE, columns.LATITUDE)
     report.add("dropped", (plugs == 0).sum(), "station", f"with 0 plugs ({table.places(plugs == 0)}).")
-    for row in np.flatnonzero(plugs != 0):
+    for row in np.flatnonzero(plugs != 0).tolist():
         site = Site(
             REGISTER,
             ids[row],
