@@ -189,4 +189,4 @@ def _simulate(visits: _Visits, departures: Floats, max_events: int) -> tuple[Flo
     table = np.empty((len(corners), 3))
     for row, corner in enumerate(corners):
         table[row] = corner
-    return table, not events
+    return table, len(events) == 0

@@ -1,0 +1,111 @@
+"""The solver alone: time to each target gap, restarts, a second core, and how soon it stops."""
+
+import threading
+import time
+from collections.abc import Iterator
+
+import evdash
+from benchmarks.solver.harness import Settings, load_kernels, measure, measure_here, print_table
+from evdash.scenario.models import changed
+
+CITIES = ("sioux-city", "anaheim-city", "chicago-city")
+PAPER = (
+    *(f"example1-{variant}" for variant in "abc"),
+    *(f"nguyen-{variant}-{count}" for count in (4, 8, 12, 16, 20) for variant in "abc"),
+    "nguyen-c-4-priced",
+    *(f"sioux-{variant}" for variant in ("a", "b-6", "c-6", "b-10", "c-10")),
+)
+_GAPS = {name: [1e-5] for name in PAPER} | {
+    "sioux-two-stations": [1e-4],
+    "sioux-all-stations": [1e-4],
+    "sioux-city": [1e-3, 1e-4],
+    "anaheim-city": [1e-3, 1e-4],
+    "chicago-city": [1e-3],
+}
+_EDITS_OF_A_KIND = 3
+_STOP_AFTER = (0.5, 2.0, 5.0, 10.0)
+
+
+def targets(settings: Settings) -> None:
+    """Time to a certified gap."""
+
+    def rows() -> Iterator[list[object]]:
+        for name in settings.chosen(_GAPS):
+            for gap in _GAPS[name]:
+                ours = measure(settings.scenario(name), gap=gap, time_limit=settings.time_limit)
+                floor = ours.seconds / ours.floor_seconds if name in CITIES else ""
+                yield [f"`{name}`", f"{gap:.0e}", ours.outcome, ours.seconds, ours.megabytes, floor]
+
+    print_table(["Scenario", "Target", "Gap", "Seconds", "MB", "Multiple of the floor"], rows())
+    print("The floor is one search for each origin and interval, plus one loading.\n")
+
+
+def restart(settings: Settings) -> None:
+    """A solve after one edit, from scratch and from the result before it."""
+
+    def rows() -> Iterator[list[object]]:
+        for name in settings.chosen(["anaheim-city"]):
+            scenario = evdash.load(settings.scenario(name))
+            before = evdash.solve(scenario, time_limit=settings.time_limit)
+            for edit, variant in _edits(scenario):
+                cold = measure_here(variant, time_limit=settings.time_limit)
+                warm = measure_here(variant, time_limit=settings.time_limit, start=before)
+                ratio = cold.seconds / warm.seconds
+                yield [f"`{name}`: {edit}", cold.seconds, cold.outcome, warm.seconds, warm.outcome, ratio]
+
+    print_table(["Edit", "From scratch, s", "Gap", "Restart, s", "Gap", "Times faster"], rows())
+
+
+def _edits(scenario: evdash.Scenario) -> Iterator[tuple[str, evdash.Scenario]]:
+    """Evenly spread over the junctions and the stations, and not picked for their effect."""
+    junctions = [node.id for node in scenario.nodes if node.through]
+    shares = [(number + 0.5) / _EDITS_OF_A_KIND for number in range(_EDITS_OF_A_KIND)]
+    for node in (junctions[int(share * len(junctions))] for share in shares):
+        yield f"a station at {node}", scenario.with_station(node)
+    for station in (scenario.stations[int(share * len(scenario.stations))] for share in shares):
+        mode, *others = station.modes
+        dearer = changed(
+            mode, options=[changed(option, price=1.25 * option.price) for option in mode.options]
+        )
+        stations = [changed(s, modes=[dearer, *others]) if s is station else s for s in scenario.stations]
+        yield f"25 % dearer at {station.id}", scenario.replace(stations=stations)
+
+
+def cores(settings: Settings) -> None:
+    """Two cores against one."""
+
+    def rows() -> Iterator[list[object]]:
+        for name in settings.chosen(CITIES):
+            one, two = (
+                measure(settings.scenario(name), cores=n, time_limit=settings.time_limit) for n in (1, 2)
+            )
+            same = "yes" if one.digest == two.digest else "no"
+            yield [f"`{name}`", one.seconds, two.seconds, two.outcome, one.seconds / two.seconds, same]
+
+    print_table(["Scenario", "One core, s", "Two cores, s", "Gap", "Times faster", "The same flow"], rows())
+
+
+def stop(settings: Settings) -> None:
+    """Seconds from a stop or a time limit to the result."""
+    load_kernels("march")
+
+    def rows() -> Iterator[list[object]]:
+        for name in settings.chosen(CITIES[1:]):
+            scenario = evdash.load(settings.scenario(name))
+            for by_limit in (False, True):
+                delays = (_delay(scenario, after, by_limit) for after in _STOP_AFTER)
+                yield [f"`{name}`", "time limit" if by_limit else "stop", *delays]
+
+    print_table(["Scenario", "Ended by", *(f"At {after:g} s" for after in _STOP_AFTER)], rows())
+
+
+def _delay(scenario: evdash.Scenario, after: float, by_limit: bool) -> float | str:
+    event = threading.Event()
+    timer = threading.Timer(after, event.set)
+    began = time.perf_counter()
+    timer.start()
+    # A target out of reach, so that the solve is still running.
+    result = evdash.solve(scenario, gap=1e-7, **({"time_limit": after} if by_limit else {"stop": event}))
+    timer.cancel()
+    delay = max(0.0, time.perf_counter() - began - after)
+    return delay if result.status in ("cancelled", "time_limit") else result.status

@@ -1,0 +1,81 @@
+"""The discretised problem of the paper's section 5.1. A flow is its rates h [walk, interval]."""
+
+import numpy as np
+
+from evdash.equilibrium.arrays import Flags, Floats, ranges, starts
+from evdash.equilibrium.fixed_point.loading import Waits, load_exactly, travel_times
+from evdash.equilibrium.fixed_point.update import excess
+from evdash.equilibrium.fixed_point.walks import enumerate_walks
+from evdash.equilibrium.flow import Flow
+from evdash.equilibrium.intervals import even_times, interval_volumes
+from evdash.equilibrium.network import Network
+from evdash.errors import InputError
+
+MAX_INTERVALS = 10_000
+MAX_RATES = 20_000_000
+
+
+class Discretised:
+    """Every feasible walk of the served commodities that have vehicles, on even departure intervals."""
+
+    def __init__(self, network: Network, served: Flags, intervals: int) -> None:
+        demand, self._graph = network.commodities, network.graph
+        commodities = np.flatnonzero(served & (demand.volume > 0))
+        self.walks = walks = enumerate_walks(network, commodities.tolist())
+        count = len(walks.commodity)
+        if intervals > (most := min(MAX_INTERVALS, MAX_RATES // max(count, 1))):
+            raise InputError(
+                f"intervals is {intervals:,}, but with {count:,} walks fixed-point holds at most "
+                f'{most:,}. Use fewer intervals, or the method "march".'
+            )
+        self.times = times = even_times(network, intervals)
+        self.widths = np.diff(times)
+        self.volume = demand.volume[commodities]
+        self.inflow = interval_volumes(demand, times)[commodities] / self.widths
+        self.first_walk = np.append(np.searchsorted(walks.commodity, commodities), count)
+        owner = np.repeat(np.arange(count), np.diff(walks.start))
+        price_weight = network.fleet.price_weight[demand.vehicle[walks.commodity]]
+        self._price_cost = price_weight * np.bincount(owner, self._graph.price[walks.arcs], count)
+        self._free_flow_cost = self._price_cost + np.bincount(owner, self._graph.time[walks.arcs], count)
+
+    def all_or_nothing(self) -> Floats:
+        """h⁰: each commodity takes its cheapest walk on empty roads."""
+        rates = np.zeros((len(self.walks.commodity), len(self.widths)))
+        for inflow, first, end in zip(self.inflow, self.first_walk[:-1], self.first_walk[1:], strict=True):
+            rates[first + self._free_flow_cost[first:end].argmin()] = inflow
+        return rates
+
+    def load(self, rates: Floats) -> Waits:
+        """The waits that the rates cause."""
+        return load_exactly(self._graph, self.walks, self.times, rates)
+
+    def costs(self, waits: Waits, share: float = 0.5) -> Floats:
+        """The paper's (22) [walk, interval], for departures this share of the way through each interval."""
+        costs: Floats = travel_times(self._graph, waits, self.walks, self.times[:-1] + share * self.widths)
+        costs += self._price_cost[:, None]
+        return costs
+
+    def excess(self, rates: Floats, costs: Floats) -> Floats:
+        """Per commodity, its vehicles times their relative excess cost."""
+        return np.asarray(excess(rates, costs, self.widths, self.first_walk))
+
+    def excess_throughout(self, rates: Floats, waits: Waits, samples: int) -> Floats:
+        """The same, over evenly spread departures in each interval."""
+        shares = (np.arange(samples) + 0.5) / samples
+        return np.asarray(np.mean([self.excess(rates, self.costs(waits, s)) for s in shares], axis=0))
+
+    def flow(self, rates: Floats) -> Flow:
+        """The used walks and their packets."""
+        used = np.flatnonzero(rates.any(axis=1))
+        lengths = np.diff(self.walks.start)[used]
+        volumes = (rates[used] * self.widths).T
+        interval, walk = np.nonzero(volumes)
+        return Flow(
+            times=self.times,
+            walk_commodity=self.walks.commodity[used],
+            walk_start=starts(lengths),
+            walk_arcs=self.walks.arcs[ranges(self.walks.start[used], lengths)],
+            packet_walk=walk.astype(np.int32),
+            packet_interval=interval.astype(np.int32),
+            packet_volume=volumes[interval, walk],
+        )
