@@ -98,12 +98,13 @@ def solve_with_progress(scenario: "Scenario", **options: Any) -> "Result":
     with _progress_bar(options.get("gap", 1e-3)) as show:
         from evdash.equilibrium.solve import solve
 
-        with _stop_on_interrupt() as stop:
+        with stop_on_interrupt() as stop:
             return solve(scenario, on_progress=show, stop=stop, **options)
 
 
 @contextmanager
-def _stop_on_interrupt() -> Iterator[threading.Event]:
+def stop_on_interrupt() -> Iterator[threading.Event]:
+    """An event that the first Ctrl-C sets. The second one ends the program."""
     stop = threading.Event()
     if threading.current_thread() is not threading.main_thread():
         yield stop

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from evdash.cli.solve import _stop_on_interrupt
+from evdash.cli.solve import stop_on_interrupt
 from evdash.errors import InputError
 from evdash.scenario.atomic import check_writable
 
@@ -44,7 +44,7 @@ def check_outputs(scenario: str, first: Path | None, second: Path | None) -> Non
 @contextmanager
 def watched() -> Iterator[dict[str, Any]]:
     """A study's `on_progress` and `stop`. A first Ctrl-C stops it and keeps what is finished."""
-    with _display() as show, _stop_on_interrupt() as stop:
+    with _display() as show, stop_on_interrupt() as stop:
         yield {"on_progress": lambda study: show(study._tally), "stop": stop}
 
 

@@ -90,14 +90,16 @@ def parse_json(data: bytes | str, source: str) -> Any:
 
 def _json_fix(error: json.JSONDecodeError) -> str:
     before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :].lstrip()
+    if rest.startswith(("//", "/*", "#")):
+        return 'Remove the comment; a scenario keeps remarks in "notes".'
+    if rest.startswith("```"):
+        return "Remove the lines of backticks around it."
     if not before:
         return 'A JSON file starts with "{". For a network in another format, use "evdash import".'
     if not rest or (error.msg.startswith("Unterminated") and "\n" not in rest):
         return "The file ends too early: close its brackets, or copy it again whole."
     if (before.endswith(",") and rest[0] in "]}") or "trailing comma" in error.msg:
         return "Remove the comma before the closing bracket."
-    if rest[0] in "/#":
-        return 'Remove the comment; a scenario keeps remarks in "notes".'
     if rest[0] in "'“”„":
         return 'Use straight double quotes (").'
     found = quoted(rest[:20].splitlines()[0])

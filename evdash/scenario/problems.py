@@ -161,8 +161,8 @@ def _value_fault(error: ErrorDetails, owner: type[BaseModel], field: str) -> str
     if kind in ("missing", "too_long"):
         return "a point has two numbers. Write it as [x, y]."
     expected = str(context["expected"]).replace("'", '"') if kind == "literal_error" else _EXPECTED.get(kind)
-    if kind == "float_type" and isinstance(value, str):
-        expected = "a number without quotes"
+    if kind == "float_type" and isinstance(value, str) and any(map(str.isdigit, value)):
+        expected = "a number without quotes, such as 2.5"
     if expected is None:
         return f"{quoted(value)} is not allowed. {error['msg']}."
     return f"{quoted(value)} is not allowed. Use {expected}{instead}."
