@@ -38,15 +38,16 @@ window.evdashResults = (() => {
       const plot = plots[slot];
       fill(heading, plot?.caption ?? "");
       if (!plot) return;
+      fill(heading.parentElement.querySelector(".results-legend"), plot.legend);
       const { data, layout } = plot.figure;
       const font = { ...layout.font, size: layout.font.size * textScale() };
       // A zoom lasts while the solve streams, and ends with another plot or scenario.
       const uirevision = `${plot.title} ${window.evdash.state.scenario?.key} ${focus}`;
-      setProps(`results-${tab}-plot-${slot}`, { figure: { data, layout: { ...layout, font, uirevision } } });
+      const figure = { data, layout: { ...layout, font, uirevision, showlegend: false } };
+      setProps(`results-${tab}-plot-${slot}`, { figure });
     });
     fill(byId(`results-${tab}-text`), text);
     fill(panel.querySelector(".results-focus"), focus);
-    panel.dataset.shows = window.evdash.state.result?.key;
   }
 
   function selectPoint({ points }) {
@@ -63,6 +64,7 @@ window.evdashResults = (() => {
     const subtitle = { text: [note?.innerHTML, caveat].filter(Boolean).join(" · ") };
     const look = {
       title: { text: title.innerHTML, subtitle, x: 0.02, xanchor: "left" },
+      showlegend: data.some((trace) => trace.name),
       font: { ...layout.font, size: 13 },
       margin: { ...layout.margin, t: 76, r: 24 },
     };

@@ -54,8 +54,17 @@ def _fleet(result: Result) -> Table:
         plugs = "all" if vehicle.modes is None else ", ".join(vehicle.modes) or "none"
         initial = vehicle.battery if vehicle.initial is None else vehicle.initial
         electric = (vehicle.battery, initial, vehicle.consumption) if vehicle.battery else (None,) * 3
-        figures = (trips[i], *electric, vehicle.price_budget, vehicle.price_weight)
-        rows.append(Row([vehicle.id, plugs if vehicle.battery else wording.NOTHING, *map(_number, figures)]))
+        figures = (*electric, vehicle.price_budget, vehicle.price_weight)
+        rows.append(
+            Row(
+                [
+                    vehicle.id,
+                    plugs if vehicle.battery else wording.NOTHING,
+                    wording.count(trips[i]),
+                    *map(_number, figures),
+                ]
+            )
+        )
     weight = f"{units.time}/{units.money}" if units.time and units.money else None
     titles = (
         ("Battery", units.energy),
@@ -94,7 +103,7 @@ def _offers(scenario: Scenario, mode: Mode) -> str:
     return "; ".join(
         f"{'full' if option.energy == 'full' else wording.quantity(option.energy, units.energy)} "
         f"in {wording.quantity(option.duration, units.time)} "
-        f"for {wording.quantity(option.price, units.money, 4)}"
+        f"for {wording.quantity(option.price, units.money, 3 + (option.price >= 10))}"
         for option in mode.options
     )
 

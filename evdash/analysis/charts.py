@@ -17,7 +17,7 @@ Figure = dict[str, Any]
 Trace = dict[str, Any]
 Axis = dict[str, Any]
 
-FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+FONT = "Inter, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 _MIDNIGHT = np.datetime64("2000-01-01T00:00:00.000")
 _CLOCK = "_clock"  # on an axis, until `figure` has turned its times into dates
 
@@ -39,7 +39,9 @@ def time_axis(scenario: Scenario, start: float, end: float, title: str = "Depart
         return axis(title, scenario.units.time or "time units", range=[float(start), float(end)])
     clock_format = "%H:%M" if (end - start) * scale[1] >= 10 else "%H:%M:%S"
     dates = {"type": "date", "tickformat": clock_format, "hoverformat": clock_format, _CLOCK: scale}
-    return axis(title, "time of day", range=_dates([start, end], scale), **dates)
+    return axis(
+        "Time of day" if title == "Time" else f"{title} time", range=_dates([start, end], scale), **dates
+    )
 
 
 def line(x: ArrayLike, y: ArrayLike, name: str, colour: str, **settings: Any) -> Trace:

@@ -1,5 +1,6 @@
 """The network as shapes for the report's SVG, which needs no script and prints sharply."""
 
+import math
 from collections import Counter
 from typing import NamedTuple
 
@@ -11,7 +12,8 @@ from evdash.equilibrium.result import Result
 from evdash.scenario.models import Scenario
 from evdash.scenario.positions import positions, projection
 
-_WIDTH, _HEIGHT, _MARGIN = 560, 620, 56
+_WIDTH, _HEIGHT, _MARGIN = 620, 620, 40
+_NAME_ROOM = 90
 _DELAY_CLASSES = 5
 _MOST_NAMES = 40
 _PARALLEL_SWING = 0.16  # of the road's length, for each earlier road between the same nodes
@@ -56,7 +58,7 @@ def flow_map(result: Result) -> Map:
     # A few extreme roads must not make the others look free, nor a trifling delay look like a jam.
     typical = float(np.median([edge.time for edge in scenario.edges] or [0.0]))
     worst = max(np.quantile(delays[delays > 0], 0.98) if delays.any() else 0.0, 0.2 * typical) or 1.0
-    step = float(f"{worst / _DELAY_CLASSES:.1g}")
+    step = _rounded_up(worst / _DELAY_CLASSES)
     classes = np.minimum(delays // step, _DELAY_CLASSES - 1).astype(int)
     texts = [
         f"{wording.counted(flow, 'vehicle')}, delay {wording.quantity(delay, time)}"
@@ -95,6 +97,13 @@ def change_map(before: Result, after: Result) -> Map:
     )
 
 
+def _rounded_up(value: float) -> float:
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(
+        step * power for step in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if step * power >= value * (1 - 1e-9)
+    )
+
+
 class _Sheet:
     """A scenario's plane fitted to the page, where y points down."""
 
@@ -102,7 +111,9 @@ class _Sheet:
         self._scenario, self._projection = scenario, projection(scenario)
         plane = positions(scenario) if scenario.nodes else np.zeros((1, 2))
         span = np.ptp(plane, axis=0)
-        self._scale = 1 / (np.max(span / (np.array([_WIDTH, _HEIGHT]) - 2 * _MARGIN)) or 1.0)
+        self._scale = 1 / (
+            np.max(span / (np.array([_WIDTH, _HEIGHT]) - 2 * np.array([_NAME_ROOM, _MARGIN]))) or 1.0
+        )
         self._height = span[1] * self._scale + 2 * _MARGIN
         self._middle = plane.min(axis=0) + span / 2
         self._at = dict(zip((node.id for node in scenario.nodes), self._on_page(plane), strict=False))
@@ -148,7 +159,7 @@ class _Sheet:
                 *self._at[nodes[i].id],
                 radius=largest * (0.45 + 0.55 * np.sqrt(trips[i] / trips.max())),
                 look=look,
-                text=f"{wording.name(nodes[i])}: {wording.number(trips[i])} {words}",
+                text=f"{wording.name(nodes[i])}: {wording.count(trips[i])} {words}",
             )
             for i in np.flatnonzero(trips > 0).tolist()
         ]

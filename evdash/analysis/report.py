@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 from importlib import metadata
+from itertools import chain
 from typing import NamedTuple
 
 from plotly.offline import get_plotlyjs
@@ -26,7 +27,7 @@ class _Section(NamedTuple):
 
 def report(result: Result, *, baseline: Result | None = None) -> str:
     """The network, figures, comparison, assumptions and certificate."""
-    view = View(result, baseline)
+    view = View(result, baseline, rows=12)
     compared = compare(baseline, result) if baseline else None
     network = [maps.flow_map(result), *([maps.change_map(baseline, result)] if baseline else [])]
     sections = [_Section("Network", list(network))]
@@ -58,12 +59,14 @@ def report(result: Result, *, baseline: Result | None = None) -> str:
 
 def _section(title: str, *panels: Iterable[Block]) -> _Section:
     """Plots first, and once only what several panels repeat."""
-    blocks = {block.title: block for panel in panels for block in panel}.values()
-    shown = [block for block in blocks if not isinstance(block, Nothing)]
+    blocks: dict[str, Block] = {}
+    for block in chain(*panels):
+        blocks.setdefault(block.title, block)
+    shown = [block for block in blocks.values() if not isinstance(block, Nothing)]
     if title != "Comparison":
         shown.sort(key=lambda block: not isinstance(block, Plot))
     # Hints speak of the dashboard's controls.
-    return _Section(title, list(shown) or [Nothing(next(iter(blocks)).title, "")])
+    return _Section(title, list(shown) or [Nothing(next(iter(blocks)), "")])
 
 
 def _certificate(view: View) -> Table:

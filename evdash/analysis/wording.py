@@ -31,7 +31,7 @@ def number(value: float | None, digits: int = 3) -> str:
     size = abs(value)
     if size < 1e-12:
         return "0"
-    text = f"{size:,.0f}" if size >= 10**digits - 0.5 else f"{size:.{digits}g}"
+    text = f"{size:,.0f}" if size >= 10**digits - 0.5 else f"{size:,.{digits}g}"
     return f"−{text}" if value < 0 else text
 
 
@@ -59,9 +59,14 @@ def seconds(value: float) -> str:
     return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
 
 
-def counted(count: float, noun: str) -> str:
+def count(value: float) -> str:
+    """A number of trips or stops. Flows are continuous, but from ten on a fraction only puzzles."""
+    return number(value, 2)
+
+
+def counted(value: float, noun: str) -> str:
     """A count with its noun: 1 walk, 12 walks."""
-    text = number(count)
+    text = count(value)
     return f"{text} {noun}{'' if text == '1' else 's'}"
 
 

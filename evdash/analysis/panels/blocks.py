@@ -16,9 +16,6 @@ from evdash.equilibrium.result import Result
 LARGEST = 6
 """So many walks, commodities or chargers get a curve of their own; one more stands for the rest."""
 
-ROWS = 40
-"""The most rows of a table on screen. The downloads have all."""
-
 BASELINE = {"dash": "dot", "width": 1.5}
 
 _REMEMBERED_COLOURS = 200
@@ -120,13 +117,17 @@ class Colours:
 
 @dataclass(frozen=True)
 class View:
-    """A result, and how the user looks at it. `group` is one of `selection.GROUPS`."""
+    """A result, and how the user looks at it. `group` is one of `selection.GROUPS`.
+
+    A table has at most `rows` rows; the downloads have all.
+    """
 
     result: Result
     baseline: Result | None = None
     selection: Selection = None
     group: str = "all"
     theme: Theme = "light"
+    rows: int = 40
     colours: Colours = field(default_factory=Colours)
 
     def over_departures(self, traces: list[charts.Trace], y: charts.Axis, **layout: Any) -> charts.Figure:
@@ -135,6 +136,10 @@ class View:
         times = np.concatenate(spans)
         x = charts.time_axis(self.result.scenario, times.min(), times.max())
         return charts.figure(traces, x=x, y=y, theme=self.theme, **layout)
+
+    def cut(self, count: int, noun: str) -> str:
+        """The note of a table that may be cut."""
+        return f"largest {self.rows} of {count:,} {noun}; the CSV export has all" if count > self.rows else ""
 
     def note(self, *parts: str) -> str:
         """A plot's note, with a word on the baseline if one is overlaid."""
@@ -145,8 +150,3 @@ def overlay(times: Floats, values: Floats, name: str, colour: str, **settings: A
     """The baseline's curve beside the current one of the same name."""
     style = {**settings.pop("line", {}), **BASELINE}
     return charts.line(times, values, f"{name} (baseline)", colour, line=style, showlegend=False, **settings)
-
-
-def shown_of(count: int, noun: str) -> str:
-    """The note of a table that may be cut."""
-    return f"first {ROWS} of {count:,} {noun}; the download has all" if count > ROWS else ""

@@ -18,12 +18,14 @@ from evdash.analysis.compare import (
     serves_others,
 )
 from evdash.analysis.headline import FIGURES, headline
-from evdash.analysis.panels.blocks import ROWS, Block, Cell, Notes, Plot, Row, Table, View
+from evdash.analysis.panels.blocks import Block, Cell, Notes, Plot, Row, Table, View
 from evdash.analysis.theme import BETTER, NEUTRAL, WORSE, colour
 from evdash.equilibrium.result import Result
 
 _GAINS, _LOSES = OUTCOMES.index("gains"), OUTCOMES.index("loses")
 _BINS = 24
+_MOST_LISTED = 16
+"""Few enough that the losers are seen below the winners."""
 
 
 def figures(comparison: Comparison) -> list[Block]:
@@ -55,7 +57,7 @@ def badge(key: str, change: Change) -> Cell:
     size = (
         wording.percent(abs(change.change / change.before))
         if as_share
-        else wording.number(abs(change.change))
+        else FIGURES[key].shown(abs(change.change))
     )
     text, welcome = f"{'▲' if change.change > 0 else '▼'} {size}", FIGURES[key].better * change.change
     return Cell(text, "better" if welcome > 0 else "worse" if welcome < 0 else "changed")
@@ -75,7 +77,7 @@ def winners(view: View, comparison: Comparison) -> list[Block]:
     rows, selection = [], view.selection or {}
     groups = {word: ranked[found.outcome[ranked] == OUTCOMES.index(word)] for word in OUTCOMES}
     listed = ("gains", "loses", "newly served", "newly stranded")
-    share = ROWS // 2 // max(1, sum(len(groups[word]) > 0 for word in listed))
+    share = min(view.rows, _MOST_LISTED) // max(1, sum(len(groups[word]) > 0 for word in listed))
     for word in listed:
         welcome = word in ("gains", "newly served")
         for i in (groups[word] if welcome else groups[word][::-1])[:share].tolist():
@@ -83,14 +85,14 @@ def winners(view: View, comparison: Comparison) -> list[Block]:
             text = wording.signed(found.change[i]) if word in ("gains", "loses") else word
             cells = [
                 labels.commodity_label(result, entry[i]),
-                wording.number(found.trips[i]),
+                wording.count(found.trips[i]),
                 Cell(text, "better" if welcome else "worse"),
             ]
             rows.append(Row(cells, {"kind": "demand", "id": id}, selection.get("id") == id))
     if not rows:
         return [Notes("Nobody clearly gains or loses", findings(comparison))]
     cut = sum(len(groups[word]) for word in listed) > len(rows)
-    note = "the largest of each kind; the download has all" if cut else ""
+    note = "the largest of each kind; the CSV export has all" if cut else ""
     table = Table("Who gains and who loses", note, ["Trip", "Trips", f"Cost per trip ({units})"], rows)
     return [_histogram(view, comparison, units), table]
 
@@ -140,7 +142,7 @@ def side_by_side(columns: Sequence[tuple[str, Result, Comparison | None]]) -> Ta
     for key, measure in FIGURES.items():
         cells: list[str | Cell] = [wording.titled(measure.label, wording.unit(scenario, measure.kind))]
         for _, result, comparison in columns:
-            value = wording.number(getattr(headline(result), key))
+            value = measure.shown(getattr(headline(result), key))
             if comparison is None:
                 cells.append(value)
             else:

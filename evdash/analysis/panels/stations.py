@@ -7,7 +7,6 @@ import numpy as np
 from evdash.analysis import charts, labels, picture, wording
 from evdash.analysis.panels.blocks import (
     LARGEST,
-    ROWS,
     Block,
     Nothing,
     Plot,
@@ -15,7 +14,6 @@ from evdash.analysis.panels.blocks import (
     Table,
     View,
     overlay,
-    shown_of,
 )
 from evdash.analysis.selection import selected_stations
 from evdash.analysis.theme import NEUTRAL
@@ -97,12 +95,13 @@ def summary(view: View) -> Table:
     selected, keys = selected_stations(result, view.selection), _keys(result)
     ranked = np.argsort(-totals.stops, kind="stable").tolist()
     # A selected station is listed even if it is not among the busiest.
-    listed = [i for i in ranked[ROWS:] if modes[i][0].id in selected] + ranked[:ROWS]
+    listed = [i for i in ranked[view.rows :] if modes[i][0].id in selected] + ranked[: view.rows]
     rows = []
     for i in listed:
         station, mode = modes[i]
         figures = [
-            wording.number(values[i]) for values in (totals.stops, wait, totals.energy, totals.revenue)
+            wording.count(totals.stops[i]),
+            *(wording.number(each[i]) for each in (wait, totals.energy, totals.revenue)),
         ]
         rows.append(
             Row(
@@ -120,7 +119,7 @@ def summary(view: View) -> Table:
         )
     titles = (("Wait", units.time), ("Use", None), ("Energy", units.energy), ("Revenue", units.money))
     columns = ["Station", "Stops", *(wording.titled(*title) for title in titles)]
-    return Table("Over the whole period", shown_of(len(modes), "modes"), columns, rows)
+    return Table("Over the whole period", view.cut(len(modes), "modes"), columns, rows)
 
 
 def _keys(result: Result) -> list[str]:

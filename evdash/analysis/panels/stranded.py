@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from evdash.analysis import charts, labels, wording
-from evdash.analysis.panels.blocks import ROWS, Block, Nothing, Plot, Row, Table, View, overlay, shown_of
+from evdash.analysis.panels.blocks import Block, Nothing, Plot, Row, Table, View, overlay
 from evdash.analysis.theme import NEUTRAL, colour
 from evdash.analysis.trips import demand_numbers
 from evdash.equilibrium.arrays import Floats
@@ -74,10 +74,15 @@ def lacking(view: View) -> Block:
     extra, trips = rescued(view.result)
     if len(extra) == 1:
         return Nothing("More charge would not help", "These trips lack a road or the money for its tolls.")
-    steps = {"shape": "hv"}
-    traces = [charts.line(extra, trips, "Trips that arrive", colour(0), line=steps)]
+    steps, old = {"shape": "hv"}, rescued(view.baseline) if view.baseline else (extra, trips)
+    end = 1.1 * max(extra[-1], old[0][-1])
+
+    def held(extra: Floats, trips: Floats) -> tuple[Floats, Floats]:
+        return np.append(extra, end), np.append(trips, trips[-1])
+
+    traces = [charts.line(*held(extra, trips), "Trips that arrive", colour(0), line=steps)]
     if view.baseline:
-        traces.append(overlay(*rescued(view.baseline), "Trips that arrive", colour(0), line=steps))
+        traces.append(overlay(*held(*old), "Trips that arrive", colour(0), line=steps))
     x = charts.axis("Extra battery and initial charge", view.result.scenario.units.energy or "energy units")
     y = charts.axis("Trips that then arrive", rangemode="tozero")
     return Plot("What more charge would do", view.note(), charts.figure(traces, x=x, y=y, theme=view.theme))
@@ -107,13 +112,13 @@ def listing(view: View) -> Table:
             cells=[
                 labels.commodity_label(result, numbers[entry.demand]),
                 entry.reason,
-                wording.number(entry.trips),
+                wording.count(entry.trips),
                 wording.number(entry.missing_charge),
             ],
             selection={"kind": "demand", "id": entry.demand},
             selected=selection.get("kind") == "demand" and selection["id"] == entry.demand,
         )
-        for entry in entries[:ROWS]
+        for entry in entries[: view.rows]
     ]
     columns = ["Trip", "Reason", "Trips", wording.titled("Lacks", result.scenario.units.energy)]
-    return Table(title, shown_of(len(entries), "entries"), columns, rows, words=2)
+    return Table(title, view.cut(len(entries), "entries"), columns, rows, words=2)

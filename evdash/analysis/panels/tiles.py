@@ -41,7 +41,7 @@ def tiles(result: Result | None, comparison: Comparison | None = None) -> list[T
 
 def _filled(tile: Tile, result: Result, comparison: Comparison | None) -> Tile:
     figures = headline(result)
-    value = wording.number(getattr(figures, tile.key))
+    value = FIGURES[tile.key].shown(getattr(figures, tile.key))
     unit = "" if value == wording.NOTHING else wording.unit(result.scenario, FIGURES[tile.key].kind)
     tile = tile._replace(value=value, unit=unit, context=_context(tile.key, figures, result))
     if comparison is None:
@@ -54,7 +54,7 @@ def _filled(tile: Tile, result: Result, comparison: Comparison | None) -> Tile:
     if scope := basis(tile.key, comparison):
         help = f"{tile.help}. On the trips that the baseline serves too: {was} → {now} {unit}"
         return tile._replace(change=shown, context=scope, help=help)
-    context = f"from {wording.number(change.before)}" if change.significant else ""
+    context = f"from {FIGURES[tile.key].shown(change.before)}" if change.significant else ""
     return tile._replace(change=shown, context=context, help=f"{tile.help}. Baseline: {was} {unit}")
 
 

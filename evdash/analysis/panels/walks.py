@@ -7,7 +7,6 @@ import numpy as np
 from evdash.analysis import charts, labels, trips, wording
 from evdash.analysis.panels.blocks import (
     LARGEST,
-    ROWS,
     Block,
     Nothing,
     Plot,
@@ -15,10 +14,9 @@ from evdash.analysis.panels.blocks import (
     Table,
     View,
     overlay,
-    shown_of,
 )
 from evdash.analysis.selection import Focus, find_walk, focus, walk_selection
-from evdash.analysis.theme import INK, NEUTRAL
+from evdash.analysis.theme import INK, NEUTRAL, faded
 from evdash.analysis.walkwise import charge_curve, inflow, walk_costs, walk_qopi, walk_travel_times
 from evdash.equilibrium.arrays import Floats
 
@@ -48,8 +46,16 @@ def panel(view: View, measure: str = "cost") -> list[Block]:
     if not len(chosen.walks):
         return [Nothing("No walk to show", f"{chosen.label}: no such trips are served. Try another filter.")]
     if measure == "charge":
-        electric = focus(view.result, view.selection, "electric" if view.group == "all" else view.group)
-        chosen = electric if len(electric.walks) else chosen
+        # Unless the user has picked a walk or a group, the ones that stop to charge tell most.
+        groups = (
+            [view.group]
+            if view.group != "all"
+            else ["electric"]
+            if chosen.walk is not None
+            else ["charging", "electric"]
+        )
+        narrower = (focus(view.result, view.selection, group) for group in groups)
+        chosen = next((each for each in narrower if len(each.walks)), chosen)
     shown = _largest(view, chosen)
     second = {"cost": _cost, "time": _time, "qopi": _qopi, "charge": _charge}
     return [
@@ -96,16 +102,15 @@ def _inflow(view: View, chosen: Focus, shown: list[_Shown]) -> Plot:
             {"yaxis2": charts.styled_axis(charts.axis("Others", units, **side), view.theme)} if apart else {}
         )
         name, axis = (f"{name} (right axis)", "y2") if apart else (name, "y")
-        traces.append(
-            charts.line(bounds, _held(total), name, NEUTRAL, line=steps | {"dash": "dash"}, yaxis=axis)
-        )
+        area = {"fill": "tozeroy", "fillcolor": faded(NEUTRAL, 0.14), "yaxis": axis}
+        traces.append(charts.line(bounds, _held(total), name, NEUTRAL, line=steps | {"width": 0.5}, **area))
     y = charts.axis("Inflow", units, rangemode="tozero")
     used = wording.counted(np.count_nonzero(trips.walks(result).trips[chosen.walks]), "walk")
     return Plot("Walk inflows", view.note(f"{used} in use"), view.over_departures(traces, y, **layout))
 
 
 def _cost(view: View, shown: list[_Shown]) -> Plot:
-    return _by_departure(view, shown, "Cost", "travel time + price weight × price", walk_costs)
+    return _by_departure(view, shown, "Cost", "time + weighted price", walk_costs)
 
 
 def _time(view: View, shown: list[_Shown]) -> Plot:
@@ -138,7 +143,7 @@ def _qopi(view: View, shown: list[_Shown]) -> Plot:
     traces = [each.line(times, row) for each, row in zip(shown, values, strict=True)]
     per_time = f"per {result.scenario.units.time or 'time unit'}"
     y = charts.axis("QoPI", per_time, rangemode="nonnegative", exponentformat="power", hoverformat=".2~g")
-    note = "the area under a curve is the walk's part of QoPI"
+    note = "areas add up to QoPI"
     return Plot("Distance from equilibrium per walk (QoPI)", note, view.over_departures(traces, y))
 
 
@@ -163,17 +168,15 @@ def _charge(view: View, shown: list[_Shown]) -> Block:
                 notes.append({"x": curve.times[i], "y": curve.charge[i], "text": text[i], **style})
     x = charts.axis("Time since departure", scenario.units.time or "time units")
     y = charts.axis("Charge", scenario.units.energy or "energy units", rangemode="tozero")
-    when = (
-        wording.clock(scenario, curve.departure) if len(drawn) == 1 else "midway through each walk's traffic"
-    )
+    when = wording.clock(scenario, curve.departure) if len(drawn) == 1 else "at the median time"
     figure = charts.figure(traces, x=x, y=y, theme=view.theme, annotations=notes)
-    return Plot("Charge along the walk", f"leaving {when} · large dots: charging stops", figure)
+    return Plot("Charge along the walk", f"leaving {when} · large dots: stops", figure)
 
 
 def _listing(view: View, chosen: Focus, shown: list[_Shown]) -> Table:
     result, walk = view.result, trips.walks(view.result)
     colours, rows = {each.walk: each.colour for each in shown}, []
-    for number in chosen.walks[:ROWS].tolist():
+    for number in chosen.walks[: view.rows].tolist():
         label = labels.commodity_label(result, result._traffic.flow.walk_commodity[number])
         figures = (walk.trips[number], walk.time[number], walk.energy[number], walk.price[number])
         rows.append(
@@ -188,7 +191,7 @@ def _listing(view: View, chosen: Focus, shown: list[_Shown]) -> Table:
     units = result.scenario.units
     titles = (("Time", units.time), ("Energy", units.energy), ("Price", units.money))
     columns = ["Walk", "Trips", *(wording.titled(*title) for title in titles)]
-    return Table("Largest walks", shown_of(len(chosen.walks), "walks"), columns, rows)
+    return Table("Largest walks", view.cut(len(chosen.walks), "walks"), columns, rows)
 
 
 def _held(rates: Floats) -> Floats:

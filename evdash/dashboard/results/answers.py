@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from dash.exceptions import PreventUpdate
 
-from evdash.analysis.markup import blocks_html, focus_html
+from evdash.analysis.markup import blocks_html, focus_html, legends_html
 from evdash.analysis.panels import commodities, convergence, stations, stranded, walks
 from evdash.analysis.panels.blocks import Block, Colours, Nothing, Plot, View
 from evdash.analysis.selection import narrowed_to
@@ -61,7 +61,8 @@ def answer(
     shown = {
         "tab": question["tab"],
         "plots": [
-            {"title": plot.title, "caption": blocks_html([plot]), "figure": plot.figure} for plot in plots
+            {"title": plot.title, "caption": blocks_html([plot]), "figure": plot.figure, "legend": legend}
+            for plot, legend in zip(plots, legends_html(plots), strict=True)
         ],
         "text": blocks_html([block for block in blocks if not isinstance(block, Plot)]),
         "focus": focus_html(focus),

@@ -92,4 +92,5 @@ def _groups() -> Component:
 def _plot(id: str) -> Component:
     save = icon_button(f"{id}-save", "Download this plot as an image", "image", className="results-save")
     graph = dcc.Graph(id=id, config=_CONFIG, responsive=True, className="graph")
-    return html.Div([html.Div(className="results-heading"), save, graph], className="results-plot")
+    heading, legend = html.Div(className="results-heading"), html.Div(className="results-legend")
+    return html.Div([heading, save, graph, legend], className="results-plot")
