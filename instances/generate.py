@@ -102,7 +102,7 @@ SIOUX_PLACES = {
     13: (0, 0, 6, 2, "West Fields"),
     14: (3, 4, 4, 3, None),
     15: (6, 4, 3, 8, "Hospital"),
-    16: (9, 7, 4, 6, None),
+    16: (9, 7, 4, 6, "Market"),
     17: (9, 5.5, 4, 4, None),
     18: (12, 7, 3, 3, "Business Park"),
     19: (9, 4, 4, 3, None),
@@ -122,9 +122,9 @@ SIOUX_TRIPS = 24_000
 SIOUX_PEAK = {"times": [0, 15, 45, 60], "shape": [0.8, 1.2, 0.8]}
 # The fleet, each type's share of trips, and how many of the busiest pairs it travels between.
 SIOUX_FLEET = [
-    ({"id": "car"}, 0.85, 240),
-    ({"id": "ev", "battery": 60, "initial": 30, "price_weight": 2}, 0.135, 120),
-    ({"id": "ev-low", "battery": 40, "initial": 1.6, "price_weight": 2}, 0.015, 240),
+    ({"id": "car"}, 0.82, 300),
+    ({"id": "ev", "battery": 60, "initial": 30, "price_weight": 2}, 0.15, 200),
+    ({"id": "ev-low", "battery": 40, "initial": 1.3, "price_weight": 2}, 0.03, 400),
 ]
 
 
@@ -140,7 +140,8 @@ def sioux_falls() -> Scenario:
         description="An hour of rush traffic. Some electric cars start almost empty: "
         "those in reach of a charger queue for it, and the others are stranded.",
         notes=[
-            "Roads and free-flow times after LeBlanc, Morlok and Pierskalla (1975), Transportation Research 9(5).",
+            "Roads and free-flow times after LeBlanc, Morlok and Pierskalla (1975), "
+            "Transportation Research 9(5).",
             "Place names, capacities, lengths, energy, chargers and fleet are invented. "
             "Demand comes from a gravity model on invented residents and jobs.",
         ],
@@ -155,7 +156,7 @@ def sioux_falls() -> Scenario:
         vehicles=[vehicle for vehicle, _, _ in SIOUX_FLEET],
     )
     scenario = roads.replace(demand=_gravity_demand(roads))
-    return scenario.with_station("10", "dc150", plugs=4).with_station("22", "dc50", plugs=4)
+    return scenario.with_station("11", "dc150", plugs=4).with_station("16", "dc50", plugs=8)
 
 
 def _gravity_demand(roads: Scenario) -> list[Entry]:
