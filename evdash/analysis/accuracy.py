@@ -1,13 +1,16 @@
-"""How far a figure may lie from its value at the exact equilibrium.
+"""How much of a change between two results may be the solver's inaccuracy.
 
-The gap bounds what travellers could gain by switching, not the error of a figure, and no theorem links the
-two. So the rule here is fitted to errors that `benchmarks/accuracy.py` measures; docs/compare.md has them.
+The gap bounds what travellers could gain by switching, and no theorem links it to the error of a figure. The
+factors here are fitted to measured errors: see benchmarks/accuracy.py and docs/compare.md. Errors arise in
+queues and grow with the square root of the gap. They mostly lean one way, and so cancel between results of
+like gaps. A change's tolerance is the sum of both results'.
 """
 
 import math
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from evdash.analysis.headline import Headline, headline
 from evdash.analysis.trips import demand_totals, ratio
@@ -19,44 +22,77 @@ if TYPE_CHECKING:
 
 ROUNDING = 1e-9
 
-
-def _share(result: Result, factor: float, power: float = 0.5) -> float:
-    # Finite even without a certificate, so that the tolerance of a figure that is 0 is a number.
-    gap = result.gap if math.isfinite(result.gap) else 1e12
-    return float(factor * max(gap, 1e-7) ** power)
+_LEAST_GAP = 1e-6
+_UNCANCELLED = 4
+"""The weight of that part of a result's √gap by which it exceeds the other's."""
 
 
-def tolerance(result: Result) -> Headline:
-    """The tolerance of each headline figure. Who is served does not depend on the gap, and is exact."""
+def tolerance(result: Result, other: Result | None = None) -> Headline:
+    """Per headline figure, beside `other` or else beside a result of the same gap. Who is served is exact."""
     value = Headline(*np.nan_to_num(headline(result)).tolist())
-    overall, charging = _share(result, 3, 1), _share(result, 1)
+    doubt, wait = _Doubt(result, other), _mean_wait(result)
+    # The gap is a mean over all trips, and a small group may bear much of it.
+    excess = doubt.gap * value.total_cost
+
+    def time(waited: float, rest: float) -> float:
+        return float(doubt.of(0.25 * waited, rest))
+
+    def amount(total: float) -> float:
+        return float(doubt.of(0.15 * total))
+
     return Headline(
-        trip_time=overall * value.trip_time,
-        ev_trip_time=overall * value.ev_trip_time,
+        trip_time=time(wait, doubt.gap * value.trip_time),
+        ev_trip_time=time(wait, float(ratio(0.5 * excess, value.ev_served, 0.0))),
         stranded=ROUNDING * value.stranded,
-        charger_wait=charging * value.charger_wait,
-        energy=charging * value.energy,
-        revenue=charging * value.revenue,
-        total_cost=overall * value.total_cost,
-        total_time=overall * value.total_time,
+        charger_wait=time(wait + value.charger_wait, float(ratio(0.25 * excess, max(value.stops, 1), 0.0))),
+        energy=amount(value.energy),
+        revenue=amount(value.revenue),
+        total_cost=time(wait * value.served, excess),
+        total_time=time(wait * value.served, excess),
         served=ROUNDING * value.served,
         ev_served=ROUNDING * value.ev_served,
-        stops=charging * value.stops,
+        stops=amount(value.stops),
     )
 
 
-def demand_tolerance(result: Result) -> Floats:
-    """The tolerance of each demand entry's mean cost and mean travel time."""
-    demand = demand_totals(result)
-    return _share(result, 0.5) * ratio(demand.cost, demand.served, 0.0)
+def demand_tolerance(result: Result, other: Result) -> Floats:
+    """Of each demand entry's mean cost."""
+    demand, doubt = demand_totals(result), _Doubt(result, other)
+    wait, cost = (ratio(total, demand.served, 0.0) for total in (demand.wait, demand.cost))
+    return doubt.of(0.7 * (wait + _mean_wait(result)), doubt.gap * cost)
 
 
-def picture_tolerance(result: Result, totals: "Totals") -> dict[str, Floats]:
-    """The tolerance of each figure of the difference map."""
+def picture_tolerance(result: Result, other: Result, totals: "Totals") -> dict[str, Floats]:
+    """Of each figure of the difference map."""
+    doubt, wait = _Doubt(result, other), _mean_wait(result)
+
+    def vehicles(counts: Floats) -> Floats:
+        typical = ratio(counts.sum(), np.count_nonzero(counts), 0.0)
+        return doubt.of(0.4 * np.sqrt(counts * typical))
+
     return {
-        "edge_flow": _share(result, 1) * totals.edge_flow,
-        "edge_delay": _share(result, 1) * totals.edge_delay,
-        "station_stops": _share(result, 1) * totals.station_stops,
-        "station_wait": _share(result, 1) * totals.station_wait,
+        "edge_flow": vehicles(totals.edge_flow),
+        "edge_delay": doubt.of(0.4 * (totals.edge_delay + wait), ROUNDING),
+        "station_stops": vehicles(totals.station_stops),
+        "station_wait": doubt.of(0.4 * (totals.station_wait + wait), ROUNDING),
         "node_stranded": ROUNDING * totals.node_stranded,
     }
+
+
+class _Doubt:
+    """One result's part in a comparison. Without a certificate, any change may be an error."""
+
+    def __init__(self, result: Result, other: Result | None) -> None:
+        self._certified = math.isfinite(result.gap)
+        self.gap = max(result.gap, _LEAST_GAP) if self._certified else 0.0
+        root = math.sqrt(self.gap)
+        self._level = root + _UNCANCELLED * max(0.0, root - math.sqrt(max(other.gap, 0.0)) if other else 0.0)
+
+    def of(self, size: ArrayLike, rest: ArrayLike = 0.0) -> Floats:
+        tolerance: Floats = self._level * np.asarray(size) + rest + (0.0 if self._certified else math.inf)
+        return tolerance
+
+
+def _mean_wait(result: Result) -> float:
+    demand = demand_totals(result)
+    return float(ratio(demand.wait.sum(), demand.served.sum(), 0.0))

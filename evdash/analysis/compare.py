@@ -20,6 +20,7 @@ from evdash.scenario.models import Scenario
 from evdash.scenario.units import kwh_per, minutes_per
 
 ON_SAME_TRIPS = ("trip_time", "ev_trip_time", "total_cost")
+SAME_TRIPS_NOTE = "* on the trips that both serve"
 
 
 class Change(NamedTuple):
@@ -97,6 +98,7 @@ class Comparison:
         table = [f"{a:<{widths[0]}}  {b:>{widths[1]}}  {c:>{widths[2]}}  {d}" for a, b, c, d in rows]
         states = [f"Before: {wording.verdict(self.before)}", f"After:  {wording.verdict(self.after)}"]
         differs = [f"- {line}" for line in self.differences] or ["- Nothing that affects a result"]
+        table += [SAME_TRIPS_NOTE] * serves_others(self)
         return "\n".join([*states, "", *table, "", *findings(self), "", "What differs:", *differs])
 
 
@@ -127,7 +129,7 @@ def compare(before: Result, after: Result) -> Comparison:
         figures["trip_time"] = float(ratio(pairs.trips @ side.time, pairs.trips.sum()))
         figures["ev_trip_time"] = float(ratio(pairs.trips * electric @ side.time, pairs.trips @ electric))
         figures["total_cost"] = float(pairs.trips @ side.cost)
-    noise = [accuracy.tolerance(result)._asdict() for result in (before, after)]
+    noise = [accuracy.tolerance(*pair)._asdict() for pair in ((before, after), (after, before))]
     return Comparison(
         before=before,
         after=after,
@@ -145,7 +147,7 @@ def outcomes(comparison: Comparison) -> Outcomes:
     old, new = pairs.before.entry, pairs.after.entry
     was_stranded, is_stranded = stranded_trips(before)[old] > 0, stranded_trips(after)[new] > 0
     change = np.where(pairs.trips > 0, pairs.after.cost - pairs.before.cost, 0.0)
-    tolerance = accuracy.demand_tolerance(before)[old] + accuracy.demand_tolerance(after)[new]
+    tolerance = accuracy.demand_tolerance(before, after)[old] + accuracy.demand_tolerance(after, before)[new]
     cases = {
         "newly served": was_stranded & _served(after, new),
         "newly stranded": is_stranded & _served(before, old),
@@ -171,21 +173,24 @@ def figure_rows(comparison: Comparison) -> list[tuple[str, str, str, str]]:
     for key, change in comparison.changes.items():
         units = wording.unit(comparison.after.scenario, FIGURES[key].kind)
         marked = key in ON_SAME_TRIPS and serves_others(comparison)
-        label = wording.titled(FIGURES[key].label, units) + (", same trips" if marked else "")
-        rows.append((label, wording.number(change.before, 4), wording.number(change.after, 4), told(change)))
+        label = wording.titled(FIGURES[key].label, units) + ("*" if marked else "")
+        before, after = (FIGURES[key].shown(value, 4) for value in (change.before, change.after))
+        rows.append((label, before, after, told(key, change)))
     return rows
 
 
-def told(change: Change) -> str:
+def told(key: str, change: Change) -> str:
     """A change in words. One within the tolerance gets no sign and no size."""
     if math.isnan(change.change):
         return wording.NOTHING
+    if math.isinf(change.tolerance):
+        return "not certified"
     if not change.significant:
         return "no change" if is_nil(change) else f"within accuracy (±{wording.number(change.tolerance, 2)})"
     share = (
         f" ({wording.signed(100 * change.change / change.before, '%', 2)})" if change.before > 1e-9 else ""
     )
-    return wording.signed(change.change) + share
+    return f"{'+' if change.change > 0 else ''}{FIGURES[key].shown(change.change)}{share}"
 
 
 def is_nil(change: Change) -> bool:

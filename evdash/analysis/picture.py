@@ -100,16 +100,27 @@ def playback(result: Result) -> Playback:
 
 def difference(before: Result, after: Result) -> Difference:
     """The difference map. Parts are matched by id, and a new one counts from 0."""
-    old, new = totals(before), totals(after)
-    old_noise, new_noise = accuracy.picture_tolerance(before, old), accuracy.picture_tolerance(after, new)
+    changes = _combined(before, after, totals(before)._asdict(), totals(after)._asdict(), np.subtract)
+    clear = zip(changes, noise(before, after), strict=True)
+    return Difference(*(np.where(np.abs(change) > tolerance, change, 0.0) for change, tolerance in clear))
 
-    def change(field: str, part: str) -> Floats:
-        was, now = getattr(before.scenario, part), getattr(after.scenario, part)
-        step: Floats = getattr(new, field) - _matched(getattr(old, field), was, now)
-        noise = new_noise[field] + _matched(old_noise[field], was, now)
-        return np.where(np.abs(step) > noise, step, 0.0)
 
-    return Difference(*(change(field, f"{field.split('_')[0]}s") for field in Difference._fields))
+def noise(before: Result, after: Result) -> Difference:
+    """The tolerance of each figure of the difference map."""
+    old = accuracy.picture_tolerance(before, after, totals(before))
+    return _combined(before, after, old, accuracy.picture_tolerance(after, before, totals(after)), np.add)
+
+
+def _combined(
+    before: Result, after: Result, old: dict[str, Floats], new: dict[str, Floats], combine: np.ufunc
+) -> Difference:
+    def figure(field: str) -> Floats:
+        parts = f"{field.partition('_')[0]}s"
+        was = _matched(old[field], getattr(before.scenario, parts), getattr(after.scenario, parts))
+        combined: Floats = combine(new[field], was)
+        return combined
+
+    return Difference(*map(figure, Difference._fields))
 
 
 def _matched(

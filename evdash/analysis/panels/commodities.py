@@ -28,10 +28,10 @@ def energy_panel(view: View, measure: str = "range") -> list[Block]:
     if not demand.served[demand.electric].any():
         return [Nothing("No battery in use", "No served trip is made by a vehicle with an energy limit.")]
     y = charts.axis("Energy", view.result.scenario.units.energy or "energy units")
-    note = "mean use per trip, summed over all commodities"
+    note = "mean use, summed over commodities"
     whole = _single(view, "Energy profile (η)", note, profiles.energy_profile, y)
     if measure == "per_trip":
-        note = "mean over all electric vehicles that depart"
+        note = "mean over electric vehicles"
         return [whole, _single(view, "Energy per trip", note, profiles.energy_per_trip, y)]
     group = "electric" if view.group == "all" else view.group
     return [whole, _per_commodity(view, group, "Energy use", measure, profiles.commodity_energy, y)]
@@ -119,7 +119,7 @@ def _per_commodity(
     if len(rest):
         others = getattr(spread_of(result, rest), field)
         traces.append(charts.line(times, others, f"{len(rest):,} others", NEUTRAL, line={"dash": "dash"}))
-    note = "mean, shaded from minimum to maximum" if measure == "range" else f"{measure} over the used walks"
+    note = "mean and range" if measure == "range" else f"{measure} over the used walks"
     return Plot(f"{title} per commodity", view.note(note), view.over_departures(traces, y))
 
 

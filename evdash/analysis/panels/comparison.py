@@ -9,6 +9,7 @@ from evdash.analysis import charts, labels, wording
 from evdash.analysis.compare import (
     ON_SAME_TRIPS,
     OUTCOMES,
+    SAME_TRIPS_NOTE,
     Change,
     Comparison,
     figure_rows,
@@ -41,7 +42,12 @@ def figures(comparison: Comparison) -> list[Block]:
     warnings = [f"{who}: {wording.verdict(result)}" for who, result in sides if not result.converged]
     return [
         *([Notes("Take care", warnings, warning=True)] if warnings else []),
-        Table("Against the baseline", "", ["", "Baseline", "Now", "Change"], rows),
+        Table(
+            "Against the baseline",
+            SAME_TRIPS_NOTE * serves_others(comparison),
+            ["", "Baseline", "Now", "Change"],
+            rows,
+        ),
         Notes("Who is compared", findings(comparison)),
         Notes("What differs", comparison.differences or ["Nothing that affects a result."]),
     ]
@@ -65,7 +71,7 @@ def badge(key: str, change: Change) -> Cell:
 
 def basis(key: str, comparison: Comparison) -> str:
     """What to say beside a change that does not cover all the trips in its figure."""
-    return "same trips" if key in ON_SAME_TRIPS and serves_others(comparison) else ""
+    return "on the same trips" if key in ON_SAME_TRIPS and serves_others(comparison) else ""
 
 
 def winners(view: View, comparison: Comparison) -> list[Block]:
@@ -93,7 +99,9 @@ def winners(view: View, comparison: Comparison) -> list[Block]:
         return [Notes("Nobody clearly gains or loses", findings(comparison))]
     cut = sum(len(groups[word]) for word in listed) > len(rows)
     note = "the largest of each kind; the CSV export has all" if cut else ""
-    table = Table("Who gains and who loses", note, ["Trip", "Trips", f"Cost per trip ({units})"], rows)
+    table = Table(
+        "Who gains and who loses", note, ["Trip", "Trips", f"Change in cost per trip ({units})"], rows
+    )
     return [_histogram(view, comparison, units), table]
 
 
@@ -101,7 +109,7 @@ def _histogram(view: View, comparison: Comparison, units: str) -> Plot:
     found = outcomes(comparison)
     clear = np.isin(found.outcome, (_GAINS, _LOSES))
     unclear = found.trips[found.outcome == OUTCOMES.index("no clear change")].sum()
-    note = f"{wording.counted(unclear, 'trip')} without a clear change left out"
+    note = f"no clear change for {wording.counted(unclear, 'trip')}"
     if not clear.any():
         words = [word for word in OUTCOMES if (found.outcome == OUTCOMES.index(word)).any()]
         shades = {"newly served": colour(2), "newly stranded": WORSE}
@@ -133,7 +141,7 @@ def _histogram(view: View, comparison: Comparison, units: str) -> Plot:
     figure = charts.figure(
         traces, x=x, y=charts.axis("Trips"), theme=view.theme, barmode="overlay", showlegend=True
     )
-    return Plot("Gains and losses on the same trips", note, figure)
+    return Plot("Gains and losses", note, figure)
 
 
 def side_by_side(columns: Sequence[tuple[str, Result, Comparison | None]]) -> Table:
@@ -148,7 +156,8 @@ def side_by_side(columns: Sequence[tuple[str, Result, Comparison | None]]) -> Ta
             else:
                 change = badge(key, comparison.changes[key])
                 mark = "*" if basis(key, comparison) and change.text else ""
-                cells.append(Cell(change.text + mark, change.tone, above=value))
+                text = "≈" if change.tone == "muted" and change.text else change.text
+                cells.append(Cell(text + mark, change.tone, above=value))
         rows.append(Row(cells))
     gaps = [
         wording.percent(result.gap)
@@ -157,5 +166,10 @@ def side_by_side(columns: Sequence[tuple[str, Result, Comparison | None]]) -> Ta
         for _, result, _ in columns
     ]
     others = any(comparison and serves_others(comparison) for _, _, comparison in columns)
-    note = "* change on the trips that both serve" if others else ""
-    return Table("Side by side", note, ["", *(name for name, _, _ in columns)], [*rows, Row(["Gap", *gaps])])
+    note = " · ".join(["≈ no clear change"] * (len(columns) > 1) + [SAME_TRIPS_NOTE] * others)
+    return Table(
+        "Side by side",
+        note,
+        ["", *(wording.shortened(name, 40) for name, _, _ in columns)],
+        [*rows, Row(["Gap", *gaps])],
+    )

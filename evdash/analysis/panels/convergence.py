@@ -41,7 +41,7 @@ def panel(history: Sequence[Iteration], target_gap: float | None, theme: Theme =
     return [
         Plot(
             "Distance from equilibrium (QoPI)",
-            f"{figures} · {'large dots: certified' if last.certified else 'estimates so far'}",
+            f"{figures} · {'certified' if last.certified else 'estimates'}",
             _logarithmic(distance, steps, "Excess cost (share)", theme),
         ),
         Plot(

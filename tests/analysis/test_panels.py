@@ -1,0 +1,217 @@
+"""Every panel on ordinary, odd and hostile scenarios, without a browser."""
+
+import json
+import math
+import re
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import plotly.graph_objects as go
+import pytest
+
+import evdash
+from benchmarks.generator import random_scenario
+from evdash.analysis import selection, wording
+from evdash.analysis.markup import blocks_html, tiles_html
+from evdash.analysis.panels import commodities, comparison, convergence, stations, stranded, walks
+from evdash.analysis.panels.blocks import LARGEST, Colours, Plot, View
+from evdash.analysis.panels.tiles import tiles
+from evdash.analysis.report import report
+from tests.analysis import cases
+
+PANELS = [
+    (walks.panel, walks.MEASURES),
+    (commodities.energy_panel, commodities.ENERGY_MEASURES),
+    (commodities.time_panel, commodities.TIME_MEASURES),
+    (stations.panel, stations.MEASURES),
+    (stranded.panel, stranded.MEASURES),
+]
+
+
+def all_blocks(view):
+    blocks = [block for panel, measures in PANELS for measure in measures for block in panel(view, measure)]
+    blocks += convergence.panel(view.result.history, view.result.target_gap)
+    if view.baseline:
+        compared = evdash.compare(view.baseline, view.result)
+        columns = [("Old", view.baseline, None), (view.result.scenario.name, view.result, compared)]
+        blocks += [*comparison.figures(compared), *comparison.winners(view, compared)]
+        blocks.append(comparison.side_by_side(columns))
+    return blocks
+
+
+def figures_of(blocks):
+    return [block.figure for block in blocks if isinstance(block, Plot)]
+
+
+class Page(HTMLParser):
+    """The tags, attributes and visible text of some HTML."""
+
+    def __init__(self, markup):
+        super().__init__()
+        self.tags, self.attributes, self.text, self.scripts = [], [], "", []
+        self.feed(markup)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.attributes += attributes
+
+    def handle_data(self, data):
+        if self.cdata_elem == "script":
+            self.scripts.append(data)
+        elif not self.cdata_elem:
+            self.text += data
+
+
+@pytest.fixture(scope="module")
+def city():
+    return evdash.solve(evdash.load("sioux-falls"), gap=1e-2)
+
+
+def test_plotly_accepts_every_figure_and_each_axis_has_a_title(town, all_served):
+    figures = figures_of(all_blocks(View(town, all_served, theme="dark")))
+    assert len(figures) > 35
+    for figure in {json.dumps(figure): figure for figure in figures}.values():
+        layout = go.Figure(figure).layout
+        assert not figure["data"] or (layout.xaxis.title.text and layout.yaxis.title.text)
+
+
+def odd_scenarios():
+    town = cases.town()
+    yield "all stranded", town | {"demand": town["demand"][3:]}
+    yield "no demand", town | {"demand": []}
+    yield "no trips", town | {"demand": [town["demand"][0] | {"rates": [0]}]}
+    yield "no roads", town | {"edges": []}
+    yield "only cars", town | {"demand": town["demand"][:1], "stations": []}
+    yield "switched off", town | {"stations": [town["stations"][0] | {"enabled": False}]}
+    yield "no modes", town | {"stations": [town["stations"][0] | {"modes": []}]}
+    yield "no time", town | {"edges": [edge | {"time": 0, "capacity": None} for edge in town["edges"]]}
+    yield "queue for days", cases.town(plugs=0.01)
+    yield "blank", town | dict.fromkeys(("nodes", "edges", "stations", "vehicles", "demand"), ())
+
+
+@pytest.mark.parametrize("content", [pytest.param(content, id=name) for name, content in odd_scenarios()])
+def test_odd_scenarios_draw_without_nan_or_warnings(solved, town, content, recwarn):
+    result = solved(content, gap=1e-3)
+    for view in (View(result, town), View(town, result)):
+        blocks = all_blocks(view)
+        json.dumps(figures_of(blocks), allow_nan=False)
+        assert not re.search(r"\b(nan|inf|None)\b", Page(blocks_html(blocks)).text)
+    assert "Certificate" in report(result, baseline=town)
+    assert [len(evdash.table(result, name)) for name in ("edges", "demand")] == [
+        len(content["edges"]),
+        len(content["demand"]),
+    ]
+    assert [warning for warning in recwarn if warning.category is RuntimeWarning] == []
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_tables_of_random_scenarios_add_up(seed):
+    result = evdash.solve(random_scenario(seed, small=True), gap=1e-2)
+    summary, edges, modes, by_walk, demand = (
+        evdash.table(result, name) for name in ("summary", "edges", "modes", "walks", "demand")
+    )
+    assert by_walk.trips.sum() + demand.stranded.sum() == pytest.approx(demand.trips.sum())
+    assert by_walk.trips @ by_walk.price == pytest.approx(edges.toll_revenue.sum() + summary.revenue[0])
+    assert by_walk.trips @ by_walk.energy_charged == pytest.approx(modes.energy.sum())
+    waited = (edges.vehicles * edges.mean_delay).sum() + (modes.stops * modes.mean_wait).sum()
+    assert (demand.trips * demand.mean_wait).sum() == pytest.approx(waited, rel=0.01, abs=1e-6)
+    json.dumps(figures_of(all_blocks(View(result))), allow_nan=False)
+
+
+def test_a_city_shows_its_largest_walks_and_sums_the_rest(city):
+    inflows = walks.panel(View(city))[0].figure["data"]
+    assert len(inflows) == LARGEST + 1
+    assert (
+        len({trace["name"] for trace in inflows}) == len({trace["line"]["color"] for trace in inflows}) == 7
+    )
+    times = city._traffic.flow.times
+    drawn = sum(trace["y"][i] * (times[i + 1] - times[i]) for trace in inflows for i in range(len(times) - 1))
+    assert drawn == pytest.approx(evdash.table(city, "walks").trips.sum(), rel=1e-5)
+
+
+def test_a_baseline_is_overlaid_and_a_caveat_names_other_trips(town, more_plugs, all_served):
+    wait = stations.panel(View(more_plugs, town), "wait")[0].figure["data"]
+    assert [max(trace["y"]) for trace in wait] == pytest.approx([0, 20], abs=0.5)
+    assert "other trips" not in commodities.time_panel(View(more_plugs, town))[0].note
+    assert "other trips" in commodities.time_panel(View(all_served, town))[0].note
+
+
+def test_a_series_keeps_its_colour_when_its_rank_changes():
+    colours = Colours()
+    first, second = colours.of(["walk:a", "walk:b"])
+    again = Colours(colours.known).of(["walk:c", "walk:b", "walk:a"])
+    assert again[1:] == [second, first]
+    assert len(set(again)) == 3
+
+
+@pytest.mark.parametrize(
+    ("selected", "edges", "chargers"),
+    [
+        ({"kind": "station", "id": "hub"}, ["ab", "bc"], ["hub"]),
+        ({"kind": "demand", "id": "near"}, ["ab"], []),
+        ({"kind": "edge", "id": "bc"}, ["ab", "bc"], ["hub"]),
+        ({"kind": "node", "id": "d"}, ["ad"], []),
+        ({"kind": "demand", "id": "short"}, [], []),
+        ({"kind": "station", "id": "gone"}, [], []),
+    ],
+)
+def test_a_selection_highlights_its_walks(town, selected, edges, chargers):
+    assert selection.highlight(town, selected)[:2] == (edges, chargers)
+
+
+def test_a_selected_walk_is_found_again_in_the_next_result(town, all_served):
+    row = walks.panel(View(town, group="charging"), "list")[1].rows[0]
+    listed = walks.panel(View(all_served, selection=row.selection), "list")[1].rows
+    assert [(each.selection["steps"], each.selected) for each in listed] == [
+        (["ab", "hub/dc/4min", "bc"], True)
+    ]
+
+
+@pytest.mark.parametrize("name", [cases.HOSTILE[0], "\"'><img src=x onerror=alert(1)>", "<b>%{x}$a$ &amp;"])
+def test_hostile_names_stay_text(solved, name):
+    def drawn(text):
+        before, after = (solved(cases.named(text, plugs=plugs)) for plugs in (2, 4))
+        blocks = all_blocks(View(after, before))
+        strip = tiles_html(tiles(after, evdash.compare(before, after)))
+        return figures_of(blocks), Page(blocks_html(blocks) + strip), Page(report(after, baseline=before))
+
+    figures, *pages = drawn(name)
+    for hostile, harmless in zip(pages, drawn("harmless")[1:], strict=True):
+        assert hostile.tags == harmless.tags
+        assert [key for key, _ in hostile.attributes] == [key for key, _ in harmless.attributes]
+        assert name in hostile.text
+    for trace in (trace for figure in figures for trace in figure["data"]):
+        trace.pop("meta", None), trace.pop("customdata", None), trace.pop("hovertemplate", None)
+    assert wording.plain(name[:10]) in json.dumps(figures, ensure_ascii=False).replace('\\"', '"')
+    assert not re.search(r"[<>$]|%\{", json.dumps(figures))
+
+
+def test_the_report_is_complete_and_self_contained(town, all_served):
+    page = Page(report(all_served, baseline=town))
+    for words in ("Equilibrium, gap", "Certified gap", "Fleet", "Newly served: 5 trips", "dc plugs 2 → 8"):
+        assert words in page.text
+    assert page.tags.count("svg") == 2
+    assert page.tags.count("polyline") == 2 * len(town.scenario.edges)
+    links = [value for key, value in page.attributes if key in ("src", "href")]
+    assert all(link.startswith(("#", "data:")) for link in links)
+
+
+def test_the_report_does_not_call_a_missed_target_an_equilibrium(town):
+    text = Page(report(replace(town, status="time_limit", gap=0.02))).text
+    assert "Not an equilibrium: the solve reached the time limit at a gap of 2 %" in text
+    assert "Equilibrium, gap" not in text
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (24.14, "24.1"),
+        (999.6, "1,000"),
+        (12345.6, "12,346"),
+        (-0.0042, "−0.0042"),
+        (1e-15, "0"),
+        (math.nan, "–"),
+    ],
+)
+def test_numbers(value, text):
+    assert wording.number(value) == text
