@@ -80,7 +80,10 @@ def _import(
     from evdash.formats import import_scenario
 
     if out is not None:
-        check_writable(out, inputs=[*sources, stations])
+        # Within a source folder, only an earlier scenario may be replaced.
+        within = any(source.resolve() in out.resolve().parents for source in sources)
+        data = within and not out.name.lower().endswith((".json", ".json.gz"))
+        check_writable(out, inputs=[*sources, stations, out if data else None])
     # The report says which files were in a guessed code page, so the log need not.
     logging.getLogger("evdash").addHandler(logging.NullHandler())
     imported = import_scenario(

@@ -72,14 +72,18 @@ class Header:
     def __init__(self, titles: Sequence[str]) -> None:
         self.titles = list(titles)
         self._columns: dict[str, list[Column]] = {}
-        for position, title in enumerate(titles):
-            title = unicodedata.normalize("NFKC", title)
+        remarked: dict[str, list[Column]] = {}
+        for position, written in enumerate(titles):
+            title = unicodedata.normalize("NFKC", written)
             bracket = _BRACKETS.search(title)
+            unit = unit_of(bracket[1]) if bracket else None
             # GMNS marks a publisher's own fields with "opt_".
             key = word(re.sub(r"(?i)^\s*opt[_ ]", "", _BRACKETS.sub("", title)))
-            self._columns.setdefault(key, []).append(
-                Column(position, unit_of(bracket[1]) if bracket else None)
+            (remarked if bracket and not unit else self._columns).setdefault(key, []).append(
+                Column(position, unit)
             )
+        # "Name (French)" gives way to "Name".
+        self._columns = remarked | self._columns
 
     def matches(self, names: str) -> list[Column]:
         """The columns under the best of the space-separated names: several only if it is repeated."""

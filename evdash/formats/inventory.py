@@ -145,7 +145,7 @@ def _add_text(found: Inventory, file: Text, report: Report) -> None:
 
 def _any_table(file: Text, report: Report) -> Table | None:
     """TNTP's node files look like tab-separated values, but pad with tabs and end their rows with ";"."""
-    padded = re.search(r"\s;[ \t]*\n|\t \t", file.text[:2000]) and not re.search(
+    padded = re.search(r"[ \t]\S*;[ \t]*\n|\t \t", file.text[:2000]) and not re.search(
         r";[ \t]*[^\s;]", file.text[:2000]
     )
     table = tntp.spaced_table(file) if padded or file.name.lower().endswith(".tntp") else None

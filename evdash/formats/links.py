@@ -153,7 +153,8 @@ def _speeds(table: Table, kept: Flags, report: Report) -> tuple[Floats, Floats]:
     mark = table.decimal_mark(columns.SPEED)
 
     def read(cell: str) -> tuple[float, float] | None:
-        value = cells.number(cell, mark)
+        # To OpenStreetMap "none" is no limit, and not a blank.
+        value = None if cell.strip() == "none" else cells.number(cell, mark)
         if value is not None:
             return None if value < 0 else (value if 0 < value < np.inf else np.nan, np.nan)
         limit = speed_limit(cell) or np.nan

@@ -3,8 +3,8 @@
 import numpy as np
 
 from evdash.errors import InputError
-from evdash.formats import columns, gmns, osm, paper, tntp
-from evdash.formats.draft import Draft, Site, objects
+from evdash.formats import columns, gmns, paper, tntp
+from evdash.formats.draft import Draft, objects
 from evdash.formats.inventory import Inventory
 from evdash.formats.links import read_lines, read_links
 from evdash.formats.nodes import add_nodes, positions
@@ -18,9 +18,10 @@ def network_kind(found: Inventory) -> str:
     """Which format holds the network. There must be exactly one."""
     files = {kind: found.names(kind) for kind in (tntp.NET, paper.EDGES)}
     files[OSM] = found.osm.names[:1] if found.osm.roads else []
-    files[SCENARIO] = list(found.scenarios)
     # Publishers put the same links beside a TNTP file as GeoJSON or CSV.
     files[TABLES] = [] if files[tntp.NET] else [table.name for table in _link_tables(found)]
+    # A scenario beside a network is likely what an earlier import made of it.
+    files[SCENARIO] = [] if any(files.values()) else list(found.scenarios)
     names = [name for listed in files.values() for name in listed]
     if len(names) > 1:
         raise InputError(
@@ -42,10 +43,8 @@ def network_kind(found: Inventory) -> str:
 _CONTENTS = dict.fromkeys(("afdc", "bnetza"), "stations") | {"matrix": "demand", "other": "not needed"}
 
 
-def read_network(kind: str, found: Inventory, sites: list[Site], report: Report) -> Draft:
-    """A network in real units, with its nodes."""
-    if kind == OSM:
-        return osm.read_roads(found.osm, sites, report)
+def read_network(kind: str, found: Inventory, report: Report) -> Draft:
+    """A TNTP net file or a table of links, with its nodes."""
     config = gmns.read_config(_only(found.of("config"), "config"))
     if kind == tntp.NET:
         draft = tntp.read_net(found.texts[kind][0], report)

@@ -32,8 +32,8 @@ def read_chargers(extract: Extract, sieve: Sieve) -> None:
         mapped.read(name, x, y, tags, sieve)
 
 
-def read_roads(extract: Extract, sites: Sequence[Site], report: Report) -> Draft:
-    """The largest connected part, with one edge from each junction or station to the next."""
+def read_roads(extract: Extract, sites: Sequence[Site], named: set[str], report: Report) -> Draft:
+    """The largest connected part, with one edge from each junction, station or named node to the next."""
     import osmnx
 
     report.add(
@@ -54,6 +54,7 @@ def read_roads(extract: Extract, sites: Sequence[Site], report: Report) -> Draft
     for *_, road in graph.edges(data=True):
         road["hours"] = road["length"] / 1000 / road.pop("kmh")
     _mark_stops(graph, sites)
+    graph.add_nodes_from([node for node in graph if str(node) in named], stop=True)
     points = len(graph)
     graph = osmnx.simplify_graph(
         graph, node_attrs_include=["stop"], remove_rings=False, edge_attr_aggs=_JOINED

@@ -15,7 +15,7 @@ from evdash.formats.report import Report, many, some
 from evdash.formats.roads import drop_self_loops
 from evdash.formats.sources import Text, title_of
 
-EDGES, COMMODITIES = "paper edges", "paper commodities"
+EDGES, COMMODITIES = "the paper's edges", "the paper's commodities"
 
 _EDGE_LABEL = re.compile(r"(?im)^\s*#.*(\bnu\s+tau\b|edgeCapacity\s+edgeTravelTime)")
 _COMMODITY_LABEL = re.compile(r"(?im)^\s*#.*\btime_?0\s+time_?1")

@@ -29,6 +29,7 @@ from evdash.scenario.units import significant
 Given = str | Path | Source
 Entry = dict[str, Any]
 
+_NO_STATIONS = "There are no charging stations yet: vehicles that run short count as stranded."
 _SYNTHETIC = " (synthetic demand)"
 
 
@@ -66,25 +67,35 @@ def run_import(
     if sieve.sites:
         scenario = with_sites(scenario, sieve.sites, report)
     if not scenario.stations and kind not in (networks.SCENARIO, paper.EDGES):
-        report.say(
-            "assumed", "There are no charging stations yet: vehicles that run short count as stranded.", 0
-        )
+        report.say("assumed", _NO_STATIONS, 0)
     findings = sorted(report.findings, key=lambda finding: list(HEADINGS).index(finding.kind))
-    notes = [finding.text for finding in findings if finding.kind == "assumed"]
-    return Imported(scenario.replace(notes=[*scenario.notes, *notes]), tuple(findings))
+    notes = [note for note in scenario.notes if note != _NO_STATIONS or not sieve.sites]
+    notes += [finding.text for finding in findings if finding.kind == "assumed"]
+    return Imported(scenario.replace(notes=notes), tuple(findings))
 
 
 def _real(
     kind: str, found: Inventory, sites: list[Site], given: GivenUnits, max_pairs: int, report: Report
 ) -> Scenario:
-    draft = networks.read_network(kind, found, sites, report)
+    trips = _read_trips(found, given, report)
+    if kind == networks.OSM:
+        named = {site.node for site in sites} | set(
+            () if trips is None else [*trips["origin"].unique(), *trips["destination"].unique()]
+        )
+        draft = osm.read_roads(found.osm, sites, named, report)
+        if given != GivenUnits():
+            report.say(
+                "warning", "The units that you named do not apply to OpenStreetMap, which has its own."
+            )
+        given = GivenUnits(draft.units.length, draft.units.time)
+    else:
+        draft = networks.read_network(kind, found, report)
     roads.drop_useless(draft, report)
     _require_roads(draft, found)
     zones = zones_of(draft, found.of("zones"))
     locate(draft, sites, report)
-    roads.complete(draft, GivenUnits() if kind == networks.OSM else given, report)
+    roads.complete(draft, given, report)
 
-    trips = _read_trips(found, given, report)
     synthetic = trips is None
     clock = defaults.START_CLOCK if trips is None else demand.start_clock(trips)
     trips = synthetic_trips(draft, report) if trips is None else demand.drivable(trips, draft, zones, report)
@@ -238,6 +249,8 @@ def _tell_unused(found: Inventory, kind: str, report: Report) -> None:
         unfit += found.names(paper.COMMODITIES)
     if kind in (paper.EDGES, networks.SCENARIO):
         unfit += found.names(tntp.TRIPS, "demand", "matrix")
+    if kind != networks.SCENARIO:
+        unfit += found.scenarios
     if kind in (networks.OSM, networks.SCENARIO):
         unfit += found.names("nodes")
     report.add("warning", len(unfit), "file", f"of no use with this network, and left out: {some(unfit)}.")

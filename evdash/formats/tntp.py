@@ -17,7 +17,7 @@ from evdash.formats.sources import Text, title_of
 from evdash.formats.table import Floats, Table
 from evdash.formats.trips import trip_frame
 
-NET, TRIPS, FLOWS = "tntp net", "tntp trips", "tntp flows"
+NET, TRIPS, FLOWS = "TNTP links", "TNTP trips", "TNTP flows"
 
 _STANDARD = ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll"]
 _TAG = re.compile(r"^[ \t]*<([^>\n]+)>([^\n]*)", re.MULTILINE)
@@ -65,7 +65,7 @@ def read_net(file: Text, report: Report) -> Draft:
     rows = _link_rows(file)
     comments = [match[0] for match in _COMMENT.finditer(file.text, 0, 20_000)]
     headers = [header for comment in comments if (header := _link_header(comment))]
-    table = _table(file.name, "edges", _titles(headers), rows)
+    table = _table(file.name, "edges", _titles(file.text), rows)
     _check_count(file, tags, len(table), report)
 
     source, target = (table.ids(names, required=True) for names in (columns.TAIL, columns.HEAD))
@@ -201,8 +201,11 @@ def _link_header(comment: str) -> Header | None:
     return header if header.has(columns.CAPACITY, columns.LENGTH, columns.TIME) else None
 
 
-def _titles(headers: list[Header]) -> list[str]:
-    """The standard order, unless the last header plainly gives another."""
+def _titles(text: str) -> list[str]:
+    """The standard order, unless a comment line plainly gives another. <ORIGINAL HEADER> may be outdated."""
+    headers = [
+        header for line in re.findall(r"(?m)^[ \t]*(~.*)", text[:20_000]) if (header := _link_header(line))
+    ]
     if not headers or not headers[-1].has(columns.TAIL, columns.HEAD):
         return _STANDARD
     return headers[-1].titles

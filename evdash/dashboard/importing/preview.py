@@ -21,7 +21,8 @@ def preview(imported: Imported) -> dict[str, Any]:
         "name": imported.scenario.name,
         "credit": imported.scenario.description,
         "sizes": [
-            [round(count), noun + "s" * (count != 1)] for noun, count in sizes(imported.scenario).items()
+            [round(count), noun.replace("edge", "road") + "s" * (count != 1)]
+            for noun, count in sizes(imported.scenario).items()
         ],
         "report": [section for section in report if section["lines"]],
         "sketch": _sketch(imported.scenario),
