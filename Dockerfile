@@ -5,8 +5,10 @@ ENV PIP_DISABLE_PIP_VERSION_CHECK=1 \
 
 WORKDIR /src
 COPY requirements.lock ./
+# dash-cytoscape is pure Python, and has no wheel.
 RUN python -m venv /opt/evdash \
-    && /opt/evdash/bin/pip install --require-hashes --only-binary :all: --requirement requirements.lock
+    && /opt/evdash/bin/pip install --require-hashes --only-binary :all: --no-binary dash-cytoscape \
+        --use-pep517 --requirement requirements.lock
 
 COPY pyproject.toml README.md ./
 COPY assets assets

@@ -32,6 +32,15 @@ class _CheckedBytes:
         return None
 
 
+def _in_plain_words(record: logging.LogRecord) -> bool:
+    """The backend logs a traceback, on the root logger, for an empty entry or a full disk."""
+    if record.exc_info and Path(record.pathname).parent.name == "cachelib":
+        error = record.exc_info[1]
+        cause = f"cannot be used ({error.strerror})" if isinstance(error, OSError) else "is damaged"
+        record.msg, record.args, record.exc_info = f"A cache entry {cause}, and is ignored.", (), None
+    return True
+
+
 class Cache:
     """Bytes by key, seen by every worker and bounded on disk. Any entry may vanish at any time."""
 
@@ -39,6 +48,7 @@ class Cache:
         self._folder = folder
         self._limit = limit_bytes
         self._written = 0
+        logging.getLogger().addFilter(_in_plain_words)
         try:
             self._files = FileSystemCache(str(folder), threshold=0, default_timeout=0)
         except OSError as error:

@@ -10,6 +10,11 @@ from evdash.runs.lab import Lab
 from evdash.settings import Settings
 
 
+@pytest.fixture(scope="session", autouse=True)
+def compiled():
+    solver.warm_up()
+
+
 @pytest.fixture
 def open_lab(tmp_path):
     """Opens the test's data folder, as often as needed: each Lab stands for one worker or one start."""

@@ -10,8 +10,8 @@ def toy(name="Toy"):
     return evdash.load(instance_paths()["example1-c"]).replace(name=name)
 
 
-def eventually(look, seconds=300):
-    """The first true answer. The patience is for a first run, which compiles the solver."""
+def eventually(look, seconds=60):
+    """The first true answer."""
     deadline = time.monotonic() + seconds
     while not (seen := look()):
         assert time.monotonic() < deadline, "it never happened"

@@ -125,7 +125,7 @@ def test_cities_leave_a_slot_for_small_solves(open_lab, held, monkeypatch):
 
 def test_a_solve_that_only_looked_quick_gives_way_and_goes_on_later(open_lab, held):
     lab = open_lab(solve_slots=2, quick_seconds=0.05)
-    start(lab.desk("a"), "slow a", gap=1e-7)
+    first = start(lab.desk("a"), "slow a", gap=1e-7)
     eventually(lambda: [job.lane for job in lab.storage.queue.active()] == ["long"])
     slow = start(lab.desk("b"), "slow b", gap=1e-7)
     begun(held, 2)
@@ -134,7 +134,7 @@ def test_a_solve_that_only_looked_quick_gives_way_and_goes_on_later(open_lab, he
     assert ended(lab.desk("c"), small).state == "done"
     assert lab.desk("b").solves.poll(slow.id).state == "queued"
 
-    held[0].go.set()
+    lab.desk("a").solves.cancel(first.id)
     assert begun(held, 4).name == "slow b"
 
 
