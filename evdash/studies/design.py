@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from evdash.analysis import wording
 from evdash.errors import InputError
-from evdash.scenario.chargers import CHARGERS, charger_mode
-from evdash.scenario.models import Mode, Scenario, Station, changed
+from evdash.scenario.chargers import charger_mode
+from evdash.scenario.models import Mode, Scenario, Station
 from evdash.studies.outcome import Stored
 
 _PREFIX = "new-"
@@ -63,8 +63,9 @@ def choose_design(scenario: Scenario, charger: str | None, plugs: int | None, *,
 
 
 def _from_catalogue(scenario: Scenario) -> Mode:
-    modes = [charger_mode(scenario, name) for name in _PREFERRED if name in CHARGERS]
-    modes += [changed(modes[0], id=name) for vehicle in scenario.vehicles for name in vehicle.modes or ()]
+    modes = [charger_mode(scenario, name) for name in _PREFERRED]
+    wanted = (name for vehicle in scenario.vehicles for name in vehicle.modes or ())
+    modes += [modes[0].model_copy(update={"id": name}) for name in wanted]
     return max(modes, key=lambda mode: _users(scenario, (mode,)))
 
 
@@ -80,7 +81,7 @@ def _speed(mode: Mode) -> float:
 
 
 def _with_plugs(mode: Mode, plugs: float) -> Mode:
-    return changed(mode, plugs=plugs, capacity=None)
+    return mode.model_copy(update={"plugs": float(plugs), "capacity": None})
 
 
 def _size(mode: Mode) -> str:

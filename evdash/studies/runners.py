@@ -1,11 +1,11 @@
 """Where a study's solves run: Dask's threads on this machine, or a Dask cluster."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
 from threading import Event
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any, Protocol
 
 import dask.threaded
@@ -18,6 +18,7 @@ from evdash.studies.jobs import Finished, Job, Restart, Stop, failure, perform, 
 
 Receiver = Callable[[Job, Finished], None]
 
+_POLL_SECONDS = 0.05
 CONNECT_SECONDS = 3
 WORKER_SECONDS = 60
 """How long a study waits for a cluster that has no worker."""
@@ -75,22 +76,17 @@ class _Cluster:
         self.scenario = client.submit(parse, dumps(scenario), pure=False)
 
     def __call__(self, jobs: Sequence[Job], restart: Restart | None, receive: Receiver) -> None:
-        from distributed import wait
-
-        submit = partial(self.client.submit, pure=False)
-        try:
-            start = submit(restore, self.scenario, restart) if restart else None
-        except RuntimeError:  # the client closes itself when it loses the scheduler
-            raise self._lost() from None
+        submit = partial(self._ask, self.client.submit, pure=False)
+        start = submit(restore, self.scenario, restart) if restart else None
         waiting = {submit(perform, self.scenario, job, start): job for job in jobs}
         staffed = monotonic()
         while waiting and not self.stop.is_set():
-            with suppress(TimeoutError):
-                self._checked(partial(wait, list(waiting), timeout=0.5, return_when="FIRST_COMPLETED"))
-            done = [future for future in waiting if future.done()]
-            for future in done:
-                receive(waiting.pop(future), self._answer(future))
-            if done or self._checked(self.client.nthreads):
+            sleep(_POLL_SECONDS)
+            for future in [future for future in waiting if future.done()]:
+                # An error is a solve that took several workers down, or a worker without evdash.
+                answer = failure(future.exception()) if future.status == "error" else self._ask(future.result)
+                receive(waiting.pop(future), answer)
+            if self._ask(self.client.nthreads):
                 staffed = monotonic()
             elif monotonic() - staffed > WORKER_SECONDS:
                 raise InputError(
@@ -98,26 +94,11 @@ class _Cluster:
                     "`dask worker ADDRESS` where evdash is installed, then resume the study."
                 )
 
-    def _answer(self, future: Any) -> Finished:
-        if future.status == "error":
-            return failure(future.exception())
-        answer: Finished = self._checked(future.result)
-        return answer
-
-    def _checked(self, call: Callable[[], Any]) -> Any:
-        from distributed.client import FutureCancelledError, FuturesCancelledError
-
-        if self.client.status != "running":
-            raise self._lost()
-        try:
-            return call()
-        except TimeoutError:
-            raise
-        except (OSError, FutureCancelledError, FuturesCancelledError):
-            raise self._lost() from None
-
-    def _lost(self) -> InputError:
-        return InputError(
+    def _ask(self, call: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+        if self.client.status == "running":
+            with suppress(OSError, CancelledError):
+                return call(*arguments, **options)
+        raise InputError(
             "The connection to the Dask scheduler was lost. Start it again and resume the study."
         )
 

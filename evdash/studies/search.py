@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from functools import partial
+from statistics import median
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _PATIENCE = 8
 _TIGHTER = 10
 _TIGHT_EFFORT = 5.0
 _MOST_STEPS = 10
+_LEAST_SECONDS, _HARDEST = 20.0, 100
 
 
 class Search:
@@ -184,7 +186,7 @@ class Search:
             self._outcomes[plan], self._jobs[plan] = outcome, job
             return not plan or self._ranked()[:1] == [plan]
 
-        self._run(plans, self._question.gap, self._time_limit, take)
+        self._run(plans, self._question.gap, take)
 
     def _solve_tightly(self, plans: Sequence[Plan], gap: float) -> None:
         def take(plan: Plan, _job: Job, outcome: Outcome) -> bool:
@@ -193,17 +195,11 @@ class Search:
             self._tight[plan] = outcome if closer or earlier is None else earlier
             return False
 
-        self._run(plans, gap, self._time_limit, take)
+        self._run(plans, gap, take)
 
-    def _run(
-        self,
-        plans: Sequence[Plan],
-        gap: float,
-        limit: float | None,
-        take: Callable[[Plan, Job, Outcome], bool],
-    ) -> None:
+    def _run(self, plans: Sequence[Plan], gap: float, take: Callable[[Plan, Job, Outcome], bool]) -> None:
         """Each solve restarts from the best plan so far, of which most are neighbours."""
-        searching = gap == self._question.gap
+        searching, limit = gap == self._question.gap, self._limit()
         by_key = {json.dumps([gap, self._named(plan)]): plan for plan in plans}
         jobs = [
             Job(
@@ -224,6 +220,13 @@ class Search:
             return keep
 
         self._solves.run(jobs, receive, self._jobs.get(next(iter(self._ranked()), ())))
+
+    def _limit(self) -> float | None:
+        """Seconds for a solve, so that one hard plan cannot hold up the study."""
+        if not self._outcomes:
+            return self._time_limit
+        usual = max(self._outcomes[()].seconds, median(o.seconds for o in self._outcomes.values()))
+        return min(self._time_limit or np.inf, max(_LEAST_SECONDS, _HARDEST * usual))
 
     def _ranked(self) -> list[Plan]:
         solved = (

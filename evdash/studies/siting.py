@@ -72,8 +72,8 @@ class Siting:
     def steps(self) -> pd.DataFrame:
         """The best plan, built station by station. `rescued` and `gain` are what each step buys.
 
-        `gain` is the change in the objective, positive if welcome. For cost and time it counts the trips that
-        were served before the first step, because serving more trips must not look like a loss.
+        `gain` is the change in the objective, positive if welcome. Serving more trips must not look like a
+        loss, so a step that rescues some counts the cost or time of only those served with no new station.
         """
         rows, steps = [], self._findings.steps
         for before, step in zip((*steps[:1], *steps), steps, strict=False):
@@ -137,7 +137,8 @@ class Siting:
     def _gain(self, before: Outcome, after: Outcome) -> float:
         """0 where the change is within the solver's accuracy."""
         objective = self._question.objective
-        figure = "revenue" if objective == "revenue" else f"common_{objective}"
+        same_trips = _figure(before, "stranded") == _figure(after, "stranded")
+        figure = OBJECTIVES[objective] if objective == "revenue" or same_trips else f"common_{objective}"
         change = _figure(after, figure) - _figure(before, figure)
         if abs(change) <= before.doubt(after, OBJECTIVES[objective]):
             return 0.0

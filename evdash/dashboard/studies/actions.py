@@ -1,0 +1,139 @@
+"""What the panel's buttons do: start, stop, resume, download, and take a result to the workbench."""
+
+import json
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from dash import Dash, Input, State, dcc, html, set_props
+from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
+
+from evdash.dashboard import commands, ids, state
+from evdash.errors import InputError
+from evdash.runs.names import new_id
+from evdash.runs.studies import Study
+from evdash.scenario.models import Scenario
+from evdash.server.current import current_desk
+from evdash.spreadsheet import csv_bytes
+from evdash.studies.background import run_saved
+from evdash.studies.questions import SitingQuestion, SweepQuestion
+from evdash.studies.saved import stored_siting, stored_sweep
+from evdash.studies.siting import Siting
+from evdash.studies.sweeps import Sweep
+
+Request = dict[str, Any]
+
+
+def layout() -> list[Component]:
+    """The unseen parts."""
+    return [dcc.Store("studies-request"), dcc.Download("studies-download")]
+
+
+def button(
+    label: Any, action: str, study_id: str, classes: str = "chip", title: str | None = None, **more: Any
+) -> Component:
+    """A button that assets/studies.js turns into a request. It needs no id, so redrawing loses no click."""
+    request: dict[str, Any] = {"data-study": json.dumps({"do": action, "id": study_id, **more})}
+    named = {"title": title, "aria-label": title} if title else {}
+    return html.Button(label, className=classes, **request, **named)
+
+
+def siting_of(study: Study) -> Siting:
+    """A saved siting study as it stands."""
+    return stored_siting(current_desk().scenarios.get(study.scenario_id), study.spec, study.summary)
+
+
+def sweep_of(study: Study) -> Sweep:
+    """A saved sweep as it stands."""
+    desk = current_desk()
+    return stored_sweep(
+        desk.scenarios.get(study.scenario_id), study.spec, study.summary, desk.studies.rows(study.id)
+    )
+
+
+def start(
+    name: str, question: SitingQuestion | SweepQuestion, scenario: Scenario, workspace: state.Reference
+) -> None:
+    """Save a study, run it in the background and show it."""
+    desk = current_desk()
+    if question.size > (most := desk.settings.max_study_solves):
+        raise InputError(
+            f"This study may need {question.size:,} solves, and this server allows {most:,}. Ask for fewer."
+        )
+    kind, spec = (
+        "sweep" if isinstance(question, SweepQuestion) else "siting",
+        question.model_dump(mode="json"),
+    )
+    study = desk.studies.create(
+        kind, name, state.key_of(scenario), spec, workspace_id=(workspace and workspace["id"]) or None
+    )
+    _run(study)
+
+
+def register(app: Dash) -> None:
+    """Add the callback."""
+
+    @app.callback(Input("studies-request", "data"), State(ids.SCENARIO, "data"), prevent_initial_call=True)
+    def act(request: Request, edited: state.Reference) -> None:
+        if request["do"] not in _ACTIONS:
+            raise PreventUpdate
+        study = current_desk().studies.get(request["id"])
+        _ACTIONS[request["do"]](study, request | {"edited": edited})
+
+
+def show_study(study_id: str) -> None:
+    """From any server callback: open the tab on this study."""
+    set_props("studies-kind", {"value": current_desk().studies.get(study_id).kind})
+    commands.show_tab("studies")
+    _show(study_id)
+
+
+def _run(study: Study) -> None:
+    desk = current_desk()
+    desk.studies.run(study.id, partial(run_saved, settings=desk.settings))
+    _show(study.id)
+
+
+def _show(study_id: str) -> None:
+    set_props("studies-changed", {"data": {"id": study_id, "change": new_id()}})
+
+
+def _apply(study: Study, request: Request) -> None:
+    """A plan takes the place of another plan of the same study, and keeps any other edit."""
+    siting, edited = siting_of(study), state.scenario_of(request["edited"])
+    base = edited if edited and not is_current(siting, edited) else siting._scenario
+    sites = [(str(node), int(plugs)) for node, plugs in request["sites"]]
+    commands.replace_scenario(siting._question.design.build(base, sites), "Apply the suggested sites")
+
+
+def is_current(found: Siting | Sweep, edited: Scenario) -> bool:
+    """Whether the edited scenario is the study's own, or that with one of its plans applied."""
+    if isinstance(found, Siting):
+        old, design = found._scenario.stations, found._question.design
+        if all(design.made(station) for station in edited.stations[len(old) :]):
+            edited = edited.replace(stations=edited.stations[: len(old)])
+    return edited._fingerprint == found._scenario._fingerprint
+
+
+def _open(study: Study, request: Request) -> None:
+    sweep, point = sweep_of(study), int(request["point"])
+    scenario, name = sweep.scenario(point), sweep._points[point].title
+    commands.add_variant(name, scenario, show=True)
+    commands.notify(f'Opened as the variant "{name}". Undo goes back.')
+
+
+def _download(study: Study, _: Request) -> None:
+    table = (sweep_of if study.kind == "sweep" else siting_of)(study).table()
+    set_props(
+        "studies-download", {"data": dcc.send_bytes(csv_bytes(table), f"{study.kind}.csv", type="text/csv")}
+    )
+
+
+_ACTIONS: dict[str, Callable[[Study, Request], None]] = {
+    "stop": lambda study, _: current_desk().studies.stop(study.id),
+    "resume": lambda study, _: _run(study),
+    "apply": _apply,
+    "open": _open,
+    "download": _download,
+}
