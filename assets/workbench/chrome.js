@@ -97,7 +97,7 @@ export function startChrome() {
   watch(["status", "tool"], showHint);
   watch(["tool"], showTool);
   watch(["steps", "pending"], showSteps);
-  watch(["baseline", "result", "scenario", "progress", "map", "playing", "time"], showBaseline);
+  watch(["baseline", "result", "scenario", "progress", "map", "frame"], showBaseline);
   watch(["presenting", "wide"], showView);
   watch(["page"], ({ page }) => [...byId("pages").children].forEach(({ id }) => press(id, id === `page-${page}`)));
   watch(["workspace"], ({ workspace }) => {

@@ -1,6 +1,6 @@
 // Every click, key and panel request is a command: {do: name, ...}. Those that only change the view are
 // handled in the browser; the rest go to the server's queue (evdash/dashboard/actions.py).
-import { setProps, toast } from "./dom.js";
+import { byId, setProps, toast } from "./dom.js";
 import { state, update, updateByValue } from "./store.js";
 import { enqueue } from "./sync.js";
 
@@ -37,7 +37,10 @@ handle({
     send({ do: "whole_period" });
   },
   widen: () => update({ wide: !state.wide }),
-  present: () => update({ presenting: !state.presenting }),
+  present() {
+    update({ presenting: !state.presenting });
+    if (state.presenting && byId("tab-convergence").dataset.active) byId("tab-stations").click();
+  },
   theme: () => update({ theme: state.theme === "dark" ? "light" : "dark" }),
   mark: ({ values, label, chosen }) =>
     update({ marks: values.length || chosen.length ? { values: new Map(values), label, chosen } : null }),

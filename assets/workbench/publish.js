@@ -2,12 +2,15 @@
 import { setProps } from "./dom.js";
 import { isRunning, isStale, state, watch } from "./store.js";
 
-const AT_ONCE = ["workspace", "scenario", "baseline", "variants", "selection", "theme", "presenting", "time"];
+const VIEW = ["workspace", "baseline", "variants", "selection", "theme", "presenting"];
 const STREAMED = ["result", "progress"];
+// Most solves end within this time, and redrawing the old result meanwhile would delay the new one.
+const QUIET_MS = 350;
 const LOOK_AGAIN_MS = 30;
 
 const published = {};
 let timer;
+let quietUntil = 0;
 
 function publish(id, data) {
   if (published[id] === data) return;
@@ -15,22 +18,24 @@ function publish(id, data) {
   setProps(id, { data });
 }
 
-// Dash drops a callback's answer when its input changes again, so a stream that outran the panels would
-// leave them blank. While a solve runs, they get its newest state only once they have drawn the last.
-function stream() {
+function publishAll() {
   clearTimeout(timer);
+  publish("scenario", state.scenario);
+  if (!isRunning()) quietUntil = Infinity;
+  else quietUntil = Math.min(quietUntil, performance.now() + QUIET_MS);
+  const quiet = isRunning() && performance.now() < quietUntil;
+  // Dash drops a callback's answer when its input changes again, so a stream that outran the panels would
+  // leave them blank. While a solve runs, they get its newest state only once they have drawn the last.
   const outdated = STREAMED.some((id) => published[id] !== state[id]);
-  if (outdated && isRunning() && state.result && window.store.getState().isLoading) {
-    timer = setTimeout(stream, LOOK_AGAIN_MS);
-  } else STREAMED.forEach((id) => publish(id, state[id]));
+  const drawing = outdated && isRunning() && state.result && window.store.getState().isLoading;
+  if (quiet || drawing) timer = setTimeout(publishAll, LOOK_AGAIN_MS);
+  if (quiet) return;
+  [...(drawing ? [] : STREAMED), ...VIEW].forEach((id) => publish(id, state[id]));
   const stale = isStale() || Boolean(published.result && published.result.scenario !== state.scenario.key);
   publish("stale", stale);
   document.body.classList.toggle("stale", stale);
 }
 
 export function startPublishing() {
-  watch([...STREAMED, ...AT_ONCE], () => {
-    stream();
-    AT_ONCE.forEach((id) => publish(id, state[id]));
-  });
+  watch(["scenario", ...STREAMED, ...VIEW], publishAll);
 }

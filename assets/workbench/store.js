@@ -3,6 +3,7 @@
 export const state = {
   // From the server, by sync.js.
   workspace: null,
+  revision: null,
   scenario: null,
   steps: {},
   result: null,
@@ -21,7 +22,6 @@ export const state = {
   wide: false,
   playing: false,
   frame: null,
-  time: null,
   // What the map draws.
   roads: null,
   stations: [],

@@ -18,6 +18,7 @@ const queue = [];
 let pumping = false;
 let wake = () => {};
 let runSeenAt = 0;
+let lastMade;
 
 /** Resolves, once the server has dealt with the command, to its refusal or null. */
 export function enqueue(command) {
@@ -55,7 +56,7 @@ function restUntilPoll() {
 async function exchange(entry) {
   const request = {
     workspace: state.workspace?.id,
-    revision: state.workspace?.revision,
+    revision: state.revision,
     scenario: state.scenario?.key,
     run: state.progress?.run,
     cursor: state.progress?.history.at(-1)?.[0] ?? -1,
@@ -81,14 +82,17 @@ function fail(detail) {
 }
 
 function accept(reply, entry) {
-  const { workspace, scenario, steps, baseline, variants, status } = reply;
+  // Kept apart, so that an edit does not wake all that follows the workspace.
+  const { revision, ...workspace } = reply.workspace;
+  const { scenario, steps, baseline, variants, status } = reply;
   const opened = workspace.id !== state.workspace?.id;
   const progress = grown(reply.run);
   // Until the new solve has a flow, the last picture stays, even if it was only a snapshot.
   const keepShown = !opened && progress?.running && reply.result?.status !== "running" && state.result;
-  const changes = { workspace, scenario, steps, baseline, variants, status, progress };
+  const changes = { workspace, revision, scenario, steps, baseline, variants, status, progress };
   if (!keepShown) changes.result = reply.result;
   if (opened) Object.assign(changes, { selection: null, marks: null });
+  // What an edit made becomes selected, unless the user has chosen something else in the meantime.
   if (reply.made && (state.selection === entry.selection || state.selection === lastMade)) {
     Object.assign(changes, { selection: reply.made, page: "selection" });
   }
@@ -98,9 +102,6 @@ function accept(reply, entry) {
   if (opened) history.replaceState(null, "", `?w=${encodeURIComponent(workspace.id)}`);
   if (reply.notice) toast(reply.notice);
 }
-
-// What an edit made becomes selected, unless the user has chosen something else in the meantime.
-let lastMade;
 
 function grown(run) {
   if (!run) return null;

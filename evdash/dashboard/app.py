@@ -27,7 +27,7 @@ from evdash.dashboard.widgets import Tab, icon_button, sends
 from evdash.errors import InputError
 
 # Given None, a store would announce it as a change.
-_EMPTY_STORES = (ids.WORKSPACE, ids.SCENARIO, ids.RESULT, ids.PROGRESS, ids.BASELINE, ids.SELECTION, ids.TIME)
+_EMPTY_STORES = (ids.WORKSPACE, ids.SCENARIO, ids.RESULT, ids.PROGRESS, ids.BASELINE, ids.SELECTION)
 _STORES = {ids.VARIANTS: [], ids.THEME: "light", ids.STALE: False, ids.PRESENTING: False}
 # Of all tabs, it says most to a planner who has just placed a station.
 _FIRST_TAB = "stations"

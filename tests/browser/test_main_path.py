@@ -79,24 +79,24 @@ def test_a_failed_solve_says_why_and_marks_the_old_figures(bench):
 
 def test_place_pin_move_compare_undo_play_and_report(bench, tmp_path):
     page = bench.page
-    first, second = most_stranded(bench)[0], most_stranded(bench)[-1]
+    first, second = most_stranded(bench)[0], "15"
     bench.click_node(first)
     placed = bench.settle().figure("stranded")
     page.click("#pin")
 
     bench.settle().drag(bench.position("station", first), bench.position("node", second))
     assert bench.settle().state("stations.at(-1).node") == second
-    assert bench.figure("stranded") != placed
+    assert bench.figure("stranded") > placed
     expect(page.locator("[data-figure=stranded] em")).to_have_text(re.compile("[▲▼]"))
     expect(page.locator("#legend")).to_contain_text("More traffic")
     assert any(bench.state("picture.changes.edge_flow"))
     bench.tab("compare")
     expect(page.locator("#results-compare-text")).to_contain_text("Stranded")
     page.click("#keep-variant")
-    page.keyboard.type("Further out")
+    page.keyboard.type("By the hospital")
     page.keyboard.press("Enter")
     page.click("[data-tab=compare][data-choice=variants]")
-    expect(page.locator("#results-compare-text")).to_contain_text("Further out")
+    expect(page.locator("#results-compare-text")).to_contain_text("By the hospital")
 
     report = tmp_path / "report.html"
     report.write_bytes(bench.download("#report"))

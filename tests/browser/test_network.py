@@ -40,7 +40,7 @@ def test_hover_playback_search_and_highlight(bench):
     width = slider.bounding_box()["width"]
     for share in (0.2, 0.45, 0.8):
         slider.click(position={"x": share * width, "y": 8})
-        time = bench.settle().state("time")
+        time = float(bench.settle().page.inner_text("#clock").removesuffix(" min"))
         queue = float(hovered(bench, road)["Queue"].split()[0])
         assert queue == pytest.approx(min(time, 120 - time), abs=1.5)
     page.click("#whole-period")
@@ -53,6 +53,7 @@ def test_hover_playback_search_and_highlight(bench):
     expect(page.locator(".body-walks .results-focus")).to_contain_text("Brücke")
 
     page.keyboard.press("Escape")
+    page.click("[data-tab=walks][data-choice=list]")
     bench.settle().page.locator("#results-walks-text tr[data-command]").last.click()
     assert bench.settle().state("highlight.edges") == ["ac"]
     assert bench.download("#map-image").startswith(b"\x89PNG")

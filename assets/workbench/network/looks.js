@@ -57,7 +57,7 @@ export function sizes(zoom) {
   const scale = (state.presenting ? 1.2 : 1) * (innerHeight > 950 ? 1.15 : 1);
   return {
     node: scale * clamp(room * (room > ROOMY ? 0.17 : 0.1), 1.3, 10),
-    band: scale * clamp(room * 0.19, 3.5, 12),
+    band: clamp(room * 0.17, 3.5 * scale, 12 * scale),
     station: scale * clamp(room * 0.3, 6, 10),
     text: scale * 11,
     roomy: room > ROOMY,

@@ -58,18 +58,13 @@ export function startPainting(cy) {
   function repaint() {
     if (due) return;
     due = true;
-    // After whatever else this event changes, and still within the screen frame that playback is in.
-    queueMicrotask(() => {
+    // Playback changes the state inside a screen frame, and must not wait for the next.
+    (state.playing ? queueMicrotask : requestAnimationFrame)(() => {
       due = false;
       paint(cy);
     });
   }
-  let moved = false;
-  cy.on("viewport resize", () => {
-    if (moved) return;
-    moved = true;
-    requestAnimationFrame(() => ((moved = false), repaint()));
-  });
+  cy.on("viewport resize", repaint);
   watch([...SHOWN, "hovered", "pending", "tool", "theme", "presenting"], repaint);
   handle({ map_image: downloadImage });
 }

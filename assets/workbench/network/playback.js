@@ -25,10 +25,9 @@ export function startPlayback() {
 
   function seek(to, changes = {}) {
     share = to;
-    const { frames, playing } = { ...state, ...changes };
+    const { frames } = { ...state, ...changes };
     const frame = share === null || !frames ? null : share * (frames.times.length - 1);
-    const time = frame === null || playing ? null : frames.times[Math.round(frame)];
-    update({ ...changes, frame, time });
+    update({ ...changes, frame });
   }
 
   const wanted = () => (share !== null && state.result ? { result: state.result.key } : null);
