@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, html, no_update
+from dash import Dash, Input, Output, State, html, no_update, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
@@ -32,6 +32,8 @@ _SITING_FIELDS = (
 )
 _SWEEP_FIELDS = ("first", "first-values", "second", "second-values", "stations")
 _STATIONS_AT_FIRST = 4
+# The measure that is plotted first, for each parameter.
+_TELLING = dict.fromkeys(PARAMETERS, "ev_trip_time") | {"price": "revenue", "price_weight": "energy", "plugs": "charger_wait"}
 
 
 def layout() -> list[Component]:
@@ -63,7 +65,8 @@ def layout() -> list[Component]:
         html.Details([html.Summary("Charger, candidates and budget"), *more]),
     ]
     parameters = {name: parameter.label for name, parameter in PARAMETERS.items()}
-    stations = dmc.MultiSelect(id="studies-stations", label="Stations", size="xs", searchable=True)
+    # Without `data` and `value`, Mantine makes new empty lists at each render, and so renders for ever.
+    stations = dmc.MultiSelect(id="studies-stations", label="Stations", data=[], value=[], size="xs")
     sweep = [
         _row(
             _select("first", "Vary", parameters | {_SUBSETS: "Stations: every subset"}),
@@ -135,19 +138,19 @@ def register(app: Dash) -> None:
             )
         vary = {first: first_values or ""} | ({} if second == _NOTHING else {second: second_values or ""})
         question = ask_sweep(scenario, vary, None)
+        set_props("studies-measure", {"value": _TELLING[first]})
         start(" × ".join(PARAMETERS[name].label for name in vary), question, scenario, workspace)
 
     @app.callback(
         Output("studies-stations", "data"),
         Output("studies-stations", "value"),
-        Input("studies-stations-box", "hidden"),
-        Input(ids.TAB, "value"),
+        Input("studies-first", "value"),
         Input("studies-scenario", "data"),
         State("studies-stations", "value"),
         prevent_initial_call=True,
     )
-    def offer_stations(hidden: bool, tab: str, reference: state.Reference, chosen: list[str] | None) -> Any:
-        if hidden or tab != "studies":
+    def offer_stations(first: str, reference: state.Reference, chosen: list[str] | None) -> Any:
+        if first != _SUBSETS:
             raise PreventUpdate
         names = {station.id: wording.name(station) for station in _scenario(reference).stations}
         return _options(names), [s for s in chosen or () if s in names] or list(names)[:_STATIONS_AT_FIRST]

@@ -28,6 +28,8 @@ def layout() -> Component:
     measures = {name: measure.label for name, measure in MEASURES.items()}
     grid = ag.AgGrid(
         id="studies-grid",
+        columnDefs=[],
+        rowData=[],
         getRowId="params.data.point",
         defaultColDef={"width": 104, "wrapHeaderText": True, "autoHeaderHeight": True, "cellDataType": False},
         dashGridOptions={"rowHeight": _ROW_PIXELS, "animateRows": False},

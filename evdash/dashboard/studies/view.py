@@ -21,7 +21,7 @@ _POLL_MS = 600
 _HINTS = {
     "siting": (
         "Where should new stations go?",
-        "Plans are judged on equilibria, so traffic's response counts.",
+        "Each plan is judged with traffic's response.",
     ),
     "sweep": ("What if a price or the fleet changed?", "A sweep solves the scenario once for each value."),
 }
@@ -30,7 +30,7 @@ _HINTS = {
 def chooser() -> Component:
     """The list of this scenario's studies."""
     named: dict[str, Any] = {"aria-label": "Saved studies"}
-    return dmc.Select(id="studies-open", placeholder="No study yet", allowDeselect=False, size="xs", **named)
+    return dmc.Select(id="studies-open", data=[], placeholder="No study yet", allowDeselect=False, size="xs", **named)
 
 
 def layout() -> list[Component]:
@@ -88,7 +88,7 @@ def register(app: Dash) -> None:
             for study in current_desk().studies.all()
             if study.kind == kind and (study.workspace_id == workspace or (asked and study.id == wanted))
         ]
-        options = [{"value": s.id, "label": f"{len(studies) - i}. {s.name}"} for i, s in enumerate(studies)]
+        options = [{"value": s.id, "label": f"#{len(studies) - i} · {s.name}"} for i, s in enumerate(studies)]
         listed = [study.id for study in studies]
         return options, wanted if wanted in listed else next(iter(listed), None)
 
@@ -128,7 +128,7 @@ def register(app: Dash) -> None:
         elif seen and seen["kind"] == "siting":
             commands.mark_nodes({})
         if study is None:
-            return empty_state(*_HINTS[kind]), None, True, None
+            return empty_state(*_HINTS[kind]), None, True, None if seen else no_update
         scenario = state.scenario_of(edited)
         current = siting is None or scenario is None or is_current(siting, scenario)
         plans = siting and siting_view.plans(study, siting, current=current)
