@@ -85,16 +85,14 @@ def _chargers(result: Result) -> Table:
             [
                 labels.station_name(result, station) + ("" if station.enabled else " (switched off)"),
                 places[station.node],
-                labels.design(mode),
+                labels.design(scenario, mode),
                 _offers(scenario, mode),
-                _number(mode.power),
             ]
         )
         for station, mode in modes[:_MOST_ROWS]
     ]
-    power = wording.titled("Power", wording.unit(scenario, "power"))
     return Table(
-        "Stations", _cut(len(modes)), ["Station", "Node", "Chargers", "Stops on offer", power], rows, words=4
+        "Stations", _cut(len(modes)), ["Station", "Node", "Chargers", "Stops on offer"], rows, words=4
     )
 
 

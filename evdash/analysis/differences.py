@@ -95,7 +95,9 @@ def _stations(before: Scenario, after: Scenario) -> Iterator[str]:
                 where = f" at {place[now.node]}" if title(now) == "Station" else ""
                 yield f"{title(now)}{where}: {'; '.join(changes)}"
         elif now:
-            modes = ", ".join(map(design, now.modes)) + ("" if now.enabled else " (switched off)")
+            modes = ", ".join(design(after, mode) for mode in now.modes) + (
+                "" if now.enabled else " (switched off)"
+            )
             yield f"{title(now)} added at {place[now.node]}: {modes}"
         elif was:
             yield f"{title(was)} removed from {place[was.node]}"
@@ -111,7 +113,7 @@ def _modes(before: Station, after: Station, scenario: Scenario) -> Iterator[str]
             if changes:
                 yield f"{now.id} {', '.join(changes)}"
         elif mode := now or was:
-            yield f"{design(mode)} {'added' if now else 'removed'}"
+            yield f"{design(scenario, mode)} {'added' if now else 'removed'}"
 
 
 def _demand(before: Scenario, after: Scenario) -> Iterator[str]:

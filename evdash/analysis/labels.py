@@ -4,9 +4,9 @@ from collections import Counter
 from typing import NamedTuple
 
 from evdash.analysis.cache import per_result
-from evdash.analysis.wording import name, number, shortened
+from evdash.analysis.wording import name, number, quantity, shortened, unit
 from evdash.equilibrium.result import Result
-from evdash.scenario.models import Mode, Station
+from evdash.scenario.models import Mode, Scenario, Station
 
 
 class Places(NamedTuple):
@@ -41,9 +41,10 @@ def mode_label(result: Result, station: Station, mode: Mode, *, width: int = 200
     return f"{shortened(station_name(result, station), width)}, {shortened(mode.id, width)}"
 
 
-def design(mode: Mode) -> str:
-    """A mode with its plugs: 4 × dc150."""
-    return f"{number(mode.plugs)} × {mode.id}" if mode.plugs else mode.id
+def design(scenario: Scenario, mode: Mode) -> str:
+    """A mode with its plugs: 4 × 150 kW. Without a real power it goes by its id."""
+    kind = quantity(mode.power, "kW") if mode.power and unit(scenario, "power") == "kW" else mode.id
+    return f"{number(mode.plugs)} × {kind}" if mode.plugs else kind
 
 
 def steps_of(result: Result, walk: int) -> list[str]:

@@ -1,7 +1,5 @@
 """Scenarios small enough to solve by hand."""
 
-HOSTILE = ("<script>alert(1)</script>", "=1+1")
-
 
 def town(*, plugs=2, low_initial=3, station_name=None):
     """Every trip has one route, so all figures follow from two Vickrey queues.

@@ -39,7 +39,7 @@ def test_serving_long_trips_does_not_make_the_others_look_slower(more_plugs, all
     assert comparison.newly_served == approx((5, 34), rel=CLOSE)
     assert comparison.changes["stranded"].change == -5
     assert "Newly served: 5 trips, taking 34 min on average." in str(comparison)
-    assert tiles(all_served, comparison)[0].context == "on the same trips"
+    assert tiles(all_served, comparison)[0].context == "same trips"
     assert evdash.compare(all_served, more_plugs).newly_stranded == approx((5, 34), rel=CLOSE)
 
 
@@ -133,5 +133,5 @@ def test_what_differs(part, index, change, sentence):
 def test_new_and_removed_stations_are_named_with_their_place():
     before = evdash.load("sioux-falls")
     after = before.with_station("1", "dc150", plugs=6)
-    assert differences(before, after) == ["Station added at Airport: 6 × dc150"]
+    assert differences(before, after) == ["Station added at Airport: 6 × 150 kW"]
     assert differences(after, before) == ["Station removed from Airport"]

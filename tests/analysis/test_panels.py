@@ -167,7 +167,9 @@ def test_a_selected_walk_is_found_again_in_the_next_result(town, all_served):
     ]
 
 
-@pytest.mark.parametrize("name", [cases.HOSTILE[0], "\"'><img src=x onerror=alert(1)>", "<b>%{x}$a$ &amp;"])
+@pytest.mark.parametrize(
+    "name", ["<script>alert(1)</script>", "\"'><img src=x onerror=alert(1)>", "<b>%{x}$a$ &amp;"]
+)
 def test_hostile_names_stay_text(solved, name):
     def drawn(text):
         before, after = (solved(cases.named(text, plugs=plugs)) for plugs in (2, 4))

@@ -71,7 +71,7 @@ def badge(key: str, change: Change) -> Cell:
 
 def basis(key: str, comparison: Comparison) -> str:
     """What to say beside a change that does not cover all the trips in its figure."""
-    return "on the same trips" if key in ON_SAME_TRIPS and serves_others(comparison) else ""
+    return "same trips" if key in ON_SAME_TRIPS and serves_others(comparison) else ""
 
 
 def winners(view: View, comparison: Comparison) -> list[Block]:

@@ -114,7 +114,7 @@ def summary(view: View) -> Table:
                 selection={"kind": "station", "id": station.id},
                 selected=station.id in selected,
                 colour=view.colours.given(keys[i]),
-                detail=labels.design(mode),
+                detail=labels.design(result.scenario, mode),
             )
         )
     titles = (("Wait", units.time), ("Use", None), ("Energy", units.energy), ("Revenue", units.money))

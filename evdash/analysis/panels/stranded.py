@@ -14,8 +14,8 @@ from evdash.equilibrium.result import Result, Stranded
 MEASURES = {"origin": "By origin", "charge": "Charge lacking"}
 
 _COLOURS = {
-    "out of range": colour(3),
-    "no compatible plug": colour(6),
+    "out of range": colour(6),
+    "no compatible plug": colour(5),
     "over budget": colour(1),
     "no road": NEUTRAL,
 }
