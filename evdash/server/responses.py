@@ -54,7 +54,7 @@ def _should_compress(response: Response) -> bool:
         and response.status_code == 200
         and response.mimetype in _TEXT
         and (response.content_length or 0) >= _WORTH_COMPRESSING
-        and "gzip" in request.accept_encodings
+        and request.accept_encodings["gzip"] > 0
     )
 
 

@@ -1,6 +1,7 @@
 """What every way of starting the server does: logs, warnings and a clean end."""
 
 import atexit
+import gc
 import ipaddress
 import logging
 import sys
@@ -28,6 +29,8 @@ def prepare(settings: Settings) -> Flask:
     # A request gives up the interpreter at every query, and by default waits 5 ms to get it back.
     sys.setswitchinterval(_SWITCH_SECONDS)
     server = create_app(settings)
+    # Each full collection would otherwise walk all that was imported, and no request is answered meanwhile.
+    gc.freeze()
     atexit.register(lab_of(server).close)
     log.info("Saved work is in %s.", settings.data)
     return server

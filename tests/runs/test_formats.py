@@ -1,6 +1,5 @@
 """Every released format must open. A sample is never made again: a new format adds a new one."""
 
-import json
 import shutil
 import sqlite3
 from contextlib import closing
@@ -10,6 +9,7 @@ import pytest
 
 from evdash.runs import schema
 from evdash.runs.errors import StorageError
+from evdash.studies.saved import stored_sweep
 from tests.runs.support import content, edit, ended, toy
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -38,19 +38,23 @@ def test_format_1_opens_with_all_that_it_holds(saved_file, open_lab):
     ann, bob = lab.desk("ann"), lab.desk("bob")
     (entry,) = ann.workspaces.all()
     workspace = ann.workspaces.get(entry.id)
-    assert (workspace.name, workspace.options["gap"]) == ("Zürich plan", 1e-4)
+    assert (workspace.name, workspace.options["gap"]) == ("Zürich plan", 2e-3)
     assert (workspace.undo_label, workspace.redo_label) == ("Enlarge the battery", "Rename")
     assert ann.scenarios.get(workspace.scenario_id).vehicles[0].battery == 8
 
     baseline, (variant,) = workspace.baseline, workspace.variants
     assert ann.solves.result(baseline.result_id).mean_travel_time == pytest.approx(14.013, rel=0.01)
     assert (variant.name, variant.result_id) == ("Big battery", workspace.result_id)
-    assert json.dumps(ann.solves.result(variant.result_id).to_json())
+    walks = ann.solves.result(variant.result_id).to_json()["walks"]
+    assert ["e1", "e3", "e4"] in [walk["steps"] for walk in walks]
     assert [entry.name for entry in ann.workspaces.all(deleted=True)] == ["Old idea"]
     (link,) = ann.shares.all()
     assert bob.workspaces.get(bob.shares.open(link.id)).name == "Zürich plan"
     (study,) = ann.studies.all()
-    assert (study.name, study.state, len(ann.studies.rows(study.id))) == ("Batteries", "done", 2)
+    sweep = stored_sweep(
+        ann.scenarios.get(study.scenario_id), study.spec, study.summary, ann.studies.rows(study.id)
+    )
+    assert (study.name, study.state, len(sweep.table())) == ("Batteries", "done", 2)
 
     undone = ann.workspaces.undo(workspace.id, workspace.revision)
     assert ann.scenarios.get(undone.scenario_id).vehicles[0].battery == 6

@@ -53,7 +53,7 @@ def layout() -> Component:
         title="Saved work",
         size="28rem",
         overlayProps={"backgroundOpacity": 0.25},
-        closeButtonProps={"aria-label": "Close"},  # type: ignore[arg-type]
+        closeButtonProps={"aria-label": "Close"},
         classNames={"body": "saved-body", "content": "saved-drawer", "title": "saved-title"},
     )
     return html.Div([drawer, dcc.Store(_REQUEST)])

@@ -45,7 +45,7 @@ def layout() -> Component:
         title="Share a snapshot",
         size="38rem",
         centered=True,
-        closeButtonProps={"aria-label": "Close"},  # type: ignore[arg-type]
+        closeButtonProps={"aria-label": "Close"},
         classNames={"body": "saved-share", "title": "saved-title"},
     )
     return html.Div([dialog, dcc.Store(_SHARE)])

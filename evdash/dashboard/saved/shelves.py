@@ -140,8 +140,9 @@ class _Studies(Editable):
 
     def open(self, item_id: str) -> None:
         study = self._desk.studies.get(item_id)
-        if study.workspace_id in (entry.id for entry in self._desk.workspaces.all()):
-            commands.open_workspace(study.workspace_id)
+        for entry in self._desk.workspaces.all():
+            if entry.id == study.workspace_id:
+                commands.open_workspace(entry.id)
         show_study(study.id)
 
     def rename(self, item_id: str, name: str) -> None:
