@@ -38,7 +38,7 @@ class _Reach:
         """Per trip: whether it is served, and the points that it lacks going forward and going backward."""
         forward, backward = self._frontiers(built)
         lacking = self.useful & ~built
-        return (forward & backward & built).any(axis=1), forward & lacking, backward & lacking
+        return np.asarray((forward & backward & built).any(axis=1)), forward & lacking, backward & lacking
 
     def _frontiers(self, built: Flags) -> tuple[Flags, Flags]:
         return _spread(self.first, self.hop, built)[self.origin], _spread(self.last, self.hop.T, built)[

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from evdash.analysis import wording
 from evdash.errors import InputError
-from evdash.scenario.chargers import charger_mode
+from evdash.scenario.chargers import CHARGERS, charger_mode
 from evdash.scenario.models import Mode, Scenario, Station
 from evdash.studies.outcome import Stored
 
@@ -37,8 +37,8 @@ class Design(Stored):
         return station.id.startswith(_PREFIX) and station.modes in designs
 
     def describe(self, *, with_size: bool = True) -> str:
-        """Such as "dc150 with 4 plugs"."""
-        return " and ".join(f"{mode.id}{_size(mode) if with_size else ''}" for mode in self.modes)
+        """Such as "DC 150 kW with 4 plugs"."""
+        return " and ".join(_name(mode) + _size(mode) * with_size for mode in self.modes)
 
 
 def choose_design(scenario: Scenario, charger: str | None, plugs: int | None, *, one_mode: bool) -> Design:
@@ -82,6 +82,11 @@ def _speed(mode: Mode) -> float:
 
 def _with_plugs(mode: Mode, plugs: float) -> Mode:
     return mode.model_copy(update={"plugs": float(plugs), "capacity": None})
+
+
+def _name(mode: Mode) -> str:
+    known = CHARGERS.get(mode.id)
+    return known.name if known and known.kilowatts == mode.power else f'"{mode.id}"'
 
 
 def _size(mode: Mode) -> str:

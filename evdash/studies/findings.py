@@ -1,8 +1,10 @@
 """What a siting study has found so far. It is stored, so fields may be added but never changed."""
 
+import math
 from typing import Literal
 
 from evdash.studies.outcome import Outcome, Stored
+from evdash.studies.questions import OBJECTIVES, Objective
 from evdash.studies.solves import Tally
 
 
@@ -36,3 +38,18 @@ class Findings(Stored):
     ranking: tuple[Solved, ...] = ()
     steps: tuple[Solved, ...] = ()
     benefits: tuple[Benefit, ...] = ()
+
+
+def bought(before: Outcome, after: Outcome, objective: Objective) -> tuple[float, float]:
+    """The trips that more stations rescue, and their gain in the objective: 0 within the solver's accuracy.
+
+    Serving more trips must not look like a loss, so then only those count that need no new station.
+    """
+    if before.failed or after.failed:
+        return math.nan, math.nan
+    rescued, figure = before.figures["stranded"] - after.figures["stranded"], OBJECTIVES[objective]
+    counted = f"common_{objective}" if rescued and objective != "revenue" else figure
+    change = after.figures[counted] - before.figures[counted]
+    if abs(change) <= before.doubt(after, figure):
+        return rescued, 0.0
+    return rescued, change if objective == "revenue" else -change

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from threading import Event
 
 from evdash.equilibrium.result import Result
 from evdash.equilibrium.result_file import pack, unpack
@@ -12,12 +12,6 @@ from evdash.scenario.models import Scenario
 from evdash.studies.outcome import Detail, Outcome, summarise
 
 Change = Callable[[Scenario], Scenario]
-
-
-class Stop(Protocol):
-    """A `threading.Event`, or the like."""
-
-    def is_set(self) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -57,7 +51,7 @@ def restore(scenario: Scenario, restart: Restart) -> Result | None:
         return None
 
 
-def perform(scenario: Scenario, job: Job, start: Result | None, stop: Stop | None = None) -> Finished:
+def perform(scenario: Scenario, job: Job, start: Result | None, stop: Event | None = None) -> Finished:
     """Solve on one core. Whatever goes wrong is an outcome, because it must not end the study."""
     if stop is not None and stop.is_set():
         return Finished(Outcome(status="cancelled"))

@@ -44,7 +44,7 @@ def _search(
     newest: Ints,
 ) -> None:
     """`newest` is each node's most frugal route so far; at first -1, which reads an unused one."""
-    heap = [(0.0, 0.0, target)]
+    heap = [(0.0, 0.0, np.int64(target))]
     while heap:
         cost, need, node = heapq.heappop(heap)
         if need >= needs[node, newest[node]] - 1e-12:

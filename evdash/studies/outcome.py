@@ -71,7 +71,7 @@ class Outcome(Stored):
     def row(self, gap: float) -> dict[str, float | str]:
         """The `COLUMNS` of a table."""
         figures = {name: self.figures.get(name, math.nan) for name in MEASURES}
-        return figures | {"gap": math.nan if self.gap is None else self.gap, "note": self.remark(gap)}
+        return {**figures, "gap": math.nan if self.gap is None else self.gap, "note": self.remark(gap)}
 
     def remark(self, gap: float) -> str:
         """Why the figures are not those of an equilibrium; empty if they are."""

@@ -75,7 +75,7 @@ class SitingQuestion(Stored):
 
 def ask_sweep(
     scenario: Scenario,
-    vary: Mapping[str, Iterable[float]] | None,
+    vary: Mapping[str, Iterable[float] | str] | None,
     subsets: Iterable[str] | None,
     gap: float = SWEEP_GAP,
 ) -> SweepQuestion:
@@ -252,7 +252,7 @@ def _names(given: Iterable[str], noun: str) -> list[str]:
     return names
 
 
-def _values(name: str, given: Iterable[float]) -> tuple[float, ...]:
+def _values(name: str, given: Iterable[float] | str) -> tuple[float, ...]:
     if isinstance(given, str):
         given = parse_values(name, given)
     values = list(given) if isinstance(given, Iterable) else [given]

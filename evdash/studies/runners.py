@@ -6,17 +6,20 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from threading import Event
 from time import monotonic, sleep
-from typing import Any, Protocol
+from typing import Any
 
 import dask.threaded
 from dask.system import CPU_COUNT
 
+from evdash.equilibrium.solve import warm_up
 from evdash.errors import InputError
 from evdash.scenario.files import parse
 from evdash.scenario.models import Scenario, dumps
-from evdash.studies.jobs import Finished, Job, Restart, Stop, failure, perform, restore
+from evdash.studies.jobs import Finished, Job, Restart, failure, perform, restore
 
 Receiver = Callable[[Job, Finished], None]
+Runner = Callable[[Sequence[Job], Restart | None, Receiver], None]
+"""Runs jobs in any order, and hands each to the receiver on the calling thread as it finishes."""
 
 _POLL_SECONDS = 0.05
 CONNECT_SECONDS = 3
@@ -24,14 +27,10 @@ WORKER_SECONDS = 60
 """How long a study waits for a cluster that has no worker."""
 
 
-class Runner(Protocol):
-    """Runs jobs in any order, and hands each to `receive` on the calling thread as it finishes."""
-
-    def __call__(self, jobs: Sequence[Job], restart: Restart | None, receive: Receiver) -> None: ...
-
-
 @contextmanager
-def open_runner(scenario: Scenario, scheduler: str | None, cores: int | None, stop: Stop) -> Iterator[Runner]:
+def open_runner(
+    scenario: Scenario, scheduler: str | None, cores: int | None, stop: Event
+) -> Iterator[Runner]:
     """A runner for one study."""
     if cores is not None and cores < 1:
         raise InputError(f"cores is {cores}. Give 1 or more, or leave it out to use all.")
@@ -39,38 +38,47 @@ def open_runner(scenario: Scenario, scheduler: str | None, cores: int | None, st
         with _connect(scheduler) as client:
             yield _Cluster(client, scenario, stop)
         return
+    warm_up()  # so that compiling does not pass for the pace of the solves
     # The solver's kernels release the GIL. Threads need no port, no start-up and no `__main__` guard.
     with ThreadPoolExecutor(cores or CPU_COUNT) as pool:
-        runner = _Threads(pool, scenario, stop)
+        halt = _Halt(stop)
         try:
-            yield runner
+            yield partial(_run_here, pool, scenario, halt)
         finally:
-            runner.closed.set()
+            halt.set()
 
 
-class _Threads:
-    def __init__(self, pool: ThreadPoolExecutor, scenario: Scenario, stop: Stop) -> None:
-        self.pool, self.scenario, self.stop = pool, scenario, stop
-        self.closed = Event()
+class _Halt(Event):
+    """Set by the user's `stop`, or by a study that ends in an error while solves are running."""
+
+    def __init__(self, stop: Event) -> None:
+        super().__init__()
+        self._stop = stop
 
     def is_set(self) -> bool:
-        return self.closed.is_set() or self.stop.is_set()
+        return super().is_set() or self._stop.is_set()
 
-    def __call__(self, jobs: Sequence[Job], restart: Restart | None, receive: Receiver) -> None:
-        start = restore(self.scenario, restart) if restart else None
 
-        def finished(key: tuple[str, int], answer: Finished, _graph: Any, state: Any, _worker: Any) -> None:
-            state["cache"][key] = None  # or Dask holds every flow until the last job ends
-            receive(jobs[key[1]], answer)
+def _run_here(
+    pool: ThreadPoolExecutor,
+    scenario: Scenario,
+    halt: Event,
+    jobs: Sequence[Job],
+    restart: Restart | None,
+    receive: Receiver,
+) -> None:
+    start = restore(scenario, restart) if restart else None
 
-        tasks = {
-            ("solve", i): (partial(perform, self.scenario, job, start, self),) for i, job in enumerate(jobs)
-        }
-        dask.threaded.get(tasks, list(tasks), pool=self.pool, callbacks=[(None, None, None, finished, None)])
+    def finished(key: tuple[str, int], answer: Finished, _graph: Any, state: Any, _worker: Any) -> None:
+        state["cache"][key] = None  # or Dask holds every flow until the last job ends
+        receive(jobs[key[1]], answer)
+
+    tasks = {("solve", i): (partial(perform, scenario, job, start, halt),) for i, job in enumerate(jobs)}
+    dask.threaded.get(tasks, list(tasks), pool=pool, callbacks=[(None, None, None, finished, None)])
 
 
 class _Cluster:
-    def __init__(self, client: Any, scenario: Scenario, stop: Stop) -> None:
+    def __init__(self, client: Any, scenario: Scenario, stop: Event) -> None:
         self.client, self.stop = client, stop
         # A task, not scattered data, so that the scheduler can make it again if its worker dies.
         self.scenario = client.submit(parse, dumps(scenario), pure=False)

@@ -15,7 +15,6 @@ from evdash.errors import InputError
 from evdash.scenario.atomic import check_writable, write_atomic
 from evdash.scenario.models import Scenario, dumps
 from evdash.settings import load_settings
-from evdash.studies.jobs import Stop
 from evdash.studies.outcome import Stored
 from evdash.studies.solves import Setting
 
@@ -61,7 +60,7 @@ def open_setting(
     scheduler: str | None,
     cores: int | None,
     resume: bool,
-    stop: Stop | None,
+    stop: Event | None,
 ) -> Iterator[Setting]:
     """With `resume`, the same question on the same scenario finds its journal again, until it has ended."""
     if time_limit is not None and not 0 < time_limit < math.inf:

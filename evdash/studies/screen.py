@@ -1,7 +1,6 @@
 """Judging plans without solving them: exact reachability, and costs under the present road delays."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +15,8 @@ from evdash.studies.legs import find_legs
 from evdash.studies.plans import Plan, Sites, sites_of
 from evdash.studies.questions import Objective
 
+_TURNS = 40
+_STRETCHES = (1, 1.1, 0.9, 1.2, 0.8, 1.3, 0.7, 1.45, 0.6, 1.6, 1.8, 2)
 _MOST_TRIPS = 5000
 """Demand entries modelled per type of vehicle, of the stranded and of the rest. More are sampled."""
 
@@ -31,8 +32,15 @@ class Screen:
     """Estimates for plans. Price budgets bind only roughly here, so a solve may strand more."""
 
     def __init__(
-        self, scenario: Scenario, design: Design, nodes: Sequence[str], waits: Floats, objective: Objective
+        self,
+        scenario: Scenario,
+        design: Design,
+        nodes: Sequence[str],
+        objective: Objective,
+        waits: Floats,
+        charger_wait: float,
     ) -> None:
+        """`waits` per road and the mean `charger_wait` are those of the scenario's equilibrium."""
         network = build_network(design.build(scenario, [(node, 0) for node in nodes]))
         modes = [(stop.station.id, stop.mode.id) for stop in network.stops]
         first = np.array([i for i, mode in enumerate(modes) if not i or mode != modes[i - 1]], np.int64)
@@ -42,14 +50,8 @@ class Screen:
         electric = np.flatnonzero(network.fleet.battery > 0).tolist()
         tables = (_itineraries(network, first, vehicle, waits) for vehicle in electric)
         self.tables = [table for table in tables if len(table.direct)]
-        spans = [(entry.times[0], entry.times[-1]) for entry in scenario.demand]
-        volume = network.commodities.volume * (network.fleet.battery[network.commodities.vehicle] > 0)
-        begin, end = np.array(spans).T
-        # An even inflow over a period T has a variance of T² / 12.
-        middle = np.average((begin + end) / 2, weights=volume)
-        spread = (end - begin) ** 2 + 12 * ((begin + end) / 2 - middle) ** 2
-        self._period = float(np.sqrt(np.average(spread, weights=volume)))
         self.trips = sum(len(table.direct) for table in self.tables)
+        self._period, self._existing_waits = self._calibrated(_departure_period(network), charger_wait)
 
     def opened(self, sites: Sites) -> Ints:
         """The charging points that exist once these sites are built."""
@@ -68,8 +70,8 @@ class Screen:
     def work(self, sites: Sites) -> Floats:
         """How much charging each site would attract if it had no queue."""
         opened = self.opened(sites)
-        work = self._respond(opened, self._present_waits(opened))[2]
-        return work[len(self.existing) :].reshape(len(sites), -1).sum(axis=1)
+        work = self._respond(opened, self._present_waits(opened))[2][len(self.existing) :]
+        return np.asarray(work.reshape(len(sites), -1).sum(axis=1))
 
     def estimate(self, plan: Plan) -> Estimate:
         """Judge a plan with queues at its chargers, to which drivers respond."""
@@ -77,7 +79,7 @@ class Screen:
         pace = np.ones(len(opened))
         if plan and plan[0][1]:
             pace[len(self.existing) :] = [self._design_plugs / plugs for _, plugs in plan]
-        return self._settle(opened, pace, self._present_waits(opened))[0]
+        return self._settle(opened, pace, self._present_waits(opened), self._period, _TURNS)[0]
 
     def savings(self) -> tuple[Floats, Floats]:
         """Per candidate alone and without a queue: trips no longer stranded, and the gain on the others."""
@@ -95,9 +97,16 @@ class Screen:
             gain += self._value(table, change.real, change.imag)
         return rescued, gain
 
-    @cached_property
-    def _existing_waits(self) -> Floats:
-        return self._settle(self.existing, np.ones(len(self.existing)), np.zeros(len(self.existing)))[1]
+    def _calibrated(self, period: float, charger_wait: float) -> tuple[float, Floats]:
+        """The period over which drivers reach chargers, and the waits at the existing ones.
+
+        Roads stretch it and peaks shorten it, so it is fitted to the wait in the equilibrium.
+        """
+        fits, ones = [], np.ones(len(self.existing))
+        for stretch in _STRETCHES:
+            _, visits, wait = self._settle(self.existing, ones, 0 * ones, stretch * period, 3 * _TURNS)
+            fits.append((abs((wait - charger_wait) @ visits), stretch * period, wait))
+        return min(fits, key=lambda fit: fit[0])[1:]
 
     def _present_waits(self, opened: Ints) -> Floats:
         return np.concatenate([self._existing_waits, np.zeros(len(opened) - len(self.existing))])
@@ -123,26 +132,37 @@ class Screen:
     def _waiting(self, visits: Floats, wait: Floats) -> float:
         return 0.0 if self._objective == "revenue" else float((visits * wait).sum())
 
-    def _settle(self, opened: Ints, pace: Floats, wait: Floats) -> tuple[Estimate, Floats]:
+    def _settle(
+        self, opened: Ints, pace: Floats, wait: Floats, period: float, turns: int
+    ) -> tuple[Estimate, Floats, Floats]:
         """Successive averages. Work that arrives evenly and exceeds the period waits half the excess."""
         value, visits, work = 0.0, np.zeros(len(opened)), np.zeros(len(opened))
-        for turn in range(1, 31 if self.trips < 500 else 13):
+        for turn in range(1, turns + 1):
             response, chosen_visits, chosen_work = self._respond(opened, wait)
             step = 2 / (turn + 1)
             value += step * (response.value - value)
             visits += step * (chosen_visits - visits)
             work += step * (chosen_work - work)
-            before, wait = wait, np.maximum(work * pace - self._period, 0.0) / 2
+            before, wait = wait, np.maximum(work * pace - period, 0.0) / 2
             if turn == 1 and not wait.any() and not before.any():
                 break
-        return Estimate(response.stranded, value + self._waiting(visits, wait)), wait
+        return Estimate(response.stranded, value + self._waiting(visits, wait)), visits, wait
 
 
 def warm_up() -> None:
     """Compile the screen's kernels, or load them from the cache."""
     scenario = load("nguyen-c")
     design = Design(modes=scenario.stations[0].modes)
-    Screen(scenario, design, ["5", "7"], np.zeros(len(scenario.edges)), "cost").savings()
+    Screen(scenario, design, ["5", "7"], "cost", np.zeros(len(scenario.edges)), 0.0).savings()
+
+
+def _departure_period(network: Network) -> float:
+    """The length of an even inflow that is as spread out as the electric trips: its variance is T² / 12."""
+    demand = network.commodities
+    volume = demand.volume * (network.fleet.battery[demand.vehicle] > 0)
+    begin, end = demand.times[demand.start[:-1]], demand.times[demand.start[1:] - 1]
+    apart = (begin + end) / 2 - np.average((begin + end) / 2, weights=volume)
+    return float(np.sqrt(np.average((end - begin) ** 2 + 12 * apart**2, weights=volume)))
 
 
 def _itineraries(network: Network, first: Ints, vehicle: int, waits: Floats) -> Itineraries:

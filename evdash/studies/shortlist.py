@@ -72,7 +72,7 @@ class Shortlist:
     def _explore(self, seeds: list[Sites], shares: int) -> list[Sites]:
         """Descend from each seed by swaps, then widen best first. It covers a small space whole."""
         cells = (self._screen.trips + len(self._screen.existing) ** 2) * self._screen.points.size
-        limit = len(self._additions) + int(np.clip(1e9 / max(cells, 1), 60, 600)) // shares
+        limit = len(self._additions) + int(np.clip(5e8 / max(cells, 1), 60, 600)) // shares
         scores: dict[Sites, tuple[float, float]] = {}
         frontier: list[tuple[float, float, int, Sites]] = []
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from threading import Event
 from typing import Any
 
 import pandas as pd
@@ -11,10 +12,9 @@ import pandas as pd
 from evdash.analysis import wording
 from evdash.errors import InputError
 from evdash.scenario.models import Scenario
-from evdash.studies.findings import Findings, Solved
-from evdash.studies.jobs import Stop
-from evdash.studies.outcome import COLUMNS, Outcome
-from evdash.studies.questions import OBJECTIVES, SEARCH_SOLVES, SITING_GAP, SitingQuestion, ask_siting
+from evdash.studies.findings import Findings, Solved, bought
+from evdash.studies.outcome import COLUMNS
+from evdash.studies.questions import SEARCH_SOLVES, SITING_GAP, SitingQuestion, ask_siting
 from evdash.studies.running import open_setting
 from evdash.studies.search import Search
 from evdash.studies.solves import Setting, Stopped, Tally, open_solves
@@ -78,8 +78,7 @@ class Siting:
         rows, steps = [], self._findings.steps
         for before, step in zip((*steps[:1], *steps), steps, strict=False):
             added = self._label([site for site in step.sites if site not in before.sites])
-            rescued = _figure(before.outcome, "stranded") - _figure(step.outcome, "stranded")
-            gain = self._gain(before.outcome, step.outcome)
+            rescued, gain = bought(before.outcome, step.outcome, self._question.objective)
             rows.append(
                 {"stations": len(step.sites), "added": added, "rescued": rescued, "gain": gain}
                 | self._row(step)
@@ -96,7 +95,7 @@ class Siting:
         ranking = self._findings.ranking
         if not ranking:
             return "No plan has been solved yet."
-        best = f"Best plan{'' if self.complete else ' so far'}: {self._label(ranking[0].sites)}."
+        best = f"Best plan{'' if self.complete else ' so far'}: build at {self._label(ranking[0].sites)}."
         return " ".join([best, *self._remarks()])
 
     @property
@@ -107,7 +106,7 @@ class Siting:
         """What is built, in a sentence."""
         budget, design = self._question.budget, self._question.design.describe
         if budget is None:
-            return f"Each new station has {design()}."
+            return f"Each new station is {design()}."
         money = partial(wording.quantity, unit=self._scenario.units.money, digits=6)
         spent = self._row(self._findings.ranking[0])["investment"]
         return f"The plugs are {design(with_size=False)}. It takes {money(spent)} of {money(budget.total)}."
@@ -119,30 +118,27 @@ class Siting:
         digits = len(str(possible)) - 1 if possible < 10**4000 else 4000
         total = f"{possible:,}" if digits < 15 else f"over 10^{digits}"
         plans = "plans that spend the budget" if self._question.budget else "possible plans"
-        remarks = [
-            f"The search was exhaustive: all {total} {plans} were solved."
-            if found.exhaustive
-            else f"The search was not exhaustive: {found.plans_solved} of {total} {plans} were solved."
-        ]
+        if found.exhaustive:
+            remarks = [f"The search was exhaustive: all {total} {plans} were solved."]
+        elif found.complete:
+            remarks = [f"The search was not exhaustive: it solved {found.plans_solved} of {total} {plans}."]
+        else:
+            remarks = [f"The search is not exhaustive so far: {found.plans_solved} of {total} {plans}."]
         if 0 < found.candidates < asked:
             remarks.append(f"It looked at {found.candidates:,} of the {asked:,} candidates.")
         if found.tally.failed:
             remarks.append(f"{wording.counted(found.tally.failed, 'solve')} failed.")
         if found.ranking and (remark := found.ranking[0].outcome.remark(self._question.gap)):
             remarks.append(f"The figures of the best plan are uncertain. {remark}.")
+        if found.before and found.ranking and self._question.objective != "revenue":
+            rescued, _ = bought(found.before, found.ranking[0].outcome, self._question.objective)
+            if rescued > 0:
+                remarks.append(
+                    f"Its cost and times include the {wording.counted(rescued, 'trip')} that it rescues."
+                )
         if found.complete and len(found.ranking) > 1 and found.ranking[1].tied:
             remarks.append("The runner-up is as good, to within the solver's accuracy.")
         return remarks
-
-    def _gain(self, before: Outcome, after: Outcome) -> float:
-        """0 where the change is within the solver's accuracy."""
-        objective = self._question.objective
-        same_trips = _figure(before, "stranded") == _figure(after, "stranded")
-        figure = OBJECTIVES[objective] if objective == "revenue" or same_trips else f"common_{objective}"
-        change = _figure(after, figure) - _figure(before, figure)
-        if abs(change) <= before.doubt(after, OBJECTIVES[objective]):
-            return 0.0
-        return change if objective == "revenue" else -change
 
     @cached_property
     def _names(self) -> dict[str, str]:
@@ -164,10 +160,6 @@ class Siting:
         return row
 
 
-def _figure(outcome: Outcome, name: str) -> float:
-    return outcome.figures.get(name, float("nan"))
-
-
 def site(
     scenario: Scenario,
     *,
@@ -186,7 +178,7 @@ def site(
     cores: int | None = None,
     resume: bool = False,
     on_progress: Callable[[Siting], None] | None = None,
-    stop: Stop | None = None,
+    stop: Event | None = None,
 ) -> Siting:
     """Find where `count` new stations, or those that a `budget` buys, do most good.
 
@@ -231,7 +223,7 @@ def run_siting(
             on_progress(Siting(scenario, question, search.findings()))
 
     with open_solves(scenario, setting) as solves:
-        search = Search(scenario, question, solves, setting.time_limit, changed)
+        search = Search(scenario, question, solves, changed)
         with suppress(Stopped):
             search.run()
         return Siting(scenario, question, search.findings())

@@ -13,7 +13,7 @@ from typing import Any, Protocol
 
 from evdash.analysis import wording
 from evdash.scenario.models import Scenario
-from evdash.studies.jobs import Finished, Job, Restart, Stop
+from evdash.studies.jobs import Finished, Job, Restart
 from evdash.studies.outcome import Outcome, Stored
 from evdash.studies.runners import Runner, open_runner
 
@@ -35,7 +35,7 @@ class Setting:
     cores: int | None = None
     time_limit: float | None = None
     journal: Journal | None = None
-    stop: Stop = field(default_factory=Event)
+    stop: Event = field(default_factory=Event)
 
 
 class Tally(Stored):
@@ -68,8 +68,9 @@ class Solves:
         stored = {key: Outcome.model_validate(row) for key, row in rows.items()}
         self._known = {key: outcome for key, outcome in stored.items() if not outcome.failed}
         self._flows = self._journal.blobs() if self._journal else {}
-        self._began, self._effort_done, self._effort_left = monotonic(), 0.0, 0.0
+        self._busy_seconds = self._busy_until = self._effort_done = self._effort_left = 0.0
         self._effort = 1.0
+        self.time_limit = setting.time_limit
         self.tally = Tally()
 
     def expect(self, stage: str, count: int, *, effort: float = 1.0, later: Sequence[float] = ()) -> None:
@@ -91,6 +92,8 @@ class Solves:
             if finished.outcome.status == "cancelled":
                 return
             self._effort_done += self._effort
+            self._busy_seconds += (now := monotonic()) - self._busy_until
+            self._busy_until = now
             self._advance(failed=self.tally.failed + finished.outcome.failed)
             if take(job, finished.outcome) and finished.flow:
                 self._flows[job.key] = finished.flow
@@ -105,7 +108,7 @@ class Solves:
                 take(job, self._known[job.key])
         if new := [job for job in jobs if job.key not in self._known]:
             self.check()
-            goal = self.tally.done + len(new)
+            goal, self._busy_until = self.tally.done + len(new), monotonic()
             flow = self._flows.get(start.key) if start else None
             self._runner(new, Restart(start, flow) if start and flow else None, receive)
             if self.tally.done < goal:
@@ -116,7 +119,7 @@ class Solves:
         self._count(done=self.tally.done + 1, **changes)
 
     def _count(self, **changes: Any) -> None:
-        pace = (monotonic() - self._began) / self._effort_done if self._effort_done else None
+        pace = self._busy_seconds / self._effort_done if self._effort_done else None
         left = max(0.0, self._effort_left) * pace if pace else None
         self.tally = self.tally.model_copy(update={"seconds_left": left, **changes})
 

@@ -97,7 +97,20 @@ class SweepPlots:
         parameter, x = self.question.vary[0]
         marks = {"customdata": list(range(len(x))), "hoverinfo": "text"}
         curve = charts.line(x, self._values(name), MEASURES[name].label, colour(0), **marks)
-        traces = [curve | {"mode": "lines+markers", "marker": {"size": 8}, "text": self._hover(name)}]
+        # The axis spreads any difference over the whole plot, so the solver's inaccuracy must be seen too.
+        doubts = [
+            self.outcomes[n].tolerance.get(name, 0.0) if n in self.outcomes else 0.0 for n in range(len(x))
+        ]
+        errors = {
+            "array": charts.points(doubts),
+            "color": faded(colour(0), 0.4),
+            "thickness": 1.5,
+            "width": 3,
+        }
+        traces = [
+            curve
+            | {"mode": "lines+markers", "marker": {"size": 8}, "text": self._hover(name), "error_y": errors}
+        ]
         stranded, layout = self._values("stranded"), {}
         if name != "stranded" and np.nanmax(stranded) > np.nanmin(stranded):
             # A mean falls when its long trips are stranded, so they must be seen beside it.

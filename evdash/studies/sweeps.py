@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+from threading import Event
 
 import pandas as pd
 
@@ -11,7 +12,7 @@ from evdash.analysis import wording
 from evdash.analysis.charts import Figure
 from evdash.errors import InputError
 from evdash.scenario.models import Scenario
-from evdash.studies.jobs import Job, Stop
+from evdash.studies.jobs import Job
 from evdash.studies.outcome import COLUMNS, Outcome
 from evdash.studies.points import Point, points_of
 from evdash.studies.questions import SWEEP_GAP, SweepQuestion, ask_sweep
@@ -87,7 +88,7 @@ class Sweep:
 
 def sweep(
     scenario: Scenario,
-    vary: Mapping[str, Iterable[float]] | None = None,
+    vary: Mapping[str, Iterable[float] | str] | None = None,
     *,
     subsets: Iterable[str] | None = None,
     gap: float = SWEEP_GAP,
@@ -96,7 +97,7 @@ def sweep(
     cores: int | None = None,
     resume: bool = False,
     on_progress: Callable[[Sweep], None] | None = None,
-    stop: Stop | None = None,
+    stop: Event | None = None,
 ) -> Sweep:
     """Solve every combination of the values in `vary`, or every subset of the stations in `subsets`.
 

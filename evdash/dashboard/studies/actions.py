@@ -6,9 +6,11 @@ from functools import partial
 from typing import Any
 
 from dash import Dash, Input, State, dcc, html, set_props
+from dash.dcc.express import send_bytes
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
+from evdash.analysis.wording import file_stem
 from evdash.dashboard import commands, ids, state
 from evdash.errors import InputError
 from evdash.runs.names import new_id
@@ -35,7 +37,7 @@ def button(
 ) -> Component:
     """A button that assets/studies.js turns into a request. It needs no id, so redrawing loses no click."""
     request: dict[str, Any] = {"data-study": json.dumps({"do": action, "id": study_id, **more})}
-    named = {"title": title, "aria-label": title} if title else {}
+    named: dict[str, Any] = {"title": title, "aria-label": title} if title else {}
     return html.Button(label, className=classes, **request, **named)
 
 
@@ -126,7 +128,8 @@ def _open(study: Study, request: Request) -> None:
 def _download(study: Study, _: Request) -> None:
     table = (sweep_of if study.kind == "sweep" else siting_of)(study).table()
     set_props(
-        "studies-download", {"data": dcc.send_bytes(csv_bytes(table), f"{study.kind}.csv", type="text/csv")}
+        "studies-download",
+        {"data": send_bytes(csv_bytes(table), f"{file_stem(study.name)}.csv", type="text/csv")},
     )
 
 

@@ -33,7 +33,11 @@ _SITING_FIELDS = (
 _SWEEP_FIELDS = ("first", "first-values", "second", "second-values", "stations")
 _STATIONS_AT_FIRST = 4
 # The measure that is plotted first, for each parameter.
-_TELLING = dict.fromkeys(PARAMETERS, "ev_trip_time") | {"price": "revenue", "price_weight": "energy", "plugs": "charger_wait"}
+_TELLING = dict.fromkeys(PARAMETERS, "ev_trip_time") | {
+    "price": "revenue",
+    "price_weight": "energy",
+    "plugs": "charger_wait",
+}
 
 
 def layout() -> list[Component]:
@@ -188,7 +192,7 @@ def _options(labels: dict[str, str]) -> list[Any]:
     return [{"value": value, "label": label} for value, label in labels.items()]
 
 
-def _select(name: str, label: str, labels: dict[str, str]) -> Component:
+def _select(name: str, label: str, labels: dict[str, str]) -> Any:
     first = next(iter(labels))
     return dmc.Select(
         id=f"studies-{name}",
@@ -201,13 +205,13 @@ def _select(name: str, label: str, labels: dict[str, str]) -> Component:
     )
 
 
-def _values(row: str) -> Component:
+def _values(row: str) -> Any:
     return dmc.TextInput(
         id=f"studies-{row}-values", label="Values", placeholder="0, 5, 10 or 0:20:5", size="xs"
     )
 
 
-def _number(name: str, label: str, **settings: Any) -> Component:
+def _number(name: str, label: str, **settings: Any) -> Any:
     return dmc.NumberInput(
         id=f"studies-{name}",
         label=label,
@@ -219,5 +223,5 @@ def _number(name: str, label: str, **settings: Any) -> Component:
     )
 
 
-def _money(name: str, label: str) -> Component:
+def _money(name: str, label: str) -> Any:
     return dmc.NumberInput(id=f"studies-{name}", label=label, min=0, hideControls=True, size="xs")

@@ -32,7 +32,8 @@ def plans(study: Study, siting: Siting, *, current: bool) -> list[Component]:
     title = html.H3("Best plan" if siting.complete else "Best plan so far", className="section-title")
     card = [
         html.Div(
-            [html.Div([title, html.Strong(siting._label(ranking[0].sites))]), best], className="studies-line"
+            [html.Div([title, html.Strong(f"Build at {siting._label(ranking[0].sites)}")]), best],
+            className="studies-line",
         ),
         _changes(siting),
         html.P(" ".join([siting._design(), *siting._remarks()]), className="note"),
@@ -85,6 +86,6 @@ def _changes(siting: Siting) -> Component:
 def _table(table: Table, buttons: Sequence[Component] = ()) -> Component:
     head = html.Tr([html.Th(heading) for heading in [*table.headings, *[""] * bool(buttons)]])
     rows = [
-        html.Tr([html.Td(cell) for cell in [*row, *buttons[i : i + 1]]]) for i, row in enumerate(table.rows)
+        html.Tr([*map(html.Td, row), *map(html.Td, buttons[i : i + 1])]) for i, row in enumerate(table.rows)
     ]
     return html.Table([html.Thead(head), html.Tbody(rows)], className="studies-table")

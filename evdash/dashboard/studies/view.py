@@ -27,10 +27,12 @@ _HINTS = {
 }
 
 
-def chooser() -> Component:
+def chooser() -> Any:
     """The list of this scenario's studies."""
     named: dict[str, Any] = {"aria-label": "Saved studies"}
-    return dmc.Select(id="studies-open", data=[], placeholder="No study yet", allowDeselect=False, size="xs", **named)
+    return dmc.Select(
+        id="studies-open", data=[], placeholder="No study yet", allowDeselect=False, size="xs", **named
+    )
 
 
 def layout() -> list[Component]:

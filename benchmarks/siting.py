@@ -1,0 +1,227 @@
+"""The siting search beside trying every plan, and beside two baselines on a city.
+
+python -m benchmarks.siting cases | sioux | anaheim | responsive
+"""
+
+import argparse
+import resource
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations, count, islice
+from math import comb
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+import evdash
+from benchmarks.generator import random_scenario
+from evdash.analysis.headline import Headline, headline
+from evdash.analysis.trips import arc_trips
+from evdash.equilibrium.solve import warm_up
+from evdash.scenario.edits.demand import scaled
+from evdash.scenario.models import Scenario
+from evdash.studies import screen
+from evdash.studies.questions import ask_siting
+
+SCENARIOS = Path(__file__).resolve().parents[2] / "shared" / "scenarios"
+TIGHT_GAP = 1e-4
+"""Plans are compared at this gap, each solved from scratch."""
+
+Nodes = Sequence[str]
+Answer = TypeVar("Answer")
+
+
+class Case(NamedTuple):
+    """A siting question that is small enough to try every plan."""
+
+    scenario: Scenario
+    candidates: list[str]
+    sites: int
+
+
+class Trial(NamedTuple):
+    """The search's plan beside the best of all, and what each took to find."""
+
+    plans: int
+    solves: int
+    found: Headline
+    best: Headline
+    worst: Headline
+    search_seconds: float
+    exhaustive_seconds: float
+
+    @property
+    def excess(self) -> float:
+        """How much more the search's plan costs travellers than the best."""
+        return self.found.total_cost / self.best.total_cost - 1
+
+
+def cases(candidates: int, sites: int, *, small: bool, load: float = 1.0) -> Iterator[Case]:
+    """Seeded random scenarios with `load` times their demand, but none where no station would help."""
+    for seed in count():
+        scenario = scaled(random_scenario(seed, small=small), load)
+        nodes = [node.id for node in scenario.nodes if node.through]
+        electric = {vehicle.id for vehicle in scenario.vehicles if vehicle.battery}
+        if len(nodes) < candidates or not any(entry.vehicle in electric for entry in scenario.demand):
+            continue
+        chosen = np.random.default_rng(seed).choice(nodes, candidates, replace=False).tolist()
+        before, after = judged(scenario, [], 1e-3), judged(scenario, chosen, 1e-3)
+        if after.stranded < before.stranded or after.total_cost < 0.98 * before.total_cost:
+            yield Case(scenario, chosen, sites)
+
+
+def built(scenario: Scenario, nodes: Nodes) -> Scenario:
+    """The scenario with stations of the default design."""
+    return ask_siting(scenario, count=1).design.build(scenario, [(node, 0) for node in nodes])
+
+
+def judged(scenario: Scenario, nodes: Nodes, gap: float = TIGHT_GAP) -> Headline:
+    """A plan's figures, from a solve that shares nothing with the search."""
+    return headline(evdash.solve(built(scenario, nodes), gap=gap, cores=1))
+
+
+def trial(case: Case, *, cores: int = 1, **options: int) -> Trial:
+    """Search, then try every plan. The five best of those are solved again tightly."""
+    scenario, plans = case.scenario, list(combinations(case.candidates, case.sites))
+    siting, _, search_seconds = timed(
+        lambda: evdash.site(scenario, count=case.sites, candidates=case.candidates, cores=cores, **options)
+    )
+    assert not siting.exhaustive
+    with ThreadPoolExecutor(cores) as pool:
+        rough, _, seconds = timed(lambda: list(pool.map(lambda plan: judged(scenario, plan, 1e-3), plans)))
+    ranked = sorted(zip(rough, plans, strict=True), key=lambda pair: _rank(pair[0]))
+    contenders = {frozenset(plan) for plan in [siting.sites, *(plan for _, plan in ranked[:5])]}
+    tight = {plan: judged(scenario, sorted(plan)) for plan in contenders}
+    found, best = tight[frozenset(siting.sites)], min(tight.values(), key=_rank)
+    return Trial(len(plans), siting.solves, found, best, ranked[-1][0], search_seconds, seconds)
+
+
+def timed(work: Callable[[], Answer]) -> tuple[Answer, float, float]:
+    """The answer, the wall time and the CPU time."""
+    wall, cpu = time.perf_counter(), time.process_time()
+    return work(), time.perf_counter() - wall, time.process_time() - cpu
+
+
+def _rank(figures: Headline) -> tuple[float, float]:
+    return float(f"{figures.stranded:.9g}"), figures.total_cost
+
+
+def _shared(name: str) -> Scenario:
+    path = next(SCENARIOS.glob(f"{name}.json*"), None)
+    if path is None:
+        raise SystemExit(f"This benchmark needs {name}.json in {SCENARIOS}.")
+    return evdash.load(path)
+
+
+def _table(*headings: str) -> None:
+    _row(*headings)
+    _row(*["---"] * len(headings))
+
+
+def _row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def _cases(number: int = 20) -> None:
+    """3 sites among 9 candidates, with a quarter of the plans solved."""
+    trials = [trial(case, max_solves=comb(9, 3) // 4) for case in islice(cases(9, 3, small=False), number)]
+    _table("Cases", "Plans in each", "Solves, median", "Strands more than the best", "Largest excess cost")
+    _row(
+        len(trials),
+        trials[0].plans,
+        median(t.solves for t in trials),
+        sum(_rank(t.found)[0] > _rank(t.best)[0] for t in trials),
+        f"{max(t.excess for t in trials):.2%}",
+    )
+
+
+def _sioux() -> None:
+    """3 sites among all 24 nodes."""
+    _table(
+        "Scenario", "Solves", "Of all plans", "CPU s", "Exhaustive CPU s", "Stranded", "Fewest", "Excess cost"
+    )
+    for name in "sioux-c-6", "sioux-city":
+        scenario = _shared(name)
+        t = trial(Case(scenario, [node.id for node in scenario.nodes], 3), cores=2)
+        seconds = f"{t.search_seconds:.0f}", f"{t.exhaustive_seconds:.0f}"
+        stranded = f"{t.found.stranded:,.0f}", f"{t.best.stranded:,.0f}"
+        _row(
+            name, t.solves, f"{t.solves / t.plans:.1%} of {t.plans:,}", *seconds, *stranded, f"{t.excess:.3%}"
+        )
+
+
+def _anaheim(sites: int = 5, draws: int = 3) -> None:
+    """5 sites among all nodes that traffic may pass."""
+    scenario = _shared("anaheim-city")
+    nodes = ask_siting(scenario, count=sites).candidates
+    scratch = [timed(lambda: evdash.solve(scenario)) for _ in range(3)]
+    solve_wall, solve_cpu = (median(run[i] for run in scratch) for i in (1, 2))
+    siting, wall, cpu = timed(lambda: evdash.site(scenario, count=sites))
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    _table("", "Wall s", "CPU s")
+    _row("One solve from scratch", f"{solve_wall:.1f}", f"{solve_cpu:.1f}")
+    _row(f"The search: {siting.solves} solves, {memory:.2f} GB at most", f"{wall:.0f}", f"{cpu:.0f}")
+    _row("In solves from scratch", f"{wall / solve_wall:.0f}", f"{cpu / solve_cpu:.0f}")
+
+    result = scratch[0][0]
+    graph = result._traffic.network.graph
+    passing = np.bincount(graph.head[: graph.roads], arc_trips(result)[: graph.roads], len(scenario.nodes))
+    trips = dict(zip((node.id for node in scenario.nodes), passing, strict=True))
+    plans: dict[str, Nodes] = {"No new station": [], "The search": siting.sites}
+    plans["The busiest nodes"] = sorted(nodes, key=trips.__getitem__)[-sites:]
+    for seed in range(draws):
+        plans[f"Random nodes, seed {seed}"] = np.random.default_rng(seed).choice(nodes, sites, False).tolist()
+    print()
+    _table(
+        "Plan", "Stranded trips", "Cost to travellers (min)", "EV trip time (min)", "Wait at chargers (min)"
+    )
+    with ThreadPoolExecutor(2) as pool:
+        for name, f in zip(plans, pool.map(lambda plan: judged(scenario, plan), plans.values()), strict=True):
+            _row(
+                name,
+                f"{f.stranded:,.0f}",
+                f"{f.total_cost:,.0f}",
+                f"{f.ev_trip_time:.2f}",
+                f"{f.charger_wait:.2f}",
+            )
+
+
+def _responsive() -> None:
+    """An interactive solve, alone and beside a sweep that the dashboard's server runs on all cores."""
+    from contextlib import closing
+    from functools import partial
+
+    from evdash.runs.lab import Lab
+    from evdash.settings import Settings
+    from evdash.studies.background import run_saved
+    from evdash.studies.questions import ask_sweep
+
+    scenario = evdash.load("sioux-falls")
+
+    def latency() -> str:
+        return f"{median(timed(lambda: evdash.solve(scenario))[1] for _ in range(9)):.2f}"
+
+    _table("Solve of sioux-falls", "Median wall s")
+    _row("Alone", latency())
+    with TemporaryDirectory() as folder, closing(Lab(Settings(data=Path(folder)))) as lab:
+        desk, question = lab.desk("user"), ask_sweep(scenario, {"demand": np.linspace(1, 2, 1000)}, None)
+        study = desk.studies.create("sweep", "Demand", desk.scenarios.put(scenario), question.model_dump())
+        desk.studies.run(study.id, partial(run_saved, settings=lab.settings))
+        while desk.studies.get(study.id).active and not desk.studies.rows(study.id):
+            time.sleep(0.2)
+        _row("Beside a study", latency())
+        assert desk.studies.get(study.id).active
+
+
+if __name__ == "__main__":
+    parts = {"cases": _cases, "sioux": _sioux, "anaheim": _anaheim, "responsive": _responsive}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=parts)
+    part = parts[parser.parse_args().part]
+    warm_up()
+    screen.warm_up()
+    part()

@@ -1,0 +1,48 @@
+import os
+import time
+from contextlib import closing
+from functools import partial
+
+import psutil
+from pytest import approx
+
+from evdash.runs.lab import Lab
+from evdash.settings import Settings
+from evdash.studies.background import run_saved
+from evdash.studies.questions import ask_sweep
+from evdash.studies.saved import stored_sweep, stored_tally
+from tests.studies.towns import one_road
+
+
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not (answer := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return answer
+
+
+def test_a_saved_study_yields_the_processor_and_outlasts_its_process(data_folder):
+    scenario, prices = one_road(), range(150)
+    with closing(Lab(Settings(data=data_folder, study_cores=1))) as lab:
+        desk, question = lab.desk("planner"), ask_sweep(scenario, {"price": prices}, None)
+        studies, work = desk.studies, partial(run_saved, settings=lab.settings)
+        study = studies.create(
+            "sweep", "Prices", desk.scenarios.put(scenario), question.model_dump(mode="json")
+        )
+        others = set(psutil.Process().children())
+        studies.run(study.id, work)
+        until(lambda: studies.rows(study.id))
+        (child,) = set(psutil.Process().children()) - others
+        assert child.nice() > os.nice(0) or child.nice() == 19
+        child.kill()
+        until(lambda: not studies.get(study.id).active)
+        assert "Resume it" in studies.get(study.id).message
+        kept = len(studies.rows(study.id))
+
+        studies.run(study.id, work)
+        until(lambda: not studies.get(study.id).active)
+        study = studies.get(study.id)
+        assert (study.state, stored_tally(study.summary).reused) == ("done", kept)
+        table = stored_sweep(scenario, study.spec, study.summary, studies.rows(study.id)).table()
+        assert table["revenue"].tolist() == approx([600 * price for price in prices])

@@ -1,0 +1,76 @@
+from itertools import combinations, islice
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from benchmarks.siting import cases, judged
+from evdash.scenario.models import changed
+from evdash.studies.cover import Cover
+from evdash.studies.plans import as_designed
+from evdash.studies.questions import ask_siting
+from evdash.studies.screen import Screen
+from tests.studies.towns import station, town
+
+
+def screen_of(scenario, candidates):
+    design = ask_siting(scenario, count=1).design
+    return Screen(scenario, design, candidates, "cost", np.zeros(len(scenario.edges)), 0.0)
+
+
+@pytest.fixture(scope="module")
+def samples():
+    """Without price budgets, under which the screen's reachability is exact."""
+    return [
+        (scenario.replace(vehicles=[changed(v, price_budget=None) for v in scenario.vehicles]), candidates)
+        for scenario, candidates, _ in islice(cases(5, 2, small=True), 8)
+    ]
+
+
+def test_the_screen_strands_the_trips_that_the_solver_strands(samples):
+    rescued = 0
+    for scenario, nodes in samples:
+        screen, before = screen_of(scenario, nodes), judged(scenario, [], 0.1).stranded
+        for sites in (0, 1), (2, 3, 4):
+            true = before - judged(scenario, [nodes[i] for i in sites], 0.1).stranded
+            assert screen.estimate(()).stranded - screen.estimate(as_designed(sites)).stranded == approx(
+                true, abs=1e-6
+            )
+            rescued += true
+    assert rescued > 0
+
+
+def test_adding_each_site_at_once_agrees_with_judging_each_plan(samples):
+    for scenario, nodes in samples:
+        screen = screen_of(scenario, nodes)
+        one_by_one = [screen.estimate(as_designed([0, site])).stranded for site in range(1, 5)]
+        assert screen.extended((0,))[0][1:] == approx(one_by_one)
+
+
+def test_the_covering_model_finds_the_fewest_stranded_trips(samples):
+    for scenario, nodes in samples:
+        screen = screen_of(scenario, nodes)
+        fewest = min(screen.estimate(as_designed(sites)).stranded for sites in combinations(range(5), 2))
+        chosen = next(Cover(screen).choices(2, 1), ())
+        assert screen.estimate(as_designed(chosen)).stranded == approx(fewest)
+
+
+def test_the_covering_model_sees_a_chain_of_four():
+    line = [(str(i), str(i + 1), 1, 4) for i in range(10)]
+    scenario = town(line, [("0", "10", 1)], [station("10")])
+    screen = screen_of(scenario, [str(i) for i in range(10)])
+    assert next(Cover(screen).choices(4, 1)) == (2, 4, 6, 8)
+
+
+def test_the_screen_has_the_waits_of_a_queue_in_closed_form():
+    # 300 minutes of charging at 2 plugs in 60 minutes: a mean wait of 45. A second station cuts it to 7.5.
+    scenario = town([("a", "b", 10, 8)], [("a", "b", 1)], [station("a", plugs=2)], initial=0)
+    screen = Screen(scenario, ask_siting(scenario, count=1).design, ["a"], "cost", np.zeros(1), 45.0)
+    assert screen.estimate(()).value == approx(60 * (15 + 45))
+    assert screen.estimate(as_designed([0])).value == approx(60 * (15 + 7.5), rel=0.01)
+
+
+def test_a_full_battery_cannot_store_what_a_descent_gives():
+    scenario = town([("a", "b", 1, -5), ("b", "c", 1, 6), ("c", "d", 1, 6)], [("a", "d", 1)], [station("d")])
+    rescued, _ = screen_of(scenario, ["a", "b", "c"]).savings()
+    assert rescued == approx([0, 0, 60])
