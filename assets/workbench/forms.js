@@ -75,7 +75,7 @@ function choice(item) {
   const select = element("select");
   const box = labelled(item, select);
   select.onchange = async () => {
-    if (select.value && (await box.submit(select.value))) select.value = box.item.value;
+    if (await box.submit(select.value)) select.value = box.item.value;
   };
   box.show = (next) => {
     if (JSON.stringify(next.options) !== JSON.stringify(box.item?.options)) {
@@ -103,6 +103,7 @@ function toggle(item) {
 function button(item) {
   const detail = element("small");
   const made = element("button", { className: item.danger ? "chip danger" : "chip" }, item.icon && icon(item.icon));
+  made.classList.toggle("small", Boolean(item.small));
   made.append(element("span", {}, item.label), detail);
   made.show = (next) => {
     made.dataset.command = JSON.stringify(next.command);
@@ -175,8 +176,11 @@ function show(groups, asked) {
   if (JSON.stringify(asked) !== JSON.stringify(request())) return;
   const form = byId("form");
   const before = form.firstChild?.key;
+  const hadFocus = form.contains(document.activeElement);
   reconcile(form, groups ?? [], (group) => `${asked.workspace}/${group.key}`, makeGroup);
   if (form.firstChild?.key !== before) form.scrollTop = 0;
+  // A button that has just done away with itself must not send the keyboard back to the top of the page.
+  if (hadFocus && !form.contains(document.activeElement)) form.focus();
 }
 
 export function startForms() {

@@ -4,7 +4,7 @@ from base64 import b64decode
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, dcc, html, set_props
+from dash import Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
@@ -31,21 +31,15 @@ def report_button() -> Component:
 
 def layout() -> Component:
     """What must stay in the page while the menu is closed."""
-    return html.Div([dcc.Upload(id="scenario-upload"), dcc.Download(id="download")], hidden=True)
+    return html.Div([dcc.Store("scenario-file"), dcc.Download(id="download")], hidden=True)
 
 
 def register(app: Dash) -> None:
     """Add the callbacks."""
 
-    @app.callback(
-        Input("scenario-upload", "contents"), State("scenario-upload", "filename"), prevent_initial_call=True
-    )
-    def upload(contents: str | None, filename: str) -> None:
-        if contents is None:
-            raise PreventUpdate
-        # Emptied, so that choosing the same file again counts as a change.
-        set_props("scenario-upload", {"contents": None})
-        commands.open_scenario(parse(b64decode(contents.partition(",")[2]), filename))
+    @app.callback(Input("scenario-file", "data"), prevent_initial_call=True)
+    def upload(file: dict[str, str]) -> None:
+        commands.open_scenario(parse(b64decode(file["contents"].partition(",")[2]), file["name"]))
 
     @app.callback(
         Output("download", "data", allow_duplicate=True),

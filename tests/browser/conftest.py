@@ -1,6 +1,9 @@
 import pytest
+from playwright.sync_api import expect
 
-from tests.browser.workbench import CHROMIUM, LAPTOP, Workbench, browsing, serving
+from tests.browser.workbench import CHROMIUM, LAPTOP, PATIENCE_MS, Workbench, browsing, serving
+
+expect.set_options(timeout=PATIENCE_MS)
 
 
 @pytest.fixture(scope="session")

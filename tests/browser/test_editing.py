@@ -44,7 +44,7 @@ def test_stations_are_placed_edited_and_undone_without_losing_a_click(bench):
         page.keyboard.press("Tab")
         page.keyboard.type(text)
     bench.fill("Stop lengths", "2, 4")
-    bench.field("Add a charger").select_option("dc350")
+    bench.press("DC 350")
     bench.press("Copy")
     bench.click_node("8")
     bench.settle(solved=False).field("In service").click()

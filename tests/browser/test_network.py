@@ -48,7 +48,7 @@ def test_hover_playback_search_and_highlight(bench):
     page.keyboard.press("/")
     page.keyboard.type("bruc")
     page.keyboard.press("Enter")
-    expect(page.locator("#form h3")).to_have_text("Brücke")
+    expect(page.locator("#form h3").first).to_have_text("Brücke")
     bench.tab("walks")
     expect(page.locator(".body-walks .results-focus")).to_contain_text("Brücke")
 

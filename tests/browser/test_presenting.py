@@ -36,8 +36,15 @@ def test_the_tour_leads_through_a_what_if_and_every_view_fits_the_screen(bench):
     tour.get_by_role("button", name="Next").click()
     bench.settle().page.click("#pin")
     expect(tour).to_contain_text("Build a station")
-    bench.click_node(next(iter(bench.totals("node_stranded"))))
+    # With the keyboard alone: search, then past the form's close button to its first charger.
+    page.keyboard.press("/")
+    page.keyboard.type("Hospital")
+    page.keyboard.press("Enter")
+    bench.settle()
+    for key in ("Tab", "Tab", "Enter"):
+        page.keyboard.press(key)
     expect(tour).to_contain_text("4 of 6")
+    assert bench.state("stations.at(-1).node") == "15"
     for _ in range(3):
         page.keyboard.press("Enter")
     expect(tour).to_have_count(0)
@@ -59,22 +66,6 @@ def test_the_tour_leads_through_a_what_if_and_every_view_fits_the_screen(bench):
     expect(page.get_by_label("Target gap")).to_be_hidden()
 
 
-def test_a_station_is_placed_with_the_keyboard_alone(bench):
-    keyboard, before = bench.page.keyboard, len(bench.state("stations"))
-    keyboard.press("/")
-    keyboard.type("Hospital")
-    keyboard.press("Enter")
-    bench.settle()
-    for _ in range(3):
-        keyboard.press("Tab")
-        if bench.page.evaluate("document.activeElement.labels?.[0]?.innerText") == "Place a station":
-            break
-    keyboard.press("Enter")
-    keyboard.press("ArrowDown")
-    keyboard.press("Enter")
-    assert len(bench.settle().state("stations")) == before + 1
-
-
 def test_files_come_and_go_and_names_stay_text(bench, tmp_path):
     page, script, formula = bench.page, "<script>alert(1)</script>", "=1+1"
     bench.upload("broken.json", b'{"nodes": [}')
@@ -91,7 +82,7 @@ def test_files_come_and_go_and_names_stay_text(bench, tmp_path):
     expect(page.locator("#tooltip strong")).to_have_text(script)
     page.click("[aria-label='Clear the selection']")
     bench.tab("stations")
-    for place in ("#results-stations-text", "#results-stations-plot-0"):
+    for place in ("#results-stations-text", ".body-stations .results-plot"):
         expect(page.locator(place)).to_contain_text("<script>alert(")
 
     page.click("#results-export")

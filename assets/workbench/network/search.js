@@ -41,6 +41,7 @@ export function startSearch() {
   function choose({ kind, id }) {
     input.value = "";
     input.blur();
+    byId("form").focus();
     send({ do: "select", selection: { kind, id }, reveal: true });
   }
 
@@ -49,7 +50,7 @@ export function startSearch() {
       const looks = { id: `found-${index}`, role: "option", "aria-selected": index === active };
       const kind = `${KINDS[part.kind]} ${part.id}`;
       const option = element("div", looks, element("span", {}, part.name ?? kind), part.name && element("small", {}, kind));
-      option.onmousedown = () => choose(part);
+      option.onmousedown = (event) => (event.preventDefault(), choose(part));
       return option;
     });
     list.replaceChildren(...options);

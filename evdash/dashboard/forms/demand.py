@@ -30,10 +30,10 @@ def form(scenario: Scenario) -> list[Group]:
         field("Scale by", "", edit("scale_demand"), unit="×", placeholder="1"),
         table,
     ]
-    shapes = {"": "Choose…"} | {shape: shape for shape in PROFILES}
+    shapes = (button(shape, edit("set_profile", value=shape)) for shape in PROFILES)
     profile = [
         _profile(scenario, start, end),
-        choice("Give all trips a profile", "", shapes, edit("set_profile")),
+        buttons("Give all trips a profile", *shapes, titled=True),
         field(
             "Or weights",
             "",

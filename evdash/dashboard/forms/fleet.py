@@ -34,7 +34,12 @@ def _vehicle(scenario: Scenario, vehicle: Vehicle, plugs: list[str]) -> Group:
     per_hour = f"{money}/h" if minutes_per(scenario.units.time) else ""
     usable = plugs if vehicle.modes is None else vehicle.modes
     toggles = (
-        button(plug, change("set_plug_type", mode=plug, value=plug not in usable), pressed=plug in usable)
+        button(
+            plug,
+            change("set_plug_type", mode=plug, value=plug not in usable),
+            pressed=plug in usable,
+            small=True,
+        )
         for plug in plugs
     )
     electric = vehicle.battery is not None

@@ -52,7 +52,7 @@ def switch(label: str, value: bool, command: Command, **looks: Any) -> Item:
 
 
 def button(label: str, command: Command, **looks: Any) -> Item:
-    """A button, which may have an `icon`, be `pressed`, or be a `danger`."""
+    """A button, which may have an `icon`, and be `pressed`, `small` or a `danger`."""
     return {"label": label, "command": command, **looks}
 
 

@@ -3,9 +3,8 @@
 from functools import partial
 
 from evdash.analysis.wording import name, quantity, unit
-from evdash.dashboard.forms.items import Group, button, buttons, choice, edit, field, group, select, switch
-from evdash.dashboard.forms.station import station_title
-from evdash.scenario.chargers import CHARGERS
+from evdash.dashboard.forms.items import Group, button, buttons, edit, field, group, select, switch
+from evdash.dashboard.forms.station import charger_buttons, station_title
 from evdash.scenario.edits.roads import opposite
 from evdash.scenario.models import Edge, Node, Scenario
 
@@ -14,7 +13,6 @@ def node_form(scenario: Scenario, node: Node) -> list[Group]:
     """All that a click on the node can do, for the keyboard too."""
     change = partial(edit, node=node.id)
     names = {other.id: name(other) for other in scenario.nodes}
-    chargers = {"": "Choose a charger…"} | {key: charger.name for key, charger in CHARGERS.items()}
     stations = [
         button(station_title(scenario, station), select("station", station.id), icon="bolt")
         for station in scenario.stations
@@ -32,7 +30,7 @@ def node_form(scenario: Scenario, node: Node) -> list[Group]:
     ]
     items = [
         buttons("Stations", *stations, listed=True) if stations else None,
-        choice("Place a station", "", chargers, change("add_station"), into="charger"),
+        charger_buttons("Place a station", "add_station", node=node.id),
         field("Name", node.name, change("set_node", field="name"), wide=True, placeholder="None"),
         switch("Traffic may pass through", node.through, change("set_node", field="through")),
         buttons("Roads", *roads, listed=True, titled=True) if roads else None,

@@ -1,5 +1,6 @@
 """The form of a station and its modes."""
 
+from collections.abc import Collection
 from functools import partial
 
 from evdash.analysis.wording import counted, name, number, quantity, unit
@@ -8,7 +9,6 @@ from evdash.dashboard.forms.items import (
     Item,
     button,
     buttons,
-    choice,
     edit,
     field,
     group,
@@ -34,6 +34,18 @@ def mode_summary(scenario: Scenario, mode: Mode) -> str:
     return f"{number(mode.plugs)} × {kind}" if mode.plugs else kind
 
 
+def charger_buttons(
+    title: str, op: str, /, *, without: Collection[str] = (), **arguments: str
+) -> Item | None:
+    """A button for each kind of charger in the catalogue."""
+    members = [
+        button(charger.name.removesuffix(" kW"), edit(op, **arguments, charger=key), small=True)
+        for key, charger in CHARGERS.items()
+        if key not in without
+    ]
+    return buttons(title, *members, titled=True) if members else None
+
+
 def form(scenario: Scenario, station: Station) -> list[Group]:
     """The station itself, then a group per mode."""
     change = partial(edit, station=station.id)
@@ -47,11 +59,10 @@ def form(scenario: Scenario, station: Station) -> list[Group]:
         switch("In service", station.enabled, change("set_station", field="enabled")),
     ]
     built = {mode.id for mode in station.modes}
-    others = {"": "Choose…"} | {key: charger.name for key, charger in CHARGERS.items() if key not in built}
     more = [
         field("Name", station.name, change("set_station", field="name"), placeholder="None"),
         field("Node", station.node, change("move_station"), into="node"),
-        choice("Add a charger", "", others, change("add_mode"), into="charger"),
+        charger_buttons("Add a charger", "add_mode", without=built, station=station.id),
     ]
     key = f"station/{station.id}"
     subtitle = f"Station {station.id} at node {name(find(scenario.nodes, station.node, 'node'))}"

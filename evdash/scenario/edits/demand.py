@@ -12,7 +12,7 @@ from evdash.scenario.units import minutes_per
 
 PROFILES = {
     "Even": (1,),
-    "Peak in the middle": (1, 2, 3, 3, 2, 1),
+    "Middle peak": (1, 2, 3, 3, 2, 1),
     "Early peak": (3, 3, 2, 2, 1, 1),
     "Late peak": (1, 1, 2, 2, 3, 3),
     "Two peaks": (1, 3, 1, 1, 3, 1),
