@@ -1,8 +1,9 @@
 """What the sidebar shows while nothing is selected."""
 
+from evdash.analysis.labels import design
 from evdash.analysis.wording import counted
 from evdash.dashboard.forms.items import Group, button, buttons, group, note, select, steps
-from evdash.dashboard.forms.station import mode_summary, station_title
+from evdash.dashboard.forms.station import station_title
 from evdash.scenario.models import Scenario
 
 _LISTED = 30
@@ -30,9 +31,7 @@ def form(scenario: Scenario) -> list[Group]:
             station_title(scenario, station),
             select("station", station.id),
             icon="bolt",
-            detail="; ".join(mode_summary(scenario, mode) for mode in station.modes)
-            if station.enabled
-            else "Off",
+            detail="; ".join(design(scenario, mode) for mode in station.modes) if station.enabled else "Off",
         )
         for station in scenario.stations[:_LISTED]
     ]

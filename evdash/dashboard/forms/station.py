@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from functools import partial
 
-from evdash.analysis.wording import counted, name, number, quantity, unit
+from evdash.analysis.wording import counted, name, unit
 from evdash.dashboard.forms.items import (
     Group,
     Item,
@@ -25,13 +25,6 @@ def station_title(scenario: Scenario, station: Station) -> str:
     """Its own name, or else where it stands."""
     node = find(scenario.nodes, station.node, "node")
     return station.name or f"Station at {node.name or f'node {node.id}'}"
-
-
-def mode_summary(scenario: Scenario, mode: Mode) -> str:
-    """Such as "4 × 150 kW"."""
-    in_kilowatts = mode.power and power_unit(scenario.units) == "kW"
-    kind = quantity(mode.power, "kW") if in_kilowatts else mode.id
-    return f"{number(mode.plugs)} × {kind}" if mode.plugs else kind
 
 
 def charger_buttons(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from evdash.analysis import wording
-from evdash.dashboard.forms.station import mode_summary
+from evdash.analysis.labels import design
 from evdash.scenario.models import Scenario
 from evdash.scenario.positions import positions, projection
 
@@ -29,7 +29,7 @@ def drawing(scenario: Scenario, *, known_roads: str | None = None) -> dict[str, 
                 "name": station.name,
                 "node": station.node,
                 "enabled": station.enabled,
-                "chargers": [mode_summary(scenario, mode) for mode in station.modes],
+                "chargers": [design(scenario, mode) for mode in station.modes],
             }
             for station in scenario.stations
         ],
