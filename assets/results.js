@@ -19,7 +19,14 @@ window.evdashResults = (() => {
     if (focused) [...box.querySelectorAll("button")].find((each) => mark(each) === focused)?.focus();
   }
 
-  const textScale = () => parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
+  /** A plot's text grows with the page's. Axis titles get no extra size, or long ones would be cut. */
+  function sized(layout) {
+    const size = (layout.font.size * parseFloat(getComputedStyle(document.documentElement).fontSize)) / 16;
+    const axes = Object.entries(layout)
+      .filter(([name]) => name.includes("axis"))
+      .map(([name, axis]) => [name, { ...axis, title: { ...axis.title, font: { size } } }]);
+    return { ...layout, ...Object.fromEntries(axes), font: { ...layout.font, size } };
+  }
 
   /** Only what the open tab depends on, so that nothing else makes the server draw it again. */
   function question(tab, result, baseline, selection, theme, progress, variants, stale, presenting) {
@@ -40,10 +47,9 @@ window.evdashResults = (() => {
       if (!plot) return;
       fill(heading.parentElement.querySelector(".results-legend"), plot.legend);
       const { data, layout } = plot.figure;
-      const font = { ...layout.font, size: layout.font.size * textScale() };
       // A zoom lasts while the solve streams, and ends with another plot or scenario.
       const uirevision = `${plot.title} ${window.evdash.state.scenario?.key} ${focus}`;
-      const figure = { data, layout: { ...layout, font, uirevision, showlegend: false } };
+      const figure = { data, layout: { ...sized(layout), uirevision, showlegend: false } };
       setProps(`results-${tab}-plot-${slot}`, { figure });
     });
     fill(byId(`results-${tab}-text`), text);

@@ -38,7 +38,7 @@ def time_axis(scenario: Scenario, start: float, end: float, title: str = "Depart
     if scale is None or (end - start) * scale[1] > 24 * 60:
         return axis(title, scenario.units.time or "time units", range=[float(start), float(end)])
     clock_format = "%H:%M" if (end - start) * scale[1] >= 10 else "%H:%M:%S"
-    dates = {"type": "date", "tickformat": clock_format, "hoverformat": clock_format, _CLOCK: scale}
+    dates: Axis = {"type": "date", "tickformat": clock_format, "hoverformat": clock_format, _CLOCK: scale}
     return axis(
         "Time of day" if title == "Time" else f"{title} time", range=_dates([start, end], scale), **dates
     )

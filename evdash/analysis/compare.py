@@ -209,7 +209,9 @@ def findings(comparison: Comparison) -> list[str]:
     found, time = outcomes(comparison), wording.unit(comparison.after.scenario, "time")
     gain, lose = (found.trips[found.outcome == OUTCOMES.index(word)].sum() for word in ("gains", "loses"))
     same = wording.counted(comparison.same_trips, "trip")
-    lines = [f"Served in both: {same}, of which {wording.count(gain)} gain and {wording.count(lose)} lose."]
+    lines = [
+        f"Served in both: {same}, of which {wording.count(gain)} clearly gain and {wording.count(lose)} lose."
+    ]
     groups = (
         ("Newly served", "taking", comparison.newly_served, "Added demand", comparison.after),
         ("Newly stranded", "which took", comparison.newly_stranded, "Removed demand", comparison.before),

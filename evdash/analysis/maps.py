@@ -31,8 +31,7 @@ class Road(NamedTuple):
 class Mark(NamedTuple):
     """A node, a station or a halo."""
 
-    x: float
-    y: float
+    at: Floats
     radius: float
     look: str
     text: str
@@ -156,7 +155,7 @@ class _Sheet:
         nodes, largest = self._scenario.nodes, np.clip(0.35 * self._room, 9, 24)
         return [
             Mark(
-                *self._at[nodes[i].id],
+                self._at[nodes[i].id],
                 radius=largest * (0.45 + 0.55 * np.sqrt(trips[i] / trips.max())),
                 look=look,
                 text=f"{wording.name(nodes[i])}: {wording.count(trips[i])} {words}",
@@ -170,11 +169,11 @@ class _Sheet:
         if len(scenario.nodes) <= _MOST_NAMES:
             for node in scenario.nodes:
                 name = wording.name(node)
-                marks.append(Mark(*self._at[node.id], 4, "node", name, wording.shortened(name, 16)))
+                marks.append(Mark(self._at[node.id], 4, "node", name, wording.shortened(name, 16)))
         for station, count in zip(scenario.stations, stops.tolist(), strict=True):
             radius = np.clip(0.15 * self._room, 4, 7) * (1 + 0.5 * np.sqrt(count / (stops.max() or 1.0)))
             text = f"{labels.station_name(result, station)}: {wording.counted(count, 'stop')}"
-            marks.append(Mark(*self._at[station.node], radius, "station" if station.enabled else "off", text))
+            marks.append(Mark(self._at[station.node], radius, "station" if station.enabled else "off", text))
         return marks
 
     def _on_page(self, plane: Floats) -> Floats:

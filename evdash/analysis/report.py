@@ -14,10 +14,12 @@ from evdash.analysis.assumptions import assumptions
 from evdash.analysis.compare import compare
 from evdash.analysis.markup import TEMPLATES
 from evdash.analysis.panels import commodities, comparison, convergence, stations, stranded, walks
-from evdash.analysis.panels.blocks import Block, Nothing, Plot, Row, Table, View
+from evdash.analysis.panels.blocks import Block, Notes, Nothing, Plot, Row, Table, View
 from evdash.analysis.panels.tiles import tiles
 from evdash.analysis.theme import INK
 from evdash.equilibrium.result import Result
+
+_ORDER = (Notes, Plot, Table)
 
 
 class _Section(NamedTuple):
@@ -32,9 +34,8 @@ def report(result: Result, *, baseline: Result | None = None) -> str:
     network = [maps.flow_map(result), *([maps.change_map(baseline, result)] if baseline else [])]
     sections = [_Section("Network", list(network))]
     if compared:
-        sections.append(
-            _section("Comparison", comparison.figures(compared), comparison.winners(view, compared))
-        )
+        sections.append(_section("Comparison", comparison.figures(compared)))
+        sections.append(_section("Winners and losers", comparison.winners(view, compared)))
     sections += [
         _section("Stations", *(stations.panel(view, measure) for measure in stations.MEASURES)),
         _section("Stranded trips", *(stranded.panel(view, measure) for measure in stranded.MEASURES)),
@@ -58,13 +59,12 @@ def report(result: Result, *, baseline: Result | None = None) -> str:
 
 
 def _section(title: str, *panels: Iterable[Block]) -> _Section:
-    """Plots first, and once only what several panels repeat."""
+    """Like beside like, and once only what several panels repeat."""
     blocks: dict[str, Block] = {}
     for block in chain(*panels):
         blocks.setdefault(block.title, block)
     shown = [block for block in blocks.values() if not isinstance(block, Nothing)]
-    if title != "Comparison":
-        shown.sort(key=lambda block: not isinstance(block, Plot))
+    shown.sort(key=lambda block: _ORDER.index(type(block)))
     # Hints speak of the dashboard's controls.
     return _Section(title, list(shown) or [Nothing(next(iter(blocks)), "")])
 

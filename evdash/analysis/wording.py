@@ -59,6 +59,15 @@ def seconds(value: float) -> str:
     return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
 
 
+def padded(value: float, digits: int = 3) -> str:
+    """`number` with its trailing zeros, so that 14.0 stands beside 14.1."""
+    text = number(value, digits)
+    if not 1 <= abs(value) < 10 ** (digits - 1):
+        return text
+    whole, _, decimals = text.partition(".")
+    return f"{whole}.{decimals.ljust(digits - sum(map(str.isdigit, whole)), '0')}".rstrip(".")
+
+
 def count(value: float) -> str:
     """A number of trips or stops. Flows are continuous, but from ten on a fraction only puzzles."""
     return number(value, 2)

@@ -24,7 +24,7 @@ def test_more_plugs_remove_the_wait_and_nothing_else(town, more_plugs):
     found = {key: change.change for key, change in comparison.changes.items() if change.significant}
     expected = {"trip_time": -200 / 85, "ev_trip_time": -8, "charger_wait": -10, "total_cost": -200}
     assert found == approx(expected, rel=CLOSE)
-    assert list(outcomes(comparison).items())[0] == ("far", "gains")
+    assert next(iter(outcomes(comparison).items())) == ("far", "gains")
     assert outcomes(comparison)["cars"] == "no clear change"
     assert outcomes(comparison)["short"] == "still stranded"
     assert outcomes(evdash.compare(more_plugs, town))["far"] == "loses"

@@ -217,3 +217,8 @@ def test_the_report_does_not_call_a_missed_target_an_equilibrium(town):
 )
 def test_numbers(value, text):
     assert wording.number(value) == text
+
+
+def test_headline_numbers_keep_their_zeros():
+    values = (14, 14.14, 9.999, 99.97, -2, 220, 0.5, 0, math.nan)
+    assert " ".join(map(wording.padded, values)) == "14.0 14.1 10.0 100 −2.00 220 0.5 0 –"

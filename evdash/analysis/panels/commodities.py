@@ -28,7 +28,7 @@ def energy_panel(view: View, measure: str = "range") -> list[Block]:
     if not demand.served[demand.electric].any():
         return [Nothing("No battery in use", "No served trip is made by a vehicle with an energy limit.")]
     y = charts.axis("Energy", view.result.scenario.units.energy or "energy units")
-    note = "mean use, summed over commodities"
+    note = "mean use, summed over all commodities"
     whole = _single(view, "Energy profile (η)", note, profiles.energy_profile, y)
     if measure == "per_trip":
         note = "mean over electric vehicles"

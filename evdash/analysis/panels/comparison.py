@@ -89,7 +89,7 @@ def winners(view: View, comparison: Comparison) -> list[Block]:
         for i in (groups[word] if welcome else groups[word][::-1])[:share].tolist():
             id = result.scenario.demand[entry[i]].id
             text = wording.signed(found.change[i]) if word in ("gains", "loses") else word
-            cells = [
+            cells: list[str | Cell] = [
                 labels.commodity_label(result, entry[i]),
                 wording.count(found.trips[i]),
                 Cell(text, "better" if welcome else "worse"),

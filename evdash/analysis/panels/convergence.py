@@ -24,14 +24,18 @@ def panel(history: Sequence[Iteration], target_gap: float | None, theme: Theme =
 
     def curve(field: str, label: str, number: int, **settings: object) -> charts.Trace:
         values = np.array([getattr(step, field) for step in shown], float)
-        sizes = [9 if sure and field in ("gap", "qopi") else 4 * (len(shown) < 40) for sure in certified]
+        dot = 6 if len(shown) < 40 else 0
+        sizes = [10 if sure and field in ("gap", "qopi") else dot for sure in certified]
         marker = {"size": sizes, "opacity": 1, "line": {"width": 0}}
         positive = np.where(values > 0, values, np.nan)
         return charts.line(
             steps, positive, label, colour(number), mode="lines+markers", marker=marker, **settings
         )
 
-    distance = [curve("qopi", "QoPI (sum over commodities)", 0), curve("gap", "Gap (mean over trips)", 1)]
+    distance = [
+        curve("qopi", "QoPI (sum over commodities)", 0, line={"width": 4}),
+        curve("gap", "Gap (mean over trips)", 1),
+    ]
     if target_gap:
         dashed = {"dash": "dash", "width": 1}
         ends = [steps[0] / 2, 2 * steps[-1]]
@@ -70,5 +74,8 @@ def _logarithmic(traces: list[charts.Trace], steps: Floats, title: str, theme: T
     x = charts.axis(
         "Iteration", type="log", tickvals=ticks, range=[-0.04 * span, 1.04 * span], hoverformat="d"
     )
-    y = charts.axis(title, type="log", exponentformat="power", minorloglabels="complete", hoverformat=".3~g")
+    values = [value for trace in traces for value in trace["y"] if value]
+    low, high = math.floor(math.log10(min(values)) - 0.1), math.ceil(math.log10(max(values)) + 0.1)
+    decades: charts.Axis = {"range": [low, high], "dtick": 1 + (high - low) // 8}
+    y = charts.axis(title, type="log", exponentformat="power", hoverformat=".3~g", **decades)
     return charts.figure(traces, x=x, y=y, theme=theme)

@@ -1,8 +1,10 @@
 """Walk by walk: inflow, cost and QoPI as in the paper's Figure 5, and the charge along the way."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from evdash.analysis import charts, labels, trips, wording
 from evdash.analysis.panels.blocks import (
@@ -19,6 +21,7 @@ from evdash.analysis.selection import Focus, find_walk, focus, walk_selection
 from evdash.analysis.theme import INK, NEUTRAL, faded
 from evdash.analysis.walkwise import charge_curve, inflow, walk_costs, walk_qopi, walk_travel_times
 from evdash.equilibrium.arrays import Floats
+from evdash.equilibrium.result import Result
 
 MEASURES = {"cost": "Cost", "time": "Time", "qopi": "QoPI", "charge": "Charge", "list": "List"}
 
@@ -34,7 +37,7 @@ class _Shown(NamedTuple):
     selection: dict[str, Any]
     selected: bool
 
-    def line(self, x: Floats, y: Floats, **settings: Any) -> charts.Trace:
+    def line(self, x: ArrayLike, y: ArrayLike, **settings: Any) -> charts.Trace:
         style = {"width": 4 if self.selected else 2, **settings.pop("line", {})}
         meta = {"selection": self.selection | {"color": self.colour}, "selected": self.selected}
         return charts.line(x, y, self.label, self.colour, line=style, meta=meta, **settings)
@@ -105,7 +108,7 @@ def _inflow(view: View, chosen: Focus, shown: list[_Shown]) -> Plot:
         area = {"fill": "tozeroy", "fillcolor": faded(NEUTRAL, 0.14), "yaxis": axis}
         traces.append(charts.line(bounds, _held(total), name, NEUTRAL, line=steps | {"width": 0.5}, **area))
     y = charts.axis("Inflow", units, rangemode="tozero")
-    used = wording.counted(np.count_nonzero(trips.walks(result).trips[chosen.walks]), "walk")
+    used = wording.counted(int(np.count_nonzero(trips.walks(result).trips[chosen.walks])), "walk")
     return Plot("Walk inflows", view.note(f"{used} in use"), view.over_departures(traces, y, **layout))
 
 
@@ -117,7 +120,9 @@ def _time(view: View, shown: list[_Shown]) -> Plot:
     return _by_departure(view, shown, "Travel time", "", walk_travel_times)
 
 
-def _by_departure(view: View, shown: list[_Shown], title: str, note: str, measure: Any) -> Plot:
+def _by_departure(
+    view: View, shown: list[_Shown], title: str, note: str, measure: Callable[[Result, int, Floats], Floats]
+) -> Plot:
     result, bounds = view.result, view.result._traffic.flow.times
     times = np.linspace(bounds[0], bounds[-1], _SAMPLES)
     interval = np.searchsorted(bounds[1:-1], times, side="right")
@@ -143,7 +148,7 @@ def _qopi(view: View, shown: list[_Shown]) -> Plot:
     traces = [each.line(times, row) for each, row in zip(shown, values, strict=True)]
     per_time = f"per {result.scenario.units.time or 'time unit'}"
     y = charts.axis("QoPI", per_time, rangemode="nonnegative", exponentformat="power", hoverformat=".2~g")
-    note = "areas add up to QoPI"
+    note = "area: its part of QoPI"
     return Plot("Distance from equilibrium per walk (QoPI)", note, view.over_departures(traces, y))
 
 

@@ -47,14 +47,12 @@ def answer(
     if question["result"] and result is None:
         # A snapshot that a newer one has replaced.
         raise PreventUpdate
-    view = result and View(
-        result=result,
-        baseline=baseline_for(result, question["result"], question["baseline"]),
-        selection=question["selection"],
-        group=question["group"],
-        theme=question["theme"],
-        colours=colours,
-    )
+    view = None
+    if result:
+        baseline = baseline_for(result, question["result"], question["baseline"])
+        view = View(
+            result, baseline, question["selection"], question["group"], question["theme"], colours=colours
+        )
     blocks = _blocks(question, view)
     plots = [block for block in blocks if isinstance(block, Plot)]
     focus = narrowed_to(result, question["selection"]) if result and PANELS[question["tab"]].grouped else ""

@@ -5,6 +5,7 @@ from typing import Any
 
 import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
+from dash.dcc.express import send_bytes
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
@@ -71,13 +72,13 @@ def register(app: Dash) -> None:
             raise PreventUpdate
         name, stem = ctx.triggered_id["results-file"], wording.file_stem(edited["name"])
         if name == "gmns.zip":
-            return dcc.send_bytes(zipped(gmns_files(scenario)), f"{stem}-{name}")
+            return send_bytes(zipped(gmns_files(scenario)), f"{stem}-{name}")
         result = state.finished_result(shown, stale=stale)
         content = _content(name, result, pinned)
         if not result.converged:
             commands.notify(f"{wording.verdict(result)}. Use these figures with care.")
             stem += "-not-converged"
-        return dcc.send_bytes(content, f"{stem}-{name}")
+        return send_bytes(content, f"{stem}-{name}")
 
 
 def _content(name: str, result: Result, pinned: state.Reference) -> bytes:

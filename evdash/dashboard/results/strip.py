@@ -1,5 +1,7 @@
 """The strip of headline figures."""
 
+from typing import Any
+
 from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
@@ -13,9 +15,8 @@ from evdash.dashboard.results.shown import baseline_for
 
 def headline() -> Component:
     """The strip, with labels but no figures yet."""
-    box = html.Div(
-        id="results-headline", className="results-tiles", role="group", **{"aria-label": "Headline"}
-    )  # type: ignore[arg-type]
+    labelled: Any = {"aria-label": "Headline figures"}
+    box = html.Div(id="results-headline", className="results-tiles", role="group", **labelled)
     return html.Div([box, dcc.Store("results-tiles", data=tiles_html(tiles(None)))])
 
 

@@ -1,0 +1,110 @@
+"""Server time for the headline, each result tab and the files, beside the solve that they follow.
+
+python -m benchmarks.panels [--gap 1e-2] SCENARIO ...
+
+The headline is timed first, on a result that nothing has looked at, as in the dashboard. Each later row
+has only the headline's work to build on.
+"""
+
+import argparse
+import json
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import evdash
+from evdash.analysis import picture
+from evdash.analysis.downloads import result_files
+from evdash.analysis.markup import blocks_html, tiles_html
+from evdash.analysis.panels import comparison, convergence
+from evdash.analysis.panels.blocks import Block, Plot, View
+from evdash.analysis.panels.tiles import tiles
+from evdash.analysis.report import report
+from evdash.dashboard.results.answers import PANELS
+
+
+def sent(blocks: list[Block]) -> int:
+    """The bytes that a panel sends to the browser."""
+    return len(
+        json.dumps([blocks_html(blocks), *(block.figure for block in blocks if isinstance(block, Plot))])
+    )
+
+
+def headline(view: View) -> int:
+    """The strip with its changes."""
+    return len(tiles_html(tiles(view.result, evdash.compare(view.baseline, view.result))))
+
+
+def jobs() -> dict[str, list[Callable[[View], int]]]:
+    """What each row of the table runs. Of a tab's choices, the slowest counts."""
+
+    def tab(name: str, measure: str, view: View) -> int:
+        return sent(PANELS[name].draw(view, measure))
+
+    def compared(view: View) -> int:
+        found = evdash.compare(view.baseline, view.result)
+        return sent([*comparison.figures(found), *comparison.winners(view, found)])
+
+    return {
+        "Convergence": [lambda view: sent(convergence.panel(view.result.history, view.result.target_gap))],
+        **{
+            panel.label: [partial(tab, name, measure) for measure in panel.measures]
+            for name, panel in PANELS.items()
+            if panel.draw
+        },
+        "Compare": [compared],
+        "All CSV tables": [lambda view: sum(map(len, result_files(view.result, "csv").values()))],
+        "Report": [lambda view: len(report(view.result, baseline=view.baseline))],
+    }
+
+
+def timed(job: Callable[[View], int], view: View) -> tuple[float, int]:
+    """Seconds of CPU, and bytes."""
+    began = time.process_time()
+    size = job(view)
+    return time.process_time() - began, size
+
+
+def column(name: str, gap: float) -> dict[str, str]:
+    """One scenario with a new station, beside its baseline."""
+    scenario = evdash.load(name)
+    baseline = evdash.solve(scenario, gap=gap)
+    node = next(node for node in scenario.nodes[len(scenario.nodes) // 2 :] if node.through)
+    solved = evdash.solve(scenario.with_station(node.id), gap=gap, start=baseline)
+    # The baseline has been on screen, and so have the templates.
+    report(baseline)
+    picture.totals(baseline)
+    timings = {"Headline": timed(headline, View(replace(solved), baseline))}
+    for label, choices in jobs().items():
+        for job in choices:
+            view = View(replace(solved), baseline)
+            headline(view)
+            timings[label] = max(timings.get(label, (0, 0)), timed(job, view))
+    cells = {
+        label: f"{1e3 * seconds:,.0f} ms, {size / 1e3:,.0f} kB" for label, (seconds, size) in timings.items()
+    }
+    walks = len(solved._traffic.flow.walk_commodity)
+    return {
+        "Walks in the result": f"{walks:,}",
+        "Solve, from scratch": f"{1e3 * baseline.solve_seconds:,.0f} ms",
+        **cells,
+    }
+
+
+def main() -> None:
+    """Print the table."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenarios", nargs="*", default=["sioux-falls"])
+    parser.add_argument("--gap", type=float, default=1e-2)
+    arguments = parser.parse_args()
+    columns = {
+        name.rpartition("/")[2].partition(".")[0]: column(name, arguments.gap) for name in arguments.scenarios
+    }
+    print(f"| | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
+    for label in next(iter(columns.values())):
+        print(f"| {label} | {' | '.join(cells[label] for cells in columns.values())} |")
+
+
+if __name__ == "__main__":
+    main()
