@@ -1,10 +1,11 @@
 """The siting search beside trying every plan, and beside two baselines on a city.
 
-python -m benchmarks.siting cases | sioux | anaheim | responsive
+python -m benchmarks.siting cases | sioux [SCENARIO ...] | anaheim | responsive
 """
 
 import argparse
 import resource
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -21,6 +22,7 @@ import evdash
 from benchmarks.generator import random_scenario
 from evdash.analysis.headline import Headline, headline
 from evdash.analysis.trips import arc_trips
+from evdash.equilibrium.result import Result
 from evdash.equilibrium.solve import warm_up
 from evdash.scenario.edits.demand import scaled
 from evdash.scenario.models import Scenario
@@ -30,6 +32,8 @@ from evdash.studies.questions import ask_siting
 SCENARIOS = Path(__file__).resolve().parents[2] / "shared" / "scenarios"
 TIGHT_GAP = 1e-4
 """Plans are compared at this gap, each solved from scratch."""
+
+_MOST_SECONDS = 60
 
 Nodes = Sequence[str]
 Answer = TypeVar("Answer")
@@ -79,20 +83,28 @@ def built(scenario: Scenario, nodes: Nodes) -> Scenario:
     return ask_siting(scenario, count=1).design.build(scenario, [(node, 0) for node in nodes])
 
 
-def judged(scenario: Scenario, nodes: Nodes, gap: float = TIGHT_GAP) -> Headline:
+def judged(scenario: Scenario, nodes: Nodes, gap: float = TIGHT_GAP, start: Result | None = None) -> Headline:
     """A plan's figures, from a solve that shares nothing with the search."""
-    return headline(evdash.solve(built(scenario, nodes), gap=gap, cores=1))
+    result = evdash.solve(built(scenario, nodes), gap=gap, cores=1, start=start, time_limit=_MOST_SECONDS)
+    if not result.converged:
+        print(
+            f"{scenario.name} with {', '.join(nodes)} reached only a gap of {result.gap:.1e}", file=sys.stderr
+        )
+    return headline(result)
 
 
 def trial(case: Case, *, cores: int = 1, **options: int) -> Trial:
-    """Search, then try every plan. The five best of those are solved again tightly."""
+    """Search, then try every plan, restarted from the present flow. The best five are solved tightly."""
     scenario, plans = case.scenario, list(combinations(case.candidates, case.sites))
     siting, _, search_seconds = timed(
         lambda: evdash.site(scenario, count=case.sites, candidates=case.candidates, cores=cores, **options)
     )
     assert not siting.exhaustive
+    start = evdash.solve(scenario, cores=1)
     with ThreadPoolExecutor(cores) as pool:
-        rough, _, seconds = timed(lambda: list(pool.map(lambda plan: judged(scenario, plan, 1e-3), plans)))
+        rough, _, seconds = timed(
+            lambda: list(pool.map(lambda plan: judged(scenario, plan, 1e-3, start), plans))
+        )
     ranked = sorted(zip(rough, plans, strict=True), key=lambda pair: _rank(pair[0]))
     contenders = {frozenset(plan) for plan in [siting.sites, *(plan for _, plan in ranked[:5])]}
     tight = {plan: judged(scenario, sorted(plan)) for plan in contenders}
@@ -126,9 +138,9 @@ def _row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def _cases(number: int = 20) -> None:
+def _cases() -> None:
     """3 sites among 9 candidates, with a quarter of the plans solved."""
-    trials = [trial(case, max_solves=comb(9, 3) // 4) for case in islice(cases(9, 3, small=False), number)]
+    trials = [trial(case, max_solves=comb(9, 3) // 4) for case in islice(cases(9, 3, small=False), 20)]
     _table("Cases", "Plans in each", "Solves, median", "Strands more than the best", "Largest excess cost")
     _row(
         len(trials),
@@ -139,18 +151,23 @@ def _cases(number: int = 20) -> None:
     )
 
 
-def _sioux() -> None:
+def _sioux(*names: str) -> None:
     """3 sites among all 24 nodes."""
     _table(
         "Scenario", "Solves", "Of all plans", "CPU s", "Exhaustive CPU s", "Stranded", "Fewest", "Excess cost"
     )
-    for name in "sioux-c-6", "sioux-city":
-        scenario = _shared(name)
+    for name in names or ["sioux-falls"]:
+        scenario = evdash.load(name)
         t = trial(Case(scenario, [node.id for node in scenario.nodes], 3), cores=2)
         seconds = f"{t.search_seconds:.0f}", f"{t.exhaustive_seconds:.0f}"
         stranded = f"{t.found.stranded:,.0f}", f"{t.best.stranded:,.0f}"
         _row(
-            name, t.solves, f"{t.solves / t.plans:.1%} of {t.plans:,}", *seconds, *stranded, f"{t.excess:.3%}"
+            scenario.name,
+            t.solves,
+            f"{t.solves / t.plans:.1%} of {t.plans:,}",
+            *seconds,
+            *stranded,
+            f"{t.excess:.3%}",
         )
 
 
@@ -218,10 +235,16 @@ def _responsive() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"cases": _cases, "sioux": _sioux, "anaheim": _anaheim, "responsive": _responsive}
+    parts: dict[str, Callable[..., None]] = {
+        "cases": _cases,
+        "sioux": _sioux,
+        "anaheim": _anaheim,
+        "responsive": _responsive,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
-    part = parts[parser.parse_args().part]
+    parser.add_argument("scenarios", nargs="*", help="for sioux; the bundled sioux-falls by default")
+    arguments = parser.parse_args()
     warm_up()
     screen.warm_up()
-    part()
+    parts[arguments.part](*arguments.scenarios)

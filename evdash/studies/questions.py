@@ -80,7 +80,7 @@ def ask_sweep(
     gap: float = SWEEP_GAP,
 ) -> SweepQuestion:
     """Check a sweep before anything is solved."""
-    _check_number("The gap", gap, above=0)
+    _check_basics(scenario, gap)
     if bool(vary) == (subsets is not None):
         raise InputError(
             "A sweep takes either values to vary or stations to try in subsets. Give one of the two."
@@ -148,7 +148,7 @@ def ask_siting(
     gap: float = SITING_GAP,
 ) -> SitingQuestion:
     """Check a siting study before anything is solved."""
-    _check_number("The gap", gap, above=0)
+    _check_basics(scenario, gap)
     _check_number("The limit on solves", max_solves, above=0, whole=True)
     for label, number in ("The number of sites", count), ("The number of plugs", plugs):
         if number is not None:
@@ -261,6 +261,14 @@ def _values(name: str, given: Iterable[float] | str) -> tuple[float, ...]:
     for value in values:
         _check_number(f"A value of {name}", value, above=None)
     return tuple(sorted(set(map(float, values))))
+
+
+def _check_basics(scenario: object, gap: float) -> None:
+    if not isinstance(scenario, Scenario):
+        raise InputError(
+            f"A study needs a scenario, not a {type(scenario).__name__}. Read one with evdash.load."
+        )
+    _check_number("The gap", gap, above=0)
 
 
 def _check_size(points: int, subject: str, fix: str) -> None:

@@ -59,7 +59,7 @@ class Search:
             trials.solve(plans)
         else:
             self._improve(screen, singles, ending)
-        if not trials.ranked():
+        if not trials.ranking:
             cause = next((o.error for o in trials.rough.values() if o.failed), "none was solved")
             raise InputError(f"No plan could be solved: {cause}")
         self._explain(screen, self._settle_order())
@@ -69,8 +69,8 @@ class Search:
     def findings(self) -> Findings:
         """The present state. Once the finalists have been solved tightly, it has those figures."""
         trials = self._trials
-        outcomes, solved = self._finals or trials.rough, len(trials.ranked())
-        shown, before = trials.ranked(outcomes)[:_FINALISTS], outcomes.get(())
+        outcomes, solved = self._finals or trials.rough, len(trials.ranking)
+        shown, before = (trials.ranked(self._finals) or trials.ranking)[:_FINALISTS], outcomes.get(())
         tied = {below for above, below in pairwise(shown) if trials.tied(outcomes[above], outcomes[below])}
         return Findings(
             tally=self._solves.tally,
@@ -115,9 +115,9 @@ class Search:
             batch = pick(open_plans, estimates, solved, min(_BATCH, left), trials.slack) if open_plans else []
             if not batch:
                 break
-            leader = trials.ranked()[:1]
+            leader = trials.ranking[:1]
             trials.solve(batch + [plan for plan in singles if plan not in batch][: left - len(batch)])
-            leaders, singles = trials.ranked()[:_LEADERS], []
+            leaders, singles = trials.ranking[:_LEADERS], []
             idle = idle + 1 if leader and trials.tied(rough[leader[0]], rough[leaders[0]]) else 0
             proposed = [other for plan in leaders if plan not in expanded for other in shortlist.around(plan)]
             expanded.update(leaders)
@@ -127,7 +127,7 @@ class Search:
 
         Returns the outcomes at the first of these two gaps.
         """
-        trials, ranked = self._trials, self._trials.ranked()
+        trials, ranked = self._trials, self._trials.ranking
         is_city = len(self._scenario.demand) > _CITY_DEMAND
         close = sum(trials.tied(trials.rough[ranked[0]], trials.rough[plan]) for plan in ranked)
         count = _FINALISTS if is_city else min(max(_FINALISTS, close), 2 * _FINALISTS)

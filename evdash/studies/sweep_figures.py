@@ -29,6 +29,7 @@ PROFILES = {
 }
 _MOST_LINES = 8
 _MOST_BARS = 16
+_SHADES = {"light": (0.1, 0.85), "dark": (0.35, 1.0)}  # of Viridis, those that stand out from the paper
 _DASHES = ("solid", "dash", "dot")
 
 
@@ -209,7 +210,7 @@ class SweepPlots:
             shown = [
                 solved[i] for i in np.unique(np.linspace(0, len(solved) - 1, _MOST_LINES).round().astype(int))
             ]
-            tints = sample_colorscale("Viridis", [0.15 + 0.75 * n / len(self.points) for n in shown])
+            tints = sample_colorscale("Viridis", np.linspace(*_SHADES[theme], len(shown)))
         traces = []
         for i, (number, tint) in enumerate(zip(shown, tints, strict=True)):
             profiles = self.outcomes[number].profiles
@@ -222,7 +223,7 @@ class SweepPlots:
         departures = [time for entry in self.scenario.demand for time in (entry.times[0], entry.times[-1])]
         kind: wording.Kind = "energy" if name == "profile_energy" else "time"
         up = charts.axis(
-            "Energy consumption" if kind == "energy" else "Travel time", wording.unit(self.scenario, kind)
+            "Energy use" if kind == "energy" else "Travel time", wording.unit(self.scenario, kind)
         )
         along = charts.time_axis(self.scenario, min(departures), max(departures))
         return charts.figure(traces, x=along, y=up, theme=theme, showlegend=True)

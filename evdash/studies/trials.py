@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
+from bisect import insort
+from collections.abc import Callable, Sequence
 from functools import partial
 from statistics import median
 
@@ -22,7 +23,7 @@ _HARDEST, _LEAST_SECONDS = 100, 20.0
 
 
 class Trials:
-    """`rough` holds the solves at the question's gap. `changed` is called after every solve."""
+    """`rough` holds the solves at the question's gap, and `ranking` orders them. Each calls `changed`."""
 
     def __init__(
         self, scenario: Scenario, question: SitingQuestion, solves: Solves, changed: Callable[[], None]
@@ -31,6 +32,7 @@ class Trials:
         self._figure = OBJECTIVES[question.objective]
         self._leader: Job | None = None
         self.rough: Outcomes = {}
+        self.ranking: list[Plan] = []
         self.slack = 1e-9 * sum(map(trips, scenario.demand))
         """Stranded trips that differ by less are the same."""
         self.consider(question.candidates)
@@ -44,7 +46,9 @@ class Trials:
 
         def take(plan: Plan, outcome: Outcome) -> bool:
             self.rough[plan] = outcome
-            return not plan or self.ranked()[:1] == [plan]
+            if plan in self.space and not outcome.failed:
+                insort(self.ranking, plan, key=lambda plan: self._order(plan, self.rough[plan]))
+            return not plan or self.ranking[:1] == [plan]
 
         self._run(plans, self._question.gap, take, may_lead=True)
 
@@ -62,16 +66,10 @@ class Trials:
         self._run(plans, gap, take, may_lead=lead)
         return outcomes
 
-    def ranked(self, outcomes: Mapping[Plan, Outcome] | None = None) -> list[Plan]:
-        """The solved plans that answer the question, best first."""
-        scores = {
-            plan: self.score(outcome)
-            for plan, outcome in (self.rough if outcomes is None else outcomes).items()
-            if plan in self.space and not outcome.failed
-        }
-        return sorted(
-            scores, key=lambda plan: (round(scores[plan].stranded / self.slack), scores[plan].value, plan)
-        )
+    def ranked(self, outcomes: Outcomes) -> list[Plan]:
+        """The plans among these that answer the question, best first."""
+        plans = (plan for plan, outcome in outcomes.items() if plan in self.space and not outcome.failed)
+        return sorted(plans, key=lambda plan: self._order(plan, outcomes[plan]))
 
     def score(self, outcome: Outcome) -> Estimate:
         """A flow that missed the gap gets no benefit of the doubt."""
@@ -87,6 +85,10 @@ class Trials:
     def named(self, plan: Plan) -> tuple[tuple[str, int], ...]:
         """The plan with node ids for numbers."""
         return tuple((self.nodes[site], plugs) for site, plugs in plan)
+
+    def _order(self, plan: Plan, outcome: Outcome) -> tuple[int, float, Plan]:
+        stranded, value = self.score(outcome)
+        return round(stranded / self.slack), value, plan
 
     def _run(
         self, plans: Sequence[Plan], gap: float, take: Callable[[Plan, Outcome], bool], *, may_lead: bool

@@ -50,6 +50,14 @@ def test_asking_for_sites_and_applying_the_plan(bench):
     expect(bench.page.locator("[data-figure=stranded] b")).to_have_text("660", timeout=PATIENCE_MS)
     assert sites(bench) == ["x1", "y1"]
 
+    expect(bench.page.locator(".studies-warning")).to_have_count(0)
+
+    bench.click_node("z1")
+    expect(bench.page.locator(".studies-warning")).to_contain_text("edited since", timeout=PATIENCE_MS)
+    press(bench, "Apply this plan")
+    expect(bench.page.locator("[data-figure=stranded] b")).to_have_text("120", timeout=PATIENCE_MS)
+    assert sites(bench) == ["z1", "b", "c"]
+
     bench.page.reload()
     bench.settle().tab("studies")
     expect(bench.page.locator("#studies-best")).to_contain_text("b, c")

@@ -76,6 +76,12 @@ def test_a_cluster_without_workers_is_given_up(monkeypatch):
         evdash.sweep(one_road(), {"demand": [1]}, scheduler=cluster.scheduler_address)
 
 
+def test_a_scheduler_that_goes_away_ends_the_study_with_advice():
+    with scheduler() as cluster, pytest.raises(evdash.InputError, match="was lost"):
+        address = cluster.scheduler_address
+        evdash.site(corridor(), count=1, scheduler=address, on_progress=lambda _: cluster.close())
+
+
 def test_an_unreachable_scheduler_is_named(monkeypatch):
     monkeypatch.setattr(runners, "CONNECT_SECONDS", 0.3)
     with socket.socket() as reserved:

@@ -92,6 +92,7 @@ def test_ctrl_c_keeps_the_finished_solves_for_the_same_command(monkeypatch, caps
         ("site corridor.json --count 1 --objective joy", "Choose from cost, time, revenue"),
         ("site corridor.json --count 1 --charger dc15", '"dc150"'),
         ("site corridor.json --count 1 --gap nan", "The gap is nan"),
+        ("site corridor.json --count 1 --scheduler pigeon://loft", "No Dask scheduler answers"),
         ("site corridor.json --count 1 --cores 0", "cores is 0"),
         ("site corridor.json --count 1 --out corridor.json", "also an input"),
         ("site corridor.json --count 1 --out a --table a", "two outputs"),

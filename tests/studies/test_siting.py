@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 from pytest import approx
 
 import evdash
-from benchmarks.siting import cases, trial
+from benchmarks.siting import cases, judged, trial
 from evdash.analysis.headline import headline
 from evdash.studies import jobs, search
 from evdash.studies.plans import Space
@@ -31,11 +31,13 @@ def test_the_search_is_as_good_as_trying_every_plan_on_twenty_seeded_cases():
     assert sum(telling) >= 15
 
 
-def test_three_sites_in_sioux_falls_need_under_a_tenth_of_the_2024_solves(shared):
-    siting = evdash.site(evdash.load(shared / "scenarios/sioux-c-6.json"), count=3)
-    assert siting.complete
+def test_three_sites_in_sioux_falls_need_under_a_tenth_of_the_2024_solves():
+    scenario = evdash.load("sioux-falls")
+    siting = evdash.site(scenario, count=3, gap=1e-2)
     assert siting.solves < 2024 / 10
-    assert "not exhaustive" in str(siting)
+    assert "The search was not exhaustive" in str(siting)
+    busiest = judged(scenario, ["10", "15", "16"], 1e-2)
+    assert tuple(siting.table().loc[0, ["stranded", "total_cost"]]) < (busiest.stranded, busiest.total_cost)
 
 
 @pytest.mark.parametrize("max_solves", [3, 150])

@@ -104,18 +104,21 @@ def _show(study_id: str) -> None:
 def _apply(study: Study, request: Request) -> None:
     """A plan takes the place of another plan of the same study, and keeps any other edit."""
     siting, edited = siting_of(study), state.scenario_of(request["edited"])
-    base = edited if edited and not is_current(siting, edited) else siting._scenario
     sites = [(str(node), int(plugs)) for node, plugs in request["sites"]]
-    commands.replace_scenario(siting._question.design.build(base, sites), "Apply the suggested sites")
+    built = siting._question.design.build(_without_plan(siting, edited or siting._scenario), sites)
+    commands.replace_scenario(built, "Apply the suggested sites")
 
 
-def is_current(found: Siting | Sweep, edited: Scenario) -> bool:
+def is_current(study: Study, edited: Scenario) -> bool:
     """Whether the edited scenario is the study's own, or that with one of its plans applied."""
-    if isinstance(found, Siting):
-        old, design = found._scenario.stations, found._question.design
-        if all(design.made(station) for station in edited.stations[len(old) :]):
-            edited = edited.replace(stations=edited.stations[: len(old)])
-    return edited._fingerprint == found._scenario._fingerprint
+    if study.kind == "siting":
+        edited = _without_plan(siting_of(study), edited)
+    return edited._fingerprint == current_desk().scenarios.get(study.scenario_id)._fingerprint
+
+
+def _without_plan(siting: Siting, edited: Scenario) -> Scenario:
+    old, design = {station.id for station in siting._scenario.stations}, siting._question.design
+    return edited.replace(stations=[s for s in edited.stations if s.id in old or not design.made(s)])
 
 
 def _open(study: Study, request: Request) -> None:

@@ -32,8 +32,8 @@ _SITING_FIELDS = (
 )
 _SWEEP_FIELDS = ("first", "first-values", "second", "second-values", "stations")
 _STATIONS_AT_FIRST = 4
-# The measure that is plotted first, for each parameter.
-_TELLING = dict.fromkeys(PARAMETERS, "ev_trip_time") | {
+# The measure that is plotted first, where that is not the trip time.
+_TELLING = {
     "price": "revenue",
     "price_weight": "energy",
     "plugs": "charger_wait",
@@ -132,6 +132,7 @@ def register(app: Dash) -> None:
     def run_sweep(_: int, reference: state.Reference, workspace: state.Reference, *values: Any) -> None:
         first, first_values, second, second_values, stations = values
         scenario = _scenario(reference)
+        set_props("studies-measure", {"value": _TELLING.get(first, "ev_trip_time")})
         if first == _SUBSETS:
             question = ask_sweep(scenario, None, stations or [])
             start(f"Subsets of {wording.counted(len(stations), 'station')}", question, scenario, workspace)
@@ -142,7 +143,6 @@ def register(app: Dash) -> None:
             )
         vary = {first: first_values or ""} | ({} if second == _NOTHING else {second: second_values or ""})
         question = ask_sweep(scenario, vary, None)
-        set_props("studies-measure", {"value": _TELLING[first]})
         start(" × ".join(PARAMETERS[name].label for name in vary), question, scenario, workspace)
 
     @app.callback(

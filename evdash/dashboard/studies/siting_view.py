@@ -16,8 +16,8 @@ from evdash.studies.siting import Siting
 from evdash.studies.tables import Table, gain_heading, plans_table, steps_table
 
 
-def plans(study: Study, siting: Siting, *, current: bool) -> list[Component]:
-    """Unless `current`, the user has edited the scenario since the study began."""
+def plans(study: Study, siting: Siting) -> list[Component]:
+    """Nothing until the first plan is solved."""
     ranking = siting._findings.ranking
     if not ranking:
         return []
@@ -38,11 +38,6 @@ def plans(study: Study, siting: Siting, *, current: bool) -> list[Component]:
         _changes(siting),
         html.P(" ".join([siting._design(), *siting._remarks()]), className="note"),
     ]
-    if not current:
-        outdated = (
-            "The scenario has been edited since this study. Applying adds the stations to it as it is now."
-        )
-        card.append(html.P(outdated, className="note studies-warning"))
     tied = html.P("≈ Too close to the plan above to be ordered.", className="note")
     parts = [
         html.Div(card, id="studies-best"),

@@ -18,6 +18,10 @@ from evdash.server.current import current_desk
 from evdash.studies.saved import stored_tally
 
 _POLL_MS = 600
+_OUTDATED = {
+    "siting": "The scenario has been edited since this study. Applying a plan keeps those edits.",
+    "sweep": "This sweep is of the scenario as it was, not as it is now.",
+}
 _HINTS = {
     "siting": (
         "Where should new stations go?",
@@ -131,9 +135,10 @@ def register(app: Dash) -> None:
             commands.mark_nodes({})
         if study is None:
             return empty_state(*_HINTS[kind]), None, True, None if seen else no_update
+        plans = siting_view.plans(study, siting) if siting else []
         scenario = state.scenario_of(edited)
-        current = siting is None or scenario is None or is_current(siting, scenario)
-        plans = siting and siting_view.plans(study, siting, current=current)
+        if scenario and not is_current(study, scenario):
+            plans.insert(0, html.P(_OUTDATED[study.kind], className="note studies-warning"))
         return _status(study), plans, not study.active, no_update if version == seen else version
 
     sweep_view.register(app)
