@@ -34,9 +34,11 @@ window.evdashResults = (() => {
     const next = { tab, result, baseline, selection, theme, group, measure: choices[tab], stale, presenting };
     if (tab === "convergence") Object.assign(next, { progress, selection: null, baseline: null });
     if (tab === "compare") next.variants = variants;
-    if (JSON.stringify(next) === asked) return window.dash_clientside.no_update;
-    asked = JSON.stringify(next);
-    return next;
+    // A store that was never written is undefined, which JSON would leave out.
+    const text = JSON.stringify(next, (_, value) => value ?? null);
+    if (text === asked) return window.dash_clientside.no_update;
+    asked = text;
+    return JSON.parse(text);
   }
 
   function show({ tab, plots, text, focus }) {

@@ -10,27 +10,39 @@ flow as in the dashboard, and from scratch beside a baseline with a much smaller
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 import evdash
 from evdash.analysis import picture
 from evdash.analysis.headline import FIGURES
+from evdash.analysis.wording import verdict
 
 GAPS = (3e-3, 1e-3, 3e-4)
-REFERENCE_GAP = 1e-5
+REFERENCE_GAP = 2e-5
+MOST_SECONDS = 5
 STATIONS = 6
+
+
+def solve(scenario: evdash.Scenario, **options: Any) -> evdash.Result:
+    """A solve that ends soon, and says so if it missed its target."""
+    result = evdash.solve(scenario, time_limit=MOST_SECONDS, cores=1, **options)
+    if not result.converged:
+        stations = ", ".join(station.node for station in scenario.stations)
+        print(f"{scenario.name} (stations at {stations}): {verdict(result)}", file=sys.stderr)
+    return result
 
 
 def comparisons(scenario: evdash.Scenario) -> Iterator[tuple[evdash.Comparison, evdash.Comparison]]:
     """Pairs of a true comparison and a rough one."""
-    exact = evdash.solve(scenario, gap=REFERENCE_GAP)
-    baselines = {gap: evdash.solve(scenario, gap=gap) for gap in GAPS}
+    exact = solve(scenario, gap=REFERENCE_GAP)
+    baselines = {gap: solve(scenario, gap=gap) for gap in GAPS}
     for number in np.unique(np.linspace(1, len(scenario.nodes) - 2, STATIONS).astype(int)):
         variant = scenario.with_station(scenario.nodes[number].id)
-        truth = evdash.compare(exact, evdash.solve(variant, gap=REFERENCE_GAP))
+        truth = evdash.compare(exact, solve(variant, gap=REFERENCE_GAP))
         for gap, baseline in baselines.items():
-            cold, warm = (evdash.solve(variant, gap=gap, start=start) for start in (None, baseline))
+            cold, warm = (solve(variant, gap=gap, start=start) for start in (None, baseline))
             for before, after in ((baseline, cold), (baseline, warm), (exact, cold)):
                 yield truth, evdash.compare(before, after)
 

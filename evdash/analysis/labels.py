@@ -73,12 +73,12 @@ def walk_labels(result: Result, shown: list[int]) -> list[str]:
     routes = [route_label(result, walk, brief=True) for walk in shown]
     if len(set(owners)) == 1 and max(map(len, routes)) <= 30 and len(set(routes)) == len(routes):
         return routes
-    names = []
+    parts = []
     for walk, owner in zip(shown, owners, strict=True):
         siblings = [other for other, its in zip(shown, owners, strict=True) if its == owner and other != walk]
-        parts = [commodity_label(result, owner, width=14)] if len(set(owners)) > 1 else []
-        parts += _landmarks(result, walk, siblings)
-        names.append(" ".join(parts) or commodity_label(result, owner, width=14))
+        parts.append([commodity_label(result, owner, width=14), *_landmarks(result, walk, siblings)])
+    # What all have in common tells none apart.
+    names = [" ".join(p for p in own if any(p not in other for other in parts)) or own[0] for own in parts]
     return [f"{n} ({names[: i + 1].count(n)})" if names.count(n) > 1 else n for i, n in enumerate(names)]
 
 

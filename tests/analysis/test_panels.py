@@ -12,7 +12,7 @@ import pytest
 import evdash
 from benchmarks.generator import random_scenario
 from evdash.analysis import selection, wording
-from evdash.analysis.markup import blocks_html, tiles_html
+from evdash.analysis.markup import blocks_html, legends_html, tiles_html
 from evdash.analysis.panels import commodities, comparison, convergence, stations, stranded, walks
 from evdash.analysis.panels.blocks import LARGEST, Colours, Plot, View
 from evdash.analysis.panels.tiles import tiles
@@ -136,6 +136,34 @@ def test_a_baseline_is_overlaid_and_a_caveat_names_other_trips(town, more_plugs,
     assert "other trips" in commodities.time_panel(View(all_served, town))[0].note
 
 
+def test_stranded_trips_by_origin_and_by_the_charge_that_they_lack(town):
+    bars, baseline = stranded.panel(View(town, town), "origin")[0].figure["data"]
+    assert (bars["name"], bars["x"], baseline["x"]) == ("Out of range", [5], [5])
+    (steps,) = stranded.panel(View(town), "charge")[0].figure["data"]
+    assert steps["x"][:2] == pytest.approx([0, 1], abs=1e-3)
+    assert steps["y"] == [0, 5, 5]
+
+
+def test_a_selected_station_comes_first_and_many_others_are_summed():
+    scenario = evdash.load("sioux-falls")
+    for node in scenario.nodes[:12]:
+        scenario = scenario.with_station(node.id)
+    result = evdash.solve(scenario, gap=1e-2)
+    quietest = evdash.table(result, "stations").sort_values("stops").station.iloc[0]
+    view = View(result, selection={"kind": "station", "id": quietest})
+    curves = stations.panel(view, "revenue")[0].figure["data"]
+    assert curves[0]["meta"] == {"selection": view.selection, "selected": True}
+    assert len(curves) == LARGEST + 1
+    revenue = evdash.table(result, "summary").revenue[0]
+    assert sum(curve["y"][-1] for curve in curves) == pytest.approx(revenue, rel=1e-4)
+
+
+def test_two_plots_of_the_same_walks_share_one_legend(town):
+    first, second = legends_html(walks.panel(View(town), "cost"))
+    assert Page(first).tags.count("button") == 3
+    assert not second
+
+
 def test_a_series_keeps_its_colour_when_its_rank_changes():
     colours = Colours()
     first, second = colours.of(["walk:a", "walk:b"])
@@ -175,6 +203,7 @@ def test_hostile_names_stay_text(solved, name):
         before, after = (solved(cases.named(text, plugs=plugs)) for plugs in (2, 4))
         blocks = all_blocks(View(after, before))
         strip = tiles_html(tiles(after, evdash.compare(before, after)))
+        strip += "".join(legends_html([block for block in blocks if isinstance(block, Plot)]))
         return figures_of(blocks), Page(blocks_html(blocks) + strip), Page(report(after, baseline=before))
 
     figures, *pages = drawn(name)

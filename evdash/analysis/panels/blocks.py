@@ -9,7 +9,7 @@ import numpy as np
 
 from evdash.analysis import charts
 from evdash.analysis.selection import Selection
-from evdash.analysis.theme import NEUTRAL, PALETTE, Theme
+from evdash.analysis.theme import NEUTRAL, PALETTE, Theme, faded
 from evdash.equilibrium.arrays import Floats
 from evdash.equilibrium.result import Result
 
@@ -141,9 +141,24 @@ class View:
         """The note of a table that may be cut."""
         return f"largest {self.rows} of {count:,} {noun}; the CSV export has all" if count > self.rows else ""
 
-    def note(self, *parts: str) -> str:
-        """A plot's note, with a word on the baseline if one is overlaid."""
-        return " · ".join(filter(None, (*parts, "dotted: baseline" if self.baseline else "")))
+    def others(self, traces: list[charts.Trace], total: charts.Trace, units: str) -> dict[str, Any]:
+        """Add the sum of what has no curve of its own, as a grey area. Gives the layout that it needs."""
+        tops = [max(filter(None, trace["y"]), default=0) for trace in traces]
+        traces.append(total | {"fill": "tozeroy", "fillcolor": faded(NEUTRAL, 0.14)})
+        # On the same axis, thousands of small curves would flatten the large ones.
+        if max(total["y"]) <= 3 * max(tops):
+            return {}
+        traces[-1] |= {"name": f"{total['name']} (right axis)", "yaxis": "y2"}
+        side: charts.Axis = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
+        return {
+            "yaxis2": charts.styled_axis(charts.axis("Others", units, rangemode="tozero", **side), self.theme)
+        }
+
+
+def noted(traces: Sequence[charts.Trace], *parts: str) -> str:
+    """A plot's note, with a word on the baseline if it is among the traces."""
+    overlaid = any(trace.get("line", {}).get("dash") == BASELINE["dash"] for trace in traces)
+    return " · ".join(filter(None, (*parts, "dotted: baseline" * overlaid)))
 
 
 def overlay(times: Floats, values: Floats, name: str, colour: str, **settings: Any) -> charts.Trace:

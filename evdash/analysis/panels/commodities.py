@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from evdash.analysis import charts, labels, profiles
-from evdash.analysis.panels.blocks import LARGEST, Block, Nothing, Plot, View, overlay
+from evdash.analysis.panels.blocks import LARGEST, Block, Nothing, Plot, View, noted, overlay
 from evdash.analysis.profiles import Curve, Spread
 from evdash.analysis.selection import focus
 from evdash.analysis.theme import NEUTRAL, colour, faded
@@ -50,7 +50,7 @@ def time_panel(view: View, measure: str = "range") -> list[Block]:
         if view.baseline:
             was = profiles.travel_time_profiles(view.baseline)
             traces.append(overlay(was.times, getattr(was, field), label, colour(number)))
-    note = view.note("over all commodities") + _caveat(view)
+    note = noted(traces, "over all commodities") + _caveat(view)
     whole = Plot("Travel times", note, view.over_departures(traces, y))
     if measure == "summed":
         note = "mean over each commodity's used walks, summed"
@@ -70,7 +70,7 @@ def _single(view: View, title: str, note: str, curve: Callable[[Result], Curve],
     traces = [charts.line(*curve(view.result), title, colour(0), line={"width": 2.5})]
     if view.baseline:
         traces.append(overlay(*curve(view.baseline), title, colour(0)))
-    return Plot(title, view.note(note) + _caveat(view), view.over_departures(traces, y))
+    return Plot(title, noted(traces, note) + _caveat(view), view.over_departures(traces, y))
 
 
 def _caveat(view: View) -> str:
@@ -120,7 +120,7 @@ def _per_commodity(
         others = getattr(spread_of(result, rest), field)
         traces.append(charts.line(times, others, f"{len(rest):,} others", NEUTRAL, line={"dash": "dash"}))
     note = "mean and range" if measure == "range" else f"{measure} over the used walks"
-    return Plot(f"{title} per commodity", view.note(note), view.over_departures(traces, y))
+    return Plot(f"{title} per commodity", noted(traces, note), view.over_departures(traces, y))
 
 
 def _band(result: Result, spread: Spread, label: str, shade: str) -> list[charts.Trace]:

@@ -13,6 +13,7 @@ from evdash.analysis.panels.blocks import (
     Row,
     Table,
     View,
+    noted,
     overlay,
 )
 from evdash.analysis.selection import selected_stations
@@ -41,7 +42,7 @@ MEASURES = {key: series.short for key, series in _SERIES.items()}
 
 
 def panel(view: View, measure: str = "queue") -> list[Block]:
-    """One of the `MEASURES` over time, for the busiest modes or the selected station's, and a table."""
+    """One of the `MEASURES` over time, for the selected station and the busiest modes, and a table."""
     if not chargers(view.result).modes:
         return [Nothing("No station yet", "Pick a charger from the palette and click a node to place one.")]
     return [over_time(view, measure), summary(view)]
@@ -52,7 +53,7 @@ def over_time(view: View, measure: str) -> Plot:
     result, scenario, series = view.result, view.result.scenario, _SERIES[measure]
     modes, selected = chargers(result).modes, selected_stations(result, view.selection)
     ranked = np.argsort(-mode_totals(result).stops, kind="stable").tolist()
-    ranked = [i for i in ranked if modes[i][0].id in selected] or ranked
+    ranked.sort(key=lambda i: modes[i][0].id not in selected)
     count = LARGEST + (len(ranked) == LARGEST + 1)
     shown, rest = ranked[:count], ranked[count:]
     keys = _keys(result)
@@ -61,30 +62,35 @@ def over_time(view: View, measure: str) -> Plot:
     traces = []
     for i, shade in zip(shown, view.colours.of([keys[i] for i in shown]), strict=True):
         label = labels.mode_label(result, *modes[i], width=18)
-        meta = {"selection": {"kind": "station", "id": modes[i][0].id}}
-        traces.append(charts.line(times, values[i], label, shade, meta=meta))
+        bold = modes[i][0].id in selected
+        meta = {"selection": {"kind": "station", "id": modes[i][0].id}, "selected": bold}
+        traces.append(
+            charts.line(times, values[i], label, shade, meta=meta, line={"width": 4 if bold else 2})
+        )
         if view.baseline and keys[i] in known:
             old_times, old = _curves(view.baseline, measure)
             traces.append(overlay(old_times, old[known[keys[i]]], label, shade))
-    if rest:
-        others, word = (
-            (values[rest].max(axis=0), "longest") if measure == "wait" else (values[rest].sum(0), "sum")
-        )
-        traces.append(
-            charts.line(times, others, f"{len(rest):,} others ({word})", NEUTRAL, line={"dash": "dash"})
-        )
     units = {
         "wait": scenario.units.time or "time units",
         "arrivals": wording.unit(scenario, "rate"),
         "power": wording.unit(scenario, "power"),
         "revenue": scenario.units.money or "money units",
     }.get(measure, "vehicles")
+    layout = {}
+    if rest and measure == "wait":
+        name = f"Longest of {len(rest):,} others"
+        traces.append(charts.line(times, values[rest].max(axis=0), name, NEUTRAL, line={"dash": "dash"}))
+    elif rest:
+        total = charts.line(
+            times, values[rest].sum(axis=0), f"{len(rest):,} others", NEUTRAL, line={"width": 0.5}
+        )
+        layout = view.others(traces, total, units)
     spans = np.concatenate([timeline(each).bounds for each in (result, view.baseline) if each])
     x = charts.time_axis(scenario, spans.min(), spans.max(), "Time")
     flat: dict[str, Any] = {} if any(any(trace["y"]) for trace in traces) else {"range": [-0.04, 1]}
     y = charts.axis(series.short, units, rangemode="tozero", **flat)
-    figure = charts.figure(traces, x=x, y=y, theme=view.theme, showlegend=True)
-    return Plot(series.title, view.note(series.note), figure)
+    figure = charts.figure(traces, x=x, y=y, theme=view.theme, showlegend=True, **layout)
+    return Plot(series.title, noted(traces, series.note), figure)
 
 
 def summary(view: View) -> Table:

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from evdash.analysis import charts, labels, wording
-from evdash.analysis.panels.blocks import Block, Nothing, Plot, Row, Table, View, overlay
+from evdash.analysis.panels.blocks import Block, Nothing, Plot, Row, Table, View, noted, overlay
 from evdash.analysis.theme import NEUTRAL, colour
 from evdash.analysis.trips import demand_numbers
 from evdash.equilibrium.arrays import Floats
@@ -33,15 +33,12 @@ def panel(view: View, measure: str = "origin") -> list[Block]:
 def by_origin(view: View) -> Plot:
     """Bars for the origins with most stranded trips, split by reason."""
     result, names = view.result, labels.places(view.result).name
-    trips: defaultdict[str, defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for entry in result.stranded:
-        trips[result.scenario.demand[demand_numbers(result)[entry.demand]].origin][entry.reason] += (
-            entry.trips
-        )
-    ranked = sorted(trips, key=lambda origin: -sum(trips[origin].values()))
-    shown = ranked[:_ORIGINS]
+    trips, before = _by_origin(result), _by_origin(view.baseline) if view.baseline else {}
+    now = {origin: sum(reasons.values()) for origin, reasons in trips.items()}
+    was = {origin: sum(reasons.values()) for origin, reasons in before.items() if origin in names}
+    shown = sorted(now | was, key=lambda origin: (-now.get(origin, 0), -was.get(origin, 0)))[:_ORIGINS]
     ticks = [wording.plain(wording.shortened(names[origin], 18)) for origin in shown]
-    traces = [
+    traces: list[charts.Trace] = [
         {
             "type": "bar",
             "orientation": "h",
@@ -55,6 +52,10 @@ def by_origin(view: View) -> Plot:
         for reason, shade in _COLOURS.items()
         if any(reason in trips[origin] for origin in shown)
     ]
+    if view.baseline:
+        old = charts.line([was.get(origin, 0) for origin in shown], range(len(shown)), "Baseline", NEUTRAL)
+        tick = {"symbol": "line-ns-open", "size": 16, "color": NEUTRAL, "line": {"width": 3}}
+        traces.append(old | {"mode": "markers", "marker": tick, "hovertemplate": "%{x:,.3~r} trips"})
     span = [max(len(shown), 3) - 0.5, -0.5]
     y = charts.axis(
         "Origin", tickvals=list(range(len(shown))), ticktext=ticks, range=span, ticklabelstandoff=4
@@ -63,10 +64,18 @@ def by_origin(view: View) -> Plot:
     plain = {"showgrid": False, "zeroline": False}
     figure = charts.figure(traces, x=x, y=y | plain, theme=view.theme, barmode="stack", showlegend=True)
     total = wording.counted(sum(entry.trips for entry in result.stranded), "trip")
-    part = f"; the largest {len(shown)} shown" if len(ranked) > len(shown) else ""
+    part = f"; the largest {len(shown)} shown" if len(now) > len(shown) else ""
     return Plot(
-        "Where stranded trips start", f"{total} from {wording.counted(len(ranked), 'origin')}{part}", figure
+        "Where stranded trips start", f"{total} from {wording.counted(len(now), 'origin')}{part}", figure
     )
+
+
+def _by_origin(result: Result) -> dict[str, dict[str, float]]:
+    trips: defaultdict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    demand, numbers = result.scenario.demand, demand_numbers(result)
+    for entry in result.stranded:
+        trips[demand[numbers[entry.demand]].origin][entry.reason] += entry.trips
+    return trips
 
 
 def lacking(view: View) -> Block:
@@ -85,7 +94,13 @@ def lacking(view: View) -> Block:
         traces.append(overlay(*held(*old), "Trips that arrive", colour(0), line=steps))
     x = charts.axis("Extra battery and initial charge", view.result.scenario.units.energy or "energy units")
     y = charts.axis("Trips that then arrive", rangemode="tozero")
-    return Plot("What more charge would do", view.note(), charts.figure(traces, x=x, y=y, theme=view.theme))
+    return Plot(
+        "What more charge would do",
+        noted(
+            traces,
+        ),
+        charts.figure(traces, x=x, y=y, theme=view.theme),
+    )
 
 
 def rescued(result: Result) -> tuple[Floats, Floats]:

@@ -15,10 +15,11 @@ from evdash.analysis.panels.blocks import (
     Row,
     Table,
     View,
+    noted,
     overlay,
 )
 from evdash.analysis.selection import Focus, find_walk, focus, walk_selection
-from evdash.analysis.theme import INK, NEUTRAL, faded
+from evdash.analysis.theme import INK, NEUTRAL
 from evdash.analysis.walkwise import charge_curve, inflow, walk_costs, walk_qopi, walk_travel_times
 from evdash.equilibrium.arrays import Floats
 from evdash.equilibrium.result import Result
@@ -91,25 +92,12 @@ def _inflow(view: View, chosen: Focus, shown: list[_Shown]) -> Plot:
     layout = {}
     rest = np.setdiff1d(chosen.walks, [each.walk for each in shown])
     if others := np.count_nonzero(trips.walks(result).trips[rest]):
-        total, name = inflow(result, rest), f"{others:,} other{'s' if others > 1 else ''}"
-        # On the same axis, thousands of small walks would flatten the large ones.
-        apart = total.max() > 3 * np.max(rates)
-        side = {
-            "overlaying": "y",
-            "side": "right",
-            "showgrid": False,
-            "rangemode": "tozero",
-            "tickmode": "auto",
-        }
-        layout = (
-            {"yaxis2": charts.styled_axis(charts.axis("Others", units, **side), view.theme)} if apart else {}
-        )
-        name, axis = (f"{name} (right axis)", "y2") if apart else (name, "y")
-        area = {"fill": "tozeroy", "fillcolor": faded(NEUTRAL, 0.14), "yaxis": axis}
-        traces.append(charts.line(bounds, _held(total), name, NEUTRAL, line=steps | {"width": 0.5}, **area))
+        name = f"{others:,} other{'s' if others > 1 else ''}"
+        total = charts.line(bounds, _held(inflow(result, rest)), name, NEUTRAL, line=steps | {"width": 0.5})
+        layout = view.others(traces, total, units)
     y = charts.axis("Inflow", units, rangemode="tozero")
     used = wording.counted(int(np.count_nonzero(trips.walks(result).trips[chosen.walks])), "walk")
-    return Plot("Walk inflows", view.note(f"{used} in use"), view.over_departures(traces, y, **layout))
+    return Plot("Walk inflows", noted(traces, f"{used} in use"), view.over_departures(traces, y, **layout))
 
 
 def _cost(view: View, shown: list[_Shown]) -> Plot:
@@ -135,9 +123,8 @@ def _by_departure(
         if view.baseline and (old := find_walk(view.baseline, each.selection)) is not None:
             traces.append(overlay(times, measure(view.baseline, old, times), each.label, each.colour))
     y = charts.axis(title, result.scenario.units.time or "time units")
-    return Plot(
-        f"Walk {title.lower()}s", view.note(note, "thin: not in use"), view.over_departures(traces, y)
-    )
+    thin = "thin: not in use" * any("opacity" in trace for trace in traces)
+    return Plot(f"Walk {title.lower()}s", noted(traces, note, thin), view.over_departures(traces, y))
 
 
 def _qopi(view: View, shown: list[_Shown]) -> Plot:
@@ -190,7 +177,7 @@ def _listing(view: View, chosen: Focus, shown: list[_Shown]) -> Table:
                 selection=walk_selection(result, number) | {"color": colours.get(number)},
                 selected=number == chosen.walk,
                 colour=colours.get(number, NEUTRAL),
-                detail=wording.shortened(labels.route_label(result, number), 160),
+                detail=wording.shortened(labels.route_label(result, number), 80),
             )
         )
     units = result.scenario.units
