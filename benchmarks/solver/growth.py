@@ -17,8 +17,8 @@ _FLEET = (
     ({"id": "ev", "battery": 60, "initial": 20, "price_weight": 2}, 0.15),
     ({"id": "ev-low", "battery": 40, "initial": 2.5, "price_weight": 2}, 0.05),
 )
-_BASE = {"side": 16, "entries": 1_200, "stations": 10}
-_GROWN = {"demand entries": {"entries": 12_000}, "edges": {"side": 50}, "stations": {"stations": 100}}
+_BASE = {"side": 11, "entries": 1_200, "stations": 10}
+_GROWN = {"demand entries": {"entries": 12_000}, "edges": {"side": 34}, "stations": {"stations": 100}}
 
 
 def growth(settings: Settings) -> None:

@@ -68,7 +68,8 @@ def compare(settings: Settings) -> None:
     ]
     print_table(["Scenario", *theirs, *ours], rows())
     print(
-        f"The published code runs on one core, with {_INTERVALS} intervals, α⁰ = {_ALPHA}, ε = {_EPSILON}.\n"
+        f"The published code runs on one core, with {_INTERVALS} intervals, α⁰ = {_ALPHA}, ε = {_EPSILON}. "
+        "Its time includes listing the walks.\n"
     )
 
 

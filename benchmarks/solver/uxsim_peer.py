@@ -24,9 +24,11 @@ from benchmarks.solver.harness import (
 )
 from evdash.scenario.units import minutes_per
 
-# UXsim's defaults: platoons of 5, and lanes that pass 0.8 vehicles a second at 20 m/s.
-_PLATOON, _SPEED, _LANE_CAPACITY = 5, 20.0, 0.8
-# At its default of 0.2 vehicles a metre this demand locks the network, and most trips never end.
+# UXsim's default lane passes 0.8 vehicles a second at 20 m/s.
+_SPEED, _LANE_CAPACITY = 20.0, 0.8
+# In its favour: its default platoons of 5 take over ten times as long.
+_PLATOON = 20
+# At its default of 0.2 vehicles a metre this demand locks the network, and many trips never end.
 _JAM_DENSITY = 2.0
 _DAYS = 50
 _HORIZONS_TO_CLEAR = 3
@@ -42,7 +44,7 @@ def compare(settings: Settings) -> None:
     name = f"UXsim {metadata.version('uxsim')}, {len(theirs['gaps'])} iterations"
     rows = [[name, theirs["seconds"], theirs["cpu_seconds"], f"{gap:.1e}", theirs["megabytes"], ""]]
     for label, target in ("UXsim's gap", gap), ("1e-3", 1e-3):
-        ours = measure(scenario, gap=target, time_limit=settings.time_limit)
+        ours = measure(scenario, gap=target, cores=1, time_limit=settings.time_limit)
         # The lesser of its two times, so that a busy machine does not count against it.
         ratio = min(theirs["seconds"], theirs["cpu_seconds"]) / ours.seconds
         rows.append(
@@ -50,7 +52,9 @@ def compare(settings: Settings) -> None:
         )
     print_table(["Solver", "Wall s", "CPU s", "Gap", "MB", "Times faster"], rows)
     print(
+        "Both run on one core, which is UXsim's default. "
         f"The flow models differ: UXsim moves platoons of {_PLATOON} on roads that fill up and spill back. "
+        f"Its roads hold {_JAM_DENSITY:g} vehicles a metre and lane here, or they would lock. "
         "Its gap is its own least mean saving on 10 routes a pair, over the mean travel time. "
         f"{theirs['finished']:.1%} of its trips ended, in {theirs['travel_time']:.1f} {scenario.units.time} "
         f"on average; ours take {evdash.solve(scenario).mean_travel_time:.1f}.\n"

@@ -153,7 +153,7 @@ def _simulate(visits: _Visits, departures: Floats, max_events: int) -> tuple[Flo
             if visit >= 0:
                 inflow[visit], queue = rate, np.int64(visits.queue[visit])
             elif due == empties[-1 - visit]:
-                queue = -1 - visit
+                queue = np.int64(-1 - visit)
             else:
                 continue
             if not is_touched[queue]:
