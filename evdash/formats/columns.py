@@ -19,8 +19,8 @@ THROUGH = "through"
 ZONE = "zoneid zone taz"
 
 EDGE_ID = "linkid edgeid id link edge"
-TAIL = "fromnodeid from fromnode nodefrom fromid initnode source tail tailnode startnode anode origin u a"
-HEAD = "tonodeid to tonode nodeto toid termnode target head headnode endnode bnode destination v b"
+TAIL = "fromnodeid from fromnode nodefrom fromid initnode source tail tailnode startnode sourcenode anode origin u a"
+HEAD = "tonodeid to tonode nodeto toid termnode target head headnode endnode targetnode bnode destination v b"
 LENGTH = "length distance len dist"
 TIME = "time freeflowtime traveltime freeflowtraveltime fftt ftime duration"
 SPEED = "freespeed speed speedlimit maxspeed freeflowspeed"
@@ -36,19 +36,20 @@ GEOMETRY = "geometry wkt"
 FACILITY = "facilitytype facilityt linktypename highway roadclass roadtype"
 USES = "alloweduses allowedus"
 
-ORIGIN = "ozoneid origtaz origin from originzone fromzone ozone orig o source fromnode fromnodeid onodeid"
+ORIGIN = "ozoneid origtaz origin from originzone fromzone ozone orig o source fromnode fromnodeid onodeid originid originnode"
 DESTINATION = (
-    "dzoneid desttaz destination to destinationzone tozone dzone dest d target tonode tonodeid dnodeid"
+    "dzoneid desttaz destination to destinationzone tozone dzone dest d target tonode tonodeid "
+    "dnodeid destinationid destinationnode"
 )
-TRIPS = "trips volume demand total flow vehicles count"
+TRIPS = "trips volume demand total flow vehicles count tripcount numtrips"
 START = "start starttime"
 END = "end endtime"
 VEHICLE = "vehicle vehicletype"
 
 STATION_ID = "stationid id station"
 STATION_NODE = "nodeid node"
-PLUGS = "plugs numberofplugs chargers points ports connectors"
-POWER = "power kw maxpower"
+PLUGS = "plugs numberofplugs numplugs plugcount chargers chargepoints points ports connectors"
+POWER = "power kw maxpower chargingpower"
 PRICE = "priceperkwh price"
 STATUS = "status"
 ACCESS = "access"
@@ -115,10 +116,10 @@ def kind_of(header: Header) -> str | None:
     if has(ORIGIN, DESTINATION, TRIPS) and not has(f"{CAPACITY} {LANES} linkid edgeid {SPEED}"):
         # An assignment's link flows have the columns of a demand list, and a cost.
         return "other" if has("volume", "cost") else "demand"
-    if has("o origin ozoneid", "d destination dzoneid") and columns == 3 and not has(f"{LENGTH} {TIME}"):
-        return "demand"
     if has(TAIL, HEAD) and has(f"{LENGTH} {TIME} {CAPACITY} {GEOMETRY} {SPEED} {LANES} {EDGE_ID} {TWO_WAY}"):
         return "edges"
+    if has(ORIGIN, DESTINATION) and columns == 3 and not has(f"weight cost {NAME} {ONE_WAY} {ENERGY} {TOLL}"):
+        return "demand"
     if has(f"{PLUGS} {POWER} stationid station") and (has(STATION_NODE) or has(X, Y)):
         return "stations"
     if has("geometryid", GEOMETRY):

@@ -212,9 +212,18 @@ def _two_way(table: Table, roads: pd.DataFrame, kept: Flags, report: Report) -> 
     )
     # Older GMNS has no `directed`, and marks an undirected link by its `dir_flag`.
     flagged = (table.ids("dirflag") == "0") & lacks_return & (not table.has(columns.ONE_WAY))
+    if table.has("oneway"):
+        # Tables saved from OSMnx say that a street is two-way, and have a row for each way too.
+        ways = list(zip(roads["source"], roads["target"], strict=True))
+        both = {way for way, answer in zip(ways, answers, strict=True) if answer == 1}
+        twice = (answers == 1) & np.array([(b, a) in both for a, b in ways], bool)
+        report.add(
+            "assumed", (twice & kept).sum(), "two-way link", "listed in both directions: one edge each."
+        )
+        answers = np.where(twice, 0, answers)
     silent = np.isnan(answers) & ~flagged & kept
     report.add("assumed", silent.sum(), "link", "without a stated direction: read as one-way.")
-    return np.where(np.isnan(answers), flagged, answers == 1)
+    return np.asarray(np.where(np.isnan(answers), flagged, answers == 1))
 
 
 def _with_returns(roads: pd.DataFrame, two_way: Flags, table: Table, report: Report) -> pd.DataFrame:

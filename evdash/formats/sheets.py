@@ -12,7 +12,7 @@ from itertools import chain, islice
 
 from evdash.errors import InputError
 from evdash.formats import cells, limits
-from evdash.formats.columns import Header, kind_of
+from evdash.formats.columns import ORIGIN, Header, kind_of
 from evdash.formats.measures import unit_of
 from evdash.formats.report import Report
 from evdash.formats.sources import Source
@@ -121,7 +121,7 @@ def _find_header(rows: list[Row]) -> tuple[int, str] | None:
 
 def _heads_matrix(row: list[str], below: list[list[str]]) -> bool:
     """Whether these are destinations, above rows of an origin and numbers."""
-    if not below:
+    if not below or Header(row[:500]).has(ORIGIN, "to destination"):
         return False
     corner = next(position for position, cell in enumerate(below[0]) if cell.strip())
     destinations = [cells.identifier(cell) for cell in row[corner + 1 :]]

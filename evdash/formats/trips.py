@@ -28,6 +28,11 @@ def trip_frame(origin: Any, destination: Any, trips: Any, place: str, line: Any,
 def read_list(table: Table, given: GivenUnits, report: Report) -> pd.DataFrame:
     volume = columns.TRIPS if table.has(columns.TRIPS) else _third_column(table)
     trips = table.numbers(volume)
+    if isinstance(volume, int):
+        title = cells.text(table.header.titles[volume])
+        report.add(
+            "assumed", len(table), "demand row", f'with the column "{title}": read as a number of trips.'
+        )
     start, end = (_minutes(table, names, given) for names in (columns.START, columns.END))
     for names, wrong, problem in (
         (columns.START, np.isnan(start) & ~np.isnan(end), "must be a time, since the row has an end."),

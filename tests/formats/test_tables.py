@@ -215,3 +215,14 @@ def test_a_file_that_is_not_understood_is_named():
 def test_an_unclear_file_names_its_line_and_the_cause(files, message):
     with pytest.raises(InputError, match=message):
         read(**files)
+
+
+def test_a_third_column_of_any_name_holds_the_trips():
+    imported = read(edges=LINE, demand="from,to,commuters\na,c,5\n")
+    assert pairs(imported) == approx({("a", "c"): 5})
+    assert finding(imported, "assumed", '"commuters"').count == 1
+
+
+def test_a_street_listed_in_both_directions_is_not_doubled():
+    imported = read(edges="u,v,oneway,length\n1,2,False,1\n2,1,False,1\n2,3,False,1\n")
+    assert list(edges(imported)) == ["1-2", "2-1", "2-3", "3-2"]

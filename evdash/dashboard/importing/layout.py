@@ -53,7 +53,7 @@ def _inputs() -> Component:
         html.Span(f"in any order, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB", className="note"),
         html.Button("Choose files", id="importing-choose", className="chip"),
     ]
-    templates = [
+    templates: list[str | Component] = [
         "Templates to fill in: ",
         html.A("Excel", href="templates/evdash-template.xlsx", download="evdash-template.xlsx"),
         " · ",

@@ -3,6 +3,7 @@
 import math
 import re
 from collections import defaultdict
+from functools import lru_cache
 from unicodedata import normalize
 
 from evdash.formats.draft import Site
@@ -60,8 +61,13 @@ def count(cell: object) -> int:
 
 def kilowatts(cell: object) -> float | None:
     """The highest power in a cell such as "22", "3,7; 11" or "22000 W"."""
+    return _highest_power(str(cell))
+
+
+@lru_cache(4096)
+def _highest_power(text: str) -> float | None:
     powers = []
-    for digits, unit in _POWER.findall(str(cell)):
+    for digits, unit in _POWER.findall(text):
         value = float(digits.replace(",", "."))
         scale = {"w": 1e-3, "mw": 1e3, "v": 0, "a": 0}.get(unit.lower(), 1)
         powers.append(round(value * scale / (1000 if not unit and value > 2000 else 1), 3))
