@@ -41,6 +41,8 @@ def comparisons(scenario: evdash.Scenario) -> Iterator[tuple[evdash.Comparison, 
     for number in np.unique(np.linspace(1, len(scenario.nodes) - 2, STATIONS).astype(int)):
         variant = scenario.with_station(scenario.nodes[number].id)
         truth = evdash.compare(exact, solve(variant, gap=REFERENCE_GAP))
+        if not (exact.converged and truth.after.converged):
+            continue
         for gap, baseline in baselines.items():
             cold, warm = (solve(variant, gap=gap, start=start) for start in (None, baseline))
             for before, after in ((baseline, cold), (baseline, warm), (exact, cold)):
@@ -64,7 +66,7 @@ def errors(truth: evdash.Comparison, rough: evdash.Comparison) -> Iterator[tuple
 def main(names: list[str]) -> None:
     """Print the table."""
     cases = defaultdict(list)
-    for name in names or ("sioux-falls", "nguyen-c", "example1-c"):
+    for name in names or ("sioux-falls", "nguyen-b", "nguyen-c", "example1-b", "example1-c"):
         for pair in comparisons(evdash.load(name)):
             for label, columns in errors(*pair):
                 cases[label].append(np.array(columns, float))
@@ -73,6 +75,8 @@ def main(names: list[str]) -> None:
     for label, parts in cases.items():
         table = np.hstack(parts)
         true, found, tolerance = table[:, np.isfinite(table).all(axis=0) & (table[2] > 0)]
+        if not len(true):
+            continue
         within, finding = np.mean(np.abs(found - true) <= tolerance), np.abs(found) > tolerance
         wrong = np.sum(finding & (found * true <= 0))
         print(f"| {label} | {len(true):,} | {100 * within:.1f} % | {finding.sum():,} | {wrong:,} |")

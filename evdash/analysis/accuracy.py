@@ -38,7 +38,8 @@ def tolerance(result: Result, other: Result | None = None) -> Headline:
         return float(doubt.of(0.25 * waited, rest))
 
     def amount(total: float) -> float:
-        return float(doubt.of(0.15 * total))
+        # Any electric vehicle may switch to charging, so few stops among many are less sure.
+        return float(doubt.of(0.25 * total * np.sqrt(ratio(value.ev_served, value.stops, 0.0))))
 
     return Headline(
         trip_time=time(wait, doubt.gap * value.trip_time),
