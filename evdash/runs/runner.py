@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+_OUT_OF_TIME = "The time limit passed before there was a result. Allow more time, or use a smaller scenario."
+
 
 class Runner:
     """Whichever worker adds, finishes or polls a solve starts the next, so no thread waits in line."""
@@ -115,7 +117,7 @@ class Runner:
         reason = (self._queue.find(job.id) or job).stop
         finished = result is not None and result.status != "cancelled"
         stored = None
-        if result is not None and (finished or reason != "outdated"):
+        if result is not None and _has_flow(result) and (finished or reason != "outdated"):
             stored = self._storage.results.put(result, job.scenario, question(job.scenario, job.options))
             log.info(
                 "Solve %d: %s, gap %.2g, %.2f s, %d roads, %d demand entries.",
@@ -127,7 +129,8 @@ class Runner:
         if stored:
             self._deliver(job, stored)
         else:
-            self._crew.finish(job.id, "stopped", message=STOPPED.get(reason or "outdated", ""))
+            message = _OUT_OF_TIME if finished else STOPPED.get(reason or "outdated", "")
+            self._crew.finish(job.id, "stopped", message=message)
 
     def _deliver(self, job: Job, stored: Stored) -> None:
         latest = self._queue.latest(job.subject)
@@ -141,6 +144,11 @@ class Runner:
         except StorageError as error:
             warning = f"The scenario is solved, but its result is not stored. {error}"
         self._crew.finish(job.id, "done", message=warning, result=stored.id)
+
+
+def _has_flow(result: "Result") -> bool:
+    """A solve that ends before its first flow must not replace the last real result."""
+    return result.converged or len(result._traffic.flow.packet_volume) > 0
 
 
 def _announce() -> None:

@@ -6,6 +6,7 @@ import pytest
 
 from evdash import InputError
 from evdash.equilibrium import solve as solver
+from evdash.equilibrium.workers import Halted
 from evdash.runs import jobs, progress, queue, solves
 from tests.runs.support import edit, ended, eventually, solved, start, toy
 
@@ -69,6 +70,18 @@ def test_an_unconverged_result_never_answers_a_request(ann, bob, held):
     ended(ann, run)
     assert start(bob, gap=1e-7).active
     assert begun(held, 2)
+
+
+def test_a_solve_without_a_flow_keeps_the_last_result(ann, monkeypatch):
+    before = solved(ann)
+
+    def halted(*_):
+        raise Halted
+
+    monkeypatch.setattr(solver, "with_a_walk_for_all", halted)
+    status = ended(ann, ann.solves.start(edit(ann, before, "large").id, time_limit=1e-9))
+    assert (status.state, "time limit passed" in status.message) == ("stopped", True)
+    assert ann.workspaces.get(before.id).result_id == before.result_id
 
 
 def test_an_edit_cancels_the_solve_that_it_outdates(open_lab, held):
