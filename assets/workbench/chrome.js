@@ -38,10 +38,11 @@ function toolHint({ tool, roads }) {
   }[tool.name];
 }
 
-function showHint({ status }) {
+function showHint({ status, tool }) {
   const hint = byId("hint");
-  hint.textContent = status.detail || toolHint(state);
-  hint.dataset.kind = status.detail ? status.state : "tool";
+  const detail = !(tool.from || tool.station) && status.detail;
+  hint.textContent = detail || toolHint(state);
+  hint.dataset.kind = detail ? status.state : "tool";
 }
 
 function showTool({ tool }) {

@@ -74,7 +74,8 @@ function escape() {
 
 function onKey(event) {
   const { target } = event;
-  if (event.defaultPrevented || target.closest?.("dialog, [role=dialog], [role=menu]")) return;
+  const popup = target.closest?.("dialog, [role=dialog], [role=menu]");
+  if (event.defaultPrevented || (popup && !popup.querySelector("#demand-grid"))) return;
   const typing = target.matches?.("textarea, select, input:not([type=checkbox], [type=range])");
   const key = event.key?.toLowerCase();
   if ((event.ctrlKey || event.metaKey) && (key === "z" || key === "y")) {
@@ -82,7 +83,7 @@ function onKey(event) {
     if (typing && target.tagName !== "SELECT" && target.value !== target.dataset.sent) return;
     event.preventDefault();
     send({ do: key === "y" || event.shiftKey ? "redo" : "undo" });
-  } else if (typing || event.ctrlKey || event.metaKey || event.altKey) return;
+  } else if (popup || typing || event.ctrlKey || event.metaKey || event.altKey) return;
   else if (key === "escape") escape();
   else if ((key === "delete" || key === "backspace") && !target.closest("#results")) removeSelected();
   else if (key === "/" || (key === " " && target.matches("body, #form"))) {

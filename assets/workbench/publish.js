@@ -1,6 +1,6 @@
 // Handing the tab's state to the Dash stores that the result panels read (evdash/dashboard/ids.py).
 import { setProps } from "./dom.js";
-import { isRunning, isStale, state, watch } from "./store.js";
+import { isRunning, isStale, state, update, watch } from "./store.js";
 
 const VIEW = ["workspace", "baseline", "variants", "selection", "theme", "presenting"];
 const STREAMED = ["result", "progress"];
@@ -34,6 +34,7 @@ function publishAll() {
   const stale = isStale() || Boolean(published.result && published.result.scenario !== state.scenario.key);
   publish("stale", stale);
   document.body.classList.toggle("stale", stale);
+  update({ stale });
 }
 
 export function startPublishing() {

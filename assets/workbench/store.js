@@ -12,6 +12,8 @@ export const state = {
   variants: [],
   status: { state: "waiting", text: "Loading", detail: "" },
   pending: [],
+  // Whether the figures on screen are marked as out of date, by publish.js.
+  stale: false,
   // The user's view.
   selection: null,
   tool: { name: "charger", charger: "dc150", label: "DC 150 kW" },

@@ -9,6 +9,7 @@ from typing import Any
 
 from evdash.analysis import wording
 from evdash.dashboard.actions import ACTIONS, Outcome, Seen
+from evdash.equilibrium.result import Result
 from evdash.errors import InputError
 from evdash.runs.desk import Desk
 from evdash.runs.errors import Missing
@@ -97,13 +98,10 @@ def _unsolved(desk: Desk, workspace: Workspace, failure: str | None) -> Reply:
 def _solved(desk: Desk, workspace: Workspace, run: RunStatus) -> Reply:
     if run.state == "done" and run.result_id:
         result = desk.solves.result(run.result_id)
-        verdict = wording.verdict(result)
-        status = (
-            _status("converged", f"{verdict}, {wording.seconds(result.solve_seconds)}")
-            if result.converged
-            else _status("missed", "Not an equilibrium", f"{verdict}.")
-        )
-        return {"status": status, "result": _reference(run.result_id, run.scenario_id, result.status)}
+        return {
+            "status": _verdict(result),
+            "result": _reference(run.result_id, run.scenario_id, result.status),
+        }
     if run.state == "running":
         gap = run.history[-1].gap if run.history else math.inf
         estimate = f", gap about {wording.percent(gap)}" if math.isfinite(gap) else ""
@@ -112,21 +110,30 @@ def _solved(desk: Desk, workspace: Workspace, run: RunStatus) -> Reply:
         text = f"Number {run.place} in line" if run.place else "Preparing the solver"
         status = _status("waiting", text, run.message)
     else:
-        text = "Solve failed" if run.state == "failed" else "Stopped"
-        status = _status(run.state, text, run.message or "The solve was stopped before it had a flow.")
+        state, text = ("failed", "Solve failed") if run.state == "failed" else ("stopped", "Stopped")
+        status = _status(state, text, run.message or "The solve ended before it had a flow.")
     if run.active and run.result_id:
         return {"status": status, "result": _reference(run.result_id, run.scenario_id, "running")}
     return {"status": status, "result": _last_result(desk, workspace)}
+
+
+def _verdict(result: Result) -> Reply:
+    verdict = wording.verdict(result)
+    if result.converged:
+        return _status("converged", f"{verdict}, {wording.seconds(result.solve_seconds)}")
+    text, _, cause = verdict.partition(": ")
+    return _status("missed", text, f"{cause.capitalize()}.")
 
 
 def _last_result(desk: Desk, workspace: Workspace) -> Reply | None:
     if not workspace.result_id:
         return None
     try:
-        status = desk.solves.result(workspace.result_id).status
+        result = desk.solves.result(workspace.result_id)
     except InputError:
         return None
-    return _reference(workspace.result_id, None if workspace.stale else workspace.scenario_id, status)
+    scenario_id = None if workspace.stale else workspace.scenario_id
+    return _reference(workspace.result_id, scenario_id, result.status)
 
 
 def _reference(key: str, scenario_id: str | None, status: str) -> Reply:

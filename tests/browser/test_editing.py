@@ -94,6 +94,9 @@ def test_the_fleet_and_the_demand_table(bench):
     page.locator("[row-id=c0-car] input[type=checkbox]").click()
     page.click("#demand-remove")
     expect(page.locator("#demand-grid [row-id] [col-id=trips]")).to_have_text(["15", "100"])
+    for keys, rows in (("Control+z", 3), ("Control+y", 2)):
+        page.keyboard.press(keys)
+        expect(page.locator("#demand-grid [row-id] [col-id=trips]")).to_have_count(rows)
     page.get_by_role("button", name="Close").click()
     assert [(entry["from"], entry["rates"]) for entry in bench.scenario()["demand"]] == [
         ("s", [1, 2]),

@@ -119,8 +119,14 @@ def test_place_pin_move_compare_undo_play_and_report(bench, tmp_path):
     assert reader.problems == []
 
 
-def test_work_survives_a_reload_and_another_browser_never_sees_it(bench, browser):
-    bench.click_node(most_stranded(bench)[0])
+def test_work_survives_an_outage_and_a_reload_and_another_browser_never_sees_it(bench, browser):
+    bench.page.context.set_offline(True)
+    try:
+        bench.click_node(most_stranded(bench)[0])
+        expect(bench.page.locator("#status")).to_have_text("No connection")
+    finally:
+        bench.page.context.set_offline(False)
+    bench.settle().problems[:] = [text for text in bench.problems if "ERR_INTERNET_DISCONNECTED" not in text]
     stations = bench.settle().state("stations")
     bench.page.reload()
     assert bench.settle().state("stations") == stations

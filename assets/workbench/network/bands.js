@@ -7,6 +7,7 @@ const GAP = 0.6;
 const THINNEST = 0.9;
 const NO_FLOW = 1e-4;
 const FADED = 0.22;
+const ARROW = 3.5;
 
 /** In pixels; 0 where nobody drives. */
 export function bandWidth(shown, edgeId, size) {
@@ -57,17 +58,19 @@ function middleOf(view, { points }) {
   return { x, y, rightX: from.rightX, rightY: from.rightY };
 }
 
-// Half an arrowhead on the road's own side shows which way it runs.
+// An arrowhead on a road's band shows which way it runs.
 function strokeArrows(pen, view, shown, edges) {
   pen.beginPath();
   for (const edge of edges.filter(({ length }) => length * view.zoom > 4.5 * view.size.node)) {
     const { x, y, rightX, rightY } = middleOf(view, edge);
-    const reach = Math.max(4, bandWidth(shown, edge.id, view.size) + GAP);
-    pen.moveTo(x + 2 * rightY, y - 2 * rightX);
-    pen.lineTo(x + reach * rightX - (reach - 2) * rightY, y + reach * rightY + (reach - 2) * rightX);
+    const aside = bandWidth(shown, edge.id, view.size) / 2;
+    const corner = (right, ahead) => [x + right * rightX + ahead * rightY, y + right * rightY - ahead * rightX];
+    pen.moveTo(...corner(aside - ARROW, -ARROW / 2));
+    pen.lineTo(...corner(aside, ARROW / 2));
+    pen.lineTo(...corner(aside + ARROW, -ARROW / 2));
   }
-  pen.lineWidth = 1.1;
-  pen.strokeStyle = view.colour.outline;
+  pen.lineWidth = 1.4;
+  pen.strokeStyle = view.colour.text;
   pen.stroke();
 }
 

@@ -31,6 +31,7 @@ function entries(shown) {
   return [
     ...roadEntries(shown, colour),
     stations.length > 0 && !rescued && entry(sample("gauge", `color: ${colour.station}`), "Plugs in use"),
+    stations.length > 0 && shown.kind !== "change" && entry(sample("gauge", `color: ${colour.queue}`), "Queue"),
     marks && halo(colour.mark, marks.label),
     !marks && rescued && halo(colour.less, "Newly served"),
     !marks && picture?.totals.node_stranded.some(Boolean) && halo(colour.stranded, "Stranded"),

@@ -4,7 +4,7 @@ import { state } from "../store.js";
 // Delay runs from grey-green to dark red, with lightness in step, so that it reads without colour vision.
 const PALETTES = {
   light: {
-    delay: ["#9cc3bf", "#f0c24b", "#ee8434", "#d23b35", "#851536"],
+    delay: ["#8fbdb8", "#f0c24b", "#ee8434", "#d23b35", "#851536"],
     more: "#d55e00",
     less: "#1f7fc4",
     stranded: "#7a3fe0",
@@ -19,7 +19,7 @@ const PALETTES = {
     paper: "#ffffff",
   },
   dark: {
-    delay: ["#3f6d6c", "#c9a53c", "#ef8a3a", "#ff5d55", "#ffa3c0"],
+    delay: ["#3f6d6c", "#c9a53c", "#ef8a3a", "#ff5d55", "#ff8fb1"],
     more: "#f08a3c",
     less: "#56b4e9",
     stranded: "#b491ff",
@@ -57,8 +57,8 @@ export function sizes(zoom) {
   const scale = (state.presenting ? 1.2 : 1) * (innerHeight > 950 ? 1.15 : 1);
   return {
     node: scale * clamp(room * (room > ROOMY ? 0.17 : 0.1), 1.3, 10),
-    band: clamp(room * 0.17, 3.5 * scale, 12 * scale),
-    station: scale * clamp(room * 0.3, 6, 10),
+    band: clamp(room * 0.17, 4.5 * scale, 12 * scale),
+    station: scale * clamp(room * 0.3, 5, 10),
     text: scale * 11,
     roomy: room > ROOMY,
   };

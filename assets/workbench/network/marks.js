@@ -45,6 +45,15 @@ export function paintHalos(pen, view) {
   }
 }
 
+/** A blank rim around each station, which sets it and its gauge off from the roads. */
+export function paintPlates(pen, view) {
+  for (const marker of markers(view.zoom)) {
+    const at = view.onScreen(marker);
+    ring(pen, at, marker.radius + 2, view.colour.paper, 4.5);
+    ring(pen, at, marker.radius + 2.6, view.colour.road, 1);
+  }
+}
+
 /** A function that writes text in the first of several places where it covers nothing written before. */
 function typesetter(pen, view, taken) {
   const height = view.size.text * 1.45;
@@ -93,13 +102,12 @@ function stationBadge(shown, id, index, { colour }) {
 function paintStation(pen, view, marker, write) {
   const { station, radius } = marker;
   const [shown, at] = [traffic(), view.onScreen(marker)];
-  const index = shown && station.enabled ? indexOf(shown.source, "stations").get(station.id) : undefined;
-  ring(pen, at, radius + 2, view.colour.paper, 4.5);
-  ring(pen, at, radius + 2.6, view.colour.road, 1);
+  const index = shown && station.enabled && !state.stale ? indexOf(shown.source, "stations").get(station.id) : undefined;
   if (index === undefined) return;
   const badge = stationBadge(shown, station.id, index, view);
+  const share = Math.min(1, shown.use[index] || 0);
   const queued = badge && shown.kind !== "change";
-  ring(pen, at, radius + 2.6, queued ? view.colour.queue : view.colour.station, 3, Math.min(1, shown.use[index] || 0));
+  ring(pen, at, radius + 2.6, queued ? view.colour.queue : view.colour.station, view.size.roomy ? 3 : 2, share);
   if (shown.kind === "moment" && badge) {
     const extra = 14 * Math.sqrt(shown.queue[index] / shown.queueScale);
     pen.globalAlpha = 0.25;
@@ -135,6 +143,7 @@ export function paintLabels(pen, view) {
   const placed = markers(view.zoom).filter((marker) => onView(view.onScreen(marker)));
   const nodes = view.size.roomy ? [...state.roads.nodes.values()].filter((node) => onView(view.onScreen(node))) : [];
   const write = typesetter(pen, view, [
+    ...view.covered,
     ...placed.map((marker) => square(view.onScreen(marker), marker.radius + 2)),
     ...nodes.map((node) => square(view.onScreen(node), view.size.node * 0.7)),
   ]);

@@ -5,9 +5,18 @@ import { state, watch } from "../store.js";
 import { paintBands } from "./bands.js";
 import { legendText } from "./legend.js";
 import { colours, sizes } from "./looks.js";
-import { paintHalos, paintLabels } from "./marks.js";
+import { paintHalos, paintLabels, paintPlates } from "./marks.js";
 
 const SHOWN = ["roads", "stations", "picture", "frames", "frame", "map", "highlight", "marks", "selection"];
+
+// Where buttons lie over the map. Measured only when that can change, since it makes the browser lay out the page.
+let covered = [];
+
+function measureButtons() {
+  covered = ["tools", "view-buttons"].map(byId).map((box) => {
+    return { x: box.offsetLeft, y: box.offsetTop, width: box.offsetWidth, height: box.offsetHeight };
+  });
+}
 
 function cleared(id, cy) {
   const canvas = byId(id);
@@ -30,11 +39,13 @@ function paint(cy) {
     height: cy.height(),
     size: sizes(zoom),
     colour: colours(),
+    covered,
     font: getComputedStyle(document.body).fontFamily,
     onScreen: ({ x, y }) => ({ x: pan.x + zoom * x, y: pan.y + zoom * y }),
   };
   paintHalos(under, view);
   paintBands(under, view);
+  paintPlates(under, view);
   paintLabels(over, view);
 }
 
@@ -64,7 +75,9 @@ export function startPainting(cy) {
       paint(cy);
     });
   }
+  measureButtons();
+  cy.on("resize", measureButtons);
   cy.on("viewport resize", repaint);
-  watch([...SHOWN, "hovered", "pending", "tool", "theme", "presenting"], repaint);
+  watch([...SHOWN, "hovered", "pending", "stale", "tool", "theme", "presenting"], repaint);
   handle({ map_image: downloadImage });
 }

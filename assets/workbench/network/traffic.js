@@ -4,7 +4,7 @@ import { roundUp } from "./looks.js";
 
 // A delay that is small beside a road's driving time must not look like a jam.
 const LEAST_DELAY_SCALE = 0.2;
-const OUTLIERS = 0.02;
+const OUTLIERS = 0.08;
 
 const indexes = new WeakMap();
 

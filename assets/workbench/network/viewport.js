@@ -5,7 +5,7 @@ import { state, watch } from "../store.js";
 import { bounds } from "./geometry.js";
 
 // Room for the tool buttons, the hint, and the markers and names around the outermost nodes.
-const MARGIN = { x: 84, top: 74, bottom: 34 };
+const MARGIN = { x: 84, top: 76, bottom: 30 };
 const BLANK = [{ x: 0, y: 0 }, { x: 1000, y: 700 }];
 const ROOM_AROUND_FOUND = 45;
 
@@ -19,7 +19,7 @@ export function startViewport(cy) {
 
   function fit() {
     const box = bounds(state.roads?.nodes.size > 1 ? state.roads.nodes.values() : BLANK);
-    const scale = state.presenting ? 1.2 : 1;
+    const scale = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
     const across = Math.max(50, cy.width() - 2 * scale * MARGIN.x) / (box.right - box.left || 1);
     const down = Math.max(50, cy.height() - scale * (MARGIN.top + MARGIN.bottom)) / (box.bottom - box.top || 1);
     const middle = { x: (box.left + box.right) / 2, y: (box.top + box.bottom) / 2 };
