@@ -19,7 +19,10 @@ THROUGH = "through"
 ZONE = "zoneid zone taz"
 
 EDGE_ID = "linkid edgeid id link edge"
-TAIL = "fromnodeid from fromnode nodefrom fromid initnode source tail tailnode startnode sourcenode anode origin u a"
+TAIL = (
+    "fromnodeid from fromnode nodefrom fromid initnode source tail tailnode startnode sourcenode "
+    "anode origin u a"
+)
 HEAD = "tonodeid to tonode nodeto toid termnode target head headnode endnode targetnode bnode destination v b"
 LENGTH = "length distance len dist"
 TIME = "time freeflowtime traveltime freeflowtraveltime fftt ftime duration"
@@ -36,7 +39,10 @@ GEOMETRY = "geometry wkt"
 FACILITY = "facilitytype facilityt linktypename highway roadclass roadtype"
 USES = "alloweduses allowedus"
 
-ORIGIN = "ozoneid origtaz origin from originzone fromzone ozone orig o source fromnode fromnodeid onodeid originid originnode"
+ORIGIN = (
+    "ozoneid origtaz origin from originzone fromzone ozone orig o source fromnode fromnodeid onodeid "
+    "originid originnode"
+)
 DESTINATION = (
     "dzoneid desttaz destination to destinationzone tozone dzone dest d target tonode tonodeid "
     "dnodeid destinationid destinationnode"
