@@ -5,6 +5,7 @@ window.evdashResults = (() => {
   const choices = {};
   const filled = new WeakMap();
   let group = "all";
+  let colours = [];
   let asked;
 
   /** The server has escaped the markup. What the user has scrolled to or focused stays so. */
@@ -38,10 +39,11 @@ window.evdashResults = (() => {
     const text = JSON.stringify(next, (_, value) => value ?? null);
     if (text === asked) return window.dash_clientside.no_update;
     asked = text;
-    return JSON.parse(text);
+    return { ...JSON.parse(text), colours };
   }
 
-  function show({ tab, plots, text, focus }) {
+  function show({ tab, plots, text, focus, ...rest }) {
+    colours = rest.colours;
     const panel = byId(`results-${tab}-text`).parentElement;
     panel.querySelectorAll(".results-heading").forEach((heading, slot) => {
       const plot = plots[slot];

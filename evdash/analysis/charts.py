@@ -58,6 +58,7 @@ def line(x: ArrayLike, y: ArrayLike, name: str, colour: str, **settings: Any) ->
         "y": values,
         "name": wording.plain(name),
         "line": style,
+        "hoverinfo": "x+y+text+name",
         **(dots if alone.any() else {"mode": "lines"}),
         **settings,
     }

@@ -39,11 +39,9 @@ PANELS = {
 }
 
 
-def answer(
-    question: Question, known_colours: Mapping[str, int]
-) -> tuple[dict[str, Any], list[tuple[str, int]]]:
-    """What the tab shows, and the colours given out so far, the oldest first."""
-    result, colours = state.result_of(question["result"]), Colours(known_colours)
+def answer(question: Question) -> dict[str, Any]:
+    """What the tab shows, and the colours given out so far, which the next question brings back."""
+    result, colours = state.result_of(question["result"]), Colours(dict(question["colours"]))
     if question["result"] and result is None:
         # A snapshot that a newer one has replaced.
         raise PreventUpdate
@@ -56,7 +54,7 @@ def answer(
     blocks = _blocks(question, view)
     plots = [block for block in blocks if isinstance(block, Plot)]
     focus = narrowed_to(result, question["selection"]) if result and PANELS[question["tab"]].grouped else ""
-    shown = {
+    return {
         "tab": question["tab"],
         "plots": [
             {"title": plot.title, "caption": blocks_html([plot]), "figure": plot.figure, "legend": legend}
@@ -64,8 +62,8 @@ def answer(
         ],
         "text": blocks_html([block for block in blocks if not isinstance(block, Plot)]),
         "focus": focus_html(focus),
+        "colours": list(colours.known.items()),
     }
-    return shown, list(colours.known.items())
 
 
 def _blocks(question: Question, view: View | None) -> list[Block]:

@@ -1,9 +1,8 @@
 """The result tabs. The browser asks one question, about the open tab alone, and puts the answer in place."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from dash import Dash, Input, Output, State, dcc, html
+from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
 from evdash.analysis.selection import GROUPS
@@ -27,7 +26,7 @@ _ASKED_WITH = (
 
 def tabs() -> list[Tab]:
     """One tab per panel. The first also holds the stores that all of them share."""
-    stores = [dcc.Store(f"results-{name}") for name in ("choices", "question", "answer", "colours")]
+    stores = [dcc.Store(f"results-{name}") for name in ("choices", "question", "answer")]
     return [
         Tab(name, panel.label, _body(name, panel, stores if number == 0 else []))
         for number, (name, panel) in enumerate(PANELS.items())
@@ -43,15 +42,9 @@ def register(app: Dash) -> None:
         *(Input(store, "data") for store in _ASKED_WITH),
     )
 
-    @app.callback(
-        Output("results-answer", "data"),
-        Output("results-colours", "data"),
-        Input("results-question", "data"),
-        State("results-colours", "data"),
-        prevent_initial_call=True,
-    )
-    def draw(question: Mapping[str, Any], colours: list[tuple[str, int]] | None) -> Any:
-        return answer(question, dict(colours or ()))
+    app.callback(
+        Output("results-answer", "data"), Input("results-question", "data"), prevent_initial_call=True
+    )(answer)
 
     app.clientside_callback(
         "answer => { evdashResults.show(answer); }",
