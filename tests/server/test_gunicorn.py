@@ -41,8 +41,20 @@ def worker_answering(server, tab):
     return next(w for w in server.workers() if any(c.raddr == mine for c in w.net_connections()))
 
 
+def freeze(worker):
+    worker.suspend()
+    eventually(lambda: worker.status() == psutil.STATUS_STOPPED)
+
+
 def move_away(server, tab, worker):
-    eventually(lambda: tab.close() or worker_answering(server, tab) != worker, 60)
+    """Connect while that worker is frozen, so that the other one accepts."""
+    tab.close()
+    freeze(worker)
+    try:
+        tab.request("page", "healthz")
+    finally:
+        worker.resume()
+    assert worker_answering(server, tab) != worker
 
 
 def test_the_other_worker_streams_outdates_and_stops_a_solve(server):
@@ -121,8 +133,7 @@ def test_a_worker_killed_during_a_save(server):
 
     def caught_writing():
         """Freeze the worker, and leave it so if it holds SQLite's write lock."""
-        worker.suspend()
-        eventually(lambda: worker.status() == psutil.STATUS_STOPPED)
+        freeze(worker)
         try:
             with closing(sqlite3.connect(file, timeout=0.3)) as connection:
                 connection.execute("BEGIN IMMEDIATE")
