@@ -5,10 +5,11 @@ ENV PIP_DISABLE_PIP_VERSION_CHECK=1 \
 
 WORKDIR /src
 COPY requirements.lock ./
-# dash-cytoscape is pure Python, and has no wheel.
+# dash-cytoscape is pure Python, and has no wheel. The packages' tests and source maps are a sixth of their size.
 RUN python -m venv /opt/evdash \
     && /opt/evdash/bin/pip install --require-hashes --only-binary :all: --no-binary dash-cytoscape \
-        --use-pep517 --requirement requirements.lock
+        --use-pep517 --requirement requirements.lock \
+    && find /opt/evdash \( -type d -name tests -o -name '*.js.map' \) -prune -exec rm -r {} +
 
 COPY pyproject.toml README.md ./
 COPY assets assets
