@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from evdash.cli.solve import solve_with_progress
+from evdash.errors import InputError
 
 if TYPE_CHECKING:
     from evdash.equilibrium.result import Result
@@ -19,6 +20,7 @@ ResultArgument = Annotated[
 
 def result_for(scenario: "Scenario", saved: Path | None, gap: float, time_limit: float | None) -> "Result":
     """The saved result, or a new one. One that is no equilibrium gets a warning."""
+    from evdash.analysis.belonging import mismatch
     from evdash.analysis.wording import verdict
     from evdash.equilibrium.result_file import load_result
 
@@ -26,6 +28,11 @@ def result_for(scenario: "Scenario", saved: Path | None, gap: float, time_limit:
         result = solve_with_progress(scenario, gap=gap, time_limit=time_limit)
     else:
         result = load_result(saved, scenario)
+        if cause := mismatch(result):
+            raise InputError(
+                f'{saved}: this is no result of "{scenario.name}" as it is now: {cause}. '
+                "Leave the result out to solve the scenario again."
+            )
     if not result.converged:
         typer.echo(f"Warning: {scenario.name}. {verdict(result)}.", err=True)
     return result

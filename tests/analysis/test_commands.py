@@ -77,3 +77,22 @@ def test_bad_input_is_explained_and_writes_nothing(folder, capsys, command, caus
     assert run(command.split()) == 2
     assert cause in capsys.readouterr().err
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    ("part", "index", "edit"),
+    [
+        ("demand", 0, {"rates": [4]}),
+        ("demand", 3, {"id": "renamed"}),
+        ("vehicles", 2, {"initial": 4}),
+        ("edges", 0, {"from": "a", "to": "d", "enabled": True}),
+    ],
+)
+def test_a_result_from_before_an_edit_is_refused(folder, capsys, town, part, index, edit):
+    town.save("old.json")
+    content = cases.town()
+    content[part][index] |= edit
+    (folder / "edited.json").write_text(json.dumps(content))
+    assert run(["report", "edited.json", "old.json"]) == 2
+    assert "old.json" in capsys.readouterr().err
+    assert not (folder / "report.html").exists()

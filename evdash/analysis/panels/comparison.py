@@ -39,7 +39,7 @@ def figures(comparison: Comparison) -> list[Block]:
         )
     ]
     sides = (("The baseline", comparison.before), ("This result", comparison.after))
-    warnings = [f"{who}: {wording.verdict(result)}" for who, result in sides if not result.converged]
+    warnings = [f"{who}. {wording.verdict(result)}." for who, result in sides if not result.converged]
     return [
         *([Notes("Take care", warnings, warning=True)] if warnings else []),
         Table(
