@@ -135,9 +135,6 @@ ACTIONS: dict[str, Callable[[Desk, Seen, Command], Outcome]] = {
     "open_variant": _open_variant,
     "pin": lambda desk, seen, command: Outcome(desk.workspaces.pin(seen.workspace, command.get("id"))),
     "unpin": lambda desk, seen, _: Outcome(desk.workspaces.unpin(seen.workspace)),
-    "rename_variant": lambda desk, seen, command: Outcome(
-        desk.workspaces.rename_variant(seen.workspace, command["id"], command["name"])
-    ),
     "remove_variant": lambda desk, seen, command: Outcome(
         desk.workspaces.remove_variant(seen.workspace, command["id"])
     ),

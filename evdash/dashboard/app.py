@@ -1,7 +1,7 @@
 """Assembling the page from its panels."""
 
 import logging
-from typing import Any
+from typing import Any, cast
 
 import dash_mantine_components as dmc
 import flask
@@ -23,12 +23,12 @@ from evdash.dashboard import (
     top_bar,
 )
 from evdash.dashboard.network import panel
-from evdash.dashboard.widgets import Tab, icon_button, sends
+from evdash.dashboard.widgets import Tab, icon_button, labelled, sends
 from evdash.errors import InputError
 
 # Given None, a store would announce it as a change.
 _EMPTY_STORES = (ids.WORKSPACE, ids.SCENARIO, ids.RESULT, ids.PROGRESS, ids.BASELINE, ids.SELECTION)
-_STORES = {ids.VARIANTS: [], ids.THEME: "light", ids.STALE: False, ids.PRESENTING: False}
+_STORES: dict[str, Any] = {ids.VARIANTS: [], ids.THEME: "light", ids.STALE: False, ids.PRESENTING: False}
 # Of all tabs, it says most to a planner who has just placed a station.
 _FIRST_TAB = "stations"
 # Mantine takes ten shades of a colour, from light to dark.
@@ -51,7 +51,7 @@ def create_dashboard(server: flask.Flask, *, url_prefix: str = "/") -> Dash:
     """Mount the dashboard on a server that has stripped `url_prefix` from the paths it hands on."""
     app = Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]
         routes_pathname_prefix="/",
         requests_pathname_prefix=url_prefix,
         assets_folder=str(ASSETS),
@@ -89,7 +89,8 @@ def _layout() -> Component:
     unseen = [files.layout(), demand_table.layout(), importing.dialog(), saved.dialog()]
     stores = [dcc.Store(store) for store in (*_EMPTY_STORES, ids.COMMANDS)]
     stores += [dcc.Store(store, data=value) for store, value in _STORES.items()]
-    return dmc.MantineProvider([html.Div(page, id="page"), *unseen, *stores], id="mantine", theme=_THEME)
+    everything = [html.Div(page, id="page"), *unseen, *stores]
+    return cast(Component, dmc.MantineProvider(everything, id="mantine", theme=_THEME))
 
 
 def _results(tabs: list[Tab]) -> Component:
@@ -102,7 +103,7 @@ def _results(tabs: list[Tab]) -> Component:
         dmc.Tabs([html.Div([labels, widen], className="tab-bar"), *bodies], id=ids.TAB, value=_FIRST_TAB),
         id="results",
         className="card",
-        **{"aria-label": "Results"},
+        **labelled("Results"),
     )
 
 

@@ -1,6 +1,7 @@
 """What a panel's callback may ask of the workbench.
 
 A command goes to the browser and joins the queue that holds the user's clicks, so both apply in order.
+A button needs no callback for that: see `widgets.sends`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -37,11 +38,6 @@ def replace_scenario(scenario: Scenario, label: str) -> None:
     _send("replace", scenario=key_of(scenario), label=label)
 
 
-def edit(change: Mapping[str, Any]) -> None:
-    """Apply one edit of `evdash.scenario.edits`."""
-    _send("edit", edit=change)
-
-
 def add_variant(name: str, scenario: Scenario, result: Result | None = None, *, show: bool = False) -> None:
     """Keep a scenario beside the edited one. With `show`, also make it the edited one."""
     workspace_id = flask.request.get_json().get("workspace")
@@ -55,36 +51,6 @@ def add_variant(name: str, scenario: Scenario, result: Result | None = None, *, 
 def open_variant(variant_id: str) -> None:
     """Make a variant the edited scenario."""
     _send("open_variant", id=variant_id)
-
-
-def rename_variant(variant_id: str, name: str) -> None:
-    """Give a variant another name."""
-    _send("rename_variant", id=variant_id, name=name)
-
-
-def remove_variant(variant_id: str) -> None:
-    """Drop a variant."""
-    _send("remove_variant", id=variant_id)
-
-
-def pin_variant(variant_id: str) -> None:
-    """Make a variant the baseline."""
-    _send("pin", id=variant_id)
-
-
-def pin() -> None:
-    """Make the current result the baseline."""
-    _send("pin")
-
-
-def unpin() -> None:
-    """Stop comparing."""
-    _send("unpin")
-
-
-def select(selection: Mapping[str, Any] | None) -> None:
-    """Select a node, edge, station, demand entry or walk, or nothing."""
-    _send("select", selection=selection)
 
 
 def mark_nodes(values: Mapping[str, float], *, label: str = "Benefit", chosen: Sequence[str] = ()) -> None:

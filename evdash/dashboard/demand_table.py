@@ -58,13 +58,14 @@ def layout() -> Component:
         grid,
         html.Div(id="demand-error", className="error", role="alert"),
     ]
-    return dmc.Modal(
+    dialog: Component = dmc.Modal(
         [*body, html.Div(adding, className="table-actions")],
         id="demand-dialog",
         title="Demand",
         size="56rem",
         closeButtonProps={"aria-label": "Close"},
     )
+    return dialog
 
 
 def rows(scenario: Scenario, request: dict[str, Any]) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html
+from dash.dcc.express import send_bytes, send_string
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
@@ -51,7 +52,7 @@ def register(app: Dash) -> None:
         scenario = state.scenario_of(reference)
         if scenario is None:
             raise PreventUpdate
-        return dcc.send_bytes(dumps(scenario), f"{_stem(reference)}.json", type="application/json")
+        return send_bytes(dumps(scenario), f"{_stem(reference)}.json", type="application/json")
 
     @app.callback(
         Output("download", "data", allow_duplicate=True),
@@ -64,7 +65,7 @@ def register(app: Dash) -> None:
     ) -> Any:
         result = state.finished_result(shown, stale=stale)
         page = report(result, baseline=baseline_for(result, shown, pinned))
-        return dcc.send_string(page, f"{_stem(scenario)}-report.html", type="text/html")
+        return send_string(page, f"{_stem(scenario)}-report.html", type="text/html")
 
 
 def _stem(scenario: state.Reference) -> str:

@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from evdash.dashboard.forms import PAGES
-from evdash.dashboard.widgets import section, sends
+from evdash.dashboard.widgets import labelled, section, sends
 from evdash.scenario.chargers import CHARGERS, Charger
 
 
@@ -28,6 +28,6 @@ def _charger(charger: Charger) -> Component:
         [html.Small(charger.name.split()[0]), html.Strong(f"{charger.kilowatts:g}"), html.Small("kW")],
         id=f"charger-{charger.id}",
         title=f"{charger.name}, {charger.plugs} plugs",
-        **{"aria-label": charger.name},
+        **labelled(charger.name),
         **sends({"do": "tool", "tool": tool}),
     )

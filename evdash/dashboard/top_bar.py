@@ -45,4 +45,7 @@ def _scenario_menu() -> Component:
         dmc.MenuItem("Start from a blank canvas", leftSection=icon("plus"), **sends({"do": "open_blank"})),
         *files.menu_items(),
     ]
-    return dmc.Menu([dmc.MenuTarget(target), dmc.MenuDropdown(items)], position="bottom-start", shadow="md")
+    menu: Component = dmc.Menu(
+        [dmc.MenuTarget(target), dmc.MenuDropdown(items)], position="bottom-start", shadow="md"
+    )
+    return menu

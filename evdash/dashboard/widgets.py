@@ -31,6 +31,11 @@ def sends(command: Mapping[str, Any]) -> dict[str, Any]:
     return {"data-command": json.dumps(command)}
 
 
+def labelled(label: str) -> dict[str, Any]:
+    """The property that names a control or region for screen readers."""
+    return {"aria-label": label}
+
+
 def bar_button(id: ComponentId, label: str, icon: str, **properties: Any) -> Component:
     """A button with an icon, and a label that gives way on narrow screens."""
     return _button(id, label, icon, "bar-button", properties)

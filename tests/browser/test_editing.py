@@ -13,7 +13,10 @@ def station_nodes(bench):
 
 def test_stations_are_placed_edited_and_undone_without_losing_a_click(bench):
     page = bench.open_instance("nguyen-b").page
-    page.click("#zoom-out")
+    fitted = page.evaluate(VIEW)[0]
+    page.mouse.move(*bench.position("node", "6"))
+    page.mouse.wheel(0, 100)
+    assert 0.7 < bench.settle().page.evaluate(VIEW)[0] / fitted < 0.9
     view, nodes = page.evaluate(VIEW), ["10", "5", "6", "7", "9"]
     page.click("#charger-ac22")
     for point in [bench.position("node", node) for node in nodes]:

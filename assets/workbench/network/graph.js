@@ -4,7 +4,7 @@ import { colours, sizes } from "./looks.js";
 import { figure } from "./traffic.js";
 
 const RESTYLE_MS = 90;
-const LABEL_FITS = 3;
+export const LABEL_FITS = 3;
 const BOLT = `data:image/svg+xml,${encodeURIComponent(
   '<svg xmlns="http://www.w3.org/2000/svg" width="96" height="96" viewBox="-4 -4 32 32">' +
     '<path d="M13.5 2.5 5.5 13.5H11l-.5 8 8-11H13z" fill="#fff"/></svg>',

@@ -11,11 +11,13 @@ const flowUnit = ({ kind }) => (kind === "moment" ? state.units.rate.replace("ve
 function roadEntries(shown, colour) {
   const widest = quantity(shown.flowScale) + flowUnit(shown);
   if (shown.kind === "change") {
+    if (!shown.flow.some(Boolean)) return [entry("No clear change in traffic on any road")];
     return [
       entry(sample("wedge", `background: ${colour.less}`), "Less"),
       entry(sample("wedge", `background: ${colour.more}`), `More traffic, up to ${widest}`),
     ];
   }
+  if (!state.picture?.totals.edge_flow.some(Boolean)) return [];
   const ramp = sample("ramp", `background: linear-gradient(to right, ${colour.delay})`);
   return [
     entry(element("b", {}, "Flow"), sample("wedge", `background: ${colour.delay[0]}`), widest),

@@ -1,6 +1,6 @@
 // What is drawn around nodes and stations: halos below the graph, gauges and words above it.
 import { state } from "../store.js";
-import { markers } from "./graph.js";
+import { LABEL_FITS, markers } from "./graph.js";
 import { quantity, signed } from "./looks.js";
 import { figure, indexOf, traffic } from "./traffic.js";
 
@@ -156,7 +156,9 @@ export function paintLabels(pen, view) {
     write(short(marker.station.name), view.onScreen(marker), marker.radius + 6, [[0, -1], [1, 0]], looks);
   }
   const corners = [[-1, -1], [1, 1], [-1, 1], [1, -1]];
-  for (const node of nodes.filter(({ name }) => name).slice(0, MOST_NAMES)) {
-    write(short(node.name), view.onScreen(node), view.size.node * 0.85, corners);
+  // A short id stands inside its node, and a long number tells nobody anything.
+  const caption = ({ id, name }) => name ?? (id.length > LABEL_FITS && /\p{L}/u.test(id) && id);
+  for (const node of nodes.filter(caption).slice(0, MOST_NAMES)) {
+    write(short(caption(node)), view.onScreen(node), view.size.node * 0.85, corners);
   }
 }

@@ -3,11 +3,13 @@ import { handle } from "../commands.js";
 import { byId } from "../dom.js";
 import { state, watch } from "../store.js";
 import { bounds } from "./geometry.js";
+import { clamp } from "./looks.js";
 
 // Room for the tool buttons, the hint, and the markers and names around the outermost nodes.
 const MARGIN = { x: 84, top: 76, bottom: 30 };
 const BLANK = [{ x: 0, y: 0 }, { x: 1000, y: 700 }];
 const ROOM_AROUND_FOUND = 45;
+const PIXELS_TO_DOUBLE = 300;
 
 export function startViewport(cy) {
   let fitted = true;
@@ -41,10 +43,20 @@ export function startViewport(cy) {
     fitted = false;
   }
 
-  function zoom({ factor }) {
-    cy.zoom({ level: cy.zoom() * factor, renderedPosition: { x: cy.width() / 2, y: cy.height() / 2 } });
+  function zoom({ factor, at = { x: cy.width() / 2, y: cy.height() / 2 } }) {
+    cy.zoom({ level: cy.zoom() * factor, renderedPosition: at });
     fitted = false;
   }
+
+  // Cytoscape's own wheel triples the size with each notch. A pinch on a touchpad arrives with ctrlKey.
+  function onWheel(event) {
+    event.preventDefault();
+    event.stopPropagation();
+    const { left, top } = byId("map").getBoundingClientRect();
+    const pixels = clamp(event.deltaY * (event.deltaMode ? 33 : 1) * (event.ctrlKey ? 4 : 1), -200, 200);
+    zoom({ factor: 2 ** (-pixels / PIXELS_TO_DOUBLE), at: { x: event.clientX - left, y: event.clientY - top } });
+  }
+  byId("map").addEventListener("wheel", onWheel, { capture: true, passive: false });
 
   new ResizeObserver(() => {
     cy.resize();
@@ -58,6 +70,6 @@ export function startViewport(cy) {
     if (roads?.workspace !== workspace) fit();
     workspace = roads?.workspace;
   });
-  cy.on("dragpan scrollzoom pinchzoom", () => (fitted = false));
+  cy.on("dragpan pinchzoom", () => (fitted = false));
   handle({ fit, reveal, zoom });
 }

@@ -13,7 +13,7 @@ _NOTES = {
     "march": "Finds walks as it needs them and chooses its own steps. It solves cities.",
     "fixed-point": "The paper's method. It lists every walk, so it suits small networks only.",
 }
-_DEFAULTS = {"method": "march", "gap": 1e-3}
+_DEFAULTS: dict[str, Any] = {"method": "march", "gap": 1e-3}
 
 
 def _method(value: Any) -> str:

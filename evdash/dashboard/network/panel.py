@@ -4,7 +4,7 @@ import dash_cytoscape as cytoscape
 from dash import html
 from dash.development.base_component import Component
 
-from evdash.dashboard.widgets import bar_button, icon_button, sends
+from evdash.dashboard.widgets import bar_button, icon_button, labelled, sends
 
 _TOOLS = (
     ("select", "pointer", "Select a node, road or station (Esc)"),
@@ -21,7 +21,7 @@ def layout() -> Component:
         [_toolbar(), _map(), html.Div(id="legend"), _playback()],
         id="network-panel",
         className="card",
-        **{"aria-label": "Network"},
+        **labelled("Network"),
     )
 
 
@@ -40,7 +40,7 @@ def _toolbar() -> Component:
                 id="map-choice",
                 className="segments",
                 role="group",
-                **{"aria-label": "What the map shows"},
+                **labelled("What the map shows"),
             ),
             bar_button("pin", "Pin as baseline", "pin", **sends({"do": "pin"})),
             bar_button("unpin", "Unpin", "close", title="Stop comparing", **sends({"do": "unpin"})),
@@ -78,7 +78,7 @@ def _map() -> Component:
             html.Canvas(id="under-network"),
             network,
             html.Canvas(id="over-network"),
-            html.Div(tools, id="tools", className="floating", role="toolbar", **{"aria-label": "Tools"}),
+            html.Div(tools, id="tools", className="floating", role="toolbar", **labelled("Tools")),
             html.Div(view, id="view-buttons", className="floating"),
             html.Div(id="hint", role="status"),
             html.Div(id="tooltip", role="tooltip"),
