@@ -73,7 +73,7 @@ def cases(candidates: int, sites: int, *, small: bool, load: float = 1.0) -> Ite
         if len(nodes) < candidates or not any(entry.vehicle in electric for entry in scenario.demand):
             continue
         chosen = np.random.default_rng(seed).choice(nodes, candidates, replace=False).tolist()
-        before, after = judged(scenario, [], 1e-3), judged(scenario, chosen, 1e-3)
+        before, after = judged(scenario, [], 1e-2), judged(scenario, chosen, 1e-2)
         if after.stranded < before.stranded or after.total_cost < 0.98 * before.total_cost:
             yield Case(scenario, chosen, sites)
 
@@ -93,21 +93,23 @@ def judged(scenario: Scenario, nodes: Nodes, gap: float = TIGHT_GAP, start: Resu
     return headline(result)
 
 
-def trial(case: Case, *, cores: int = 1, **options: int) -> Trial:
+def trial(case: Case, *, cores: int = 1, gap: float = 1e-3, **options: int) -> Trial:
     """Search, then try every plan, restarted from the present flow. The best five are solved tightly."""
     scenario, plans = case.scenario, list(combinations(case.candidates, case.sites))
     siting, _, search_seconds = timed(
-        lambda: evdash.site(scenario, count=case.sites, candidates=case.candidates, cores=cores, **options)
+        lambda: evdash.site(
+            scenario, count=case.sites, candidates=case.candidates, cores=cores, gap=gap, **options
+        )
     )
     assert not siting.exhaustive
-    start = evdash.solve(scenario, cores=1)
+    start = evdash.solve(scenario, gap=gap, cores=1)
     with ThreadPoolExecutor(cores) as pool:
         rough, _, seconds = timed(
-            lambda: list(pool.map(lambda plan: judged(scenario, plan, 1e-3, start), plans))
+            lambda: list(pool.map(lambda plan: judged(scenario, plan, gap, start), plans))
         )
     ranked = sorted(zip(rough, plans, strict=True), key=lambda pair: _rank(pair[0]))
     contenders = {frozenset(plan) for plan in [siting.sites, *(plan for _, plan in ranked[:5])]}
-    tight = {plan: judged(scenario, sorted(plan)) for plan in contenders}
+    tight = {plan: judged(scenario, sorted(plan), gap / 10) for plan in contenders}
     found, best = tight[frozenset(siting.sites)], min(tight.values(), key=_rank)
     return Trial(len(plans), siting.solves, found, best, ranked[-1][0], search_seconds, seconds)
 

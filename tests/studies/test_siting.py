@@ -21,7 +21,7 @@ def forks():
 
 
 def test_the_search_is_as_good_as_trying_every_plan_on_twenty_seeded_cases():
-    trials = [trial(case, max_solves=7) for case in islice(cases(6, 3, small=True, load=0.3), 20)]
+    trials = [trial(case, max_solves=7, gap=1e-2) for case in islice(cases(6, 3, small=True, load=0.3), 20)]
     assert all(t.found.stranded <= t.best.stranded * (1 + 1e-9) for t in trials)
     assert max(t.excess for t in trials) < 0.01
     # The cases must leave room to go wrong.
