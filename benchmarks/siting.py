@@ -1,16 +1,15 @@
 """The siting search beside trying every plan, and beside two baselines on a city.
 
-python -m benchmarks.siting cases | sioux [SCENARIO ...] | anaheim | responsive
+python -m benchmarks.siting sioux [SCENARIO ...] | anaheim | responsive
 """
 
 import argparse
 import resource
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import combinations, count, islice
-from math import comb
+from itertools import combinations
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -19,12 +18,10 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 import evdash
-from benchmarks.generator import random_scenario
 from evdash.analysis.headline import Headline, headline
 from evdash.analysis.trips import arc_trips
 from evdash.equilibrium.result import Result
 from evdash.equilibrium.solve import warm_up
-from evdash.scenario.edits.demand import scaled
 from evdash.scenario.models import Scenario
 from evdash.studies import screen
 from evdash.studies.questions import ask_siting
@@ -62,20 +59,6 @@ class Trial(NamedTuple):
     def excess(self) -> float:
         """How much more the search's plan costs travellers than the best."""
         return self.found.total_cost / self.best.total_cost - 1
-
-
-def cases(candidates: int, sites: int, *, small: bool, load: float = 1.0) -> Iterator[Case]:
-    """Seeded random scenarios with `load` times their demand, but none where no station would help."""
-    for seed in count():
-        scenario = scaled(random_scenario(seed, small=small), load)
-        nodes = [node.id for node in scenario.nodes if node.through]
-        electric = {vehicle.id for vehicle in scenario.vehicles if vehicle.battery}
-        if len(nodes) < candidates or not any(entry.vehicle in electric for entry in scenario.demand):
-            continue
-        chosen = np.random.default_rng(seed).choice(nodes, candidates, replace=False).tolist()
-        before, after = judged(scenario, [], 1e-2), judged(scenario, chosen, 1e-2)
-        if after.stranded < before.stranded or after.total_cost < 0.98 * before.total_cost:
-            yield Case(scenario, chosen, sites)
 
 
 def built(scenario: Scenario, nodes: Nodes) -> Scenario:
@@ -138,19 +121,6 @@ def _table(*headings: str) -> None:
 
 def _row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def _cases() -> None:
-    """3 sites among 9 candidates, with a quarter of the plans solved."""
-    trials = [trial(case, max_solves=comb(9, 3) // 4) for case in islice(cases(9, 3, small=False), 20)]
-    _table("Cases", "Plans in each", "Solves, median", "Strands more than the best", "Largest excess cost")
-    _row(
-        len(trials),
-        trials[0].plans,
-        median(t.solves for t in trials),
-        sum(_rank(t.found)[0] > _rank(t.best)[0] for t in trials),
-        f"{max(t.excess for t in trials):.2%}",
-    )
 
 
 def _sioux(*names: str) -> None:
@@ -238,7 +208,6 @@ def _responsive() -> None:
 
 if __name__ == "__main__":
     parts: dict[str, Callable[..., None]] = {
-        "cases": _cases,
         "sioux": _sioux,
         "anaheim": _anaheim,
         "responsive": _responsive,

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from benchmarks.siting import cases, judged
+from benchmarks.siting import judged
 from evdash.scenario.models import changed
 from evdash.studies.cover import Cover
 from evdash.studies.plans import as_designed
 from evdash.studies.questions import ask_siting
 from evdash.studies.screen import Screen
+from tests.studies.seeded import cases
 from tests.studies.towns import station, town
 
 
@@ -23,7 +24,7 @@ def samples():
     """Without price budgets, under which the screen's reachability is exact."""
     return [
         (scenario.replace(vehicles=[changed(v, price_budget=None) for v in scenario.vehicles]), candidates)
-        for scenario, candidates, _ in islice(cases(5, 2, small=True), 8)
+        for scenario, candidates, _ in islice(cases(5, 2), 8)
     ]
 
 

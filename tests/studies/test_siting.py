@@ -6,10 +6,11 @@ from pandas.testing import assert_frame_equal
 from pytest import approx
 
 import evdash
-from benchmarks.siting import cases, judged, trial
+from benchmarks.siting import judged, trial
 from evdash.analysis.headline import headline
 from evdash.studies import jobs, search
 from evdash.studies.plans import Space
+from tests.studies.seeded import cases
 from tests.studies.towns import corridor, station, town
 
 
@@ -21,7 +22,7 @@ def forks():
 
 
 def test_the_search_is_as_good_as_trying_every_plan_on_twenty_seeded_cases():
-    trials = [trial(case, max_solves=7, gap=1e-2) for case in islice(cases(6, 3, small=True, load=0.3), 20)]
+    trials = [trial(case, max_solves=7, gap=1e-2) for case in islice(cases(6, 3), 20)]
     assert all(t.found.stranded <= t.best.stranded * (1 + 1e-9) for t in trials)
     assert max(t.excess for t in trials) < 0.01
     # The cases must leave room to go wrong.
