@@ -74,7 +74,8 @@ def _solve(
     if start is not None:
         from evdash.equilibrium.result_file import load_result
 
-        earlier = load_result(start, loaded if start_scenario is None else load(start_scenario))
+        solved = loaded if start_scenario is None else load(start_scenario)
+        earlier = load_result(start, solved, as_start=True)
     result = solve_with_progress(
         loaded,
         gap=gap,

@@ -1,5 +1,7 @@
 """Array types, and helpers for ragged arrays."""
 
+from typing import TypeVar, cast
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +9,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Indices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
+Number = TypeVar("Number", np.float64, np.int64)
 
 
 def starts(lengths: Ints) -> Ints:
@@ -14,6 +17,11 @@ def starts(lengths: Ints) -> Ints:
     bounds = np.zeros(len(lengths) + 1, np.int64)
     np.cumsum(lengths, out=bounds[1:])
     return bounds
+
+
+def gaps(bounds: NDArray[Number]) -> NDArray[Number]:
+    """From each bound to the next. `np.diff` does the same, but on short arrays takes five times as long."""
+    return cast(NDArray[Number], bounds[1:] - bounds[:-1])
 
 
 def ranges(first: Ints, lengths: Ints) -> Ints:

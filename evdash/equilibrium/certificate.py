@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.arrays import Floats
-from evdash.equilibrium.loading import load
+from evdash.equilibrium.loading import FIRST_FINENESS, Fineness, load
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.queues import Queues
 from evdash.equilibrium.samples import at_midpoints, within_each_interval
-from evdash.equilibrium.survey import Samples, Survey, survey
+from evdash.equilibrium.survey import Excess, Samples, Survey, survey
 from evdash.equilibrium.tree import Assignment
 from evdash.equilibrium.workers import Workers
 
@@ -18,11 +17,10 @@ if TYPE_CHECKING:
     from evdash.equilibrium.result import Result
 
 # Small flows get more slices and samples than they need, because there they cost next to nothing.
-_SLICED_STEPS = 100_000
-_SAMPLED_STEPS = 200_000
-_SEARCHED_ARCS = 50_000
-_LOADING_ERROR = 0.03
-"""What the loading's last pass may move, as a share of the excess cost that is to be measured."""
+_SLICED_STEPS = 16_000
+_BINNED_QUEUES = 16_000
+_SAMPLED_STEPS = 100_000
+_SEARCHES = 512
 
 
 class Certificate(NamedTuple):
@@ -35,9 +33,8 @@ class Certificate(NamedTuple):
 UNCERTIFIED = Certificate(np.inf, np.inf)
 
 
-def measured(found: Survey, samples: Samples) -> Certificate:
+def measured(sums: Excess, samples: Samples) -> Certificate:
     """The figures that a survey's samples give."""
-    sums = found.by_trip
     excess = sums.known + sums.missed / samples.searched.mean()
     seen = sums.vehicles > 0
     gap = excess.sum() / sums.vehicles.sum() if seen.any() else 0.0
@@ -45,32 +42,36 @@ def measured(found: Survey, samples: Samples) -> Certificate:
 
 
 def load_finely(
-    problem: Problem, flow: Assignment, guess: Queues, gap: float, least_slices: int = 4
+    problem: Problem, flow: Assignment, guess: Queues, gap: float, solver: Fineness | None
 ) -> Queues:
     """The flow's waits, exact enough to tell a gap of about `gap`."""
     if not flow.volume.any():
         return problem.no_queues()
-    slices = max(least_slices, _affordable(_SLICED_STEPS, len(flow.tree.parent) * len(flow.volume), 64))
-    graph, tolerance = problem.network.graph, _LOADING_ERROR * min(gap, 1e-2)
+    graph, intervals = problem.network.graph, len(flow.volume)
+    solver = solver or FIRST_FINENESS
+    # Neither is a multiple of the solver's: on shared bounds, the errors that it has adapted to would hide.
+    slices = max(2 * solver.slices + 1, _affordable(_SLICED_STEPS, len(flow.tree.parent) * intervals, 32) - 1)
+    bins = max(3 * solver.bins - 1, _affordable(_BINNED_QUEUES, graph.queues * intervals, 128) - 1)
+    tolerance = min(gap, 1e-2) * (0.3 if slices < 7 else 0.03)
     return load(
-        graph, problem.trips, flow, problem.fitted(guess, flow, slices), slices, tolerance, problem.workers
+        graph, problem.trips, flow, problem.fitted(guess, flow, bins), slices, tolerance, problem.workers
     )
 
 
 def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -> tuple[Certificate, Survey]:
     """Sample every origin in every interval. The survey also holds the walks that save more than `margin`."""
     origins, intervals = len(problem.trips.origin), len(flow.volume)
-    count = max(4, _affordable(_SAMPLED_STEPS, len(flow.tree.parent) * intervals, 16))
-    searched = _affordable(_SEARCHED_ARCS, origins * intervals * len(problem.network.graph.head), count)
+    count = max(4, _affordable(_SAMPLED_STEPS, len(flow.tree.parent) * intervals, 32))
+    searched = _affordable(_SEARCHES, origins * intervals, count)
     samples = within_each_interval(flow.times, origins, count, searched)
     found = _survey(problem, flow, queues, samples, margin)
-    return measured(found, samples), found
+    return measured(found.by_trip, samples), found
 
 
 def midpoint_qopi(problem: Problem, flow: Assignment, queues: Queues) -> float:
     """QoPI at the intervals' midpoints alone, as the paper's tables give it."""
     samples = at_midpoints(flow.times, len(problem.trips.origin))
-    return measured(_survey(problem, flow, queues, samples, 1.0), samples).qopi
+    return measured(_survey(problem, flow, queues, samples, 1.0).by_trip, samples).qopi
 
 
 def work_floor(result: "Result") -> float:
@@ -87,7 +88,7 @@ def work_floor(result: "Result") -> float:
 
 
 def _survey(problem: Problem, flow: Assignment, queues: Queues, samples: Samples, margin: float) -> Survey:
-    demand: Floats = problem.demand(flow.times) * (np.diff(flow.tree.first_walk) > 0)
+    demand = problem.served_demand(flow)
     return survey(problem.world(queues), problem.trips, flow, demand, samples, problem.workers, margin=margin)
 
 

@@ -2,19 +2,39 @@
 
 import numpy as np
 
-from evdash.equilibrium.arrays import Floats
+from evdash.equilibrium.arrays import Floats, gaps
+from evdash.equilibrium.intervals import even_times
 from evdash.equilibrium.kernel import kernel
+from evdash.equilibrium.network import Network
 from evdash.equilibrium.problem import Problem
+from evdash.equilibrium.result import Result
 from evdash.equilibrium.samples import at_midpoints
 from evdash.equilibrium.stranded import Stranded, explain, lacking_charge
 from evdash.equilibrium.survey import survey
 from evdash.equilibrium.tree import Assignment
 
+_FIRST_INTERVALS = 4
+_MOST_RESTART_INTERVALS = 128
+
+
+def first_times(network: Network, start: Result | None, target_gap: float) -> Floats:
+    """Few intervals from scratch. On a restart the earlier ones, unless they are far more than needed."""
+    if start is None or not np.isfinite(start.gap):
+        return even_times(network, _FIRST_INTERVALS)
+    times = start._traffic.flow.times
+    # The gap falls with the square of the intervals' number. Without this, a chain of edits only ever adds more.
+    share = np.sqrt(start.gap / target_gap)
+    if share > 0.6 and len(times) <= _MOST_RESTART_INTERVALS:
+        return even_times(network, len(times) - 1, like=times)
+    return even_times(
+        network, int(np.clip(1.3 * share * len(times), _FIRST_INTERVALS, _MOST_RESTART_INTERVALS / 2))
+    )
+
 
 def with_a_walk_for_all(problem: Problem, flow: Assignment) -> tuple[Assignment, tuple[Stranded, ...]]:
     """Give each trip without a walk its cheapest in the empty network. Those that have none are stranded."""
     network, trips, workers = problem.network, problem.trips, problem.workers
-    without = np.diff(flow.tree.first_walk) == 0
+    without = gaps(flow.tree.first_walk) == 0
     # Reach is far quicker to find than cost, and a search for what cannot be reached would try everything.
     lack = lacking_charge(network, trips, without, workers)
     if (wanted := without & (lack == 0)).any():
@@ -24,7 +44,7 @@ def with_a_walk_for_all(problem: Problem, flow: Assignment) -> tuple[Assignment,
         )
         world, demand = problem.world(problem.no_queues()), wanted[None].astype(float)
         flow = survey(world, trips, flow, demand, samples, workers, margin=0.0, kept=all_walks).assignment
-    return flow, explain(network, trips, np.diff(flow.tree.first_walk) == 0, lack, workers)
+    return flow, explain(network, trips, gaps(flow.tree.first_walk) == 0, lack, workers)
 
 
 def spread_over(flow: Assignment, times: Floats, demand: Floats) -> Assignment:

@@ -6,6 +6,8 @@ from evdash.equilibrium.arrays import Floats, Ints, ranges
 from evdash.equilibrium.kernel import kernel
 from evdash.equilibrium.network import Commodities, Network
 
+_SPLIT_SHARE = 0.9
+_WIDEST_TO_NARROWEST = 6
 _ALWAYS_KEPT_BREAKPOINTS = 100
 _MOST_BLUR = 0.002
 """The share of vehicles that may depart at a wrong time within their interval, past that many breakpoints."""
@@ -29,10 +31,21 @@ def even_times(network: Network, count: int, *, like: Floats | None = None) -> F
     widths = np.diff(corners)
     active = _in_use(network.commodities, corners)
     pieces = np.rint(count * active * widths / (active @ widths or 1.0))
-    return subdivided(corners, np.maximum(pieces, 1).astype(np.int64))
+    return _subdivided(corners, np.maximum(pieces, 1).astype(np.int64))
 
 
-def subdivided(times: Floats, pieces: Ints) -> Floats:
+def split_where_needed(times: Floats, excess: Floats) -> Floats:
+    """Halve the intervals that hold most of the excess cost."""
+    order, widths = np.argsort(-excess, kind="stable"), np.diff(times)
+    worst = order[: np.searchsorted(excess[order].cumsum(), _SPLIT_SHARE * excess.sum()) + 1]
+    pieces = np.ones(len(widths), np.int64)
+    pieces[worst] = 2
+    # The loading's bins follow the mean width, so an interval far below it needs the others to follow.
+    pieces[widths > _WIDEST_TO_NARROWEST * np.median(widths[worst] / 2)] = 2
+    return _subdivided(times, pieces)
+
+
+def _subdivided(times: Floats, pieces: Ints) -> Floats:
     """Cut interval j into `pieces[j]` equal ones."""
     whole = np.repeat(np.arange(len(pieces)), pieces)
     share = ranges(np.zeros_like(pieces), pieces) / pieces[whole]

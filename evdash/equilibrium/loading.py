@@ -25,7 +25,7 @@ from evdash.equilibrium.queues import (
     spread,
     wait_at,
 )
-from evdash.equilibrium.tree import Assignment, Tree, free_flow_times
+from evdash.equilibrium.tree import Assignment, Tree, walk_sums
 from evdash.equilibrium.trips import Trips
 from evdash.equilibrium.workers import Workers, shares
 
@@ -33,7 +33,20 @@ Visits = NDArray[np.float32]
 """A row per visit of packets to a queue: the queue, the work per slice, and the slices' bounds as places."""
 QUEUE, WORK, PLACES = 0, 1, 2
 
-_MOST_PASSES = 300
+_MOST_PASSES = 500
+_STEPS_FOR_TWO_THREADS = 20_000
+# Taken whole, a pass's error grows from queue to queue along a road before it dies out.
+_BLEND, _LEAST_BLEND = 0.7, 0.2
+
+
+class Fineness(NamedTuple):
+    """Of a loading, per departure interval."""
+
+    slices: int
+    bins: int
+
+
+FIRST_FINENESS = Fineness(slices=1, bins=4)
 
 
 class Tracks(NamedTuple):
@@ -48,6 +61,17 @@ def new_tracks(tree: Tree, slices: int) -> Tracks:
     return Tracks(np.empty(tree.widest), np.empty((tree.widest, slices + 1)))
 
 
+def new_visits(count: int, slices: int) -> Visits:
+    """Room for that many visits."""
+    return np.empty((count, PLACES + slices + 1), np.float32)
+
+
+def halves(flow: Assignment, least_steps: int) -> list[tuple[int, int]]:
+    """The intervals as two ranges for two threads, or as one if all of them have fewer steps."""
+    effort = np.count_nonzero(flow.volume, axis=1) + 1
+    return shares(effort, 2 if len(flow.tree.parent) * len(effort) >= least_steps else 1)
+
+
 def load(
     graph: Graph,
     trips: Trips,
@@ -57,53 +81,52 @@ def load(
     tolerance: float,
     workers: Workers,
 ) -> Queues:
-    """Improve `guess` on its grid, which grows as needed, until a pass moves travel times by `tolerance`."""
-    queues, blend, change = guess, 1.0, np.inf
-    effort = np.count_nonzero(flow.volume, axis=1) + 1
-    parts = shares(effort, min(2, len(flow.tree.parent) * len(effort) * slices // 100_000))
+    """Repeat until a pass changes travel times by the share `tolerance` at most. It uses `guess` up.
 
-    driving = float((free_flow_times(graph, trips, flow.tree) * flow.volume.sum(axis=0)).sum())
+    The grid is that of `guess`, and grows as needed.
+    """
+    queues, blend, change, parts = guess, _BLEND, np.inf, halves(flow, _STEPS_FOR_TWO_THREADS)
+    driving = float((walk_sums(trips, flow.tree, graph.time) * flow.volume.sum(axis=0)).sum())
+    service = np.full(graph.queues + 1, np.inf)
+    np.minimum.at(service, graph.queue, graph.service)
+    memory = [(new_tracks(flow.tree, slices), new_visits(flow.tree.widest, slices)) for _ in parts]
+    caused, others = empty_queues(graph.queues, queues.grid), np.empty((len(parts) - 1, *queues.work.shape))
 
-    def send(share: tuple[int, int]) -> Floats:
-        work = np.zeros_like(queues.work)
-        visits = np.empty((flow.tree.widest, PLACES + slices + 1), np.float32)
-        _send(graph, trips, flow, queues, share, new_tracks(flow.tree, slices), visits, work, workers.halt)
-        return work
+    def send(part: int) -> None:
+        work = others[part - 1] if part else caused.work
+        work.fill(0.0)
+        _send(graph, trips, flow, queues, parts[part], *memory[part], work, workers.halt)
 
     for _ in range(_MOST_PASSES):
-        work, *others = workers.map(send, parts)
-        for other in others:
-            work += other
-        caused = empty_queues(graph.queues, queues.grid)._replace(work=work)
+        workers.map(send, range(len(parts)))
+        for work in others:
+            np.add(caused.work, work, out=caused.work)
         settle(caused)
         if outgrown(caused):
             grid = queues.grid
             end = grid.start + 1.5 * (clearing_time(caused) - grid.start)
-            queues = regridded(caused, new_grid(grid.start, grid.width[0], int(grid.stretch), end))
-            continue
-        before, change = change, _change(graph, queues, caused, driving)
+            longer = regridded(caused, new_grid(grid.start, grid.width[0], int(grid.stretch), end))
+            return load(graph, trips, flow, longer, slices, tolerance, workers)
+        moved, waiting = _blend(queues, caused, blend, service)
+        before, change = change, moved / (driving + waiting or 1.0)
         if change <= tolerance:
-            return caused
-        # Queues that feed each other within one bin can swing for ever.
-        blend = max(0.3, 0.8 * blend) if change > 0.9 * before else blend
-        if blend < 1:
-            caused.wait[:] = queues.wait + blend * (caused.wait - queues.wait)
-            caused.busy[:] |= queues.busy
-        queues = caused
-    return queues
+            break
+        blend = max(_LEAST_BLEND, 0.9 * blend) if change > before else blend
+    return caused
 
 
-def _change(graph: Graph, old: Queues, new: Queues, driving: float) -> float:
-    """By how much the waits of all vehicles differ between two loadings, as a share of all travel time."""
-    service = np.full(graph.queues + 1, np.inf)
-    np.minimum.at(service, graph.queue, graph.service)
-    rows = np.flatnonzero(old.busy | new.busy)
-    vehicles, wait = new.work[rows] / service[rows, None], new.wait[rows]
-
-    def total(waits: Floats) -> float:
-        return float(((waits[:, 1:] + waits[:, :-1]) * vehicles).sum() / 2)
-
-    return total(np.abs(wait - old.wait[rows])) / (driving + total(wait) or 1.0)
+@kernel
+def _blend(old: Queues, new: Queues, share: float, service: Floats) -> tuple[float, float]:
+    """Move the old waits towards the new. Returns how far they were apart and the new ones, over all vehicles."""
+    moved = waiting = 0.0
+    for queue in range(len(old.busy)):
+        old.busy[queue] |= new.busy[queue]
+        before, after, work = old.wait[queue], new.wait[queue], new.work[queue]
+        for b in range(len(work) if old.busy[queue] else 0):
+            vehicles, wait = work[b] / service[queue], max(0.0, after[b + 1])
+            moved, waiting = moved + vehicles * abs(wait - max(0.0, before[b + 1])), waiting + vehicles * wait
+            before[b + 1] += share * (after[b + 1] - before[b + 1])
+    return moved, waiting
 
 
 @kernel

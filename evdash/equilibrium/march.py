@@ -1,127 +1,197 @@
-"""The method `march`: sweeps that equalise costs, surveys that find walks, and finer intervals as needed."""
+"""The method `march`: rounds of a survey, which finds walks, and a few sweeps, which equalise costs.
+
+The gap has four parts, each with its own cure: unknown walks (survey), unequal costs at the intervals' ends
+(sweep), unequal costs between the ends (split intervals), and a coarse loading (more bins and slices).
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.arrays import Floats
+from evdash.equilibrium.arrays import Ints
 from evdash.equilibrium.certificate import measured
 from evdash.equilibrium.first_flow import spread_over
-from evdash.equilibrium.intervals import subdivided
+from evdash.equilibrium.intervals import split_where_needed
+from evdash.equilibrium.loading import FIRST_FINENESS, Fineness
 from evdash.equilibrium.queues import Queues, outgrown
-from evdash.equilibrium.result import Result
+from evdash.equilibrium.result import Result, Status
 from evdash.equilibrium.run import Run
-from evdash.equilibrium.samples import across_intervals
+from evdash.equilibrium.samples import across_intervals, within_each_interval
 from evdash.equilibrium.shift import Pace
-from evdash.equilibrium.survey import survey
+from evdash.equilibrium.survey import Excess, Samples, Survey, survey
 from evdash.equilibrium.sweep import Marcher
 from evdash.equilibrium.traffic import Traffic
-from evdash.equilibrium.tree import Assignment, to_flow
+from evdash.equilibrium.tree import Assignment, Tree, to_flow, walk_sums
 from evdash.equilibrium.workers import Halted
 
-FIRST_INTERVALS = 4
-P = dict(step=0.4, inertia=0.003, slices=1, bins=2, sweeps=3, log=False, lanes=1)
+MAX_INTERVALS = 4096
+MAX_ROUNDS = 1000
+
+_MAX_INTERVALS_TIMES_STEPS = 100_000_000
+_MOST_BINS = 32
+_FIRST_STEP, _LEAST_STEP = 0.4, 0.02
+_MOST_INERTIA, _INERTIA_PER_GAP = 0.02, 30
+_CHARGING_GAP_FACTOR = 5
+_PATIENCE = 12
+"""Rounds without progress after which the intervals are split anyway."""
+_STALLED_AFTER = 90
+_SMALL_TREE = 1000
+_STEPS_PER_ROUND = 10_000
+"""On small flows a round costs little more than its calls, so it sweeps about this much at once."""
+
+
+class _Estimate(NamedTuple):
+    gap: float
+    missed: float  # the part that is due to unknown walks
+    charging: float  # the gap among the trips that may charge
+
+
+@dataclass
+class _Descent:
+    """How long ago a figure last fell by a tenth."""
+
+    level: float = np.inf
+    idle_rounds: int = 0
+
+    def note(self, figure: float) -> None:
+        fell = figure < 0.9 * self.level
+        self.level, self.idle_rounds = (figure, 0) if fell else (self.level, self.idle_rounds + 1)
 
 
 def march(run: Run, flow: Assignment, guess: Queues | None) -> Result:
-    """Improve the flow until its certificate meets the target."""
-    state = _March(run, flow, guess or run.problem.no_queues())
-    try:
-        state.iterate()
-    except Halted:
-        pass
-    return run.conclude("stalled", state.flow, state.queues if state.queues.busy.any() else None)
+    """Improve the flow until its certificate meets the target. `guess` is about its waits."""
+    state = _March(run, flow, guess)
+    status: Status = "stalled"
+    with suppress(Halted):
+        status = state.iterate()
+    return run.conclude(status, *state.best())
 
 
 class _March:
-    def __init__(self, run: Run, flow: Assignment, guess: Queues) -> None:
-        self.run, self.problem, self.flow, self.queues = run, run.problem, flow, guess
-        self.slices = P["slices"]
-        self.turn = 0
+    def __init__(self, run: Run, flow: Assignment, guess: Queues | None) -> None:
+        self._run, self._problem, self._flow = run, run.problem, flow
+        self._queues = guess or run.problem.no_queues()
+        self._fineness, self._step = FIRST_FINENESS, _FIRST_STEP
+        self._vehicles = float(flow.volume.sum())
+        self._worth_certifying = 0.9 * run.target_gap
+        self._rounds_for_chargers = 0
+        self._moved, self._residual = 0.0, np.inf
+        self._estimate = _Estimate(np.inf, np.inf, np.inf)
+        self._residuals, self._estimates = _Descent(), _Descent()
+        self._best: tuple[float, Assignment, Queues] | None = None
 
-    def iterate(self) -> None:
-        run, problem, target = self.run, self.problem, self.run.target_gap
-        self._restart_queues()
-        total = self.flow.volume.sum()
-        residual, moved, step, best, waited, bar = np.inf, total, P["step"], np.inf, 0, 0.8 * target
-        for _ in range(400):
-            if run.interrupted():
-                return
-            origins, intervals = len(problem.trips.origin), len(self.flow.volume)
-            small = len(self.flow.tree.parent) < 1000
-            searched = max(4, intervals // 2) if small else max(4, intervals // 6)
-            samples = across_intervals(
-                self.flow.times, origins, searched * (4 if small else 2), searched, self.turn
-            )
-            self.turn += 1
-            found = survey(
-                problem.world(self.queues),
-                problem.trips,
-                self.flow,
-                self.demand,
-                samples,
-                problem.workers,
-                margin=0.1 * target,
-            )
-            estimate = measured(found, samples)
-            missed = (
-                found.by_trip.missed.sum()
-                / samples.searched.mean()
-                / max(found.by_trip.vehicles.sum(), 1e-300)
-            )
-            run.record(moved, moved / total, estimate.gap, estimate.qopi, self._traffic)
-            if P["log"]:
-                print(
-                    f"{run.seconds:.3f} J={intervals} est {estimate.gap:.1e} missed {missed:.1e} res {residual:.1e} step {step:.2f} sl {self.slices} walks {len(self.flow.tree.leaf)}"
-                )
-            if estimate.gap <= bar:
-                certificate, found, _ = run.examine(
-                    self.flow, self.queues, least_slices=max(4, 2 * self.slices)
-                )
-                if P["log"]:
-                    print(f"{run.seconds:.3f} CERT {certificate.gap:.2e}")
-                if certificate.gap <= target:
-                    return
-                if certificate.gap > 2 * estimate.gap and self.slices < 8:
-                    self.slices *= 2
-                    self._restart_queues()
-                else:
-                    bar *= 0.8
-            self.flow = found.assignment
-            if residual < 0.9 * best:
-                best, waited = residual, 0
-            else:
-                waited += 1
-            if waited >= 3 and waited % 3 == 0:
-                step = max(0.05, step * 0.7)
-            if (residual + missed < 0.4 * estimate.gap or waited > 12) and intervals < 3000:
-                times = subdivided(self.flow.times, np.full(intervals, 2))
-                self.flow = spread_over(self.flow, times, problem.demand(times))
-                self._restart_queues()
-                best, waited = np.inf, 0
-            for _ in range(P["sweeps"] * (2 if small else 1)):
-                swept = self.marcher.sweep(self.flow, Pace(step, P["inertia"]))
-                self.queues = self.marcher.queues
-            if outgrown(self.queues):
-                self._restart_queues()
-            residual, moved = swept.excess.sum() / total, 2 * swept.moved
+    def iterate(self) -> Status:
+        """Go on until the target is met or the run is interrupted. Returns the status for any other end."""
+        run = self._run
+        self._reload()
+        for turn in range(MAX_ROUNDS):
+            if run.interrupted() or self._estimates.idle_rounds > _STALLED_AFTER:
+                return "stalled"
+            began = run.seconds
+            found = self._survey(turn)
+            surveying = run.seconds - began
+            if turn and self._looks_settled():
+                certificate, found = run.examine(self._flow, self._queues, self._fineness)
+                if certificate.gap <= run.target_gap:
+                    return "converged"
+                self._learn_from(certificate.gap)
+            self._flow = found.assignment
+            if self._needs_more_intervals():
+                self._split_intervals()
+            began = run.seconds
+            self._sweep()
+            run.certifying_seconds = 4 * surveying + 3 * (run.seconds - began)
+        return "iteration_limit"
 
-    def _restart_queues(self) -> None:
-        problem = self.problem
-        self.demand = problem.demand(self.flow.times) * (np.diff(self.flow.tree.first_walk) > 0)
+    def best(self) -> tuple[Assignment, Queues | None]:
+        """The latest flow and its waits, unless an earlier one looked clearly better."""
+        if self._best is None:
+            return self._flow, None
+        return self._best[1:] if 1.5 * self._best[0] < self._estimate.gap else (self._flow, self._queues)
+
+    def _survey(self, turn: int) -> Survey:
+        """Estimate the gap on the solver's own waits. From the first sweep on, report it."""
+        flow, origins = self._flow, len(self._problem.trips.origin)
+        searched = max(4, len(flow.volume) // (2 if len(flow.tree.parent) < _SMALL_TREE else 6))
+        samples = across_intervals(flow.times, origins, 4 * searched, searched, turn)
+        found = self._look(samples)
+        estimate, sums = measured(found.by_trip, samples), found.by_trip
+        may_charge = self._may_charge(found.assignment.tree)
+        self._estimate = _Estimate(
+            estimate.gap,
+            missed=estimate.gap - sums.known.sum() / (sums.vehicles.sum() or 1.0),
+            charging=measured(Excess(*(row[may_charge] for row in sums)), samples).gap,
+        )
+        if turn:
+            self._estimates.note(estimate.gap)
+            if self._best is None or estimate.gap < self._best[0]:
+                self._best = estimate.gap, flow._replace(volume=flow.volume.copy()), self._queues.copy()
+            self._run.record(self._moved, self._moved / self._vehicles, *estimate, self._traffic)
+        return found
+
+    def _look(self, samples: Samples) -> Survey:
+        problem, margin = self._problem, 0.1 * self._run.target_gap
+        world = problem.world(self._queues)
+        return survey(world, problem.trips, self._flow, self._demand, samples, problem.workers, margin=margin)
+
+    def _may_charge(self, tree: Tree) -> Ints:
+        graph = self._problem.network.graph
+        is_stop = (np.arange(len(graph.head)) >= graph.roads).astype(float)
+        return np.flatnonzero(np.bincount(tree.walk_trip, walk_sums(self._problem.trips, tree, is_stop)))
+
+    def _looks_settled(self) -> bool:
+        if self._estimate.gap > self._worth_certifying:
+            return False
+        # Those who charge are few and would vanish in the mean, yet they are what a planner looks at.
+        self._rounds_for_chargers += 1
+        settled = self._estimate.charging <= _CHARGING_GAP_FACTOR * self._run.target_gap
+        return settled or self._rounds_for_chargers > _PATIENCE
+
+    def _learn_from(self, certified_gap: float) -> None:
+        """The estimate was too hopeful: by chance, or by far because the loading is too coarse."""
+        if certified_gap > 1.6 * self._estimate.gap and self._fineness.bins < _MOST_BINS:
+            self._fineness = Fineness(self._fineness.slices + 1, 2 * self._fineness.bins)
+            self._reload()
+        else:
+            self._worth_certifying *= 0.8
+
+    def _needs_more_intervals(self) -> bool:
+        room = min(MAX_INTERVALS, _MAX_INTERVALS_TIMES_STEPS // len(self._flow.tree.parent))
+        mostly_between_ends = self._residual + self._estimate.missed < self._estimate.gap / 2
+        stuck = self._residuals.idle_rounds > _PATIENCE
+        return 2 * len(self._flow.volume) <= room and (mostly_between_ends or stuck)
+
+    def _split_intervals(self) -> None:
+        samples = within_each_interval(self._flow.times, len(self._problem.trips.origin), 4, searched=0)
+        times = split_where_needed(self._flow.times, self._look(samples).by_interval.known)
+        self._flow, self._residuals = spread_over(self._flow, times, self._problem.demand(times)), _Descent()
+        self._reload()
+
+    def _sweep(self) -> None:
+        pace = Pace(self._step, inertia=min(_MOST_INERTIA, _INERTIA_PER_GAP * self._estimate.gap))
+        count = min(12, max(3, _STEPS_PER_ROUND // (len(self._flow.tree.parent) * len(self._flow.volume))))
+        swept = self._marcher.sweep(self._flow, pace, count)
+        self._queues = self._marcher.queues
+        if outgrown(self._queues):
+            self._reload()
+        self._residual, self._moved = swept.excess / self._vehicles, 2 * swept.moved
+        self._residuals.note(self._residual)
+        if self._residuals.idle_rounds and self._residuals.idle_rounds % 3 == 0:
+            # Too long a step makes vehicles swing between walks for ever.
+            self._step = max(_LEAST_STEP, 0.7 * self._step)
+
+    def _reload(self) -> None:
+        """Load the flow anew, on a grid that suits it."""
+        problem, flow = self._problem, self._flow
+        self._demand = problem.served_demand(flow)
         while True:
-            guess = problem.fitted(self.queues, self.flow, P["bins"] * self.slices)
-            self.marcher = Marcher(
-                problem.network.graph,
-                problem.trips,
-                self.flow,
-                guess,
-                self.slices,
-                P["lanes"],
-                problem.workers,
-            )
-            self.queues = self.marcher.queues
-            if not outgrown(self.queues):
+            guess = problem.fitted(self._queues, flow, self._fineness.bins)
+            self._marcher = Marcher(problem, flow, guess, self._fineness.slices)
+            self._queues = self._marcher.queues
+            if not outgrown(self._queues):
                 return
 
     def _traffic(self) -> Traffic:
-        queues = Queues(self.queues.grid, *map(np.copy, self.queues[1:]))
-        return Traffic(self.problem.network, to_flow(self.problem.trips, self.flow), queues)
+        return Traffic(self._problem.network, to_flow(self._problem.trips, self._flow), self._queues.copy())

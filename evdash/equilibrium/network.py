@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from hashlib import blake2b
 from itertools import chain
 from typing import NamedTuple
 
@@ -78,6 +79,15 @@ class Network:
         """Each arc's name in a result file."""
         stops = (f"{station.id}/{mode.id}/{option.id}" for station, mode, option in self.stops)
         return [*(edge.id for edge in self.edges), *stops]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of all that decides the equilibrium. Result files hold it, so its recipe must not change."""
+        graph, demand = self.graph, self.commodities
+        roads = graph.tail, graph.head, graph.time, graph.price, graph.queue, graph.service, graph.through
+        trips = demand.origin, demand.destination, demand.vehicle, demand.times, demand.rates
+        numbers = np.concatenate([array.ravel() for array in (*roads, *self.fleet, *trips)], dtype="<f8")
+        return blake2b(numbers.tobytes(), digest_size=16).hexdigest()
 
 
 def build_network(scenario: Scenario) -> Network:

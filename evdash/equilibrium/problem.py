@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from evdash.equilibrium.arrays import Floats
+from evdash.equilibrium.arrays import Floats, gaps
 from evdash.equilibrium.bounds import Bounds, lower_bounds
 from evdash.equilibrium.intervals import interval_volumes
 from evdash.equilibrium.network import Network
 from evdash.equilibrium.queues import Grid, Queues, clearing_time, empty_queues, new_grid, regridded
 from evdash.equilibrium.search import World
-from evdash.equilibrium.tree import Assignment, free_flow_times
+from evdash.equilibrium.tree import Assignment, walk_sums
 from evdash.equilibrium.trips import Trips, sort_trips
 from evdash.equilibrium.workers import Workers
 
@@ -49,6 +49,10 @@ class Problem:
         """The vehicles that want to depart, as [interval, trip]."""
         return np.ascontiguousarray(interval_volumes(self.network.commodities, times)[self.trips.commodity].T)
 
+    def served_demand(self, flow: Assignment) -> Floats:
+        """The same on the flow's intervals, without the stranded trips."""
+        return self.demand(flow.times) * (gaps(flow.tree.first_walk) > 0)
+
     def fitted(self, queues: Queues, flow: Assignment, bins: int) -> Queues:
         """These waits on a grid that suits the flow, with about `bins` bins to an interval."""
         return regridded(queues, self._grid(flow, bins, clearing_time(queues) if queues.busy.any() else None))
@@ -56,8 +60,8 @@ class Problem:
     def _grid(self, flow: Assignment, bins: int, clearing: float | None) -> Grid:
         start, departing = flow.times[0], flow.times[-1] - flow.times[0]
         # Until then, packets that met no queue are as short as when they left, and need the finest bins.
-        free_flowing = departing + free_flow_times(self.network.graph, self.trips, flow.tree).max()
+        free_flowing = departing + walk_sums(self.trips, flow.tree, self.network.graph.time).max()
         most = min(_MOST_BINS, max(64, _MOST_CELLS // max(self.network.graph.queues, 1)))
-        step = max(np.diff(flow.times)[flow.volume.any(axis=1)].mean() / bins, 2 * departing / most)
+        step = max(gaps(flow.times)[flow.volume.any(axis=1)].mean() / bins, 2 * departing / most)
         length = 3 * free_flowing if clearing is None else 1.25 * max(clearing - start, free_flowing)
         return new_grid(start, step, min(most, int(free_flowing / step) + 1), start + length)

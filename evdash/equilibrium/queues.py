@@ -1,7 +1,8 @@
 """Vickrey queues on a time grid.
 
-A queue's wait is linear within a bin, and `wait[b + 1] = max(0, wait[b] + work[b] − width[b])`. It never
-falls faster than time passes, so queues are first in, first out. The grid comes in stretches of equally
+From bound to bound, `wait[b + 1] = max(0, wait[b]) + work[b] − width[b]`. Within a bin the wait is the line
+between its bounds, cut off at 0, so a queue can start or end anywhere. It never falls faster than time
+passes, so queues are first in, first out. The grid comes in stretches of equally
 many bins, each stretch twice as coarse as the one before: a charger that queues for days adds few bins.
 """
 
@@ -31,6 +32,10 @@ class Queues(NamedTuple):
     wait: Floats  # [queue, bound of a bin]
     busy: Flags  # False where the wait is 0 throughout
     fresh: Indices  # the last bound up to which `wait` follows from `work`
+
+    def copy(self) -> "Queues":
+        """Queues that can change without these."""
+        return Queues(self.grid, self.work.copy(), self.wait.copy(), self.busy.copy(), self.fresh.copy())
 
 
 def new_grid(start: float, step: float, stretch: int, end: float) -> Grid:
@@ -92,7 +97,8 @@ def wait_at(queues: Queues, queue: int, place: float) -> float:
     """The wait as last computed."""
     early = np.uint32(place)
     before = queues.wait[np.uint32(queue), early]
-    return float(before + (place - early) * (queues.wait[np.uint32(queue), early + np.uint32(1)] - before))
+    after = queues.wait[np.uint32(queue), np.uint32(early + 1)]
+    return float(max(0.0, before + (place - early) * (after - before)))
 
 
 @routine
@@ -109,12 +115,36 @@ def wait_for(queues: Queues, queue: int, time: float) -> float:
 @routine
 def refresh(queues: Queues, queue: int, bound: int) -> None:
     """Bring one queue's waits up to date as far as `bound`."""
-    work, waits, width = queues.work[queue], queues.wait[queue], queues.grid.width
-    wait = waits[queues.fresh[queue]]
+    work, waits, width, one = queues.work[queue], queues.wait[queue], queues.grid.width, np.uint64(1)
     for b in range(np.uint64(queues.fresh[queue]), np.uint64(bound)):
-        wait = max(0.0, wait + (work[b] - width[b]))
-        waits[b + np.uint64(1)] = wait
+        waits[b + one] = max(0.0, waits[b]) + (work[b] - width[b])
+        if waits[b] < width[b]:
+            _mind_the_start(work, waits, width, np.int64(b))
     queues.fresh[queue] = bound
+
+
+@routine
+def _mind_the_start(work: Floats, waits: Floats, width: Floats, b: int) -> None:
+    """Where a queue starts within bin b, take the inflow to jump from the last bin's rate to the next one's.
+
+    Spread over the whole bin, it would use capacity that had already gone idle, and every wait until the
+    queue clears would be too short by up to a bin.
+    """
+    was_idle = waits[b] <= 0 and (b == 0 or waits[b - 1] <= 0)
+    if was_idle:
+        waits[b] = 0.0
+    if b + 1 == len(width) or work[b + 1] <= width[b + 1]:
+        return
+    before, within, after = (
+        work[b - 1] / width[b - 1] if b else 0.0,
+        work[b] / width[b],
+        work[b + 1] / width[b + 1],
+    )
+    if before < 1 and before < within < after:
+        growth = (after - 1) * width[b]
+        waits[b + 1] = max(waits[b + 1], growth * (within - before) / (after - before))
+        if was_idle:
+            waits[b] = waits[b + 1] - growth
 
 
 @routine

@@ -54,6 +54,7 @@ class _Walk(BaseModel):
 
 
 class _File(_Summary):
+    scenario_hash: str | None = None
     times: Annotated[list[_Amount], Field(min_length=2)]
     walks: list[_Walk]
 
@@ -81,6 +82,7 @@ def to_json(result: Result) -> dict[str, Any]:
     )
     return {
         "version": VERSION,
+        "scenario_hash": result._traffic.network.fingerprint,
         **_summary(result),
         "qopi_midpoint": _finite(result.qopi_midpoint),
         "times": flow.times.tolist(),
@@ -101,8 +103,8 @@ def save(result: Result, path: str | Path) -> None:
     write_atomic(path, gzip.compress(text, 3, mtime=0) if str(path).lower().endswith(".gz") else text)
 
 
-def load_result(path: str | Path, scenario: Scenario) -> Result:
-    """Read a result's file. `scenario` is the one that it solves."""
+def load_result(path: str | Path, scenario: Scenario, *, as_start: bool = False) -> Result:
+    """Read a result's file. `scenario` is the one that it solves, or `as_start` one in which its walks exist."""
     content = parse_json(read_bytes(path), str(path))
     if not isinstance(content, dict) or "walks" not in content:
         raise InputError(
@@ -122,6 +124,11 @@ def load_result(path: str | Path, scenario: Scenario) -> Result:
             f"{path}: {place}: {problem['msg']}. Solve the scenario again for a whole file."
         ) from None
     network = build_network(scenario)
+    if file.scenario_hash not in (None, network.fingerprint) and not as_start:
+        raise InputError(
+            f"{path}: this is not a result of the scenario {scenario.name!r} as it is now. "
+            "Solve the scenario again, or name the one that this result solves."
+        )
     return _result(file, Traffic(network, _read_flow(file, network, str(path))))
 
 

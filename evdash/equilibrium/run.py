@@ -11,6 +11,7 @@ import numpy as np
 
 from evdash.equilibrium.certificate import UNCERTIFIED, Certificate, certify, load_finely
 from evdash.equilibrium.flow import Flow
+from evdash.equilibrium.loading import Fineness
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.queues import Queues
 from evdash.equilibrium.result import Iteration, Method, Progress, Result, Status
@@ -83,8 +84,8 @@ class Run:
         flow: Callable[[], Flow | Traffic],
     ) -> None:
         """Report an iteration. `flow` is only called if somebody wants to see it."""
-        figures = map(float, (self.seconds, change, relative_change, gap, qopi))
-        self._history.append(Iteration(len(self._history) + 1, *figures, False))  # type: ignore[call-arg, arg-type]
+        figures = float(change), float(relative_change), float(gap), float(qopi)
+        self._history.append(Iteration(len(self._history) + 1, self.seconds, *figures, certified=False))
         if self._terms.on_progress is not None:
 
             def snapshot() -> Result:
@@ -99,17 +100,17 @@ class Run:
         """Certify a flow that comes without waits. It stays uncertified if the solve is stopped meanwhile."""
         with suppress(Halted):
             guess = self._best.queues if self._best else None
-            certificate, _, _ = self.examine(to_assignment(self.network, self.problem.trips, flow), guess)
+            certificate, _ = self.examine(to_assignment(self.network, self.problem.trips, flow), guess)
             self._last_certified = flow
             return certificate
         return UNCERTIFIED
 
     def examine(
-        self, flow: Assignment, guess: Queues | None, *, least_slices: int = 4, expected_gap: float = 0.0
-    ) -> tuple[Certificate, Survey, Queues]:
-        """Certify a flow, and keep it if it is the best so far."""
-        gap = max(self.target_gap, expected_gap)
-        queues = load_finely(self.problem, flow, guess or self.problem.no_queues(), gap, least_slices)
+        self, flow: Assignment, guess: Queues | None, solver: Fineness | None = None
+    ) -> tuple[Certificate, Survey]:
+        """Certify a flow, and keep it if it is the best so far. `solver` is how finely `guess` was loaded."""
+        gap = max(self.target_gap, self._history[-1].gap if self._history else 1.0)
+        queues = load_finely(self.problem, flow, guess or self.problem.no_queues(), gap, solver)
         certificate, found = certify(self.problem, flow, queues, 0.1 * self.target_gap)
         if self._best is None or certificate.gap <= self._best.certificate.gap:
             self._best = _Kept(certificate, flow._replace(volume=flow.volume.copy()), queues)
@@ -117,7 +118,7 @@ class Run:
             self._history[-1] = self._history[-1]._replace(
                 gap=certificate.gap, qopi=certificate.qopi, certified=True
             )
-        return certificate, found, queues
+        return certificate, found
 
     def finish(self, status_if_missed: Status, flow: Flow) -> Result:
         """Return the best flow, after certifying this one if that is still to do."""
@@ -133,7 +134,7 @@ class Run:
             self._lenient = True
             self.problem.workers.resume()
             with suppress(Halted):
-                self.examine(last, guess, expected_gap=self._history[-1].gap if self._history else 1.0)
+                self.examine(last, guess)
         kept = self._best
         if kept is None:
             assert last is not None

@@ -44,7 +44,7 @@ class Search(NamedTuple):
     targets: Indices
     to_beat: Floats  # per node; the search lowers it. -inf where the node is no target
     winner: Indices  # per target node: the label that beat it, or NONE
-    to_beat_before: Floats
+    to_beat_before: Floats  # per target node: before the labels; -inf if the fastest path has settled it
     newest: Indices  # per node: the first of its labels
     settled: Indices  # the nodes in the order in which the fastest paths reach them
     path: Indices
@@ -116,7 +116,6 @@ def cheapest_walks(world: World, search: Search, vehicle: int, settled: int, tar
     for relaxed in (True, False):
         if targets == 0:
             break
-        # Targets that are settled must not be won again by a relaxed walk.
         used = _set_labels(world, search, vehicle, targets, used, relaxed)
         if used < 0:
             return False
@@ -147,7 +146,7 @@ def _try_fastest(world: World, search: Search, vehicle: int, settled: int, targe
     still_open = 0
     for i in range(targets):
         node = search.targets[i]
-        search.winner[node] = NONE
+        search.winner[node], search.to_beat_before[node] = NONE, -np.inf
         travel = labels.time[node] - labels.time[origin]
         if labels.time[node] < np.inf and labels.charge[node] > -np.inf:
             cost = travel + fleet.price_weight[vehicle] * labels.paid[node]
@@ -182,7 +181,7 @@ def _reopen_infeasible(world: World, search: Search, vehicle: int, targets: int)
 
 @routine
 def _set_labels(world: World, search: Search, vehicle: int, targets: int, used: int, relaxed: bool) -> int:
-    """Extend labels in the order of their times. Returns how many are in use, or -1 on failure."""
+    """Extend every label that may yet win a target. Returns how many are in use, or -1 on failure."""
     graph, fleet, labels = world.graph, world.fleet, search.labels
     origin, energy = search.settled[0], fleet.energy[vehicle]
     departure, weight, budget = labels.time[origin], fleet.price_weight[vehicle], fleet.budget[vehicle]
@@ -191,11 +190,20 @@ def _set_labels(world: World, search: Search, vehicle: int, targets: int, used: 
         search.newest[node] = NONE
     _admit(search, used, origin, departure, fleet.initial[vehicle], 0.0)
     labels.parent[used], labels.hope[used] = NONE, 0
-    size, used = push(search.heap, 0, departure, used), used + 1
+    size, used = push(search.heap, 0, 0.0, used), used + 1
     while size:
-        time, label, size = pop(search.heap, size)
-        node = labels.node[label]
+        _, label, size = pop(search.heap, size)
+        node, time = labels.node[label], labels.time[label]
         if labels.rival[label] == _DOMINATED or (node != origin and not graph.through[node]):
+            continue
+        cost = time - departure + weight * labels.paid[label]
+        hope, rank = _first_hope(
+            world.bounds, search, vehicle, labels.hope[label], targets, node, cost, labels.charge[label]
+        )
+        if hope != labels.hope[label]:
+            labels.hope[label] = hope
+            if hope < targets:
+                size = push(search.heap, size, rank, label)
             continue
         if used + graph.out_start[node + 1] - graph.out_start[node] > len(labels.time) or search.halt[0]:
             return -1
@@ -214,23 +222,17 @@ def _set_labels(world: World, search: Search, vehicle: int, targets: int, used: 
             if _is_dominated(search, head, arrival, charge, paid):
                 continue
             cost = arrival - departure + weight * paid
-            hope = _first_hope(world.bounds, search, vehicle, labels.hope[label], targets, head, cost, charge)
+            hope, rank = _first_hope(
+                world.bounds, search, vehicle, labels.hope[label], targets, head, cost, charge
+            )
             if hope == targets:
                 continue
             _admit(search, used, head, arrival, charge, paid)
             labels.parent[used], labels.arc[used], labels.hope[used] = label, arc, hope
-            if cost < search.to_beat[head] and _is_listed(search, hope, targets, head):
+            if cost < search.to_beat[head] and search.to_beat_before[head] > -np.inf:
                 search.to_beat[head], search.winner[head] = cost, used
-            size, used = push(search.heap, size, arrival, used), used + 1
+            size, used = push(search.heap, size, rank, used), used + 1
     return used
-
-
-@routine
-def _is_listed(search: Search, first: int, targets: int, node: int) -> bool:
-    for target in search.targets[first:targets]:  # noqa: SIM110
-        if target == node:
-            return True
-    return False
 
 
 @routine
@@ -276,17 +278,18 @@ def _first_hope(
     node: int,
     cost: float,
     charge: float,
-) -> int:
-    """The first target from `first` on that this label may reach cheaper than any before; else `targets`."""
+) -> tuple[int, float]:
+    """The first target from `first` on that this label may yet win, else `targets`; and its rank in the heap."""
     ahead = bounds.ahead[node]
     for i in range(first, targets):
         target = np.uint32(search.targets[np.uint32(i)])
         column = np.uint32(bounds.column[target])
-        spare = search.to_beat[target] - cost - ahead[column, 0]
-        if spare > 0:
+        least = cost + ahead[column, 0]
+        if least < search.to_beat[target]:
             missing = bounds.consumption[vehicle] * ahead[column, 1] - charge
-            if missing <= CHARGE_TOLERANCE:
-                return i
-            if spare > max(bounds.stop_cost[vehicle], bounds.charge_cost[vehicle] * missing):
-                return i
-    return targets
+            if missing > CHARGE_TOLERANCE:
+                least += max(bounds.stop_cost[vehicle], bounds.charge_cost[vehicle] * missing)
+            if least < search.to_beat[target]:
+                # A loose bound prunes nothing, so such targets come first, and one at a time (A*).
+                return i, i - targets - 1 / (1 + least) if 2 * least < search.to_beat[target] else cost
+    return targets, 0.0

@@ -54,32 +54,30 @@ def equalise(
     origin: int,
     pace: Pace,
     scales: Scales,
-    excess: Floats,
-) -> float:
-    """Returns the vehicles moved. Adds to each trip's `excess` its vehicles times (c − c*)/c* beforehand."""
+) -> tuple[float, float]:
+    """Returns the vehicles times their (c − c*)/c* beforehand, and the vehicles moved."""
     tree, volume, clock = flow.tree, flow.volume[interval], scales.clock
     root, end = tree.start[origin], tree.start[origin + 1]
     parent, arc = tree.parent[root:end], tree.arc[root:end]
     departure, width = flow.times[interval + 1], flow.times[interval + 1] - flow.times[interval]
     trace(graph, queues, parent, arc, departure, clock)
-    moved = 0.0
+    excess = moved = 0.0
     for trip in range(trips.start[origin], trips.start[origin + 1]):
         first, last = np.uint64(tree.first_walk[trip]), np.uint64(tree.first_walk[trip + 1])
         if last - first < 2:
             continue
         best, least, vehicles = first, np.inf, 0.0
         for walk in range(first, last):
-            vehicles += volume[walk]
-            cost = clock[tree.leaf[walk]] + tree.toll[walk]
+            cost, vehicles = clock[tree.leaf[walk]] - departure + tree.toll[walk], vehicles + volume[walk]
             if cost < least:
                 best, least = walk, cost
         for walk in range(first, last):
-            dearer = clock[tree.leaf[walk]] + tree.toll[walk] - least
+            dearer = clock[tree.leaf[walk]] - departure + tree.toll[walk] - least
             if volume[walk] <= 0 or dearer <= 0:
                 continue
-            excess[trip] += volume[walk] * dearer / max(least - departure, LEAST_COST)
+            excess += volume[walk] * dearer / max(least, LEAST_COST)
             listed = _list_queues(graph, queues, parent, arc, tree.leaf[best], tree.leaf[walk], width, scales)
-            drag = pace.inertia * (least - departure) / vehicles
+            drag = pace.inertia * least / vehicles
             amount = _amount(scales, listed, dearer, pace.step, drag, volume[walk])
             for i in range(listed):
                 scales.added[scales.queue[i]] += amount * scales.service[i]
@@ -90,7 +88,7 @@ def equalise(
     if moved:
         for queue in range(len(scales.added)):
             scales.added[queue] = 0.0
-    return moved
+    return excess, moved
 
 
 @routine

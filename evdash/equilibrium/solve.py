@@ -8,10 +8,9 @@ from functools import cache
 from numbers import Integral, Real
 from typing import Any, get_args
 
-from evdash.equilibrium.first_flow import spread_over, with_a_walk_for_all
-from evdash.equilibrium.intervals import even_times
+from evdash.equilibrium.first_flow import first_times, spread_over, with_a_walk_for_all
 from evdash.equilibrium.limits import check_size
-from evdash.equilibrium.march import FIRST_INTERVALS, march
+from evdash.equilibrium.march import march
 from evdash.equilibrium.network import build_network
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.restart import carried_over
@@ -57,7 +56,7 @@ def solve(
     _check_numbers(scenario, {"gap": gap, "time_limit": time_limit, "cores": cores, **paper})
     check_size(scenario)
     with _compiling:
-        _compile_solver()
+        _compile(known)
     terms = Terms(known, float(gap), math.inf if time_limit is None else float(time_limit), on_progress, stop)
     return _solve(scenario, terms, start, cores, paper)
 
@@ -65,7 +64,7 @@ def solve(
 def warm_up() -> None:
     """Compile the kernels of `march` and of the panels, or load them from disk."""
     with _compiling:
-        result = _compile_solver()
+        result = _compile("march")
     traffic = result._traffic
     traffic.arc_totals(traffic.flow.times[[0, -1]])
     traffic.least_costs(traffic.flow.walk_commodity[:1], traffic.flow.times[:1])
@@ -79,12 +78,11 @@ def _solve(
     network = build_network(scenario)
     with Workers(cores) as workers:
         problem = Problem(network, workers)
-        run, times, queues = Run(problem, terms, began), even_times(network, FIRST_INTERVALS), None
-        flow = bare_assignment(problem.trips, times)
+        run, times = Run(problem, terms, began), first_times(network, start, terms.gap)
+        flow, queues = bare_assignment(problem.trips, times), None
         if start is not None:
             earlier, queues = carried_over(start._traffic, network)
             flow = to_assignment(network, problem.trips, earlier)
-            times = even_times(network, len(flow.volume), like=flow.times)
         try:
             flow, stranded = with_a_walk_for_all(problem, flow)
         except Halted:
@@ -101,7 +99,7 @@ def _solve(
 
 
 @cache
-def _compile_solver() -> Result:
+def _compile(method: Method) -> Result:
     """Solve a small scenario twice, so that compiling counts towards no solve's time."""
     road = {"from": "a", "to": "b", "capacity": 1, "energy": 1}
     scenario = Scenario().replace(
@@ -110,8 +108,9 @@ def _compile_solver() -> Result:
         vehicles=[{"id": "ev", "battery": 2}],
         demand=[{"id": "ab", "from": "a", "to": "b", "vehicle": "ev", "times": [0, 4], "rates": [2]}],
     )
-    terms = Terms("march", 0.05, math.inf, None, None)
-    return _solve(scenario, terms, _solve(scenario, terms, None, 1, {}), 1, {})
+    terms = Terms(method, 0.01, math.inf, None, None)
+    paper = {"intervals": 4, "alpha": None, "epsilon": None, "max_iterations": 3}
+    return _solve(scenario, terms, _solve(scenario, terms, None, 1, paper), 1, paper)
 
 
 def _checked_method(method: str, start: Result | None, paper: dict[str, Any]) -> Method:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.arrays import Flags, Floats, Indices, Ints, starts
+from evdash.equilibrium.arrays import Flags, Floats, Indices, Ints, gaps, starts
 from evdash.equilibrium.kernel import kernel, routine
 from evdash.equilibrium.search import NONE, Search, World, cheapest_walks, fastest_paths, new_search, unwind
 from evdash.equilibrium.tree import (
@@ -110,7 +110,7 @@ def survey(
     job = _Job(
         world, trips, assignment, demand, samples, used if kept is None else used | kept, margin, by_trip
     )
-    effort = np.diff(assignment.tree.start) + len(world.graph.head)
+    effort = gaps(assignment.tree.start) + len(world.graph.head)
     parts = min(16, int(effort.sum()) * samples.interval.shape[1] // 10_000)
     answers = workers.map(lambda share: _survey_share(job, share, workers.halt), shares(effort, parts))
     renewal = _Renewal(*map(np.concatenate, zip(*(new for new, _ in answers), strict=True)))

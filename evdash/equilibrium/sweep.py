@@ -6,13 +6,25 @@ import numpy as np
 
 from evdash.equilibrium.arrays import Flags, Floats, Ints
 from evdash.equilibrium.kernel import kernel, routine
-from evdash.equilibrium.loading import PLACES, QUEUE, Tracks, Visits, add_work, follow, new_tracks
+from evdash.equilibrium.loading import (
+    PLACES,
+    QUEUE,
+    Tracks,
+    Visits,
+    add_work,
+    follow,
+    halves,
+    new_tracks,
+    new_visits,
+)
 from evdash.equilibrium.network import Graph
+from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.queues import Queues, empty_queues, settle
 from evdash.equilibrium.shift import Pace, Scales, equalise, new_scales
 from evdash.equilibrium.tree import Assignment
 from evdash.equilibrium.trips import Trips
-from evdash.equilibrium.workers import Workers, shares
+
+_STEPS_FOR_TWO_LANES = 15_000
 
 
 class Ledger(NamedTuple):
@@ -25,7 +37,7 @@ class Ledger(NamedTuple):
 class Swept(NamedTuple):
     """What a sweep found before it moved anybody, and how many it moved."""
 
-    excess: Floats  # per trip: vehicles times (c − c*)/c*, at the intervals' ends and over the known walks
+    excess: float  # vehicles times (c − c*)/c*, at the intervals' ends and over the known walks
     moved: float
 
 
@@ -40,22 +52,15 @@ class _Job(NamedTuple):
 class Marcher:
     """The queues of a flow on fixed intervals, and the sweeps that change both.
 
-    Two lanes take the earlier and the later intervals at once, each on its own copy of the queues.
+    With two lanes, the next sweep starts on the earlier half of the intervals while this one is still on the
+    later half. Each has its own copy of the queues, so the result does not depend on which is faster.
     """
 
-    def __init__(
-        self,
-        graph: Graph,
-        trips: Trips,
-        flow: Assignment,
-        guess: Queues,
-        slices: int,
-        lanes: int,
-        workers: Workers,
-    ) -> None:
+    def __init__(self, problem: Problem, flow: Assignment, guess: Queues, slices: int) -> None:
+        graph, trips, workers = problem.network.graph, problem.trips, problem.workers
         self._graph, self._trips, self._slices, self._workers = graph, trips, slices, workers
-        self._lanes = shares(np.ones(len(flow.volume)), lanes)
-        self._spare = [np.empty((0, PLACES + slices + 1), np.float32) for _ in self._lanes]
+        self._lanes = halves(flow, _STEPS_FOR_TWO_LANES)
+        self._spare = [new_visits(0, slices) for _ in self._lanes]
         self._ledgers = [self._blank_ledger(flow, lane) for lane in range(len(self._lanes))]
         self.queues = empty_queues(graph.queues, guess.grid)
 
@@ -68,33 +73,45 @@ class Marcher:
             self.queues.work[:] += work
         settle(self.queues)
 
-    def sweep(self, flow: Assignment, pace: Pace, first_lane: int = 0) -> Swept:
-        """Change `flow.volume` and `queues` in place."""
-        job = _Job(self._graph, self._trips, flow, pace, self._workers.halt)
-        lanes = range(first_lane, len(self._lanes))
-        shared = self.queues
+    def sweep(self, flow: Assignment, pace: Pace, count: int) -> Swept:
+        """Sweep `count` times, changing `flow.volume` and `queues`. Returns what the last sweep found."""
+        job, lanes = _Job(self._graph, self._trips, flow, pace, self._workers.halt), range(len(self._lanes))
+        if len(lanes) == 1:
+            return self._advance(job, [0], count)[0]
+        latest: dict[int, Swept] = {}
+        for wave in range(count + len(lanes) - 1):
+            active = [lane for lane in lanes if 0 <= wave - lane < count]
+            latest |= zip(active, self._advance(job, active, 1), strict=True)
+        return Swept(*map(sum, zip(*latest.values(), strict=True)))
 
-        def march(lane: int) -> tuple[Queues, Floats, float]:
-            own = shared if len(lanes) == 1 else Queues(shared.grid, *map(np.copy, shared[1:]))
-            excess, new = np.zeros(len(job.trips.commodity)), self._blank_ledger(flow, lane)
-            memory = new_tracks(flow.tree, self._slices), new_scales(job.graph, flow.tree)
-            moved = _march(job, own, self._lanes[lane], *memory, self._ledgers[lane], new, excess)
-            self._spare[lane], self._ledgers[lane] = self._ledgers[lane].visits, new
-            return own, excess, moved
+    def _advance(self, job: _Job, lanes: list[int], count: int) -> list[Swept]:
+        before = self.queues
+        copies = [before.copy() for _ in lanes] if lanes[1:] else [before]
 
-        copies, excess, moved = zip(*self._workers.map(march, lanes), strict=True)
+        def march(i: int) -> Swept:
+            lane, tree = lanes[i], job.flow.tree
+            memory = new_tracks(tree, self._slices), new_scales(job.graph, tree)
+            old, new = self._ledgers[lane], self._blank_ledger(job.flow, lane)
+            if count > 1 and len(old.visits) < len(new.count) * len(tree.parent):
+                old = old._replace(visits=np.concatenate([old.visits, new.visits]))
+            swept = Swept(*_march(job, copies[i], self._lanes[lane], count, *memory, old, new))
+            spare, self._ledgers[lane] = (old, new) if count % 2 else (new, old)
+            self._spare[lane] = spare.visits
+            return swept
+
+        swept = self._workers.map(march, range(len(lanes)))
         self.queues = copies[0]
         for other in copies[1:]:
-            self.queues.work[:] += other.work - shared.work
+            self.queues.work[:] += other.work - before.work
         settle(self.queues)
-        return Swept(np.sum(excess, axis=0), sum(moved))
+        return swept
 
     def _blank_ledger(self, flow: Assignment, lane: int) -> Ledger:
         first, last = self._lanes[lane]
         # Only the rows that get written take up memory, and a used array spares the faults of a new one.
         rows, visits = (last - first) * len(flow.tree.parent), self._spare[lane]
         if len(visits) < rows:
-            visits = np.empty((2 * rows, visits.shape[1]), np.float32)
+            visits = new_visits(2 * rows, self._slices)
         return Ledger(visits, np.zeros((last - first, len(self._trips.origin)), np.int64))
 
 
@@ -121,26 +138,30 @@ def _march(
     job: _Job,
     queues: Queues,
     intervals: tuple[int, int],
+    sweeps: int,
     tracks: Tracks,
     scales: Scales,
     old: Ledger,
     new: Ledger,
-    excess: Floats,
-) -> float:
-    graph, trips, flow = job.graph, job.trips, job.flow
-    read, written, moved = 0, 0, 0.0
-    for interval in range(intervals[0], intervals[1]):
-        for origin in range(len(trips.origin)):
-            if job.halt[0]:
-                return moved
-            moved += equalise(graph, trips, flow, queues, interval, origin, job.pace, scales, excess)
-            count = follow(graph, trips, flow, queues, interval, origin, tracks, new.visits[written:])
-            count_before = old.count[interval - intervals[0], origin]
-            _book(queues, old.visits[read : read + count_before], -1.0)
-            _book(queues, new.visits[written : written + count], 1.0)
-            new.count[interval - intervals[0], origin] = count
-            read, written = read + count_before, written + count
-    return moved
+) -> tuple[float, float]:
+    """The two ledgers swap roles after each sweep."""
+    graph, trips, flow, excess, moved = job.graph, job.trips, job.flow, 0.0, 0.0
+    for _ in range(sweeps):
+        read, written, excess, moved = 0, 0, 0.0, 0.0
+        for interval in range(intervals[0], intervals[1]):
+            for origin in range(len(trips.origin)):
+                if job.halt[0]:
+                    return excess, moved
+                found, shifted = equalise(graph, trips, flow, queues, interval, origin, job.pace, scales)
+                excess, moved = excess + found, moved + shifted
+                count = follow(graph, trips, flow, queues, interval, origin, tracks, new.visits[written:])
+                count_before = old.count[interval - intervals[0], origin]
+                _book(queues, old.visits[read : read + count_before], -1.0)
+                _book(queues, new.visits[written : written + count], 1.0)
+                new.count[interval - intervals[0], origin] = count
+                read, written = read + count_before, written + count
+        old, new = new, old
+    return excess, moved
 
 
 @routine
@@ -154,4 +175,4 @@ def _book(queues: Queues, visits: Visits, sign: float) -> None:
             for b in range(first, np.uint64(visit[len(visit) - 1]) + np.uint64(1)):
                 queues.busy[queue] |= queues.work[queue, b] > queues.grid.width[b]
         if queues.busy[queue]:
-            queues.fresh[queue] = min(queues.fresh[queue], np.int32(first))
+            queues.fresh[queue] = min(queues.fresh[queue], max(0, np.int32(first) - 1))

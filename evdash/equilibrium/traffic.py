@@ -9,7 +9,7 @@ from evdash.equilibrium.arrays import Floats, Indices, Ints
 from evdash.equilibrium.certificate import load_finely, midpoint_qopi
 from evdash.equilibrium.flow import Flow
 from evdash.equilibrium.kernel import kernel
-from evdash.equilibrium.loading import PLACES, Tracks, Visits, follow, new_tracks
+from evdash.equilibrium.loading import Tracks, Visits, follow, new_tracks, new_visits
 from evdash.equilibrium.network import Graph, Network
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.queues import Queues, sample_waits, spread, wait_for
@@ -49,7 +49,7 @@ class Traffic:
     def queues(self) -> Queues:
         """The waits."""
         if self._queues is None:
-            self._queues = load_finely(self._problem, self.assignment, self._problem.no_queues(), 1e-4)
+            self._queues = load_finely(self._problem, self.assignment, self._problem.no_queues(), 1e-4, None)
         return self._queues
 
     @property
@@ -122,7 +122,7 @@ class Traffic:
         graph, flow = self.network.graph, self.assignment
         totals = ArcTotals(*np.zeros((3, len(graph.head), len(bounds) - 1)))
         slices = int(np.clip(_SLICED_STEPS // max(1, len(flow.tree.parent) * len(flow.volume)), 2, 32))
-        memory = new_tracks(flow.tree, slices), np.empty((flow.tree.widest, PLACES + slices + 1), np.float32)
+        memory = new_tracks(flow.tree, slices), new_visits(flow.tree.widest, slices)
         span = float(bounds[0]), float(bounds[-1])
         _add_up(graph, self._problem.trips, flow, self.queues, *memory, span, totals)
         return totals

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evdash.equilibrium.arrays import Floats, Indices, Ints, ranges, starts
+from evdash.equilibrium.arrays import Floats, Ints, gaps, ranges, starts
 from evdash.equilibrium.flow import Flow
 from evdash.equilibrium.kernel import kernel, routine
 from evdash.equilibrium.network import Graph, Network
@@ -35,12 +35,12 @@ class Tree(NamedTuple):
     @property
     def walk_trip(self) -> Ints:
         """The trip of each walk."""
-        return np.repeat(np.arange(len(self.first_walk) - 1), np.diff(self.first_walk))
+        return np.repeat(np.arange(len(self.first_walk) - 1), gaps(self.first_walk))
 
     @property
     def widest(self) -> int:
         """The most steps that one origin has."""
-        return int(np.diff(self.start).max(initial=1))
+        return int(gaps(self.start).max(initial=1))
 
 
 class Assignment(NamedTuple):
@@ -118,11 +118,11 @@ def trace(
         clock[step] = reached + graph.time[arc[step]] + wait_for(queues, graph.queue[arc[step]], reached)
 
 
-def free_flow_times(graph: Graph, trips: Trips, tree: Tree) -> Floats:
-    """The time that each walk takes without queues."""
-    times = np.empty(len(tree.leaf))
-    _add_times(graph, trips, tree, np.zeros(tree.widest), times)
-    return times
+def walk_sums(trips: Trips, tree: Tree, per_arc: Floats) -> Floats:
+    """Add up a figure along each walk."""
+    sums = np.empty(len(tree.leaf))
+    _add_along(trips, tree, per_arc, np.zeros(tree.widest), sums)
+    return sums
 
 
 def bare_assignment(trips: Trips, times: Floats) -> Assignment:
@@ -157,10 +157,10 @@ def to_flow(trips: Trips, assignment: Assignment) -> Flow:
     """Write out the walks in use, in the order of their commodities."""
     times, tree, volume = assignment
     in_order = trips.of_commodity
-    walks = ranges(tree.first_walk[in_order], np.diff(tree.first_walk)[in_order])
+    walks = ranges(tree.first_walk[in_order], gaps(tree.first_walk)[in_order])
     walks = walks[volume.any(axis=0)[walks]]
     trip = tree.walk_trip[walks]
-    root = np.repeat(tree.start[:-1], np.diff(trips.start))[trip]
+    root = np.repeat(tree.start[:-1], gaps(trips.start))[trip]
     walk_start = np.zeros(len(walks) + 1, np.int64)
     packets = _measure(tree, root, walks, volume, walk_start)
     flow = Flow(
@@ -221,10 +221,10 @@ def _unfold(tree: Tree, root: Ints, walks: Ints, volume: Floats, flow: Flow) -> 
 
 
 @kernel
-def _add_times(graph: Graph, trips: Trips, tree: Tree, clock: Floats, times: Floats) -> None:
+def _add_along(trips: Trips, tree: Tree, per_arc: Floats, so_far: Floats, sums: Floats) -> None:
     for origin in range(len(trips.origin)):
         root = tree.start[origin]
         for step in range(1, tree.start[origin + 1] - root):
-            clock[step] = clock[tree.parent[root + step]] + graph.time[tree.arc[root + step]]
+            so_far[step] = so_far[tree.parent[root + step]] + per_arc[tree.arc[root + step]]
         for walk in range(tree.first_walk[trips.start[origin]], tree.first_walk[trips.start[origin + 1]]):
-            times[walk] = clock[tree.leaf[walk]]
+            sums[walk] = so_far[tree.leaf[walk]]
