@@ -1,6 +1,6 @@
 """Array types, and helpers for ragged arrays."""
 
-from typing import TypeVar, cast
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +21,7 @@ def starts(lengths: Ints) -> Ints:
 
 def gaps(bounds: NDArray[Number]) -> NDArray[Number]:
     """From each bound to the next. `np.diff` does the same, but on short arrays takes five times as long."""
-    return cast(NDArray[Number], bounds[1:] - bounds[:-1])
+    return bounds[1:] - bounds[:-1]
 
 
 def ranges(first: Ints, lengths: Ints) -> Ints:

@@ -17,10 +17,10 @@ if TYPE_CHECKING:
     from evdash.equilibrium.result import Result
 
 # Small flows get more slices and samples than they need, because there they cost next to nothing.
-_SLICED_STEPS = 16_000
-_BINNED_QUEUES = 16_000
-_SAMPLED_STEPS = 100_000
-_SEARCHES = 512
+_SLICED_STEPS = 10_000
+_BINNED_QUEUES = 10_000
+_SAMPLED_STEPS = 30_000
+_SEARCHES = 400
 
 
 class Certificate(NamedTuple):

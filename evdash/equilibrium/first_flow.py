@@ -22,7 +22,7 @@ def first_times(network: Network, start: Result | None, target_gap: float) -> Fl
     if start is None or not np.isfinite(start.gap):
         return even_times(network, _FIRST_INTERVALS)
     times = start._traffic.flow.times
-    # The gap falls with the square of the intervals' number. Without this, a chain of edits only ever adds more.
+    # The gap falls with the square of the intervals' number. A chain of edits must not only ever add more.
     share = np.sqrt(start.gap / target_gap)
     if share > 0.6 and len(times) <= _MOST_RESTART_INTERVALS:
         return even_times(network, len(times) - 1, like=times)

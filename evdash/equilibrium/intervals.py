@@ -68,7 +68,7 @@ def _breakpoints(commodities: Commodities) -> Floats:
         after = np.searchsorted(kept, at).clip(1, count - 1)
         before, behind = at - kept[after - 1], kept[after] - at
         if jumps @ (before * behind / (before + behind)) <= _MOST_BLUR * commodities.volume.sum():
-            return kept
+            return np.array(kept)
         count *= 2
     return corners
 

@@ -13,12 +13,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime a kernel cannot allocate, and in return counts no references to the arrays in the
 # tuples that it passes on. That counting would take longer than the work itself.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INSIDE_ONLY: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk. It lets other threads run."""
-    compiled = njit(cache=True, **_OPTIONS)(function)
+    compiled: Any = njit(cache=True, **_OPTIONS)(function)
     # numba would keep using a cached kernel after a change to a routine that it takes from another file.
     compiled._cache._cache_file._source_stamp = _sources(function.__module__)
     return cast(Function, compiled)
@@ -26,7 +27,7 @@ def kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call, as a part of them."""
-    return cast(Function, njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, njit(**_OPTIONS, **_INSIDE_ONLY)(function))
 
 
 @cache

@@ -117,7 +117,7 @@ def load(
 
 @kernel
 def _blend(old: Queues, new: Queues, share: float, service: Floats) -> tuple[float, float]:
-    """Move the old waits towards the new. Returns how far they were apart and the new ones, over all vehicles."""
+    """Move the old waits towards the new. Returns their distance and the new ones, over all vehicles."""
     moved = waiting = 0.0
     for queue in range(len(old.busy)):
         old.busy[queue] |= new.busy[queue]

@@ -2,8 +2,10 @@
 
 From bound to bound, `wait[b + 1] = max(0, wait[b]) + work[b] − width[b]`. Within a bin the wait is the line
 between its bounds, cut off at 0, so a queue can start or end anywhere. It never falls faster than time
-passes, so queues are first in, first out. The grid comes in stretches of equally
-many bins, each stretch twice as coarse as the one before: a charger that queues for days adds few bins.
+passes, so queues are first in, first out.
+
+The grid comes in stretches of equally many bins, each stretch twice as coarse as the one before: a charger
+that queues for days adds few bins.
 """
 
 from typing import NamedTuple
@@ -49,7 +51,7 @@ def new_grid(start: float, step: float, stretch: int, end: float) -> Grid:
 
 def bounds_of(grid: Grid) -> Floats:
     """The times between which the bins lie."""
-    return grid.start + np.concatenate([[0.0], grid.width.cumsum()])
+    return np.append(grid.start, grid.start + grid.width.cumsum())
 
 
 def empty_queues(count: int, grid: Grid) -> Queues:
@@ -119,7 +121,7 @@ def refresh(queues: Queues, queue: int, bound: int) -> None:
     for b in range(np.uint64(queues.fresh[queue]), np.uint64(bound)):
         waits[b + one] = max(0.0, waits[b]) + (work[b] - width[b])
         if waits[b] < width[b]:
-            _mind_the_start(work, waits, width, np.int64(b))
+            _mind_the_start(work, waits, width, int(np.int64(b)))
     queues.fresh[queue] = bound
 
 

@@ -50,12 +50,12 @@ class Result:
 
     @property
     def qopi_midpoint(self) -> float:
-        """QoPI at the intervals' midpoints alone, as in the paper's tables. Computed when first asked for."""
+        """QoPI at the intervals' midpoints alone, as in the paper's tables. Computed on first use."""
         return self._traffic.qopi_midpoint if math.isfinite(self.gap) else math.inf
 
     @property
     def mean_travel_time(self) -> float:
-        """Over all served vehicles, with waits and charging, in the scenario's unit. NaN if there are none."""
+        """Over all served vehicles, with waits and charging, in the scenario's unit. NaN without any."""
         volume = self._traffic.flow.packet_volume
         return float(self._traffic.packet_travel_times @ volume / volume.sum()) if len(volume) else math.nan
 

@@ -104,7 +104,7 @@ def save(result: Result, path: str | Path) -> None:
 
 
 def load_result(path: str | Path, scenario: Scenario, *, as_start: bool = False) -> Result:
-    """Read a result's file. `scenario` is the one that it solves, or `as_start` one in which its walks exist."""
+    """Read a result's file. `scenario` is the one that it solves; `as_start`, any that has its walks."""
     content = parse_json(read_bytes(path), str(path))
     if not isinstance(content, dict) or "walks" not in content:
         raise InputError(

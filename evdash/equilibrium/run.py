@@ -65,7 +65,7 @@ class Run:
         return time.perf_counter() - self._began
 
     def begin(self, first: Assignment, stranded: tuple[Stranded, ...]) -> None:
-        """Note who can travel. From here on there is a flow to return, so a stop halts the kernels at once."""
+        """Note who can travel. Now there is a flow to return, so a stop halts the kernels at once."""
         self.served[self.problem.trips.commodity] = np.diff(first.tree.first_walk) > 0
         self._stranded, self._lenient = stranded, False
 

@@ -101,7 +101,7 @@ def fastest_paths(world: World, search: Search, origin: int, departure: float, l
                 arrival += wait_for(world.queues, graph.queue[np.uint32(arc)], time)
                 if arrival < labels.time[head] and arrival <= latest:
                     labels.time[head], labels.parent[head], labels.arc[head] = arrival, node, arc
-                    size = push(search.heap, size, arrival, head)
+                    size = push(search.heap, size, arrival, graph.head[arc])
     return count
 
 
@@ -279,7 +279,7 @@ def _first_hope(
     cost: float,
     charge: float,
 ) -> tuple[int, float]:
-    """The first target from `first` on that this label may yet win, else `targets`; and its rank in the heap."""
+    """The first target from `first` on that a label may yet win, else `targets`; and the label's heap key."""
     ahead = bounds.ahead[node]
     for i in range(first, targets):
         target = np.uint32(search.targets[np.uint32(i)])

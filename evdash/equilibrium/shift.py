@@ -63,7 +63,7 @@ def equalise(
     trace(graph, queues, parent, arc, departure, clock)
     excess = moved = 0.0
     for trip in range(trips.start[origin], trips.start[origin + 1]):
-        first, last = np.uint64(tree.first_walk[trip]), np.uint64(tree.first_walk[trip + 1])
+        first, last = tree.first_walk[trip], tree.first_walk[trip + 1]
         if last - first < 2:
             continue
         best, least, vehicles = first, np.inf, 0.0

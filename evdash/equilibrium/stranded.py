@@ -46,8 +46,14 @@ def lacking_charge(network: Network, trips: Trips, asked: Flags, workers: Worker
     nodes = len(graph.through)
 
     def fill(share: tuple[int, int]) -> None:
-        flags, line = np.zeros((2, nodes), bool), np.empty(nodes + 1, np.int32)
-        reach = _Reach(*np.empty((2, nodes)), *flags, line, new_heap(50 * len(graph.head) + 1000))
+        reach = _Reach(
+            charge=np.empty(nodes),
+            lack=np.empty(nodes),
+            wanted=np.zeros(nodes, bool),
+            waiting=np.zeros(nodes, bool),
+            line=np.empty(nodes + 1, np.int32),
+            blocked=new_heap(50 * len(graph.head) + 1000),
+        )
         vehicles = fleet.battery, fleet.initial, fleet.energy
         _fill(graph, vehicles, trips, asked, share, reach, lack, workers.halt)
 
@@ -63,12 +69,9 @@ def explain(
     """Name the first thing that would have to give: the budget, the plugs, the range or the roads."""
     out_of_range = unserved & (lack > 0) & (lack < np.inf)
     picky = np.array([vehicle.modes is not None for vehicle in network.scenario.vehicles], bool)
-    asked = out_of_range & picky[trips.vehicle]
-    wrong_plug = (
-        asked & (lacking_charge(open_to_all_plugs(network), trips, asked, workers) == 0)
-        if asked.any()
-        else asked
-    )
+    wrong_plug = out_of_range & picky[trips.vehicle]
+    if wrong_plug.any():
+        wrong_plug &= lacking_charge(open_to_all_plugs(network), trips, wrong_plug, workers) == 0
     entries = []
     for trip in trips.of_commodity[unserved[trips.of_commodity]].tolist():
         commodity = trips.commodity[trip]

@@ -27,6 +27,8 @@ LEAST_COST = 1e-12
 
 MAX_LABELS = 20_000_000
 FIRST_LABELS = 20_000
+_STEPS_PER_SEARCHED_ARC = 5
+_STEPS_FOR_TWO_THREADS = 80_000
 _ROUNDING = 1e-9
 _DONE, _OUT_OF_LABELS, _OUT_OF_STEPS = 0, 1, 2
 
@@ -40,7 +42,7 @@ class Samples(NamedTuple):
 
 
 class Excess(NamedTuple):
-    """Sums over the samples, in three rows each.
+    """Sums over the samples.
 
     `known` is vehicles times (c − c*)/c*, with c* over the known walks; `missed` is what a search adds.
     """
@@ -105,13 +107,15 @@ def survey(
     kept: Flags | None = None,
 ) -> Survey:
     """Add a walk where it saves more than the share `margin`; keep the walks in use and those in `kept`."""
-    used = assignment.volume.any(axis=0)
+    used = assignment.volume.sum(axis=0) > 0
     by_trip = Excess(*np.zeros((3, len(trips.commodity))))
     job = _Job(
         world, trips, assignment, demand, samples, used if kept is None else used | kept, margin, by_trip
     )
-    effort = gaps(assignment.tree.start) + len(world.graph.head)
-    parts = min(16, int(effort.sum()) * samples.interval.shape[1] // 10_000)
+    searching = _STEPS_PER_SEARCHED_ARC * len(world.graph.head) * int(samples.searched.sum())
+    effort = gaps(assignment.tree.start) * len(samples.searched) + searching
+    # More parts balance the threads better, and each part costs some Python.
+    parts = min(32, 2 * int((effort.sum() / _STEPS_FOR_TWO_THREADS) ** 0.5))
     answers = workers.map(lambda share: _survey_share(job, share, workers.halt), shares(effort, parts))
     renewal = _Renewal(*map(np.concatenate, zip(*(new for new, _ in answers), strict=True)))
     order = np.argsort(renewal.trip, kind="stable")
@@ -134,7 +138,7 @@ def more_labels(labels: int) -> int:
     """The room for the next try of a search that ran out of it."""
     if labels >= MAX_LABELS:
         raise InputError(
-            f"The search for walks needs more than {MAX_LABELS:,} partial walks from one origin. That happens "
+            f"The search for walks needs over {MAX_LABELS:,} partial walks from one origin. That happens "
             "when a trip takes very many small charging stops, or a round trip gains charge. Give the "
             "stations fewer and longer options, and check the roads' energy values."
         )
@@ -152,7 +156,8 @@ def _survey_share(job: _Job, share: tuple[int, int], halt: Flags) -> tuple[_Rene
         steps = tree.start[share[1]] - tree.start[share[0]] + new_steps
         new = _Renewal(
             np.zeros(share[1] - share[0], np.int64),
-            *np.empty((2, steps), np.uint32),
+            parent=np.empty(steps, np.uint32),
+            arc=np.empty(steps, np.uint32),
             trip=np.empty(walks, np.int32),
             leaf=np.empty(walks, np.uint32),
             toll=np.empty(walks),
@@ -164,8 +169,8 @@ def _survey_share(job: _Job, share: tuple[int, int], halt: Flags) -> tuple[_Rene
         by_interval = Excess(*np.zeros((3, len(job.demand))))
         outcome, steps, found = _survey_origins(job, share, desk, new, by_interval)
         if outcome == _DONE or halt[0]:
-            per_step, per_walk = (part[:steps] for part in new[1:3]), (part[:found] for part in new[3:])
-            return _Renewal(new.steps, *per_step, *per_walk), by_interval
+            per_walk = new.trip[:found], new.leaf[:found], new.toll[:found], new.source[:found]
+            return _Renewal(new.steps, new.parent[:steps], new.arc[:steps], *per_walk), by_interval
         if outcome == _OUT_OF_LABELS:
             labels = more_labels(labels)
         else:

@@ -31,7 +31,7 @@ class Ledger(NamedTuple):
     """The visits behind the work in the queues, kept so that they can be taken back exactly."""
 
     visits: Visits
-    count: Ints  # [interval, origin]
+    rows: Ints  # [interval, origin]
 
 
 class Swept(NamedTuple):
@@ -92,7 +92,7 @@ class Marcher:
             lane, tree = lanes[i], job.flow.tree
             memory = new_tracks(tree, self._slices), new_scales(job.graph, tree)
             old, new = self._ledgers[lane], self._blank_ledger(job.flow, lane)
-            if count > 1 and len(old.visits) < len(new.count) * len(tree.parent):
+            if count > 1 and len(old.visits) < len(new.rows) * len(tree.parent):
                 old = old._replace(visits=np.concatenate([old.visits, new.visits]))
             swept = Swept(*_march(job, copies[i], self._lanes[lane], count, *memory, old, new))
             spare, self._ledgers[lane] = (old, new) if count % 2 else (new, old)
@@ -129,7 +129,7 @@ def _enter(
             )
             for visit in range(written, written + count):
                 add_work(work, new.visits[visit], 1.0)
-            new.count[interval - intervals[0], origin] = count
+            new.rows[interval - intervals[0], origin] = count
             written += count
 
 
@@ -155,10 +155,10 @@ def _march(
                 found, shifted = equalise(graph, trips, flow, queues, interval, origin, job.pace, scales)
                 excess, moved = excess + found, moved + shifted
                 count = follow(graph, trips, flow, queues, interval, origin, tracks, new.visits[written:])
-                count_before = old.count[interval - intervals[0], origin]
+                count_before = old.rows[interval - intervals[0], origin]
                 _book(queues, old.visits[read : read + count_before], -1.0)
                 _book(queues, new.visits[written : written + count], 1.0)
-                new.count[interval - intervals[0], origin] = count
+                new.rows[interval - intervals[0], origin] = count
                 read, written = read + count_before, written + count
         old, new = new, old
     return excess, moved
@@ -175,4 +175,4 @@ def _book(queues: Queues, visits: Visits, sign: float) -> None:
             for b in range(first, np.uint64(visit[len(visit) - 1]) + np.uint64(1)):
                 queues.busy[queue] |= queues.work[queue, b] > queues.grid.width[b]
         if queues.busy[queue]:
-            queues.fresh[queue] = min(queues.fresh[queue], max(0, np.int32(first) - 1))
+            queues.fresh[queue] = min(queues.fresh[queue], max(0, int(visit[PLACES]) - 1))

@@ -97,7 +97,7 @@ class Traffic:
         chosen, clock = np.asarray(walks, np.int64), np.array(departures, float)
         start = self.flow.walk_start
         _drive(self.network.graph, self.queues, self.flow.walk_arcs, start[chosen], start[chosen + 1], clock)
-        return clock - departures
+        return np.array(clock - departures)
 
     def entry_times(self, walk: int, departure: float) -> Floats:
         """When a vehicle reaches each arc of a walk, and then its destination."""
@@ -107,7 +107,7 @@ class Traffic:
         return clock
 
     def least_costs(self, commodities: Indices | Ints, departures: Floats) -> Floats:
-        """For each pair of a commodity and a departure time, over all feasible walks; inf if there is none."""
+        """For each pair of a commodity and a departure time, over all feasible walks; inf without one."""
         demand, world = self.network.commodities, self._problem.world(self.queues)
         asked = demand.origin[commodities], demand.destination[commodities], demand.vehicle[commodities]
         costs, labels, never = np.empty(len(departures)), FIRST_LABELS, np.zeros(1, bool)

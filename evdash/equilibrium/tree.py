@@ -141,7 +141,8 @@ def to_assignment(network: Network, trips: Trips, flow: Flow) -> Assignment:
     room = len(flow.walk_arcs) + len(trips.origin)
     tree = Tree(
         np.zeros(len(trips.origin) + 1, np.int64),
-        *np.empty((2, room), np.uint32),
+        np.empty(room, np.uint32),
+        np.empty(room, np.uint32),
         first_walk=starts(np.bincount(trip, minlength=len(trips.commodity))),
         leaf=np.empty(len(trip), np.uint32),
         toll=(weight * flow.walk_sums(network.graph.price))[order],
@@ -158,7 +159,7 @@ def to_flow(trips: Trips, assignment: Assignment) -> Flow:
     times, tree, volume = assignment
     in_order = trips.of_commodity
     walks = ranges(tree.first_walk[in_order], gaps(tree.first_walk)[in_order])
-    walks = walks[volume.any(axis=0)[walks]]
+    walks = walks[volume.sum(axis=0)[walks] > 0]
     trip = tree.walk_trip[walks]
     root = np.repeat(tree.start[:-1], gaps(trips.start))[trip]
     walk_start = np.zeros(len(walks) + 1, np.int64)
@@ -168,7 +169,8 @@ def to_flow(trips: Trips, assignment: Assignment) -> Flow:
         trips.commodity[trip],
         walk_start,
         np.empty(walk_start[-1], np.int32),
-        *np.empty((2, packets), np.int32),
+        packet_walk=np.empty(packets, np.int32),
+        packet_interval=np.empty(packets, np.int32),
         packet_volume=np.empty(packets),
     )
     _unfold(tree, root, walks, volume, flow)

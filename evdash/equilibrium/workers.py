@@ -22,7 +22,7 @@ class Halted(Exception):
 
 
 class Workers:
-    """Runs serial kernels side by side. How work is cut never depends on `cores`, so neither does a result."""
+    """Runs serial kernels side by side. How work is cut does not depend on `cores`, so no result does."""
 
     def __init__(self, cores: int | None = None) -> None:
         usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -66,6 +66,8 @@ class Workers:
 
 def shares(effort: Floats | Ints, parts: int) -> list[tuple[int, int]]:
     """At most `parts` ranges of consecutive items, of about equal effort."""
+    if parts < 2 or len(effort) < 2:
+        return [(0, len(effort))]
     middles = np.cumsum(effort) - effort / 2
-    cuts = np.searchsorted(middles, np.sum(effort) * np.arange(1, max(parts, 1)) / max(parts, 1))
-    return list(pairwise(sorted({0, *cuts.tolist(), len(effort)}))) or [(0, 0)]
+    cuts = np.searchsorted(middles, np.sum(effort) * np.arange(1, parts) / parts)
+    return list(pairwise(sorted({0, *cuts.tolist(), len(effort)})))
