@@ -1,16 +1,17 @@
 // The page's entry point. Dash draws the layout; these modules run the editing, polling and map in it.
-import { busy } from "./workbench/api.js";
+import { isFetching } from "./workbench/api.js";
 import { startChrome } from "./workbench/chrome.js";
 import { listenForCommands, send } from "./workbench/commands.js";
 import { demandTable } from "./workbench/demand-table.js";
 import { startForms } from "./workbench/forms.js";
+import { startHeadline } from "./workbench/headline.js";
 import { startNetwork } from "./workbench/network/index.js";
-import { startPublishing } from "./workbench/publish.js";
+import { isHoldingBack, startPublishing } from "./workbench/publish.js";
 import { state } from "./workbench/store.js";
 import "./workbench/tour.js";
 import "./workbench/variant-dialog.js";
 
-window.evdash = { state, send, busy, demandTable };
+window.evdash = { state, send, demandTable, busy: () => isFetching() || isHoldingBack() };
 
 // Asked for at once, so that the server solves while Dash is still loading.
 send({ do: "open_workspace", id: new URLSearchParams(location.search).get("w") });
@@ -18,6 +19,7 @@ send({ do: "open_workspace", id: new URLSearchParams(location.search).get("w") }
 function startWhenDrawn() {
   const cy = document.getElementById("network")?._cyreg?.cy;
   if (!cy) return setTimeout(startWhenDrawn, 20);
+  startHeadline();
   startPublishing();
   startChrome();
   startForms();

@@ -25,7 +25,7 @@ export async function ask(question, request) {
 let following = 0;
 
 /** Whether anything on the page still waits for its content. */
-export const busy = () => following > 0;
+export const isFetching = () => following > 0;
 
 /**
  * A function that fetches `question` anew. Calls made while it waits merge into one, for the newest state.

@@ -1,15 +1,16 @@
 // Handing the tab's state to the Dash stores that the result panels read (evdash/dashboard/ids.py).
 import { setProps } from "./dom.js";
+import { headlineIsDue } from "./headline.js";
 import { isRunning, isStale, state, update, watch } from "./store.js";
 
 const VIEW = ["workspace", "baseline", "variants", "selection", "theme", "presenting"];
 const STREAMED = ["result", "progress"];
 // Most solves end within this time, and redrawing the old result meanwhile would delay the new one.
 const QUIET_MS = 350;
-const LOOK_AGAIN_MS = 30;
+const LOOK_AGAIN_MS = 15;
 
 const published = {};
-let timer;
+let timer = null;
 let quietUntil = 0;
 
 function publish(id, data) {
@@ -20,10 +21,11 @@ function publish(id, data) {
 
 function publishAll() {
   clearTimeout(timer);
+  timer = null;
   publish("scenario", state.scenario);
   if (!isRunning()) quietUntil = Infinity;
   else quietUntil = Math.min(quietUntil, performance.now() + QUIET_MS);
-  const quiet = isRunning() && performance.now() < quietUntil;
+  const quiet = headlineIsDue() || (isRunning() && performance.now() < quietUntil);
   // Dash drops a callback's answer when its input changes again, so a stream that outran the panels would
   // leave them blank. While a solve runs, they get its newest state only once they have drawn the last.
   const outdated = STREAMED.some((id) => published[id] !== state[id]);
@@ -36,6 +38,8 @@ function publishAll() {
   document.body.classList.toggle("stale", stale);
   update({ stale });
 }
+
+export const isHoldingBack = () => timer !== null;
 
 export function startPublishing() {
   watch(["scenario", ...STREAMED, ...VIEW], publishAll);

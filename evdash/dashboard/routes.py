@@ -10,6 +10,7 @@ from plotly.io.json import to_json_plotly
 from evdash.analysis.selection import highlight
 from evdash.dashboard import forms
 from evdash.dashboard.network import drawing, overlay
+from evdash.dashboard.results.strip import headline_markup
 from evdash.dashboard.sync import exchange
 from evdash.errors import InputError
 from evdash.runs.desk import Desk
@@ -33,6 +34,10 @@ def _form(desk: Desk, request: Request) -> Any:
     return forms.form(request["page"], desk.scenarios.get(request["scenario"]), request["selection"], options)
 
 
+def _headline(_: Desk, request: Request) -> Any:
+    return {"markup": headline_markup(request["result"], request["baseline"])}
+
+
 def _picture(desk: Desk, request: Request) -> Any:
     baseline = desk.solves.result(request["baseline"]) if request.get("baseline") else None
     return overlay.picture(desk.solves.result(request["result"]), baseline)
@@ -50,6 +55,7 @@ _ANSWERS: dict[str, Callable[[Desk, Request], Any]] = {
     "sync": exchange,
     "drawing": _drawing,
     "form": _form,
+    "headline": _headline,
     "picture": _picture,
     "playback": _playback,
     "highlight": _highlight,

@@ -109,6 +109,9 @@ def test_another_user_cannot_read_a_tabs_work(server, tab):
     for question in ("sync", "drawing", "form", "picture", "playback", "highlight"):
         assert "error" not in tab.client.post(f"/api/{question}", json=asked).json
         assert stranger.post(f"/api/{question}", json=asked).json["missing"]
+    shown = {"result": {"key": asked["result"]}, "baseline": None}
+    assert "Trip time" in tab.client.post("/api/headline", json=shown).json["markup"]
+    assert stranger.post("/api/headline", json=shown).json["missing"]
 
 
 def test_an_edit_cancels_the_solve_that_it_outdates(server, tab):

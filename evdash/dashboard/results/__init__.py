@@ -2,7 +2,7 @@
 
 from dash import Dash
 
-from evdash.dashboard.results import downloads, panels, strip
+from evdash.dashboard.results import downloads, panels
 from evdash.dashboard.results.downloads import export_menu
 from evdash.dashboard.results.panels import tabs
 from evdash.dashboard.results.strip import headline
@@ -12,5 +12,5 @@ __all__ = ["export_menu", "headline", "register", "tabs"]
 
 def register(app: Dash) -> None:
     """Add the callbacks."""
-    for part in (strip, panels, downloads):
+    for part in (panels, downloads):
         part.register(app)
