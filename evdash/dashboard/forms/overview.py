@@ -4,7 +4,7 @@ from evdash.analysis.labels import design
 from evdash.analysis.wording import counted
 from evdash.dashboard.forms.items import Group, button, buttons, group, note, select, steps
 from evdash.dashboard.forms.station import station_title
-from evdash.scenario.models import Scenario
+from evdash.scenario.models import Scenario, Station
 
 _LISTED = 30
 _FIRST_STEPS = (
@@ -31,7 +31,7 @@ def form(scenario: Scenario) -> list[Group]:
             station_title(scenario, station),
             select("station", station.id),
             icon="bolt",
-            detail="; ".join(design(scenario, mode) for mode in station.modes) if station.enabled else "Off",
+            detail=_summary(scenario, station),
         )
         for station in scenario.stations[:_LISTED]
     ]
@@ -49,3 +49,12 @@ def form(scenario: Scenario) -> list[Group]:
     if scenario.notes:
         groups.append(group("notes", "Sources and assumptions", map(note, scenario.notes), open=False))
     return groups
+
+
+def _summary(scenario: Scenario, station: Station) -> str:
+    if not station.enabled:
+        return "Off"
+    if len(station.modes) == 1:
+        return design(scenario, station.modes[0])
+    plugs = [mode.plugs or 0 for mode in station.modes]
+    return counted(sum(plugs), "plug") if all(plugs) else counted(len(plugs), "mode")
