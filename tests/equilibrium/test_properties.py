@@ -10,15 +10,21 @@ import evdash
 from benchmarks.generator import random_scenario, rescaled
 from evdash.equilibrium.fixed_point.loading import load_exactly, travel_times
 from evdash.equilibrium.fixed_point.walks import Walks, enumerate_walks
+from evdash.scenario.models import changed
 from tests.equilibrium import oracles
 
-SMALL = [(seed, True) for seed in range(40)]
+SMALL = [(seed, True) for seed in range(50)]
 ALL = [*SMALL, *((seed, False) for seed in range(6))]
 
 
 @cache
 def solved(seed, small):
-    return evdash.solve(random_scenario(seed, small=small))
+    scenario = random_scenario(seed, small=small)
+    if small and seed >= 30:
+        # The generator's budgets and plugs seldom strand anybody.
+        tighter = {"price_budget": 0} if seed % 2 else {"modes": ["fast"]}
+        scenario = scenario.replace(vehicles=[changed(vehicle, **tighter) for vehicle in scenario.vehicles])
+    return evdash.solve(scenario)
 
 
 @pytest.mark.parametrize(("seed", "small"), ALL)
@@ -157,4 +163,4 @@ def test_the_random_scenarios_exercise_the_model():
     assert sum(result.gap > 1e-5 for result in results) >= 10
     assert sum(any("/" in step for step in steps) for steps in walks) >= 10
     assert any(sum("/" in step for step in steps) > 1 for steps in walks)
-    assert len({entry.reason for result in results for entry in result.stranded}) >= 3
+    assert len({entry.reason for result in results for entry in result.stranded}) == 4
