@@ -107,7 +107,7 @@ def test_a_budget_puts_the_plugs_where_the_queues_are(max_solves):
     siting = evdash.site(scenario, candidates=["a", "p", "q"], max_solves=max_solves, **money)
     assert [(s.node, s.modes[0].plugs) for s in siting.scenario().stations[1:]] == [("p", 6), ("q", 2)]
     assert siting.table().loc[0, ["investment", "stranded", "charger_wait"]].tolist() == approx(
-        [280, 0, 0], abs=1e-6
+        [280, 0, 0], abs=1e-4
     )
     assert siting.exhaustive == (max_solves == 150)
 

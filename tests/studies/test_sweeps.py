@@ -29,7 +29,7 @@ from tests.studies.towns import one_road, station, town
 def test_each_parameter_has_its_closed_form(name, values, figure, expected):
     table = evdash.sweep(one_road(), {name: values}).table()
     assert table[name].tolist() == values
-    assert table[figure].tolist() == approx(expected, rel=5e-3, abs=1e-6)
+    assert table[figure].tolist() == approx(expected, rel=1e-3, abs=1e-6)
     assert not table["note"].any()
 
 
@@ -115,7 +115,7 @@ def test_a_failed_solve_is_marked_and_is_the_only_one_tried_again(monkeypatch, s
         sweep = evdash.sweep(one_road(), {"demand": [1, 2, 3]}, resume=True)
     assert sweep.complete
     assert sweep.table()["note"].tolist() == ["", "Failed: MemoryError: no room", ""]
-    assert sweep.figures()["Trip time"]["data"][0]["y"] == [approx(15), None, approx(30, rel=5e-3)]
+    assert sweep.figures()["Trip time"]["data"][0]["y"] == [approx(15), None, approx(30, rel=1e-3)]
     assert not evdash.sweep(one_road(), {"demand": [1, 2, 3]}, resume=True).table()["note"].any()
     assert len(solved) == 3
 
