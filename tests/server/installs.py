@@ -119,7 +119,7 @@ def install(way, source, folder):
     env, cwd, serve = {**os.environ, "PATH": path}, folder, "evdash serve"
     if way == "readme":
         block = re.search(r"```sh\n(.*?)```", (source / "README.md").read_text(), re.DOTALL)[1]
-        setup, serve = (line.split("#")[0].strip() for line in block.splitlines()[:2])
+        setup, serve = block.split("&&")
         shell(setup, cwd := source, env)
     else:
         if way == "wheel":
