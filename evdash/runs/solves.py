@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 # Roads times demand entries, from which a solve is expected to take more than a few seconds.
 _CITY_SIZE = 1_000_000
 _COMPILING = (
-    "The first start compiles the solver for this machine, which takes a minute or two. "
+    "The first start compiles the solver for this machine, which may take a minute. "
     "Your edits are saved meanwhile, and the result follows by itself."
 )
 
