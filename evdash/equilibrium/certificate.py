@@ -16,10 +16,10 @@ from evdash.equilibrium.workers import Workers
 if TYPE_CHECKING:
     from evdash.equilibrium.result import Result
 
-# Small flows get more slices and samples than they need, because there they cost next to nothing.
-_SLICED_STEPS = 10_000
-_BINNED_QUEUES = 10_000
-_SAMPLED_STEPS = 30_000
+# Small flows get more slices, bins and samples: they have too few streams for errors to cancel out.
+_SLICED_STEPS = 4000
+_BINNED_QUEUES = 8000
+_SAMPLED_STEPS = 50_000
 _SEARCHES = 400
 
 
@@ -47,11 +47,10 @@ def load_finely(
     """The flow's waits, exact enough to tell a gap of about `gap`."""
     if not flow.volume.any():
         return problem.no_queues()
-    graph, intervals = problem.network.graph, len(flow.volume)
-    solver = solver or FIRST_FINENESS
+    graph, solver = problem.network.graph, solver or FIRST_FINENESS
     # Neither is a multiple of the solver's: on shared bounds, the errors that it has adapted to would hide.
-    slices = max(2 * solver.slices + 1, _affordable(_SLICED_STEPS, len(flow.tree.parent) * intervals, 32) - 1)
-    bins = max(3 * solver.bins - 1, _affordable(_BINNED_QUEUES, graph.queues * intervals, 128) - 1)
+    slices = max(2 * solver.slices + 1, _affordable(_SLICED_STEPS, len(flow.tree.parent), 16) - 1)
+    bins = max(3 * solver.bins - 1, _affordable(_BINNED_QUEUES, graph.queues, 32) - 1)
     tolerance = min(gap, 1e-2) * (0.3 if slices < 7 else 0.03)
     return load(
         graph, problem.trips, flow, problem.fitted(guess, flow, bins), slices, tolerance, problem.workers

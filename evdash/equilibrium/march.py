@@ -31,7 +31,7 @@ MAX_ROUNDS = 1000
 
 _MAX_INTERVALS_TIMES_STEPS = 100_000_000
 _MOST_BINS = 32
-_FIRST_STEP, _LEAST_STEP = 0.4, 0.02
+_FIRST_STEP, _LEAST_STEP = 0.4, 0.1
 _MOST_INERTIA, _INERTIA_PER_GAP = 0.02, 30
 _CHARGING_GAP_FACTOR = 5
 _PATIENCE = 12
@@ -170,7 +170,9 @@ class _March:
         self._reload()
 
     def _sweep(self) -> None:
-        pace = Pace(self._step, inertia=min(_MOST_INERTIA, _INERTIA_PER_GAP * self._estimate.gap))
+        # A shorter step alone only slows a cycle down. Inertia calms the walks that no queue holds back.
+        caution = (_FIRST_STEP / self._step) ** 1.5
+        pace = Pace(self._step, inertia=caution * min(_MOST_INERTIA, _INERTIA_PER_GAP * self._estimate.gap))
         count = min(12, max(3, _STEPS_PER_ROUND // (len(self._flow.tree.parent) * len(self._flow.volume))))
         swept = self._marcher.sweep(self._flow, pace, count)
         self._queues = self._marcher.queues

@@ -90,12 +90,15 @@ def test_a_target_out_of_reach_is_reported_with_the_best_flow(monkeypatch):
     assert 1e-7 < result.gap < 0.02
 
 
-def test_a_search_that_runs_out_of_labels_starts_again_with_more(monkeypatch):
-    scenario = evdash.load("sioux-falls")
-    roomy = evdash.solve(scenario).to_json()["walks"]
-    monkeypatch.setattr(survey, "FIRST_LABELS", 1)
-    assert evdash.solve(scenario).to_json()["walks"] == roomy
-    monkeypatch.setattr(survey, "MAX_LABELS", 1)
+def test_a_search_that_runs_out_of_room_starts_again_with_more(monkeypatch):
+    sip = {"id": "sip", "duration": 1, "energy": 1 / 256}
+    scenario = one_road([{"times": [0, 1], "rates": [1]}], energy=6).replace(
+        vehicles=[{"id": "car", "battery": 10, "initial": 0}],
+        stations=[{"id": "s", "node": "b", "modes": [{"id": "m", "options": [sip]}]}],
+    )
+    monkeypatch.setattr(survey, "FIRST_LABELS", 10)
+    assert evdash.solve(scenario).mean_travel_time == pytest.approx(2.377 + 6 * 256)
+    monkeypatch.setattr(survey, "MAX_LABELS", 1000)
     with pytest.raises(evdash.InputError, match="fewer and longer options"):
         evdash.solve(scenario)
 
