@@ -117,7 +117,7 @@ def chicago(bench: Workbench, file: Path) -> Iterator[Row]:
 
 
 def progress_size(bench: Workbench, name: str, start: Callable[[], Any]) -> Row:
-    """The size of the polls of one solve, per new iteration, beside the walks of its result."""
+    """The largest poll of one solve and its largest iteration, beside the walks of its result."""
     replies: list[Any] = []
 
     def note(response: Any) -> None:
@@ -127,7 +127,7 @@ def progress_size(bench: Workbench, name: str, start: Callable[[], Any]) -> Row:
     bench.page.on("response", note)
     start()
     bench.page.remove_listener("response", note)
-    polls = [poll for poll in (reply.json() for reply in replies) if poll["run"] and poll["run"]["active"]]
+    polls = [poll for poll in (reply.json() for reply in replies) if poll["run"]]
     rows = [row for poll in polls for row in poll["run"].pop("rows")]
     fixed, each = (max(len(json.dumps(part)) for part in parts) for parts in (polls, rows))
     bench.page.click("#results-export")
