@@ -17,8 +17,9 @@ if TYPE_CHECKING:
     from evdash.equilibrium.result import Result
 
 # Small flows get more slices, bins and samples: they have too few streams for errors to cancel out.
-_SLICED_STEPS = 4000
-_BINNED_QUEUES = 8000
+_FEW_INTERVALS = 100
+_SLICED_STEPS = 400_000
+_BINNED_QUEUES = 800_000
 _SAMPLED_STEPS = 50_000
 _SEARCHES = 400
 
@@ -49,8 +50,9 @@ def load_finely(
         return problem.no_queues()
     graph, solver = problem.network.graph, solver or FIRST_FINENESS
     # Neither is a multiple of the solver's: on shared bounds, the errors that it has adapted to would hide.
-    slices = max(2 * solver.slices + 1, _affordable(_SLICED_STEPS, len(flow.tree.parent), 16) - 1)
-    bins = max(3 * solver.bins - 1, _affordable(_BINNED_QUEUES, graph.queues, 32) - 1)
+    intervals = max(_FEW_INTERVALS, len(flow.volume))
+    slices = max(2 * solver.slices + 1, _affordable(_SLICED_STEPS, len(flow.tree.parent) * intervals, 16) - 1)
+    bins = max(3 * solver.bins - 1, _affordable(_BINNED_QUEUES, graph.queues * intervals, 32) - 1)
     tolerance = min(gap, 1e-2) * (0.3 if slices < 7 else 0.03)
     return load(
         graph, problem.trips, flow, problem.fitted(guess, flow, bins), slices, tolerance, problem.workers

@@ -54,8 +54,10 @@ class _Descent:
 
     level: float = np.inf
     idle_rounds: int = 0
+    rounds: int = 0
 
     def note(self, figure: float) -> None:
+        self.rounds += 1
         fell = figure < 0.9 * self.level
         self.level, self.idle_rounds = (figure, 0) if fell else (self.level, self.idle_rounds + 1)
 
@@ -77,7 +79,7 @@ class _March:
         self._vehicles = float(flow.volume.sum())
         self._worth_certifying = 0.9 * run.target_gap
         self._rounds_for_chargers = 0
-        self._moved, self._residual = 0.0, np.inf
+        self._moved, self._residual, self._gap_at_split = 0.0, np.inf, np.inf
         self._estimate = _Estimate(np.inf, np.inf, np.inf)
         self._residuals, self._estimates = _Descent(), _Descent()
         self._best: tuple[float, Assignment, Queues] | None = None
@@ -102,7 +104,7 @@ class _March:
                 self._split_intervals()
             began = run.seconds
             self._sweep()
-            run.certifying_seconds = 4 * surveying + 3 * (run.seconds - began)
+            run.certifying_seconds = 5 * surveying + 3 * (run.seconds - began)
         return "iteration_limit"
 
     def best(self) -> tuple[Assignment, Queues | None]:
@@ -160,11 +162,14 @@ class _March:
     def _needs_more_intervals(self) -> bool:
         room = min(MAX_INTERVALS, _MAX_INTERVALS_TIMES_STEPS // len(self._flow.tree.parent))
         mostly_between_ends = self._residual + self._estimate.missed < self._estimate.gap / 2
+        # Right after a split, waits that lag behind the flow look the same as too wide intervals.
+        absorbed = self._estimate.gap < 0.7 * self._gap_at_split or self._residuals.rounds > 2
         stuck = self._residuals.idle_rounds > _PATIENCE
-        return 2 * len(self._flow.volume) <= room and (mostly_between_ends or stuck)
+        return 2 * len(self._flow.volume) <= room and ((mostly_between_ends and absorbed) or stuck)
 
     def _split_intervals(self) -> None:
         samples = within_each_interval(self._flow.times, len(self._problem.trips.origin), 4, searched=0)
+        self._gap_at_split = self._estimate.gap
         times = split_where_needed(self._flow.times, self._look(samples).by_interval.known)
         self._flow, self._residuals = spread_over(self._flow, times, self._problem.demand(times)), _Descent()
         self._reload()
