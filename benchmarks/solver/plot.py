@@ -22,7 +22,7 @@ def gap_against_time(settings: Settings) -> None:
     names = settings.chosen(SCENARIOS)
     if not names:
         raise Unavailable(f"--only leaves none of {', '.join(SCENARIOS)}")
-    figure = Figure(figsize=(3.6 * len(names), 3.4), layout="constrained")
+    figure = Figure(figsize=(max(5.0, 3.6 * len(names)), 3.4), layout="constrained")
     panels = figure.subplots(1, len(names), sharex=True, sharey=True, squeeze=False)[0]
     for name, panel in zip(names, panels, strict=True):
         scenario = evdash.load(settings.scenario(name))
