@@ -3,6 +3,7 @@
 import contextlib
 import os
 import runpy
+import signal
 import sys
 import time
 from collections.abc import Iterator
@@ -97,17 +98,22 @@ def _run(checkout: Path, scenario: evdash.Scenario, limit: float) -> dict[str, A
     wall, cpu = time.perf_counter(), time.process_time()
 
     def keep(inflows: Any) -> None:
-        flows.append((time.process_time() - cpu, _as_result(inflows, scenario, arcs, times)))
+        # The latest flow is always there, in case the next iteration does not end in time.
+        if len(flows) > 1 and flows[-1][0] < _SNAPSHOT_FACTOR * flows[-2][0]:
+            flows.pop()
+        flows.append((time.process_time() - cpu, inflows))
 
     def watched_update(loading: Any, inflows: Any, *rest: Any) -> Any:
-        if not flows or time.process_time() - cpu > _SNAPSHOT_FACTOR * flows[-1][0]:
-            keep(inflows)
+        keep(inflows)
         return update(loading, inflows, *rest)
 
     def solve_and_end(*arguments: Any) -> None:
         keep(solve(*arguments)[0])
         sys.exit()  # what follows only prints and saves
 
+    # It looks at its own limit only between iterations, and one loading can take minutes.
+    signal.signal(signal.SIGPROF, lambda *_: sys.exit())
+    signal.setitimer(signal.ITIMER_PROF, limit)
     with (
         TemporaryDirectory() as folder,
         Path(os.devnull).open("w") as nowhere,
@@ -121,7 +127,11 @@ def _run(checkout: Path, scenario: evdash.Scenario, limit: float) -> dict[str, A
         options = ["run", horizon, _ITERATIONS, int(limit), _EPSILON, _ALPHA, times[1], price_weight, 1]
         sys.argv = ["main.py", *map(str, [*_write_input(Path(folder), scenario, arcs), *options])]
         runpy.run_path(str(checkout / "main.py"), run_name="__main__")
-    return {"flows": flows, "wall_seconds": time.perf_counter() - wall, "megabytes": peak_megabytes()}
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    if not flows:
+        raise Unavailable("the published code had no flow within --peer-seconds")
+    results = [(seconds, _as_result(inflows, scenario, arcs, times)) for seconds, inflows in flows]
+    return {"flows": results, "wall_seconds": time.perf_counter() - wall, "megabytes": peak_megabytes()}
 
 
 def _arcs(scenario: evdash.Scenario) -> dict[Arc, str]:
