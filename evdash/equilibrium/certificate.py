@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 _FEW_INTERVALS = 100
 _SLICED_STEPS = 400_000
 _BINNED_QUEUES = 800_000
-_SAMPLED_STEPS = 50_000
-_SEARCHES = 400
+_SAMPLED_STEPS = 300_000
+_SEARCHED_ARCS = 600_000
 
 
 class Certificate(NamedTuple):
@@ -63,7 +63,9 @@ def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -
     """Sample every origin in every interval. The survey also holds the walks that save more than `margin`."""
     origins, intervals = len(problem.trips.origin), len(flow.volume)
     count = max(4, _affordable(_SAMPLED_STEPS, len(flow.tree.parent) * intervals, 32))
-    searched = _affordable(_SEARCHES, origins * intervals, count)
+    searched = _affordable(
+        _SEARCHED_ARCS, origins * intervals * len(problem.network.graph.head), min(count, 16)
+    )
     samples = within_each_interval(flow.times, origins, count, searched)
     found = _survey(problem, flow, queues, samples, margin)
     return measured(found.by_trip, samples), found

@@ -14,21 +14,24 @@ from evdash.equilibrium.survey import survey
 from evdash.equilibrium.tree import Assignment
 
 _FIRST_INTERVALS = 4
+# With few commodities, more intervals cost little, and the gap no longer hangs on a moment in one of them.
+_FEW_COMMODITIES, _FIRST_INTERVALS_OF_FEW = 100, 16
 _MOST_RESTART_INTERVALS = 128
 
 
 def first_times(network: Network, start: Result | None, target_gap: float) -> Floats:
     """Few intervals from scratch. On a restart the earlier ones, unless they are far more than needed."""
+    least = (
+        _FIRST_INTERVALS_OF_FEW if len(network.commodities.origin) <= _FEW_COMMODITIES else _FIRST_INTERVALS
+    )
     if start is None or not np.isfinite(start.gap):
-        return even_times(network, _FIRST_INTERVALS)
+        return even_times(network, least)
     times = start._traffic.flow.times
     # The gap falls with the square of the intervals' number. A chain of edits must not only ever add more.
     share = np.sqrt(start.gap / target_gap)
     if share > 0.6 and len(times) <= _MOST_RESTART_INTERVALS:
         return even_times(network, len(times) - 1, like=times)
-    return even_times(
-        network, int(np.clip(1.3 * share * len(times), _FIRST_INTERVALS, _MOST_RESTART_INTERVALS / 2))
-    )
+    return even_times(network, int(np.clip(1.3 * share * len(times), least, _MOST_RESTART_INTERVALS / 2)))
 
 
 def with_a_walk_for_all(problem: Problem, flow: Assignment) -> tuple[Assignment, tuple[Stranded, ...]]:
