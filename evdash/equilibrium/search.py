@@ -290,6 +290,6 @@ def _first_hope(
             if missing > CHARGE_TOLERANCE:
                 least += max(bounds.stop_cost[vehicle], bounds.charge_cost[vehicle] * missing)
             if least < search.to_beat[target]:
-                # A loose bound prunes nothing, so such targets come first, and one at a time (A*).
-                return i, i - targets - 1 / (1 + least) if 2 * least < search.to_beat[target] else cost
+                # Target by target, each by A*. In the order of cost, a loose `to_beat` would prune nothing.
+                return i, i - 1 / (1 + least)
     return targets, 0.0
