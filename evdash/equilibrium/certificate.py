@@ -23,6 +23,8 @@ _BINNED_QUEUES = 800_000
 _SAMPLED_STEPS = 300_000
 _SEARCHED_ARCS = 600_000
 
+_SINGLE_PRECISION = 3e-7
+
 
 class Certificate(NamedTuple):
     """`gap` is the mean of (c − c*)/c* over all vehicles; `qopi` adds that mean up over commodities (20)."""
@@ -54,9 +56,9 @@ def load_finely(
     slices = max(2 * solver.slices + 1, _affordable(_SLICED_STEPS, len(flow.tree.parent) * intervals, 16) - 1)
     bins = max(3 * solver.bins - 1, _affordable(_BINNED_QUEUES, graph.queues * intervals, 32) - 1)
     tolerance = min(gap, 1e-2) * (0.3 if slices < 7 else 0.03)
-    return load(
-        graph, problem.trips, flow, problem.fitted(guess, flow, bins), slices, tolerance, problem.workers
-    )
+    guess = problem.fitted(guess, flow, bins)
+    queues = load(graph, problem.trips, flow, guess, slices, tolerance, problem.workers)
+    return _without_rounding_waits(queues)
 
 
 def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -> tuple[Certificate, Survey]:
@@ -98,3 +100,10 @@ def _survey(problem: Problem, flow: Assignment, queues: Queues, samples: Samples
 def _affordable(budget: int, each: int, most: int) -> int:
     """The largest power of two, from 1 to `most`, whose multiple of `each` is within the budget."""
     return min(most, 1 << max(0, (budget // max(each, 1)).bit_length() - 1))
+
+
+def _without_rounding_waits(queues: Queues) -> Queues:
+    """Places have single precision, so an inflow of exactly the capacity leaves a trace of a queue."""
+    trace = queues.wait.max(axis=1) < _SINGLE_PRECISION * queues.grid.stretch / queues.grid.bins_per_time
+    queues.wait[trace], queues.busy[trace] = 0.0, False
+    return queues

@@ -35,6 +35,11 @@ def test_a_queue_that_starts_within_a_bin_or_lasts_for_days_is_exact(rate):
     assert result.mean_travel_time == pytest.approx(2.377 + 5 * (rate - 1), rel=1e-5)
 
 
+def test_an_inflow_of_exactly_the_capacity_never_waits():
+    traffic = evdash.solve(one_road([{"times": [0, 70], "rates": [0.7]}], capacity=0.7))._traffic
+    assert not traffic.waits(np.array([1]), np.linspace(0, 80, 500)).any()
+
+
 def test_a_long_pause_in_the_demand_costs_no_accuracy():
     result = evdash.solve(one_road([{"times": [0, 10, 5000, 5010], "rates": [3, 0, 3]}]))
     assert result.mean_travel_time == pytest.approx(12.377, rel=1e-4)
@@ -140,11 +145,12 @@ def test_a_result_survives_pickling():
     assert pickle.loads(pickle.dumps(result)).to_json() == result.to_json()
 
 
-class TestRestart:
-    @pytest.fixture(scope="class")
-    def before(self):
-        return evdash.solve(evdash.load("sioux-falls"))
+@pytest.fixture(scope="module")
+def before():
+    return evdash.solve(evdash.load("sioux-falls"))
 
+
+class TestRestart:
     @pytest.mark.parametrize(
         "edit",
         [
