@@ -108,8 +108,8 @@ def test_place_pin_move_compare_undo_play_and_report(bench, tmp_path):
     page.wait_for_function("window.evdash.state.frame > 0")
     clock, picture = page.inner_text("#clock"), page.evaluate(TRAFFIC)
     expect(page.locator("#clock")).not_to_have_text(clock)
+    page.wait_for_function(f"picture => ({TRAFFIC}) !== picture", arg=picture)
     page.click("#play")
-    assert page.evaluate(TRAFFIC) != picture
 
     reader = Workbench(page.context.new_page(), report.as_uri())
     reader.page.goto(reader.url)
