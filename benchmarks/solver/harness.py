@@ -111,7 +111,7 @@ def measure_here(scenario: "Path | evdash.Scenario", **options: Any) -> Timing:
         megabytes=peak,
         added_megabytes=peak - idle,
         iterations=len(result.history),
-        floor_seconds=work_floor(result),
+        floor_seconds=work_floor(result) if result.history else 0.0,
         digest=flow.hexdigest(),
     )
 
