@@ -17,7 +17,6 @@ from types import ModuleType
 from typing import Any, NamedTuple, TypeVar
 
 import evdash
-from evdash.equilibrium.certificate import work_floor
 
 Answer = TypeVar("Answer")
 
@@ -69,7 +68,6 @@ class Timing(NamedTuple):
     megabytes: float
     added_megabytes: float
     iterations: int
-    floor_seconds: float
     digest: str
 
     @property
@@ -111,7 +109,6 @@ def measure_here(scenario: "Path | evdash.Scenario", **options: Any) -> Timing:
         megabytes=peak,
         added_megabytes=peak - idle,
         iterations=len(result.history),
-        floor_seconds=work_floor(result) if result.history else 0.0,
         digest=flow.hexdigest(),
     )
 

@@ -1,11 +1,17 @@
 """The solver alone: time to each target gap, restarts, a second core, and how soon it stops."""
 
+import math
 import threading
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 import evdash
 from benchmarks.solver.harness import Settings, load_kernels, measure, measure_here, print_table
+from evdash.equilibrium.certificate import midpoint_qopi
+from evdash.equilibrium.loading import load
+from evdash.equilibrium.problem import Problem
+from evdash.equilibrium.workers import Workers
 from evdash.scenario.models import changed
 
 CITIES = ("sioux-city", "anaheim-city", "chicago-city")
@@ -33,11 +39,24 @@ def targets(settings: Settings) -> None:
         for name in settings.chosen(_GAPS):
             for gap in _GAPS[name]:
                 ours = measure(settings.scenario(name), gap=gap, time_limit=settings.time_limit)
-                floor = ours.seconds / ours.floor_seconds if name in CITIES else ""
+                floor = ours.seconds / _floor(settings.scenario(name), gap) if name in CITIES else ""
                 yield [f"`{name}`", f"{gap:.0e}", ours.outcome, ours.seconds, ours.megabytes, floor]
 
     print_table(["Scenario", "Target", "Gap", "Seconds", "MB", "Multiple of the floor"], rows())
     print("The floor is one search for each origin and interval, plus one loading.\n")
+
+
+def _floor(path: Path, gap: float) -> float:
+    """Seconds for the least that a solver could do: one search per origin and interval, and one loading."""
+    traffic = evdash.solve(evdash.load(path), gap=gap)._traffic
+    with Workers() as workers:
+        problem, flow = Problem(traffic.network, workers), traffic.assignment
+        _ = problem.bounds, problem.trips
+        guess = problem.fitted(traffic.queues, flow, 1)
+        began = time.perf_counter()
+        load(problem.network.graph, problem.trips, flow, guess, 1, math.inf, workers)
+        midpoint_qopi(problem, flow, traffic.queues)
+        return time.perf_counter() - began
 
 
 def restart(settings: Settings) -> None:

@@ -6,12 +6,10 @@ The gap has four parts, each with its own cure: unknown walks (survey), unequal 
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.arrays import Ints
-from evdash.equilibrium.certificate import measured
+from evdash.equilibrium.estimate import Estimate, estimated
 from evdash.equilibrium.first_flow import spread_over
 from evdash.equilibrium.intervals import split_where_needed
 from evdash.equilibrium.loading import FIRST_FINENESS, Fineness
@@ -19,15 +17,17 @@ from evdash.equilibrium.queues import Queues, outgrown
 from evdash.equilibrium.result import Result, Status
 from evdash.equilibrium.run import Run
 from evdash.equilibrium.samples import across_intervals, within_each_interval
-from evdash.equilibrium.shift import Pace
-from evdash.equilibrium.survey import Excess, Samples, Survey, survey
+from evdash.equilibrium.shift import Pace, Temper
+from evdash.equilibrium.survey import Samples, Survey, survey
 from evdash.equilibrium.sweep import Marcher
 from evdash.equilibrium.traffic import Traffic
-from evdash.equilibrium.tree import Assignment, Tree, to_flow, walk_sums
+from evdash.equilibrium.tree import Assignment, to_flow
 from evdash.equilibrium.workers import Halted
 
 MAX_INTERVALS = 4096
 MAX_ROUNDS = 1000
+SPLIT = 0.75
+E1,E2,E3=.1,.05,.1
 
 _MAX_INTERVALS_TIMES_STEPS = 100_000_000
 _MOST_BINS = 32
@@ -40,12 +40,6 @@ _STALLED_AFTER = 90
 _SMALL_TREE = 1000
 _STEPS_PER_ROUND = 10_000
 """On small flows a round costs little more than its calls, so it sweeps about this much at once."""
-
-
-class _Estimate(NamedTuple):
-    gap: float
-    missed: float  # the part that is due to unknown walks
-    charging: float  # the gap among the trips that may charge
 
 
 @dataclass
@@ -79,8 +73,9 @@ class _March:
         self._vehicles = float(flow.volume.sum())
         self._worth_certifying = 0.9 * run.target_gap
         self._rounds_for_chargers = 0
+        self._boldness = np.ones((len(flow.volume), len(run.problem.trips.commodity)), np.float32)
         self._moved, self._residual, self._gap_at_split = 0.0, np.inf, np.inf
-        self._estimate = _Estimate(np.inf, np.inf, np.inf)
+        self._estimate = Estimate(np.inf, np.inf, np.inf, np.inf)
         self._residuals, self._estimates = _Descent(), _Descent()
         self._best: tuple[float, Assignment, Queues] | None = None
 
@@ -119,29 +114,18 @@ class _March:
         searched = max(4, len(flow.volume) // (2 if len(flow.tree.parent) < _SMALL_TREE else 6))
         samples = across_intervals(flow.times, origins, 4 * searched, searched, turn)
         found = self._look(samples)
-        estimate, sums = measured(found.by_trip, samples), found.by_trip
-        may_charge = self._may_charge(found.assignment.tree)
-        self._estimate = _Estimate(
-            estimate.gap,
-            missed=estimate.gap - sums.known.sum() / (sums.vehicles.sum() or 1.0),
-            charging=measured(Excess(*(row[may_charge] for row in sums)), samples).gap,
-        )
+        estimate = self._estimate = estimated(self._problem, found, samples)
         if turn:
             self._estimates.note(estimate.gap)
             if self._best is None or estimate.gap < self._best[0]:
                 self._best = estimate.gap, flow._replace(volume=flow.volume.copy()), self._queues.copy()
-            self._run.record(self._moved, self._moved / self._vehicles, *estimate, self._traffic)
+            self._run.record(self._moved, self._moved / self._vehicles, estimate.gap, estimate.qopi, self._traffic)
         return found
 
     def _look(self, samples: Samples) -> Survey:
-        problem, margin = self._problem, 0.1 * self._run.target_gap
+        problem, margin = self._problem, self._run.margin
         world = problem.world(self._queues)
         return survey(world, problem.trips, self._flow, self._demand, samples, problem.workers, margin=margin)
-
-    def _may_charge(self, tree: Tree) -> Ints:
-        graph = self._problem.network.graph
-        is_stop = (np.arange(len(graph.head)) >= graph.roads).astype(float)
-        return np.flatnonzero(np.bincount(tree.walk_trip, walk_sums(self._problem.trips, tree, is_stop)))
 
     def _looks_settled(self) -> bool:
         if self._estimate.gap > self._worth_certifying:
@@ -161,7 +145,7 @@ class _March:
 
     def _needs_more_intervals(self) -> bool:
         room = min(MAX_INTERVALS, _MAX_INTERVALS_TIMES_STEPS // len(self._flow.tree.parent))
-        mostly_between_ends = self._residual + self._estimate.missed < self._estimate.gap / 2
+        mostly_between_ends = self._residual + self._estimate.missed < self._estimate.gap * SPLIT
         # Right after a split, waits that lag behind the flow look the same as too wide intervals.
         absorbed = self._estimate.gap < 0.7 * self._gap_at_split or self._residuals.rounds > 2
         stuck = self._residuals.idle_rounds > _PATIENCE
@@ -171,6 +155,7 @@ class _March:
         samples = within_each_interval(self._flow.times, len(self._problem.trips.origin), 4, searched=0)
         self._gap_at_split = self._estimate.gap
         times = split_where_needed(self._flow.times, self._look(samples).by_interval.known)
+        self._boldness = self._boldness[np.searchsorted(self._flow.times, times[1:]) - 1]
         self._flow, self._residuals = spread_over(self._flow, times, self._problem.demand(times)), _Descent()
         self._reload()
 
@@ -178,8 +163,10 @@ class _March:
         # A shorter step alone only slows a cycle down. Inertia calms the walks that no queue holds back.
         caution = (_FIRST_STEP / self._step) ** 1.5
         pace = Pace(self._step, inertia=caution * min(_MOST_INERTIA, _INERTIA_PER_GAP * self._estimate.gap))
+        enough = self._vehicles * max(E1 * self._run.target_gap, E2 * min(self._estimate.gap, E3))
+        temper = Temper(self._boldness, np.zeros(self._flow.volume.shape, np.float32))
         count = min(12, max(3, _STEPS_PER_ROUND // (len(self._flow.tree.parent) * len(self._flow.volume))))
-        swept = self._marcher.sweep(self._flow, pace, count)
+        swept = self._marcher.sweep(self._flow, pace, temper, count, enough)
         self._queues = self._marcher.queues
         if outgrown(self._queues):
             self._reload()

@@ -118,10 +118,13 @@ def wait_for(queues: Queues, queue: int, time: float) -> float:
 def refresh(queues: Queues, queue: int, bound: int) -> None:
     """Bring one queue's waits up to date as far as `bound`."""
     work, waits, width, one = queues.work[queue], queues.wait[queue], queues.grid.width, np.uint64(1)
+    wait = waits[queues.fresh[queue]]
     for b in range(np.uint64(queues.fresh[queue]), np.uint64(bound)):
-        waits[b + one] = max(0.0, waits[b]) + (work[b] - width[b])
-        if waits[b] < width[b]:
+        short, wait = wait < width[b], max(0.0, wait) + (work[b] - width[b])
+        waits[b + one] = wait
+        if short:
             _mind_the_start(work, waits, width, int(np.int64(b)))
+            wait = waits[b + one]
     queues.fresh[queue] = bound
 
 

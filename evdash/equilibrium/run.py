@@ -46,6 +46,8 @@ class Run:
 
     def __init__(self, problem: Problem, terms: Terms, began: float) -> None:
         self.problem, self.network, self.target_gap = problem, problem.network, terms.gap
+        self.margin = 0.1 * terms.gap
+        """The share of a trip's cost that a new walk must save to be worth adding."""
         self.served = np.zeros(len(self.network.commodities.origin), bool)
         self.certifying_seconds = 0.0
         """How long the method expects its certificate to take. It is interrupted that much sooner."""
@@ -81,20 +83,15 @@ class Run:
         relative_change: float,
         gap: float,
         qopi: float,
-        flow: Callable[[], Flow | Traffic],
+        traffic: Callable[[], Traffic],
     ) -> None:
-        """Report an iteration. `flow` is only called if somebody wants to see it."""
+        """Report an iteration. `traffic` is only called if somebody wants to see it."""
         figures = float(change), float(relative_change), float(gap), float(qopi)
         self._history.append(Iteration(len(self._history) + 1, self.seconds, *figures, certified=False))
         if self._terms.on_progress is not None:
-
-            def snapshot() -> Result:
-                now = flow()
-                return self._result(
-                    "running", UNCERTIFIED, now if isinstance(now, Traffic) else Traffic(self.network, now)
-                )
-
-            self._terms.on_progress(Progress(tuple(self._history), snapshot))
+            self._terms.on_progress(
+                Progress(tuple(self._history), lambda: self._result("running", UNCERTIFIED, traffic()))
+            )
 
     def certify(self, flow: Flow) -> Certificate:
         """Certify a flow that comes without waits. It stays uncertified if the solve is stopped meanwhile."""
@@ -111,7 +108,7 @@ class Run:
         """Certify a flow, and keep it if it is the best so far. `solver` is how finely `guess` was loaded."""
         gap = max(self.target_gap, self._history[-1].gap if self._history else 1.0)
         queues = load_finely(self.problem, flow, guess or self.problem.no_queues(), gap, solver)
-        certificate, found = certify(self.problem, flow, queues, 0.1 * self.target_gap)
+        certificate, found = certify(self.problem, flow, queues, self.margin)
         if self._best is None or certificate.gap <= self._best.certificate.gap:
             self._best = _Kept(certificate, flow._replace(volume=flow.volume.copy()), queues)
         if self._history:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from evdash.equilibrium.arrays import Flags, Floats, gaps
+from evdash.equilibrium.arrays import Floats
+from evdash.equilibrium.kernel import kernel, routine
 from evdash.equilibrium.survey import Samples
 
 _GOLDEN = (5**0.5 - 1) / 2
@@ -10,33 +11,55 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 def within_each_interval(times: Floats, origins: int, count: int, searched: int) -> Samples:
     """`count` evenly spaced times in every interval, shifted anew for each origin and interval."""
-    intervals = len(times) - 1
-    shift = (0.5 + _GOLDEN * (np.arange(origins)[:, None] + (origins + 0.3) * np.arange(intervals))) % 1
-    share = (shift[:, :, None] + np.arange(count) / count) % 1
-    places = np.arange(intervals)[:, None] + share
-    return _at(times, places.reshape(origins, intervals * count), np.tile(_some(count, searched), intervals))
+    samples = _blank(origins, (len(times) - 1) * count, count // searched if searched else 0)
+    _fill_intervals(times, count, samples)
+    return samples
 
 
 def across_intervals(times: Floats, origins: int, count: int, searched: int, turn: int) -> Samples:
     """`count` times over the whole horizon, shifted anew for each origin and each `turn`."""
-    intervals, index = len(times) - 1, np.arange(count)
-    shift = (_GOLDEN * np.arange(origins)[:, None] + 2**0.5 * turn) % 1
-    interval = ((shift + index / count) % 1 * intervals).astype(int).clip(max=intervals - 1)
-    share = (0.5 + 3**0.5 * np.arange(origins)[:, None] + _GOLDEN * (index + 0.4 * turn)) % 1
-    return _at(times, interval + share, _some(count, searched))
+    samples = _blank(origins, count, count // searched)
+    _fill_horizon(times, turn, samples)
+    return samples
 
 
 def at_midpoints(times: Floats, origins: int) -> Samples:
     """Where the paper measures."""
-    intervals = len(times) - 1
-    return _at(times, np.tile(np.arange(intervals) + 0.5, (origins, 1)), np.ones(intervals, bool))
+    samples = _blank(origins, len(times) - 1, 1)
+    samples.interval[:], samples.departure[:] = np.arange(len(times) - 1), (times[:-1] + times[1:]) / 2
+    return samples
 
 
-def _some(count: int, chosen: int) -> Flags:
-    """Evenly spaced; `chosen` divides `count`."""
-    return np.arange(count) % (count // chosen) == 0 if chosen else np.zeros(count, bool)
+def _blank(origins: int, count: int, searched_every: int) -> Samples:
+    searched = np.zeros(count, bool)
+    if searched_every:
+        searched[::searched_every] = True
+    return Samples(np.empty((origins, count), np.int32), np.empty((origins, count)), searched)
 
 
-def _at(times: Floats, places: Floats, searched: Flags) -> Samples:
-    interval = places.astype(np.int32).clip(max=len(times) - 2)
-    return Samples(interval, times[interval] + (places - interval) * gaps(times)[interval], searched)
+@kernel
+def _fill_intervals(times: Floats, count: int, samples: Samples) -> None:
+    origins = len(samples.interval)
+    for origin in range(origins):
+        for interval in range(len(times) - 1):
+            shift = 0.5 + _GOLDEN * (origin + (origins + 0.3) * interval)
+            for i in range(count):
+                _place(times, samples, origin, interval * count + i, interval, shift + i / count)
+
+
+@kernel
+def _fill_horizon(times: Floats, turn: int, samples: Samples) -> None:
+    origins, count = samples.interval.shape
+    for origin in range(origins):
+        for i in range(count):
+            along = (_GOLDEN * origin + 2**0.5 * turn + i / count) % 1
+            interval = min(int(along * (len(times) - 1)), len(times) - 2)
+            _place(times, samples, origin, i, interval, 0.5 + 3**0.5 * origin + _GOLDEN * (i + 0.4 * turn))
+
+
+@routine
+def _place(times: Floats, samples: Samples, origin: int, sample: int, interval: int, turns: float) -> None:
+    """The fraction of `turns` says how far into the interval the sample lies."""
+    samples.interval[origin, sample] = interval
+    width = times[interval + 1] - times[interval]
+    samples.departure[origin, sample] = times[interval] + (turns - np.floor(turns)) * width

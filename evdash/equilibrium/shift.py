@@ -7,6 +7,7 @@ kink: more work first fills its idle time, and from then on adds to the wait.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evdash.equilibrium.arrays import Floats, Indices
 from evdash.equilibrium.kernel import kernel, routine
@@ -16,12 +17,22 @@ from evdash.equilibrium.survey import LEAST_COST
 from evdash.equilibrium.tree import Assignment, Tree, Unsigned, trace
 from evdash.equilibrium.trips import Trips
 
+_BOLDER, _SHYER = 1.3, 0.7
+_LEAST_BOLDNESS, _MOST_BOLDNESS = 0.1, 2.0
+
 
 class Pace(NamedTuple):
     """How boldly vehicles move."""
 
     step: float  # ω: the share of a cost difference that one move closes
     inertia: float  # the relative cost difference below which not all of a trip's vehicles move at once
+
+
+class Temper(NamedTuple):
+    """A trip grows bolder while its moves keep their direction, and shyer when one undoes the last."""
+
+    boldness: NDArray[np.float32]  # [interval, trip]
+    drift: NDArray[np.float32]  # [interval, walk]: what its last move gave it
 
 
 class Scales(NamedTuple):
@@ -53,6 +64,7 @@ def equalise(
     interval: int,
     origin: int,
     pace: Pace,
+    temper: Temper,
     scales: Scales,
 ) -> tuple[float, float]:
     """Returns the vehicles times their (c − c*)/c* beforehand, and the vehicles moved."""
@@ -61,7 +73,7 @@ def equalise(
     parent, arc = tree.parent[root:end], tree.arc[root:end]
     departure, width = flow.times[interval + 1], flow.times[interval + 1] - flow.times[interval]
     trace(graph, queues, parent, arc, departure, clock)
-    excess = moved = 0.0
+    drift, excess, moved = temper.drift[interval], 0.0, 0.0
     for trip in range(trips.start[origin], trips.start[origin + 1]):
         first, last = tree.first_walk[trip], tree.first_walk[trip + 1]
         if last - first < 2:
@@ -71,20 +83,28 @@ def equalise(
             cost, vehicles = clock[tree.leaf[walk]] - departure + tree.toll[walk], vehicles + volume[walk]
             if cost < least:
                 best, least = walk, cost
+        boldness, onward, gained, best_drift = temper.boldness[interval, trip], 0.0, 0.0, drift[best]
+        step = pace.step * np.sqrt(boldness)
         for walk in range(first, last):
             dearer = clock[tree.leaf[walk]] - departure + tree.toll[walk] - least
             if volume[walk] <= 0 or dearer <= 0:
+                drift[walk] = 0.0
                 continue
             excess += volume[walk] * dearer / max(least, LEAST_COST)
             listed = _list_queues(graph, queues, parent, arc, tree.leaf[best], tree.leaf[walk], width, scales)
-            drag = pace.inertia * least / vehicles
-            amount = _amount(scales, listed, dearer, pace.step, drag, volume[walk])
+            drag = pace.inertia * least / (vehicles * boldness)
+            amount = _amount(scales, listed, dearer, step, drag, volume[walk])
             for i in range(listed):
                 scales.added[scales.queue[i]] += amount * scales.service[i]
                 scales.slot[scales.queue[i]] = -1
             volume[walk] -= amount
             volume[best] += amount
-            moved += amount
+            gained, onward = gained + amount, onward + amount * (best_drift - drift[walk])
+            drift[walk] = -amount
+        drift[best], moved = gained, moved + gained
+        if onward:
+            boldness *= _BOLDER if onward > 0 else _SHYER
+            temper.boldness[interval, trip] = min(max(boldness, _LEAST_BOLDNESS), _MOST_BOLDNESS)
     if moved:
         for queue in range(len(scales.added)):
             scales.added[queue] = 0.0

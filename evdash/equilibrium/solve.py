@@ -21,7 +21,7 @@ from evdash.equilibrium.workers import Halted, Workers
 from evdash.errors import InputError
 from evdash.scenario.models import Scenario
 
-_compiling = threading.Lock()
+_compiling = {method: threading.Lock() for method in get_args(Method)}
 
 
 def solve(
@@ -55,7 +55,7 @@ def solve(
     known = _checked_method(method, start, paper)
     _check_numbers(scenario, {"gap": gap, "time_limit": time_limit, "cores": cores, **paper})
     check_size(scenario)
-    with _compiling:
+    with _compiling[known]:
         _compile(known)
     terms = Terms(known, float(gap), math.inf if time_limit is None else float(time_limit), on_progress, stop)
     return _solve(scenario, terms, start, cores, paper)
@@ -63,7 +63,7 @@ def solve(
 
 def warm_up() -> None:
     """Compile the kernels of `march` and of the panels, or load them from disk."""
-    with _compiling:
+    with _compiling["march"]:
         result = _compile("march")
     traffic = result._traffic
     traffic.arc_totals(traffic.flow.times[[0, -1]])

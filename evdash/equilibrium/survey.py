@@ -107,31 +107,21 @@ def survey(
     kept: Flags | None = None,
 ) -> Survey:
     """Add a walk where it saves more than the share `margin`; keep the walks in use and those in `kept`."""
-    used = assignment.volume.sum(axis=0) > 0
+    used = assignment.volume.any(axis=0)
     by_trip = Excess(*np.zeros((3, len(trips.commodity))))
     job = _Job(
         world, trips, assignment, demand, samples, used if kept is None else used | kept, margin, by_trip
     )
-    searching = _STEPS_PER_SEARCHED_ARC * len(world.graph.head) * int(samples.searched.sum())
-    effort = gaps(assignment.tree.start) * len(samples.searched) + searching
-    # More parts balance the threads better, and each part costs some Python.
-    parts = min(32, 2 * int((effort.sum() / _STEPS_FOR_TWO_THREADS) ** 0.5))
-    answers = workers.map(lambda share: _survey_share(job, share, workers.halt), shares(effort, parts))
-    renewal = _Renewal(*map(np.concatenate, zip(*(new for new, _ in answers), strict=True)))
-    order = np.argsort(renewal.trip, kind="stable")
-    first_walk = starts(np.bincount(renewal.trip, minlength=len(trips.commodity)))
-    tree = Tree(
-        starts(renewal.steps),
-        renewal.parent,
-        renewal.arc,
-        first_walk,
-        renewal.leaf[order],
-        renewal.toll[order],
-    )
-    volume = np.empty((len(assignment.volume), len(order)))
-    _carry_over(assignment.volume, renewal.source[order], volume)
-    by_interval = Excess(*np.sum([excess for _, excess in answers], axis=0))
-    return Survey(Assignment(assignment.times, tree, volume), by_trip, by_interval)
+    answers = workers.map(lambda share: _survey_share(job, share, workers.halt), _shares(job))
+    new, by_interval = answers[0]
+    if answers[1:]:
+        new = _Renewal(*map(np.concatenate, zip(*(new for new, _ in answers), strict=True)))
+        by_interval = Excess(*np.sum([excess for _, excess in answers], axis=0))
+    walks, first_walk = len(new.trip), np.zeros(len(trips.commodity) + 1, np.int64)
+    tree = Tree(starts(new.steps), new.parent, new.arc, first_walk, np.empty(walks, np.uint32), np.empty(walks))
+    renewed = Assignment(assignment.times, tree, np.empty((len(assignment.volume), walks)))
+    _sort_by_trip(new, assignment.volume, np.empty(walks, np.int32), renewed)
+    return Survey(renewed, by_trip, by_interval)
 
 
 def more_labels(labels: int) -> int:
@@ -145,10 +135,18 @@ def more_labels(labels: int) -> int:
     return min(10 * labels, MAX_LABELS)
 
 
+def _shares(job: _Job) -> list[tuple[int, int]]:
+    tree, origins, samples = job.assignment.tree, len(job.trips.origin), len(job.samples.searched)
+    searching = _STEPS_PER_SEARCHED_ARC * len(job.world.graph.head) * np.count_nonzero(job.samples.searched)
+    # More parts balance the threads better, and each part costs some Python.
+    pairs = int(((len(tree.parent) * samples + origins * searching) / _STEPS_FOR_TWO_THREADS) ** 0.5)
+    return shares(gaps(tree.start) * samples + searching, min(32, 2 * pairs)) if pairs else [(0, origins)]
+
+
 def _survey_share(job: _Job, share: tuple[int, int], halt: Flags) -> tuple[_Renewal, Excess]:
     """Run the kernel on some origins, with more room each time that it runs out."""
-    tree, (first, last) = job.assignment.tree, job.trips.start[list(share)]
-    searches = int(job.samples.searched.sum())
+    tree, first, last = job.assignment.tree, job.trips.start[share[0]], job.trips.start[share[1]]
+    searches = np.count_nonzero(job.samples.searched)
     walks = tree.first_walk[last] - tree.first_walk[first] + searches * (last - first)
     new_steps = (share[1] - share[0]) * 8 * len(job.world.graph.through) + 1000
     labels = FIRST_LABELS
@@ -317,7 +315,18 @@ def _add_excess(job: _Job, origin: int, sample: int, desk: _Desk, by_interval: E
 
 
 @kernel
-def _carry_over(old: Floats, source: Indices, new: Floats) -> None:
-    for interval in range(len(new)):
+def _sort_by_trip(new: _Renewal, old_volume: Floats, source: Indices, flow: Assignment) -> None:
+    """Write the new walks into the flow, each with the volume that it had."""
+    tree = flow.tree
+    for trip in new.trip:
+        tree.first_walk[trip] += 1
+    for trip in range(1, len(tree.first_walk)):
+        tree.first_walk[trip] += tree.first_walk[trip - 1]
+    # Filled from the back, each trip's end becomes its start.
+    for walk in range(len(new.trip) - 1, -1, -1):
+        tree.first_walk[new.trip[walk]] -= 1
+        place = tree.first_walk[new.trip[walk]]
+        tree.leaf[place], tree.toll[place], source[place] = new.leaf[walk], new.toll[walk], new.source[walk]
+    for interval in range(len(old_volume)):
         for walk in range(len(source)):
-            new[interval, walk] = old[interval, source[walk]] if source[walk] != NONE else 0.0
+            flow.volume[interval, walk] = old_volume[interval, source[walk]] if source[walk] != NONE else 0.0

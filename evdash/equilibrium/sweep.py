@@ -6,23 +6,14 @@ import numpy as np
 
 from evdash.equilibrium.arrays import Flags, Floats, Ints
 from evdash.equilibrium.kernel import kernel, routine
-from evdash.equilibrium.loading import (
-    PLACES,
-    QUEUE,
-    Tracks,
-    Visits,
-    add_work,
-    follow,
-    halves,
-    new_tracks,
-    new_visits,
-)
 from evdash.equilibrium.network import Graph
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.queues import Queues, empty_queues, settle
-from evdash.equilibrium.shift import Pace, Scales, equalise, new_scales
+from evdash.equilibrium.shift import Pace, Scales, Temper, equalise, new_scales
 from evdash.equilibrium.tree import Assignment
 from evdash.equilibrium.trips import Trips
+from evdash.equilibrium.visits import PLACES, QUEUE, Tracks, Visits, add_work, follow, new_tracks, new_visits
+from evdash.equilibrium.workers import shares
 
 _STEPS_FOR_TWO_LANES = 15_000
 
@@ -46,6 +37,8 @@ class _Job(NamedTuple):
     trips: Trips
     flow: Assignment
     pace: Pace
+    temper: Temper
+    enough: float
     halt: Flags
 
 
@@ -59,23 +52,27 @@ class Marcher:
     def __init__(self, problem: Problem, flow: Assignment, guess: Queues, slices: int) -> None:
         graph, trips, workers = problem.network.graph, problem.trips, problem.workers
         self._graph, self._trips, self._slices, self._workers = graph, trips, slices, workers
-        self._lanes = halves(flow, _STEPS_FOR_TWO_LANES)
+        self._lanes = _lanes(flow)
         self._spare = [new_visits(0, slices) for _ in self._lanes]
         self._ledgers = [self._blank_ledger(flow, lane) for lane in range(len(self._lanes))]
         self.queues = empty_queues(graph.queues, guess.grid)
 
         def enter(lane: int) -> Floats:
-            work, job = np.zeros_like(guess.work), _Job(graph, trips, flow, Pace(0.0, 0.0), workers.halt)
-            _enter(job, guess, self._lanes[lane], new_tracks(flow.tree, slices), self._ledgers[lane], work)
+            work = np.zeros_like(guess.work) if lane else self.queues.work
+            memory = new_tracks(flow.tree, slices), self._ledgers[lane]
+            _enter(graph, trips, flow, guess, self._lanes[lane], *memory, work, workers.halt)
             return work
 
-        for work in workers.map(enter, range(len(self._lanes))):
+        for work in workers.map(enter, range(len(self._lanes)))[1:]:
             self.queues.work[:] += work
         settle(self.queues)
 
-    def sweep(self, flow: Assignment, pace: Pace, count: int) -> Swept:
-        """Sweep `count` times, changing `flow.volume` and `queues`. Returns what the last sweep found."""
-        job, lanes = _Job(self._graph, self._trips, flow, pace, self._workers.halt), range(len(self._lanes))
+    def sweep(self, flow: Assignment, pace: Pace, temper: Temper, count: int, enough: float) -> Swept:
+        """Sweep `count` times, changing `flow.volume` and `queues`. Returns what the last sweep found.
+
+        A single lane stops early once it finds an excess below `enough`.
+        """
+        job, lanes = _Job(self._graph, self._trips, flow, pace, temper, enough, self._workers.halt), range(len(self._lanes))
         if len(lanes) == 1:
             return self._advance(job, [0], count)[0]
         latest: dict[int, Swept] = {}
@@ -94,8 +91,9 @@ class Marcher:
             old, new = self._ledgers[lane], self._blank_ledger(job.flow, lane)
             if count > 1 and len(old.visits) < len(new.rows) * len(tree.parent):
                 old = old._replace(visits=np.concatenate([old.visits, new.visits]))
-            swept = Swept(*_march(job, copies[i], self._lanes[lane], count, *memory, old, new))
-            spare, self._ledgers[lane] = (old, new) if count % 2 else (new, old)
+            done, excess, moved = _march(job, copies[i], self._lanes[lane], count, *memory, old, new)
+            swept = Swept(excess, moved)
+            spare, self._ledgers[lane] = (old, new) if done % 2 else (new, old)
             self._spare[lane] = spare.visits
             return swept
 
@@ -115,17 +113,24 @@ class Marcher:
         return Ledger(visits, np.zeros((last - first, len(self._trips.origin)), np.int64))
 
 
+def _lanes(flow: Assignment) -> list[tuple[int, int]]:
+    """The intervals as two ranges for two threads, or as one if the flow is small."""
+    if len(flow.tree.parent) * len(flow.volume) < _STEPS_FOR_TWO_LANES:
+        return [(0, len(flow.volume))]
+    return shares(np.count_nonzero(flow.volume, axis=1) + 1, 2)
+
+
 @kernel
 def _enter(
-    job: _Job, guess: Queues, intervals: tuple[int, int], tracks: Tracks, new: Ledger, work: Floats
+    graph: Graph, trips: Trips, flow: Assignment, guess: Queues, intervals: tuple[int, int], tracks: Tracks, new: Ledger, work: Floats, halt: Flags
 ) -> None:
     written = 0
     for interval in range(intervals[0], intervals[1]):
-        for origin in range(len(job.trips.origin)):
-            if job.halt[0]:
+        for origin in range(len(trips.origin)):
+            if halt[0]:
                 return
             count = follow(
-                job.graph, job.trips, job.flow, guess, interval, origin, tracks, new.visits[written:]
+                graph, trips, flow, guess, interval, origin, tracks, new.visits[written:]
             )
             for visit in range(written, written + count):
                 add_work(work, new.visits[visit], 1.0)
@@ -143,16 +148,16 @@ def _march(
     scales: Scales,
     old: Ledger,
     new: Ledger,
-) -> tuple[float, float]:
-    """The two ledgers swap roles after each sweep."""
+) -> tuple[int, float, float]:
+    """Returns the sweeps done, and what the last one found. The ledgers swap roles after each."""
     graph, trips, flow, excess, moved = job.graph, job.trips, job.flow, 0.0, 0.0
-    for _ in range(sweeps):
+    for done in range(1, sweeps + 1):
         read, written, excess, moved = 0, 0, 0.0, 0.0
         for interval in range(intervals[0], intervals[1]):
             for origin in range(len(trips.origin)):
                 if job.halt[0]:
-                    return excess, moved
-                found, shifted = equalise(graph, trips, flow, queues, interval, origin, job.pace, scales)
+                    return done, excess, moved
+                found, shifted = equalise(graph, trips, flow, queues, interval, origin, job.pace, job.temper, scales)
                 excess, moved = excess + found, moved + shifted
                 count = follow(graph, trips, flow, queues, interval, origin, tracks, new.visits[written:])
                 count_before = old.rows[interval - intervals[0], origin]
@@ -160,8 +165,10 @@ def _march(
                 _book(queues, new.visits[written : written + count], 1.0)
                 new.rows[interval - intervals[0], origin] = count
                 read, written = read + count_before, written + count
+        if excess < job.enough:
+            return done, excess, moved
         old, new = new, old
-    return excess, moved
+    return sweeps, excess, moved
 
 
 @routine

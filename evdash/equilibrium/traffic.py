@@ -9,7 +9,6 @@ from evdash.equilibrium.arrays import Floats, Indices, Ints
 from evdash.equilibrium.certificate import load_finely, midpoint_qopi
 from evdash.equilibrium.flow import Flow
 from evdash.equilibrium.kernel import kernel
-from evdash.equilibrium.loading import Tracks, Visits, follow, new_tracks, new_visits
 from evdash.equilibrium.network import Graph, Network
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.queues import Queues, sample_waits, spread, wait_for
@@ -17,6 +16,7 @@ from evdash.equilibrium.search import Search, World, cheapest_walks, fastest_pat
 from evdash.equilibrium.survey import FIRST_LABELS, more_labels
 from evdash.equilibrium.tree import Assignment, to_assignment
 from evdash.equilibrium.trips import Trips
+from evdash.equilibrium.visits import Tracks, Visits, follow, new_tracks, new_visits
 from evdash.equilibrium.workers import Workers
 
 _SAMPLES_PER_PACKET = 4

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
@@ -28,7 +29,7 @@ class Workers:
         usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         self.cores = min(cores or usable, usable)
         self.halt = np.zeros(1, np.bool_)
-        self._pool = ThreadPoolExecutor(self.cores, "evdash-kernel")
+        self._pool = ThreadPoolExecutor(max(1, self.cores - 1), "evdash-kernel")
         self._closed, self._deciding = threading.Event(), threading.Lock()
 
     def __enter__(self) -> Self:
@@ -56,12 +57,26 @@ class Workers:
 
     def map(self, work: Callable[[Task], Answer], tasks: Iterable[Task]) -> list[Answer]:
         """The answers in the order of the tasks. Raises Halted if they were cut short."""
-        tasks = list(tasks)
-        alone = self.cores == 1 or len(tasks) < 2
-        answers = list(map(work, tasks) if alone else self._pool.map(work, tasks))
+        waiting = deque(enumerate(tasks))
+        answers: dict[int, Answer] = {}
+
+        def take_tasks() -> None:
+            while waiting:
+                try:
+                    number, task = waiting.popleft()
+                except IndexError:  # another thread was quicker
+                    return
+                answers[number] = work(task)
+
+        # The caller works too: waking a thread takes as long as a small task.
+        helpers = [self._pool.submit(take_tasks) for _ in range(min(self.cores, len(waiting)) - 1)]
+        take_tasks()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
         if self.halt[0]:
             raise Halted
-        return answers
+        return [answers[number] for number in range(len(answers))]
 
 
 def shares(effort: Floats | Ints, parts: int) -> list[tuple[int, int]]:

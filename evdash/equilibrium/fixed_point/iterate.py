@@ -11,6 +11,7 @@ from evdash.equilibrium.fixed_point.loading import MAX_EVENTS, TooManyEvents
 from evdash.equilibrium.fixed_point.update import next_step_size, project
 from evdash.equilibrium.result import Result, Status
 from evdash.equilibrium.run import Run
+from evdash.equilibrium.traffic import Traffic
 from evdash.errors import InputError
 
 INTERVALS = 40
@@ -37,6 +38,9 @@ def iterate(
     volume = float(problem.volume.sum())
     if epsilon is None:
         epsilon = _EPSILON_SHARE * run.target_gap * volume
+
+    def traffic(rates: Floats) -> Traffic:
+        return Traffic(run.network, problem.flow(rates))
 
     status: Status = "iteration_limit"
     last = max_iterations or MAX_ITERATIONS
@@ -65,7 +69,7 @@ def iterate(
             )
         excess = at_midpoints + between_midpoints
         gap, qopi = float(excess.sum()) / volume, float((excess / problem.volume).sum())
-        run.record(change, change / volume, gap, qopi, partial(problem.flow, rates))
+        run.record(change, change / volume, gap, qopi, partial(traffic, rates))
 
         if gap < best_gap:
             best, best_gap = rates, gap

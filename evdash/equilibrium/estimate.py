@@ -1,0 +1,53 @@
+"""The figures that a survey's samples give."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evdash.equilibrium.arrays import Flags
+from evdash.equilibrium.kernel import kernel
+from evdash.equilibrium.problem import Problem
+from evdash.equilibrium.survey import Excess, Samples, Survey
+from evdash.equilibrium.tree import Tree
+from evdash.equilibrium.trips import Trips
+
+
+class Estimate(NamedTuple):
+    """`gap` is the mean of (c − c*)/c* over all vehicles; `qopi` adds that mean up over commodities (20)."""
+
+    gap: float
+    qopi: float
+    missed: float  # the part of the gap that is due to unknown walks
+    charging: float  # the gap among the trips that may charge
+
+
+def estimated(problem: Problem, found: Survey, samples: Samples) -> Estimate:
+    """What the searched samples missed stands for the others too."""
+    tree, searched = found.assignment.tree, np.count_nonzero(samples.searched) / len(samples.searched)
+    charged = np.empty(len(tree.parent), bool)
+    return Estimate(*_add_up(problem.trips, tree, problem.network.graph.roads, found.by_trip, searched, charged))
+
+
+@kernel
+def _add_up(
+    trips: Trips, tree: Tree, roads: int, sums: Excess, searched: float, charged: Flags
+) -> tuple[float, float, float, float]:
+    excess = qopi = missed = vehicles = chargers = chargers_excess = 0.0
+    for origin in range(len(trips.origin)):
+        root = tree.start[origin]
+        charged[0] = False
+        for step in range(1, tree.start[origin + 1] - root):
+            charged[step] = charged[tree.parent[root + step]] | (tree.arc[root + step] >= roads)
+        for trip in range(trips.start[origin], trips.start[origin + 1]):
+            if sums.vehicles[trip] <= 0:
+                continue
+            own = sums.known[trip] + sums.missed[trip] / searched
+            excess, qopi = excess + own, qopi + own / sums.vehicles[trip]
+            missed, vehicles = missed + sums.missed[trip] / searched, vehicles + sums.vehicles[trip]
+            for walk in range(tree.first_walk[trip], tree.first_walk[trip + 1]):
+                if charged[tree.leaf[walk]]:
+                    chargers, chargers_excess = chargers + sums.vehicles[trip], chargers_excess + own
+                    break
+    if vehicles == 0:
+        return 0.0, 0.0, 0.0, 0.0
+    return excess / vehicles, qopi, missed / vehicles, chargers_excess / chargers if chargers else 0.0
