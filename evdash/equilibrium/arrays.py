@@ -15,7 +15,7 @@ Number = TypeVar("Number", np.float64, np.int64)
 def starts(lengths: Ints) -> Ints:
     """Where each of consecutive runs begins, and where the last one ends."""
     bounds = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=bounds[1:])
+    np.add.accumulate(lengths, out=bounds[1:])
     return bounds
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evdash.equilibrium.arrays import Floats, Indices
+from evdash.equilibrium.arrays import Floats, Indices, Ints
 from evdash.equilibrium.heap import Heap, new_heap, pop, push
 from evdash.equilibrium.kernel import kernel, routine
 from evdash.equilibrium.network import Graph, Network
@@ -31,7 +31,7 @@ def lower_bounds(network: Network, workers: Workers) -> Bounds:
     graph, fleet, demand = network.graph, network.fleet, network.commodities
     minds_price = (fleet.price_weight > 0) | (fleet.budget < np.inf)
     constrained = (fleet.battery > 0) | (minds_price & graph.price[: graph.roads].any())
-    destinations = np.unique(demand.destination[constrained[demand.vehicle]])
+    destinations = np.bincount(demand.destination[constrained[demand.vehicle]]).nonzero()[0]
     column = np.zeros(len(graph.through), np.int32)
     column[destinations] = np.arange(len(destinations))
     ahead = np.empty((len(graph.through), len(destinations), 2), np.float32)
@@ -44,7 +44,7 @@ def lower_bounds(network: Network, workers: Workers) -> Bounds:
 
     workers.map(fill, shares(np.ones(len(destinations)), min(8, len(destinations) * graph.roads // 10_000)))
     gain = -fleet.energy[:, graph.roads :]
-    cost = graph.time[graph.roads :] + np.outer(fleet.price_weight, graph.price[graph.roads :])
+    cost = graph.time[graph.roads :] + fleet.price_weight[:, None] * graph.price[graph.roads :]
     cost[gain <= 0] = np.inf
     consumption = [vehicle.consumption if vehicle.battery else 0.0 for vehicle in network.scenario.vehicles]
     return Bounds(
@@ -60,7 +60,7 @@ def lower_bounds(network: Network, workers: Workers) -> Bounds:
 def _fill(
     graph: Graph,
     length: Floats,
-    destinations: Indices,
+    destinations: Ints,
     share: tuple[int, int],
     heap: Heap,
     least: Floats,

@@ -14,7 +14,8 @@ from evdash.equilibrium.survey import Samples, Survey, survey
 from evdash.equilibrium.tree import Assignment
 
 # Small flows get more slices, bins and samples: they have too few streams for errors to cancel out.
-SL,BI,TO,CO,SE=16,15,.1,16,4
+_MOST_SLICES, _MOST_SAMPLES, _MOST_SEARCHES = 16, 16, 4
+_BINS_PER_NARROWEST, _MOST_BINS = 15, 63
 _FEW_INTERVALS = 100
 _SLICED_STEPS = 1_600_000
 _BINNED_QUEUES = 800_000
@@ -41,11 +42,17 @@ def load_finely(
     graph, solver = problem.network.graph, solver or FIRST_FINENESS
     # Neither is a multiple of the solver's: on shared bounds, the errors that it has adapted to would hide.
     intervals = max(_FEW_INTERVALS, len(flow.volume))
-    slices = max(2 * solver.slices + 1, _affordable(_SLICED_STEPS, len(flow.tree.parent) * intervals, SL) - 1)
+    slices = max(
+        2 * solver.slices + 1, _affordable(_SLICED_STEPS, len(flow.tree.parent) * intervals, _MOST_SLICES) - 1
+    )
     widths = gaps(flow.times)[flow.volume.any(axis=1)]
-    wanted = min(63, int(BI * widths.mean() / widths.min()), _BINNED_QUEUES // (max(graph.queues, 1) * intervals))
+    wanted = min(
+        _MOST_BINS,
+        int(_BINS_PER_NARROWEST * widths.mean() / widths.min()),
+        _BINNED_QUEUES // (max(graph.queues, 1) * intervals),
+    )
     bins = max(3 * solver.bins - 1, wanted | 1)
-    tolerance = min(gap, 1e-2) * (0.3 if slices < 7 else TO)
+    tolerance = min(gap, 1e-2) * (0.3 if slices < 7 else 0.1)
     guess = problem.fitted(guess, flow, bins)
     return load(graph, problem.trips, flow, guess, slices, tolerance, problem.workers)
 
@@ -53,9 +60,9 @@ def load_finely(
 def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -> tuple[Certificate, Survey]:
     """Sample every origin in every interval. The survey also holds the walks that save more than `margin`."""
     origins, intervals = len(problem.trips.origin), len(flow.volume)
-    count = max(4, _affordable(_SAMPLED_STEPS, len(flow.tree.parent) * intervals, CO))
+    count = max(4, _affordable(_SAMPLED_STEPS, len(flow.tree.parent) * intervals, _MOST_SAMPLES))
     searched = _affordable(
-        _SEARCHED_ARCS, origins * intervals * len(problem.network.graph.head), min(count, SE)
+        _SEARCHED_ARCS, origins * intervals * len(problem.network.graph.head), min(count, _MOST_SEARCHES)
     )
     samples = within_each_interval(flow.times, origins, count, searched)
     found = _survey(problem, flow, queues, samples, margin)

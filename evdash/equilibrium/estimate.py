@@ -25,7 +25,9 @@ def estimated(problem: Problem, found: Survey, samples: Samples) -> Estimate:
     """What the searched samples missed stands for the others too."""
     tree, searched = found.assignment.tree, np.count_nonzero(samples.searched) / len(samples.searched)
     charged = np.empty(len(tree.parent), bool)
-    return Estimate(*_add_up(problem.trips, tree, problem.network.graph.roads, found.by_trip, searched, charged))
+    return Estimate(
+        *_add_up(problem.trips, tree, problem.network.graph.roads, found.by_trip, searched, charged)
+    )
 
 
 @kernel

@@ -1,8 +1,10 @@
 """Departure intervals: where they lie, and how many vehicles leave in each."""
 
+from statistics import median
+
 import numpy as np
 
-from evdash.equilibrium.arrays import Floats, Ints, ranges
+from evdash.equilibrium.arrays import Floats, Ints, gaps
 from evdash.equilibrium.kernel import kernel
 from evdash.equilibrium.network import Commodities, Network
 
@@ -28,7 +30,7 @@ def even_times(network: Network, count: int, *, like: Floats | None = None) -> F
     corners = _breakpoints(network.commodities)
     if like is not None and (like[0], like[-1]) == (corners[0], corners[-1]) and np.isin(corners, like).all():
         return like
-    widths = np.diff(corners)
+    widths = gaps(corners)
     active = _in_use(network.commodities, corners)
     pieces = np.rint(count * active * widths / (active @ widths or 1.0))
     return _subdivided(corners, np.maximum(pieces, 1).astype(np.int64))
@@ -36,32 +38,44 @@ def even_times(network: Network, count: int, *, like: Floats | None = None) -> F
 
 def split_where_needed(times: Floats, excess: Floats) -> Floats:
     """Halve the intervals that hold most of the excess cost."""
-    order, widths = np.argsort(-excess, kind="stable"), np.diff(times)
-    worst = order[: np.searchsorted(excess[order].cumsum(), _SPLIT_SHARE * excess.sum()) + 1]
+    order, widths = (-excess).argsort(kind="stable"), gaps(times)
+    held = excess[order].cumsum()
+    worst = order[: held.searchsorted(_SPLIT_SHARE * held[-1]) + 1]
     pieces = np.ones(len(widths), np.int64)
     pieces[worst] = 2
     # The loading's bins follow the mean width, so an interval far below it needs the others to follow.
-    pieces[widths > _WIDEST_TO_NARROWEST * np.median(widths[worst] / 2)] = 2
+    pieces[widths > _WIDEST_TO_NARROWEST * median(widths[worst].tolist()) / 2] = 2
     return _subdivided(times, pieces)
 
 
 def _subdivided(times: Floats, pieces: Ints) -> Floats:
     """Cut interval j into `pieces[j]` equal ones."""
-    whole = np.repeat(np.arange(len(pieces)), pieces)
-    share = ranges(np.zeros_like(pieces), pieces) / pieces[whole]
-    return np.append(times[whole] + share * np.diff(times)[whole], times[-1])
+    finer = np.empty(pieces.sum() + 1)
+    _cut(times, pieces, finer)
+    return finer
+
+
+@kernel
+def _cut(times: Floats, pieces: Ints, finer: Floats) -> None:
+    bound = 0
+    for j in range(len(pieces)):
+        for piece in range(pieces[j]):
+            finer[bound], bound = times[j] + piece / pieces[j] * (times[j + 1] - times[j]), bound + 1
+    finer[bound] = times[-1]
 
 
 def _breakpoints(commodities: Commodities) -> Floats:
     """The times at which some rate changes; of very many, enough to keep the demand's shape."""
-    changes = np.diff(commodities.rates, prepend=0.0) != 0
-    corners = np.unique(commodities.times[changes])
-    if len(corners) < 2:
+    jumps = commodities.rates.copy()
+    jumps[1:] -= commodities.rates[:-1]
+    changes = jumps != 0
+    jumps, at = np.abs(jumps[changes]), commodities.times[changes]
+    corners = np.sort(at)
+    if len(corners) < 2 or corners[0] == corners[-1]:
         return np.array([0.0, 1.0])
     # Times that differ by rounding alone would make intervals without a width.
-    apart = np.diff(corners, prepend=-np.inf) > 1e-12 * corners[-1]
-    corners = np.append(corners[apart][:-1], corners[-1]) if apart.sum() > 1 else corners[[0, -1]]
-    jumps, at = np.abs(np.diff(commodities.rates, prepend=0.0))[changes], commodities.times[changes]
+    apart = corners[1:][gaps(corners) > 1e-12 * corners[-1]]
+    corners = np.concatenate([corners[:1], apart[:-1], corners[-1:]])
     count = _ALWAYS_KEPT_BREAKPOINTS
     while count < len(corners):
         kept = corners[np.linspace(0, len(corners) - 1, count).astype(int)]

@@ -24,15 +24,16 @@ from evdash.equilibrium.queues import (
     regridded,
     wait_at,
 )
-from evdash.equilibrium.tree import Assignment, walk_sums
+from evdash.equilibrium.tree import Assignment
 from evdash.equilibrium.trips import Trips
 from evdash.equilibrium.workers import Workers, shares
 
 _MOST_PASSES = 500
 _STEPS_FOR_TWO_THREADS = 30_000
 _CONVOY = 16
-# Taken whole, a pass's error grows from queue to queue along a road before it dies out.
-_BLEND, _LEAST_BLEND = 0.7, 0.2
+# Taken whole, a pass's error grows along a row of queues before it dies out. Small flows seldom have one.
+_BLEND, _LEAST_BLEND = 0.5, 0.2
+_SLOW_FALL = 0.6
 _SHORTEST_SLICE = 1e-5
 """In bins. A draining queue lets a slice out all at once."""
 _ROUNDING = 1e-9
@@ -53,6 +54,7 @@ class _Convoy(NamedTuple):
 
     load: Floats  # [step, interval]: the vehicles that take it
     clocks: Floats  # [step, bound of a slice]
+    arrivals: Floats  # [interval, walk]: of a packet's middle in the last pass; all threads share it
 
 
 class _Inflows(NamedTuple):
@@ -75,34 +77,40 @@ def load(
 
     The grid is that of `guess`, and grows as needed.
     """
-    tree, grid, blend, change = flow.tree, guess.grid, _BLEND, np.inf
-    parts = shares(gaps(tree.start), 2 if len(tree.parent) * len(flow.volume) >= _STEPS_FOR_TWO_THREADS else 1)
-    driving = float(walk_sums(trips, tree, graph.time) @ flow.volume.sum(axis=0))
-    service = np.full(graph.queues + 1, np.inf)
-    np.minimum.at(service, graph.queue, graph.service)
+    tree, grid = flow.tree, guess.grid
+    large = len(tree.parent) * len(flow.volume) >= _STEPS_FOR_TWO_THREADS
+    origins = shares(gaps(tree.start), 2 if large else 1)
+    queues = shares(1 + 3 * guess.busy, 2 if large else 1)
     steps, bins = tree.widest, len(grid.width)
-    convoys = [_Convoy(np.empty((steps, _CONVOY)), np.empty((steps, _CONVOY * slices + 1))) for _ in parts]
+    arrivals = np.zeros(flow.volume.shape)
+    convoys = [
+        _Convoy(np.empty((steps, _CONVOY)), np.empty((steps, _CONVOY * slices + 1)), arrivals)
+        for _ in origins
+    ]
     inflows = _Inflows(
-        np.zeros((len(parts), graph.queues, bins + 2)), np.empty((len(parts), graph.queues, 2), np.int64)
+        np.zeros((len(origins), graph.queues, bins + 2)), np.empty((len(origins), graph.queues, 2), np.int64)
     )
     inflows.span[:] = bins, 0
-    caused = empty_queues(graph.queues, grid)
+    caused, blend, change = empty_queues(graph.queues, grid), _BLEND if large else 1.0, np.inf
 
-    def send(part: int) -> None:
+    def send(part: int) -> tuple[float, float]:
         mine = _Inflows(inflows.change[part], inflows.span[part])
-        _send(graph, trips, flow, guess, parts[part], convoys[part], mine, workers.halt)
+        return _send(graph, trips, flow, guess, origins[part], convoys[part], mine, workers.halt)
 
-    for _ in range(_MOST_PASSES):
-        workers.map(send, range(len(parts)))
-        if not _queue_up(inflows, caused):
+    def queue_up(share: tuple[int, int]) -> bool:
+        return _queue_up(inflows, share, caused, guess, blend)
+
+    for done in range(_MOST_PASSES):
+        moved, travelling = map(sum, zip(*workers.map(send, range(len(origins))), strict=True))
+        before, change = change, moved / (blend * travelling or 1.0) if done else np.inf
+        if change > _SLOW_FALL * before:
+            blend = min(blend, _BLEND) if change < before else max(_LEAST_BLEND, min(_BLEND, 0.9 * blend))
+        if not all(workers.map(queue_up, queues)):
             end = grid.start + 1.5 * (clearing_time(caused) - grid.start)
             longer = regridded(caused, new_grid(grid.start, grid.width[0], int(grid.stretch), end))
             return load(graph, trips, flow, longer, slices, tolerance, workers)
-        moved, waiting = _blend(guess, caused, inflows.span[0], blend, service)
-        before, change = change, moved / (driving + waiting or 1.0)
         if change <= tolerance:
             break
-        blend = max(_LEAST_BLEND, 0.9 * blend) if change > before else blend
     return caused
 
 
@@ -116,13 +124,14 @@ def _send(
     convoy: _Convoy,
     inflows: _Inflows,
     halt: Flags,
-) -> None:
-    tree, slices = flow.tree, convoy.clocks.shape[1] // _CONVOY
+) -> tuple[float, float]:
+    """Returns how far arrivals have moved since the last pass, and the travel times, over all vehicles."""
+    tree, slices, moved, travelling = flow.tree, convoy.clocks.shape[1] // _CONVOY, 0.0, 0.0
     for origin in range(origins[0], origins[1]):
         root, end = tree.start[origin], tree.start[origin + 1]
         for first in range(0, len(flow.volume), _CONVOY):
             if halt[0]:
-                return
+                return moved, travelling
             count = min(_CONVOY, len(flow.volume) - first)
             _line_up(trips, flow, origin, first, count, convoy)
             for step in range(1, end - root):
@@ -135,6 +144,17 @@ def _send(
                     joins = convoy.clocks[tree.parent[root + step], early * slices : late * slices + 1]
                     ends = convoy.clocks[step, early * slices : late * slices + 1]
                     _pass(graph, queues, tree.arc[root + step], vehicles[early:late], joins, ends, inflows)
+            for j in range(count):
+                volume, arrivals = flow.volume[first + j], convoy.arrivals[first + j]
+                clock = convoy.clocks[:, j * slices + (slices + 1) // 2]
+                for walk in range(
+                    tree.first_walk[trips.start[origin]], tree.first_walk[trips.start[origin + 1]]
+                ):
+                    if volume[walk] > 0:
+                        arrival = clock[tree.leaf[walk]]
+                        moved, arrivals[walk] = moved + volume[walk] * abs(arrival - arrivals[walk]), arrival
+                        travelling += volume[walk] * (arrival - clock[0])
+    return moved, travelling
 
 
 @routine
@@ -198,50 +218,42 @@ def _note(change: Floats, place: float, rise: float) -> None:
 
 
 @kernel
-def _queue_up(inflows: _Inflows, queues: Queues) -> bool:
-    """Turn the inflows into work and waits, and clear them. Returns whether the grid is long enough."""
-    bins, fits = len(queues.grid.width), True
-    for queue in range(len(queues.busy)):
-        change, span = inflows.change[0, queue], inflows.span[0, queue]
-        for other in range(1, len(inflows.change)):
-            more, (first, end) = inflows.change[other, queue], inflows.span[other, queue]
-            span[0], span[1] = min(span[0], first), max(span[1], end)
-            for b in range(np.uint64(first), np.uint64(end)):
-                change[b], more[b] = change[b] + more[b], 0.0
-        work, waits, level, overloaded = queues.work[queue], queues.wait[queue], 0.0, False
-        for b in range(np.uint64(span[0]), np.uint64(min(span[1], bins))):
-            level, change[b], width = level + change[b], 0.0, queues.grid.width[b]
-            # An inflow of exactly the capacity must not leave a trace of a queue.
-            beyond = level > width * (1 + _ROUNDING)
-            work[b], overloaded = level if beyond else min(max(level, 0.0), width), overloaded | beyond
-        if overloaded or queues.busy[queue]:
-            for b in range(bins + 1):
-                waits[b] = 0.0
-        queues.busy[queue] = overloaded
+def _queue_up(inflows: _Inflows, share: tuple[int, int], caused: Queues, guess: Queues, blend: float) -> bool:
+    """Find the waits that the inflows cause, and move the guess towards them. False if the grid is short."""
+    bins, fits = len(caused.grid.width), True
+    for queue in range(share[0], share[1]):
+        first, end, overloaded = _collect_work(inflows, queue, caused)
+        waits, guessed = caused.wait[queue], guess.wait[queue]
+        if caused.busy[queue]:
+            for bound in range(len(waits)):
+                waits[bound] = 0.0
+        caused.busy[queue], guess.busy[queue] = overloaded, guess.busy[queue] | overloaded
         if overloaded:
-            queues.fresh[queue] = max(0, span[0] - 1)
-            refresh(queues, queue, min(span[1], bins))
-            while queues.fresh[queue] < bins and waits[queues.fresh[queue]] > 0:
-                refresh(queues, queue, min(queues.fresh[queue] + 32, bins))
-            queues.fresh[queue] = bins
-        fits &= span[1] <= bins and waits[bins - 1] <= 0
+            caused.fresh[queue] = max(0, first - 1)
+            refresh(caused, queue, min(end, bins))
+            while caused.fresh[queue] < bins and waits[caused.fresh[queue]] > 0:
+                refresh(caused, queue, min(caused.fresh[queue] + 32, bins))
+            caused.fresh[queue] = bins
+        if guess.busy[queue]:
+            for bound in range(len(waits)):
+                guessed[bound] += blend * (waits[bound] - guessed[bound])
+        fits &= end <= bins and not (overloaded and waits[bins - 1] > 0)
     return fits
 
 
-@kernel
-def _blend(old: Queues, new: Queues, span: Ints, share: float, service: Floats) -> tuple[float, float]:
-    """Move the old waits towards the new. Returns their distance and the new ones, over all vehicles."""
-    moved = waiting = 0.0
-    for queue in range(len(old.busy)):
-        old.busy[queue] |= new.busy[queue]
-        if not old.busy[queue]:
-            continue
-        before, after, work = old.wait[queue], new.wait[queue], new.work[queue]
-        per_work, one = 1 / service[queue], np.uint64(1)
-        for b in range(np.uint64(span[queue, 0]), np.uint64(span[queue, 1])):
-            vehicles, wait = work[b] * per_work, max(0.0, after[b + one])
-            moved += vehicles * abs(wait - max(0.0, before[b + one]))
-            waiting += vehicles * wait
-        for bound in range(len(before)):
-            before[bound] += share * (after[bound] - before[bound])
-    return moved, waiting
+@routine
+def _collect_work(inflows: _Inflows, queue: int, queues: Queues) -> tuple[int, int, bool]:
+    """Add up and clear a queue's changes of inflow. Returns their span, and whether it is ever overloaded."""
+    change, (first, end) = inflows.change[0, queue], inflows.span[0, queue]
+    for other in range(1, len(inflows.change)):
+        more, span = inflows.change[other, queue], inflows.span[other, queue]
+        first, end = min(first, span[0]), max(end, span[1])
+        for b in range(np.uint64(span[0]), np.uint64(span[1])):
+            change[b], more[b] = change[b] + more[b], 0.0
+    work, width, level, overloaded = queues.work[queue], queues.grid.width, 0.0, False
+    for b in range(np.uint64(first), np.uint64(min(end, len(work)))):
+        level, change[b] = level + change[b], 0.0
+        work[b] = level
+        # An inflow of exactly the capacity must not leave a trace of a queue.
+        overloaded |= level > width[b] * (1 + _ROUNDING)
+    return first, end, overloaded

@@ -26,8 +26,6 @@ from evdash.equilibrium.workers import Halted
 
 MAX_INTERVALS = 4096
 MAX_ROUNDS = 1000
-SPLIT = 0.75
-E1,E2,E3=.1,.05,.1
 
 _MAX_INTERVALS_TIMES_STEPS = 100_000_000
 _MOST_BINS = 32
@@ -37,6 +35,9 @@ _CHARGING_GAP_FACTOR = 5
 _PATIENCE = 12
 """Rounds without progress after which the intervals are split anyway."""
 _STALLED_AFTER = 90
+_SPLIT_BELOW = 0.75
+"""Intervals are split once unknown walks and unequal costs at their ends explain less of the gap."""
+_LEAST_SWEEPS, _MOST_SWEEPS = 3, 12
 _SMALL_TREE = 1000
 _STEPS_PER_ROUND = 10_000
 """On small flows a round costs little more than its calls, so it sweeps about this much at once."""
@@ -111,7 +112,7 @@ class _March:
     def _survey(self, turn: int) -> Survey:
         """Estimate the gap on the solver's own waits. From the first sweep on, report it."""
         flow, origins = self._flow, len(self._problem.trips.origin)
-        searched = max(4, len(flow.volume) // (2 if len(flow.tree.parent) < _SMALL_TREE else 6))
+        searched = max(2, len(flow.volume) // (2 if len(flow.tree.parent) < _SMALL_TREE else 6))
         samples = across_intervals(flow.times, origins, 4 * searched, searched, turn)
         found = self._look(samples)
         estimate = self._estimate = estimated(self._problem, found, samples)
@@ -119,11 +120,13 @@ class _March:
             self._estimates.note(estimate.gap)
             if self._best is None or estimate.gap < self._best[0]:
                 self._best = estimate.gap, flow._replace(volume=flow.volume.copy()), self._queues.copy()
-            self._run.record(self._moved, self._moved / self._vehicles, estimate.gap, estimate.qopi, self._traffic)
+            self._run.record(
+                self._moved, self._moved / self._vehicles, estimate.gap, estimate.qopi, self._traffic
+            )
         return found
 
     def _look(self, samples: Samples) -> Survey:
-        problem, margin = self._problem, self._run.margin
+        problem, margin = self._problem, max(self._run.margin, 0.5 * min(self._estimate.gap, 0.02))
         world = problem.world(self._queues)
         return survey(world, problem.trips, self._flow, self._demand, samples, problem.workers, margin=margin)
 
@@ -145,7 +148,7 @@ class _March:
 
     def _needs_more_intervals(self) -> bool:
         room = min(MAX_INTERVALS, _MAX_INTERVALS_TIMES_STEPS // len(self._flow.tree.parent))
-        mostly_between_ends = self._residual + self._estimate.missed < self._estimate.gap * SPLIT
+        mostly_between_ends = self._residual + self._estimate.missed < self._estimate.gap * _SPLIT_BELOW
         # Right after a split, waits that lag behind the flow look the same as too wide intervals.
         absorbed = self._estimate.gap < 0.7 * self._gap_at_split or self._residuals.rounds > 2
         stuck = self._residuals.idle_rounds > _PATIENCE
@@ -163,9 +166,12 @@ class _March:
         # A shorter step alone only slows a cycle down. Inertia calms the walks that no queue holds back.
         caution = (_FIRST_STEP / self._step) ** 1.5
         pace = Pace(self._step, inertia=caution * min(_MOST_INERTIA, _INERTIA_PER_GAP * self._estimate.gap))
-        enough = self._vehicles * max(E1 * self._run.target_gap, E2 * min(self._estimate.gap, E3))
+        enough = self._vehicles * max(0.1 * self._run.target_gap, 0.05 * min(self._estimate.gap, 0.1))
         temper = Temper(self._boldness, np.zeros(self._flow.volume.shape, np.float32))
-        count = min(12, max(3, _STEPS_PER_ROUND // (len(self._flow.tree.parent) * len(self._flow.volume))))
+        count = min(
+            _MOST_SWEEPS,
+            max(_LEAST_SWEEPS, _STEPS_PER_ROUND // (len(self._flow.tree.parent) * len(self._flow.volume))),
+        )
         swept = self._marcher.sweep(self._flow, pace, temper, count, enough)
         self._queues = self._marcher.queues
         if outgrown(self._queues):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.arrays import Flags, Floats, Indices, Ints, starts
+from evdash.equilibrium.arrays import Flags, Floats, Indices, Ints, gaps, starts
 from evdash.scenario.models import Edge, Mode, Option, Scenario, Station, Vehicle
 
 CHARGE_TOLERANCE = 1e-9
@@ -139,9 +139,9 @@ def _graph(
         service=np.array(service, float),
         through=np.array([n.through for n in scenario.nodes], bool),
         out_start=starts(np.bincount(tail, minlength=len(node))),
-        out_arcs=np.argsort(tail, kind="stable").astype(np.int32),
+        out_arcs=tail.argsort(kind="stable").astype(np.int32),
         in_start=starts(np.bincount(head, minlength=len(node))),
-        in_arcs=np.argsort(head, kind="stable").astype(np.int32),
+        in_arcs=head.argsort(kind="stable").astype(np.int32),
         roads=len(edges),
         queues=len(queues),
     )
@@ -176,7 +176,7 @@ def _commodities(scenario: Scenario, node: dict[str, int]) -> Commodities:
     start = starts(np.array([len(d.times) for d in demand], np.int64))
     times = np.fromiter(chain.from_iterable(d.times for d in demand), float)
     rates = np.fromiter(chain.from_iterable((*d.rates, 0.0) for d in demand), float)
-    volumes = rates * np.diff(times, append=0.0)
+    volumes = rates * np.concatenate([gaps(times), [0.0]])[: len(times)]
     return Commodities(
         origin=np.array([node[d.origin] for d in demand], np.int32),
         destination=np.array([node[d.destination] for d in demand], np.int32),

@@ -8,6 +8,7 @@ The grid comes in stretches of equally many bins, each stretch twice as coarse a
 that queues for days adds few bins.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,7 @@ class Queues(NamedTuple):
     """The waits of all queues, and the work that causes them."""
 
     grid: Grid
-    work: Floats  # [queue, bin]: the service time of the vehicles that join
+    work: Floats  # [queue, bin]: the service time of the vehicles that join. No bins where it is unknown
     wait: Floats  # [queue, bound of a bin]
     busy: Flags  # False where the wait is 0 throughout
     fresh: Indices  # the last bound up to which `wait` follows from `work`
@@ -42,16 +43,15 @@ class Queues(NamedTuple):
 
 def new_grid(start: float, step: float, stretch: int, end: float) -> Grid:
     """Bins from `start` to at least `end`, the first `stretch` of them `step` wide."""
-    stretches = max(1, int(np.ceil(np.log2((end - start) / (step * stretch) + 1))))
-    width = np.repeat(step * 2.0 ** np.arange(stretches), stretch)
-    width = width[: np.searchsorted(width.cumsum(), end - start) + 2]
+    runs, left = [], end - start
+    while left > stretch * step * 2 ** len(runs):
+        left -= stretch * step * 2 ** len(runs)
+        runs.append(stretch)
+    last = math.ceil(left / (step * 2 ** len(runs))) + 1
+    runs += [last] if last <= stretch else [stretch, 1]
+    width = np.array([step * 2.0**doubled for doubled in range(len(runs))]).repeat(runs)
     # A whole bin short of the end, so that a place rounded to single precision is still inside.
     return Grid(float(start), 1 / float(step), float(stretch), len(width) - 1.0, width)
-
-
-def bounds_of(grid: Grid) -> Floats:
-    """The times between which the bins lie."""
-    return np.append(grid.start, grid.start + grid.width.cumsum())
 
 
 def empty_queues(count: int, grid: Grid) -> Queues:
@@ -68,20 +68,11 @@ def empty_queues(count: int, grid: Grid) -> Queues:
 
 def regridded(queues: Queues, grid: Grid) -> Queues:
     """The same waits on another grid, without the work behind them."""
-    moved = empty_queues(len(queues.busy), grid)
-    moved.busy[:] = queues.busy
-    sample_waits(queues, np.arange(len(queues.busy), dtype=np.int32), bounds_of(grid), moved.wait)
+    count, bins = len(queues.busy), len(grid.width)
+    fresh = np.full(count, bins, np.int32)
+    moved = Queues(grid, np.empty((count, 0)), np.zeros((count, bins + 1)), queues.busy.copy(), fresh)
+    _regrid(queues, np.empty(bins + 1), moved)
     return moved
-
-
-def clearing_time(queues: Queues) -> float:
-    """When the last vehicle has joined a queue and the last queue has cleared, even past the grid."""
-    return float(bounds_of(queues.grid)[_last_used_bound(queues)] + queues.wait[:, -1].max(initial=0.0))
-
-
-def outgrown(queues: Queues) -> bool:
-    """Whether traffic reaches the end of the grid, so that some of it may have been cut off."""
-    return _last_used_bound(queues) >= queues.grid.last_place
 
 
 @routine
@@ -190,12 +181,44 @@ def sample_waits(queues: Queues, chosen: Indices, times: Floats, waits: Floats) 
 
 
 @kernel
-def _last_used_bound(queues: Queues) -> int:
-    last = 0
+def clearing_time(queues: Queues) -> float:
+    """When the last vehicle has joined a queue and the last queue has cleared, even past the grid."""
+    width, last, beyond = queues.grid.width, 0, 0.0
     for queue in range(len(queues.busy)):
-        for b in range(len(queues.grid.width) - 1, last - 1, -1):
-            # Work that was added and taken back leaves rounding errors.
-            if queues.wait[queue, b] > 0 or queues.work[queue, b] > 1e-9 * queues.grid.width[b]:
+        beyond = max(beyond, queues.wait[queue, len(width)])
+        for b in range(len(width) - 1, last - 1, -1):
+            if _in_use(queues, queue, b):
                 last = b + 1
                 break
-    return last
+    time = queues.grid.start + beyond
+    for b in range(last):
+        time += width[b]
+    return time
+
+
+@kernel
+def outgrown(queues: Queues) -> bool:
+    """Whether traffic reaches the end of the grid, so that some of it may have been cut off."""
+    bins, reached = len(queues.grid.width), False
+    for queue in range(len(queues.busy)):
+        reached |= _in_use(queues, queue, bins - 2) or _in_use(queues, queue, bins - 1)
+    return reached
+
+
+@routine
+def _in_use(queues: Queues, queue: int, b: int) -> bool:
+    # Work that was added and taken back leaves rounding errors.
+    joined = queues.work.shape[1] > 0 and queues.work[queue, b] > 1e-7 * queues.grid.width[b]
+    return bool(joined or (queues.busy[queue] and queues.wait[queue, b] > 0))
+
+
+@kernel
+def _regrid(old: Queues, places: Floats, new: Queues) -> None:
+    time = new.grid.start
+    for bound in range(len(places)):
+        places[bound] = place_of(old.grid, time)
+        time += new.grid.width[min(bound, len(places) - 2)]
+    for queue in range(len(old.busy)):
+        if old.busy[queue]:
+            for bound in range(len(places)):
+                new.wait[queue, bound] = wait_at(old, queue, places[bound])

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evdash.equilibrium.arrays import gaps
 from evdash.equilibrium.certificate import UNCERTIFIED, Certificate, certify, load_finely
 from evdash.equilibrium.flow import Flow
 from evdash.equilibrium.loading import Fineness
@@ -68,7 +69,7 @@ class Run:
 
     def begin(self, first: Assignment, stranded: tuple[Stranded, ...]) -> None:
         """Note who can travel. Now there is a flow to return, so a stop halts the kernels at once."""
-        self.served[self.problem.trips.commodity] = np.diff(first.tree.first_walk) > 0
+        self.served[self.problem.trips.commodity] = gaps(first.tree.first_walk) > 0
         self._stranded, self._lenient = stranded, False
 
     def interrupted(self) -> bool:

@@ -67,6 +67,8 @@ def explain(
     network: Network, trips: Trips, unserved: Flags, lack: Floats, workers: Workers
 ) -> tuple[Stranded, ...]:
     """Name the first thing that would have to give: the budget, the plugs, the range or the roads."""
+    if not unserved.any():
+        return ()
     out_of_range = unserved & (lack > 0) & (lack < np.inf)
     picky = np.array([vehicle.modes is not None for vehicle in network.scenario.vehicles], bool)
     wrong_plug = out_of_range & picky[trips.vehicle]

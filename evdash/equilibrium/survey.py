@@ -118,7 +118,9 @@ def survey(
         new = _Renewal(*map(np.concatenate, zip(*(new for new, _ in answers), strict=True)))
         by_interval = Excess(*np.sum([excess for _, excess in answers], axis=0))
     walks, first_walk = len(new.trip), np.zeros(len(trips.commodity) + 1, np.int64)
-    tree = Tree(starts(new.steps), new.parent, new.arc, first_walk, np.empty(walks, np.uint32), np.empty(walks))
+    tree = Tree(
+        starts(new.steps), new.parent, new.arc, first_walk, np.empty(walks, np.uint32), np.empty(walks)
+    )
     renewed = Assignment(assignment.times, tree, np.empty((len(assignment.volume), walks)))
     _sort_by_trip(new, assignment.volume, np.empty(walks, np.int32), renewed)
     return Survey(renewed, by_trip, by_interval)

@@ -58,7 +58,7 @@ class Marcher:
         self.queues = empty_queues(graph.queues, guess.grid)
 
         def enter(lane: int) -> Floats:
-            work = np.zeros_like(guess.work) if lane else self.queues.work
+            work = np.zeros_like(self.queues.work) if lane else self.queues.work
             memory = new_tracks(flow.tree, slices), self._ledgers[lane]
             _enter(graph, trips, flow, guess, self._lanes[lane], *memory, work, workers.halt)
             return work
@@ -72,7 +72,10 @@ class Marcher:
 
         A single lane stops early once it finds an excess below `enough`.
         """
-        job, lanes = _Job(self._graph, self._trips, flow, pace, temper, enough, self._workers.halt), range(len(self._lanes))
+        job, lanes = (
+            _Job(self._graph, self._trips, flow, pace, temper, enough, self._workers.halt),
+            range(len(self._lanes)),
+        )
         if len(lanes) == 1:
             return self._advance(job, [0], count)[0]
         latest: dict[int, Swept] = {}
@@ -122,16 +125,22 @@ def _lanes(flow: Assignment) -> list[tuple[int, int]]:
 
 @kernel
 def _enter(
-    graph: Graph, trips: Trips, flow: Assignment, guess: Queues, intervals: tuple[int, int], tracks: Tracks, new: Ledger, work: Floats, halt: Flags
+    graph: Graph,
+    trips: Trips,
+    flow: Assignment,
+    guess: Queues,
+    intervals: tuple[int, int],
+    tracks: Tracks,
+    new: Ledger,
+    work: Floats,
+    halt: Flags,
 ) -> None:
     written = 0
     for interval in range(intervals[0], intervals[1]):
         for origin in range(len(trips.origin)):
             if halt[0]:
                 return
-            count = follow(
-                graph, trips, flow, guess, interval, origin, tracks, new.visits[written:]
-            )
+            count = follow(graph, trips, flow, guess, interval, origin, tracks, new.visits[written:])
             for visit in range(written, written + count):
                 add_work(work, new.visits[visit], 1.0)
             new.rows[interval - intervals[0], origin] = count
@@ -157,7 +166,9 @@ def _march(
             for origin in range(len(trips.origin)):
                 if job.halt[0]:
                     return done, excess, moved
-                found, shifted = equalise(graph, trips, flow, queues, interval, origin, job.pace, job.temper, scales)
+                found, shifted = equalise(
+                    graph, trips, flow, queues, interval, origin, job.pace, job.temper, scales
+                )
                 excess, moved = excess + found, moved + shifted
                 count = follow(graph, trips, flow, queues, interval, origin, tracks, new.visits[written:])
                 count_before = old.rows[interval - intervals[0], origin]

@@ -28,5 +28,7 @@ class Trips(NamedTuple):
 def sort_trips(commodities: Commodities) -> Trips:
     """Group the commodities by origin, since one search serves all that start together."""
     order = np.lexsort((commodities.vehicle, commodities.origin)).astype(np.int32)
-    origins, counts = np.unique(commodities.origin, return_counts=True)
-    return Trips(order, commodities.destination[order], commodities.vehicle[order], origins, starts(counts))
+    counts = np.bincount(commodities.origin)
+    origins = counts.nonzero()[0].astype(np.int32)
+    destination, vehicle = commodities.destination[order], commodities.vehicle[order]
+    return Trips(order, destination, vehicle, origins, starts(counts[origins]))
