@@ -1,5 +1,7 @@
 """The flow that a solve begins with, and a flow on other intervals."""
 
+import math
+
 import numpy as np
 
 from evdash.equilibrium.arrays import Floats, gaps
@@ -13,21 +15,20 @@ from evdash.equilibrium.stranded import Stranded, explain, lacking_charge
 from evdash.equilibrium.survey import survey
 from evdash.equilibrium.tree import Assignment
 
-_FIRST_INTERVALS = 4
-# With few commodities, more intervals cost little, and the gap no longer hangs on a moment in one of them.
-_FEW_COMMODITIES, _FIRST_INTERVALS_OF_FEW = 100, 16
+_LEAST_FIRST_INTERVALS, _MOST_FIRST_INTERVALS = 4, 24
+_INTERVALS_AT_GAP_1 = 1.5
 _MOST_RESTART_INTERVALS = 128
 
 
 def first_times(network: Network, start: Result | None, target_gap: float) -> Floats:
     """Few intervals from scratch. On a restart the earlier ones, unless they are far more than needed."""
-    least = (
-        _FIRST_INTERVALS_OF_FEW if len(network.commodities.origin) <= _FEW_COMMODITIES else _FIRST_INTERVALS
-    )
+    # The gap falls with the square of the intervals' number. Many commodities even each other out.
+    needed = _INTERVALS_AT_GAP_1 / math.sqrt(target_gap * max(1, len(network.commodities.origin)))
+    least = min(max(round(needed), _LEAST_FIRST_INTERVALS), _MOST_FIRST_INTERVALS)
     if start is None or not np.isfinite(start.gap):
         return even_times(network, least)
     times = start._traffic.flow.times
-    # The gap falls with the square of the intervals' number. A chain of edits must not only ever add more.
+    # A chain of edits must not only ever add more.
     share = np.sqrt(start.gap / target_gap)
     if share > 0.6 and len(times) <= _MOST_RESTART_INTERVALS:
         return even_times(network, len(times) - 1, like=times)

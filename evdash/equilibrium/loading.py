@@ -16,7 +16,6 @@ from evdash.equilibrium.kernel import kernel, routine
 from evdash.equilibrium.network import Graph
 from evdash.equilibrium.queues import (
     Queues,
-    clearing_time,
     empty_queues,
     new_grid,
     place_of,
@@ -73,7 +72,7 @@ def load(
     tolerance: float,
     workers: Workers,
 ) -> Queues:
-    """Repeat until a pass changes travel times by the share `tolerance` at most. It uses `guess` up.
+    """Repeat until a pass changes travel times by the share `tolerance` at most. It changes `guess`.
 
     The grid is that of `guess`, and grows as needed.
     """
@@ -91,27 +90,29 @@ def load(
         np.zeros((len(origins), graph.queues, bins + 2)), np.empty((len(origins), graph.queues, 2), np.int64)
     )
     inflows.span[:] = bins, 0
-    caused, blend, change = empty_queues(graph.queues, grid), _BLEND if large else 1.0, np.inf
+    desk, blend, change = empty_queues(len(queues), grid), _BLEND if large else 1.0, np.inf
 
     def send(part: int) -> tuple[float, float]:
         mine = _Inflows(inflows.change[part], inflows.span[part])
         return _send(graph, trips, flow, guess, origins[part], convoys[part], mine, workers.halt)
 
-    def queue_up(share: tuple[int, int]) -> bool:
-        return _queue_up(inflows, share, caused, guess, blend)
+    def queue_up(part: int) -> float:
+        return _queue_up(inflows, queues[part], desk, part, guess, blend)
 
     for done in range(_MOST_PASSES):
         moved, travelling = map(sum, zip(*workers.map(send, range(len(origins))), strict=True))
         before, change = change, moved / (blend * travelling or 1.0) if done else np.inf
-        if change > _SLOW_FALL * before:
+        if change <= tolerance:
+            blend = 1.0
+        elif change > _SLOW_FALL * before and (large or done > 2):
             blend = min(blend, _BLEND) if change < before else max(_LEAST_BLEND, min(_BLEND, 0.9 * blend))
-        if not all(workers.map(queue_up, queues)):
-            end = grid.start + 1.5 * (clearing_time(caused) - grid.start)
-            longer = regridded(caused, new_grid(grid.start, grid.width[0], int(grid.stretch), end))
+        if (overrun := max(workers.map(queue_up, range(len(queues))))) >= 0:
+            end = grid.start + 1.5 * (grid.width.sum() + overrun)
+            longer = regridded(guess, new_grid(grid.start, grid.width[0], int(grid.stretch), end))
             return load(graph, trips, flow, longer, slices, tolerance, workers)
         if change <= tolerance:
             break
-    return caused
+    return guess
 
 
 @kernel
@@ -218,31 +219,35 @@ def _note(change: Floats, place: float, rise: float) -> None:
 
 
 @kernel
-def _queue_up(inflows: _Inflows, share: tuple[int, int], caused: Queues, guess: Queues, blend: float) -> bool:
-    """Find the waits that the inflows cause, and move the guess towards them. False if the grid is short."""
-    bins, fits = len(caused.grid.width), True
+def _queue_up(
+    inflows: _Inflows, share: tuple[int, int], desk: Queues, row: int, guess: Queues, blend: float
+) -> float:
+    """Move the guess towards the waits that the inflows cause. They are worked out in one row of `desk`.
+
+    Returns the longest wait at the grid's end, or -1 if no traffic gets there.
+    """
+    work, waits, bins, overrun = desk.work[row], desk.wait[row], len(desk.grid.width), -1.0
     for queue in range(share[0], share[1]):
-        first, end, overloaded = _collect_work(inflows, queue, caused)
-        waits, guessed = caused.wait[queue], guess.wait[queue]
-        if caused.busy[queue]:
-            for bound in range(len(waits)):
-                waits[bound] = 0.0
-        caused.busy[queue], guess.busy[queue] = overloaded, guess.busy[queue] | overloaded
+        first, end, overloaded = _collect_work(inflows, queue, work, desk.grid.width)
+        desk.fresh[row] = max(0, first - 1)
         if overloaded:
-            caused.fresh[queue] = max(0, first - 1)
-            refresh(caused, queue, min(end, bins))
-            while caused.fresh[queue] < bins and waits[caused.fresh[queue]] > 0:
-                refresh(caused, queue, min(caused.fresh[queue] + 32, bins))
-            caused.fresh[queue] = bins
-        if guess.busy[queue]:
+            refresh(desk, row, min(end, bins))
+            while desk.fresh[row] < bins and waits[desk.fresh[row]] > 0:
+                refresh(desk, row, min(desk.fresh[row] + 32, bins))
+        if end > bins or waits[bins - 1] > 0:
+            overrun = max(overrun, 0.0, waits[bins])
+        if overloaded or guess.busy[queue]:
+            guessed = guess.wait[queue]
             for bound in range(len(waits)):
-                guessed[bound] += blend * (waits[bound] - guessed[bound])
-        fits &= end <= bins and not (overloaded and waits[bins - 1] > 0)
-    return fits
+                guessed[bound], waits[bound] = (1 - blend) * guessed[bound] + blend * waits[bound], 0.0
+            guess.busy[queue] = overloaded or blend < 1
+        for b in range(np.uint64(first), np.uint64(min(end, bins))):
+            work[b] = 0.0
+    return overrun
 
 
 @routine
-def _collect_work(inflows: _Inflows, queue: int, queues: Queues) -> tuple[int, int, bool]:
+def _collect_work(inflows: _Inflows, queue: int, work: Floats, width: Floats) -> tuple[int, int, bool]:
     """Add up and clear a queue's changes of inflow. Returns their span, and whether it is ever overloaded."""
     change, (first, end) = inflows.change[0, queue], inflows.span[0, queue]
     for other in range(1, len(inflows.change)):
@@ -250,7 +255,7 @@ def _collect_work(inflows: _Inflows, queue: int, queues: Queues) -> tuple[int, i
         first, end = min(first, span[0]), max(end, span[1])
         for b in range(np.uint64(span[0]), np.uint64(span[1])):
             change[b], more[b] = change[b] + more[b], 0.0
-    work, width, level, overloaded = queues.work[queue], queues.grid.width, 0.0, False
+    level, overloaded = 0.0, False
     for b in range(np.uint64(first), np.uint64(min(end, len(work)))):
         level, change[b] = level + change[b], 0.0
         work[b] = level

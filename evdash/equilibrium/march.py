@@ -29,7 +29,7 @@ MAX_ROUNDS = 1000
 
 _MAX_INTERVALS_TIMES_STEPS = 100_000_000
 _MOST_BINS = 32
-_FIRST_STEP, _LEAST_STEP = 0.4, 0.1
+_FIRST_STEP, _LEAST_STEP = 0.6, 0.1
 _MOST_INERTIA, _INERTIA_PER_GAP = 0.02, 30
 _CHARGING_GAP_FACTOR = 5
 _PATIENCE = 12
@@ -37,7 +37,7 @@ _PATIENCE = 12
 _STALLED_AFTER = 90
 _SPLIT_BELOW = 0.75
 """Intervals are split once unknown walks and unequal costs at their ends explain less of the gap."""
-_LEAST_SWEEPS, _MOST_SWEEPS = 3, 12
+_LEAST_SWEEPS, _MOST_SWEEPS = 3, 8
 _SMALL_TREE = 1000
 _STEPS_PER_ROUND = 10_000
 """On small flows a round costs little more than its calls, so it sweeps about this much at once."""
@@ -83,7 +83,8 @@ class _March:
     def iterate(self) -> Status:
         """Go on until the target is met or the run is interrupted. Returns the status for any other end."""
         run = self._run
-        self._reload()
+        # The first flow's queues may outlast the grid. They shrink in the first sweep.
+        self._load()
         for turn in range(MAX_ROUNDS):
             if run.interrupted() or self._estimates.idle_rounds > _STALLED_AFTER:
                 return "stalled"
@@ -119,7 +120,7 @@ class _March:
         if turn:
             self._estimates.note(estimate.gap)
             if self._best is None or estimate.gap < self._best[0]:
-                self._best = estimate.gap, flow._replace(volume=flow.volume.copy()), self._queues.copy()
+                self._best = estimate.gap, flow._replace(volume=flow.volume.copy()), self._queues.waits_only()
             self._run.record(
                 self._moved, self._moved / self._vehicles, estimate.gap, estimate.qopi, self._traffic
             )
@@ -166,7 +167,7 @@ class _March:
         # A shorter step alone only slows a cycle down. Inertia calms the walks that no queue holds back.
         caution = (_FIRST_STEP / self._step) ** 1.5
         pace = Pace(self._step, inertia=caution * min(_MOST_INERTIA, _INERTIA_PER_GAP * self._estimate.gap))
-        enough = self._vehicles * max(0.1 * self._run.target_gap, 0.05 * min(self._estimate.gap, 0.1))
+        enough = self._vehicles * max(0.5 * self._run.target_gap, 0.05 * self._estimate.gap)
         temper = Temper(self._boldness, np.zeros(self._flow.volume.shape, np.float32))
         count = min(
             _MOST_SWEEPS,
@@ -183,15 +184,19 @@ class _March:
             self._step = max(_LEAST_STEP, 0.7 * self._step)
 
     def _reload(self) -> None:
-        """Load the flow anew, on a grid that suits it."""
+        """Load the flow anew, on a grid that holds all of its traffic."""
+        self._load()
+        while outgrown(self._queues):
+            self._load()
+
+    def _load(self) -> None:
         problem, flow = self._problem, self._flow
         self._demand = problem.served_demand(flow)
-        while True:
-            guess = problem.fitted(self._queues, flow, self._fineness.bins)
-            self._marcher = Marcher(problem, flow, guess, self._fineness.slices)
-            self._queues = self._marcher.queues
-            if not outgrown(self._queues):
-                return
+        guess = problem.fitted(self._queues, flow, self._fineness.bins)
+        self._marcher = Marcher(problem, flow, guess, self._fineness.slices)
+        self._queues = self._marcher.queues
 
     def _traffic(self) -> Traffic:
-        return Traffic(self._problem.network, to_flow(self._problem.trips, self._flow), self._queues.copy())
+        return Traffic(
+            self._problem.network, to_flow(self._problem.trips, self._flow), self._queues.waits_only()
+        )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from hashlib import blake2b
 from itertools import chain
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -173,14 +174,21 @@ def _stop_energy(vehicle: Vehicle, stop: Stop) -> float:
 def _commodities(scenario: Scenario, node: dict[str, int]) -> Commodities:
     demand = scenario.demand
     vehicle = {v.id: i for i, v in enumerate(scenario.vehicles)}
-    start = starts(np.array([len(d.times) for d in demand], np.int64))
-    times = np.fromiter(chain.from_iterable(d.times for d in demand), float)
-    rates = np.fromiter(chain.from_iterable((*d.rates, 0.0) for d in demand), float)
+
+    def numbered(field: str, number: dict[str, int]) -> Indices:
+        return np.fromiter(map(number.__getitem__, map(attrgetter(field), demand)), np.int32, len(demand))
+
+    profiles = list(map(attrgetter("times"), demand))
+    start = starts(np.fromiter(map(len, profiles), np.int64, len(demand)))
+    times = np.fromiter(chain.from_iterable(profiles), float, start[-1])
+    rates, has_rate = np.zeros(len(times)), np.ones(len(times), bool)
+    has_rate[start[1:] - 1] = False
+    rates[has_rate] = np.fromiter(chain.from_iterable(map(attrgetter("rates"), demand)), float)
     volumes = rates * np.concatenate([gaps(times), [0.0]])[: len(times)]
     return Commodities(
-        origin=np.array([node[d.origin] for d in demand], np.int32),
-        destination=np.array([node[d.destination] for d in demand], np.int32),
-        vehicle=np.array([vehicle[d.vehicle] for d in demand], np.int32),
+        origin=numbered("origin", node),
+        destination=numbered("destination", node),
+        vehicle=numbered("vehicle", vehicle),
         volume=np.add.reduceat(volumes, start[:-1]) if demand else np.zeros(0),
         start=start,
         times=times,

@@ -40,6 +40,10 @@ class Queues(NamedTuple):
         """Queues that can change without these."""
         return Queues(self.grid, self.work.copy(), self.wait.copy(), self.busy.copy(), self.fresh.copy())
 
+    def waits_only(self) -> "Queues":
+        """A copy of settled queues, without the work behind their waits."""
+        return self._replace(work=np.empty((len(self.busy), 0))).copy()
+
 
 def new_grid(start: float, step: float, stretch: int, end: float) -> Grid:
     """Bins from `start` to at least `end`, the first `stretch` of them `step` wide."""
@@ -107,40 +111,32 @@ def wait_for(queues: Queues, queue: int, time: float) -> float:
 
 @routine
 def refresh(queues: Queues, queue: int, bound: int) -> None:
-    """Bring one queue's waits up to date as far as `bound`."""
-    work, waits, width, one = queues.work[queue], queues.wait[queue], queues.grid.width, np.uint64(1)
-    wait = waits[queues.fresh[queue]]
-    for b in range(np.uint64(queues.fresh[queue]), np.uint64(bound)):
-        short, wait = wait < width[b], max(0.0, wait) + (work[b] - width[b])
-        waits[b + one] = wait
-        if short:
-            _mind_the_start(work, waits, width, int(np.int64(b)))
-            wait = waits[b + one]
-    queues.fresh[queue] = bound
+    """Bring one queue's waits up to date as far as `bound`.
 
-
-@routine
-def _mind_the_start(work: Floats, waits: Floats, width: Floats, b: int) -> None:
-    """Where a queue starts within bin b, take the inflow to jump from the last bin's rate to the next one's.
-
+    Where a queue starts within a bin, the inflow is taken to jump from the last bin's rate to the next one's.
     Spread over the whole bin, it would use capacity that had already gone idle, and every wait until the
     queue clears would be too short by up to a bin.
     """
-    was_idle = waits[b] <= 0 and (b == 0 or waits[b - 1] <= 0)
-    if was_idle:
-        waits[b] = 0.0
-    if b + 1 == len(width) or work[b + 1] <= width[b + 1]:
-        return
-    before, within, after = (
-        work[b - 1] / width[b - 1] if b else 0.0,
-        work[b] / width[b],
-        work[b + 1] / width[b + 1],
-    )
-    if before < 1 and before < within < after:
-        growth = (after - 1) * width[b]
-        waits[b + 1] = max(waits[b + 1], growth * (within - before) / (after - before))
-        if was_idle:
-            waits[b] = waits[b + 1] - growth
+    work, waits, width, one = queues.work[queue], queues.wait[queue], queues.grid.width, np.uint64(1)
+    b, last = np.uint64(queues.fresh[queue]), np.uint64(len(width) - 1)
+    wait, earlier_wait = waits[b], waits[b - one] if b else 0.0
+    while b < np.uint64(bound):
+        if wait >= width[b]:
+            waits[b], earlier_wait, wait, b = wait, wait, wait + (work[b] - width[b]), b + one
+            continue
+        was_idle, later_wait = max(wait, earlier_wait) <= 0, max(0.0, wait) + (work[b] - width[b])
+        waits[b], next_bin = 0.0 if was_idle else wait, min(b + one, last)
+        room = width[b - one] - work[b - one] if b else 1.0
+        # Near capacity either test goes by chance. Together they make one branch that is seldom taken.
+        if min(room, work[next_bin] - width[next_bin]) > 0:
+            before = work[b - one] / width[b - one] if b else 0.0
+            within, after = work[b] / width[b], work[next_bin] / width[next_bin]
+            if before < within < after:
+                growth = (after - 1) * width[b]
+                later_wait = max(later_wait, growth * (within - before) / (after - before))
+                waits[b] = later_wait - growth if was_idle else wait
+        earlier_wait, wait, b = wait, later_wait, b + one
+    waits[b], queues.fresh[queue] = wait, b
 
 
 @routine

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evdash.equilibrium.arrays import Floats, Indices
-from evdash.equilibrium.kernel import kernel, routine
+from evdash.equilibrium.kernel import routine
 from evdash.equilibrium.network import Graph
 from evdash.equilibrium.queues import Queues, place_of, wait_for
 from evdash.equilibrium.survey import LEAST_COST
@@ -55,7 +55,7 @@ def new_scales(graph: Graph, tree: Tree) -> Scales:
     return Scales(np.empty(tree.widest), added, slot, queue, backlog, service, visits, time)
 
 
-@kernel
+@routine
 def equalise(
     graph: Graph,
     trips: Trips,

@@ -27,7 +27,7 @@ LEAST_COST = 1e-12
 
 MAX_LABELS = 20_000_000
 FIRST_LABELS = 20_000
-_STEPS_PER_SEARCHED_ARC = 5
+_STEPS_PER_WALK, _STEPS_PER_SEARCHED_ARC = 3, 5
 _STEPS_FOR_TWO_THREADS = 80_000
 _ROUNDING = 1e-9
 _DONE, _OUT_OF_LABELS, _OUT_OF_STEPS = 0, 1, 2
@@ -141,8 +141,11 @@ def _shares(job: _Job) -> list[tuple[int, int]]:
     tree, origins, samples = job.assignment.tree, len(job.trips.origin), len(job.samples.searched)
     searching = _STEPS_PER_SEARCHED_ARC * len(job.world.graph.head) * np.count_nonzero(job.samples.searched)
     # More parts balance the threads better, and each part costs some Python.
-    pairs = int(((len(tree.parent) * samples + origins * searching) / _STEPS_FOR_TWO_THREADS) ** 0.5)
-    return shares(gaps(tree.start) * samples + searching, min(32, 2 * pairs)) if pairs else [(0, origins)]
+    effort = (len(tree.parent) + _STEPS_PER_WALK * len(tree.leaf)) * samples + origins * searching
+    if not (pairs := int((effort / _STEPS_FOR_TWO_THREADS) ** 0.5)):
+        return [(0, origins)]
+    steps = gaps(tree.start) + _STEPS_PER_WALK * gaps(tree.first_walk[job.trips.start])
+    return shares(steps * samples + searching, min(32, 2 * pairs))
 
 
 def _survey_share(job: _Job, share: tuple[int, int], halt: Flags) -> tuple[_Renewal, Excess]:

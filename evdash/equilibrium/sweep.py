@@ -1,10 +1,12 @@
 """One march through the departure intervals, in which every move is seen by the next (Gauss-Seidel)."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.arrays import Flags, Floats, Ints
+from evdash.equilibrium.arrays import Flags, Floats, Ints, gaps
 from evdash.equilibrium.kernel import kernel, routine
 from evdash.equilibrium.network import Graph
 from evdash.equilibrium.problem import Problem
@@ -15,14 +17,15 @@ from evdash.equilibrium.trips import Trips
 from evdash.equilibrium.visits import PLACES, QUEUE, Tracks, Visits, add_work, follow, new_tracks, new_visits
 from evdash.equilibrium.workers import shares
 
-_STEPS_FOR_TWO_LANES = 15_000
+_STEPS_FOR_TWO_LANES = 6_000
+_MOST_LANES = 8
 
 
 class Ledger(NamedTuple):
-    """The visits behind the work in the queues, kept so that they can be taken back exactly."""
+    """The visits behind a lane's work in the queues, kept so that they can be taken back exactly."""
 
     visits: Visits
-    rows: Ints  # [interval, origin]
+    rows: Ints  # per cell
 
 
 class Swept(NamedTuple):
@@ -45,8 +48,9 @@ class _Job(NamedTuple):
 class Marcher:
     """The queues of a flow on fixed intervals, and the sweeps that change both.
 
-    With two lanes, the next sweep starts on the earlier half of the intervals while this one is still on the
-    later half. Each has its own copy of the queues, so the result does not depend on which is faster.
+    A cell is one origin in one interval, and a lane is a run of cells. The next sweep starts on the first
+    lane while this one is on the second. Each of the two threads has its own copy of the queues, and they
+    are reconciled after every lane, so the result does not depend on which is faster.
     """
 
     def __init__(self, problem: Problem, flow: Assignment, guess: Queues, slices: int) -> None:
@@ -55,16 +59,18 @@ class Marcher:
         self._lanes = _lanes(flow)
         self._spare = [new_visits(0, slices) for _ in self._lanes]
         self._ledgers = [self._blank_ledger(flow, lane) for lane in range(len(self._lanes))]
-        self.queues = empty_queues(graph.queues, guess.grid)
+        self._copies = [empty_queues(graph.queues, guess.grid) for _ in self._lanes[:2]]
+        self.queues = self._copies[0]
+        self._agreed = np.zeros(self.queues.work.shape if self._lanes[1:] else (0, 0))
 
-        def enter(lane: int) -> Floats:
-            work = np.zeros_like(self.queues.work) if lane else self.queues.work
-            memory = new_tracks(flow.tree, slices), self._ledgers[lane]
-            _enter(graph, trips, flow, guess, self._lanes[lane], *memory, work, workers.halt)
-            return work
+        def enter(thread: int) -> None:
+            tracks, work = new_tracks(flow.tree, slices), self._copies[thread].work
+            for lane, ledger in zip(self._lanes[thread::2], self._ledgers[thread::2], strict=True):
+                _enter(graph, trips, flow, guess, lane, tracks, ledger, work, workers.halt)
 
-        for work in workers.map(enter, range(len(self._lanes)))[1:]:
-            self.queues.work[:] += work
+        workers.map(enter, range(len(self._copies)))
+        if self._lanes[1:]:
+            _reconcile(*self._copies, self._agreed)
         settle(self.queues)
 
     def sweep(self, flow: Assignment, pace: Pace, temper: Temper, count: int, enough: float) -> Swept:
@@ -72,55 +78,75 @@ class Marcher:
 
         A single lane stops early once it finds an excess below `enough`.
         """
-        job, lanes = (
-            _Job(self._graph, self._trips, flow, pace, temper, enough, self._workers.halt),
-            range(len(self._lanes)),
-        )
-        if len(lanes) == 1:
-            return self._advance(job, [0], count)[0]
+        job = _Job(self._graph, self._trips, flow, pace, temper, enough, self._workers.halt)
+        memory = [
+            (new_tracks(flow.tree, self._slices), new_scales(job.graph, flow.tree)) for _ in self._copies
+        ]
         latest: dict[int, Swept] = {}
-        for wave in range(count + len(lanes) - 1):
-            active = [lane for lane in lanes if 0 <= wave - lane < count]
-            latest |= zip(active, self._advance(job, active, 1), strict=True)
-        return Swept(*map(sum, zip(*latest.values(), strict=True)))
 
-    def _advance(self, job: _Job, lanes: list[int], count: int) -> list[Swept]:
-        before = self.queues
-        copies = [before.copy() for _ in lanes] if lanes[1:] else [before]
-
-        def march(i: int) -> Swept:
-            lane, tree = lanes[i], job.flow.tree
-            memory = new_tracks(tree, self._slices), new_scales(job.graph, tree)
-            old, new = self._ledgers[lane], self._blank_ledger(job.flow, lane)
-            if count > 1 and len(old.visits) < len(new.rows) * len(tree.parent):
+        def march(task: tuple[int, int], sweeps: int = 1) -> None:
+            thread, lane = task
+            old, new = self._ledgers[lane], self._blank_ledger(flow, lane)
+            if sweeps > 1 and len(old.visits) < self._most_visits(flow, lane):
                 old = old._replace(visits=np.concatenate([old.visits, new.visits]))
-            done, excess, moved = _march(job, copies[i], self._lanes[lane], count, *memory, old, new)
-            swept = Swept(excess, moved)
+            done, *found = _march(
+                job, self._copies[thread], self._lanes[lane], sweeps, *memory[thread], old, new
+            )
             spare, self._ledgers[lane] = (old, new) if done % 2 else (new, old)
-            self._spare[lane] = spare.visits
-            return swept
+            self._spare[lane], latest[lane] = spare.visits, Swept(*found)
 
-        swept = self._workers.map(march, range(len(lanes)))
-        self.queues = copies[0]
-        for other in copies[1:]:
-            self.queues.work[:] += other.work - before.work
+        if self._lanes[1:]:
+            for lanes in _waves(len(self._lanes), count):
+                self._workers.map(march, enumerate(lanes))
+                _reconcile(*self._copies, self._agreed)
+        else:
+            self._workers.map(partial(march, sweeps=count), [(0, 0)])
         settle(self.queues)
-        return swept
+        return Swept(*map(sum, zip(*(latest[lane] for lane in sorted(latest)), strict=True)))
+
+    def _most_visits(self, flow: Assignment, lane: int) -> int:
+        first, end = self._lanes[lane]
+        return ((end - first) // len(self._trips.origin) + 1) * len(flow.tree.parent)
 
     def _blank_ledger(self, flow: Assignment, lane: int) -> Ledger:
-        first, last = self._lanes[lane]
         # Only the rows that get written take up memory, and a used array spares the faults of a new one.
-        rows, visits = (last - first) * len(flow.tree.parent), self._spare[lane]
+        rows, visits = self._most_visits(flow, lane), self._spare[lane]
         if len(visits) < rows:
             visits = new_visits(2 * rows, self._slices)
-        return Ledger(visits, np.zeros((last - first, len(self._trips.origin)), np.int64))
+        return Ledger(visits, np.zeros(self._lanes[lane][1] - self._lanes[lane][0], np.int64))
 
 
 def _lanes(flow: Assignment) -> list[tuple[int, int]]:
-    """The intervals as two ranges for two threads, or as one if the flow is small."""
-    if len(flow.tree.parent) * len(flow.volume) < _STEPS_FOR_TWO_LANES:
-        return [(0, len(flow.volume))]
-    return shares(np.count_nonzero(flow.volume, axis=1) + 1, 2)
+    """Runs of cells of about equal effort. More of them keep both threads busier, and each costs a wait."""
+    size = len(flow.tree.parent) * len(flow.volume) / _STEPS_FOR_TWO_LANES
+    if size < 1:
+        return [(0, len(flow.volume) * (len(flow.tree.start) - 1))]
+    effort = np.outer(np.count_nonzero(flow.volume, axis=1) + 1, gaps(flow.tree.start))
+    return shares(effort.ravel(), min(_MOST_LANES, 2 * int(size ** (1 / 3))))
+
+
+def _waves(lanes: int, sweeps: int) -> Iterator[list[int]]:
+    """Two lanes at a time where it can be. No sweep overtakes the one before it."""
+    done = [0] * sweeps
+    while done[-1] < lanes:
+        ready = [k for k in range(sweeps) if done[k] < (done[k - 1] if k else lanes)]
+        most_urgent = sorted(ready, key=lambda k: k + done[k])[:2]
+        yield [done[k] for k in most_urgent]
+        for k in most_urgent:
+            done[k] += 1
+
+
+@kernel
+def _reconcile(ours: Queues, theirs: Queues, agreed: Floats) -> None:
+    """Give each copy the work that the other has gained since they last agreed."""
+    for queue in range(len(agreed)):
+        mine, other, both, overloaded = ours.work[queue], theirs.work[queue], agreed[queue], 0
+        for b in range(len(both)):
+            mine[b] = other[b] = both[b] = mine[b] + (other[b] - both[b])
+            overloaded += both[b] > ours.grid.width[b]
+        for queues in (ours, theirs):
+            if overloaded or queues.busy[queue]:
+                queues.busy[queue], queues.fresh[queue] = True, 0
 
 
 @kernel
@@ -129,29 +155,29 @@ def _enter(
     trips: Trips,
     flow: Assignment,
     guess: Queues,
-    intervals: tuple[int, int],
+    cells: tuple[int, int],
     tracks: Tracks,
     new: Ledger,
     work: Floats,
     halt: Flags,
 ) -> None:
     written = 0
-    for interval in range(intervals[0], intervals[1]):
-        for origin in range(len(trips.origin)):
-            if halt[0]:
-                return
-            count = follow(graph, trips, flow, guess, interval, origin, tracks, new.visits[written:])
-            for visit in range(written, written + count):
-                add_work(work, new.visits[visit], 1.0)
-            new.rows[interval - intervals[0], origin] = count
-            written += count
+    for cell in range(cells[0], cells[1]):
+        if halt[0]:
+            return
+        interval, origin = divmod(cell, len(trips.origin))
+        count = follow(graph, trips, flow, guess, interval, origin, tracks, new.visits[written:])
+        for visit in range(written, written + count):
+            add_work(work, new.visits[visit], 1.0)
+        new.rows[cell - cells[0]] = count
+        written += count
 
 
 @kernel
 def _march(
     job: _Job,
     queues: Queues,
-    intervals: tuple[int, int],
+    cells: tuple[int, int],
     sweeps: int,
     tracks: Tracks,
     scales: Scales,
@@ -162,20 +188,20 @@ def _march(
     graph, trips, flow, excess, moved = job.graph, job.trips, job.flow, 0.0, 0.0
     for done in range(1, sweeps + 1):
         read, written, excess, moved = 0, 0, 0.0, 0.0
-        for interval in range(intervals[0], intervals[1]):
-            for origin in range(len(trips.origin)):
-                if job.halt[0]:
-                    return done, excess, moved
-                found, shifted = equalise(
-                    graph, trips, flow, queues, interval, origin, job.pace, job.temper, scales
-                )
-                excess, moved = excess + found, moved + shifted
-                count = follow(graph, trips, flow, queues, interval, origin, tracks, new.visits[written:])
-                count_before = old.rows[interval - intervals[0], origin]
-                _book(queues, old.visits[read : read + count_before], -1.0)
-                _book(queues, new.visits[written : written + count], 1.0)
-                new.rows[interval - intervals[0], origin] = count
-                read, written = read + count_before, written + count
+        for cell in range(cells[0], cells[1]):
+            if job.halt[0]:
+                return done, excess, moved
+            interval, origin = divmod(cell, len(trips.origin))
+            found, shifted = equalise(
+                graph, trips, flow, queues, interval, origin, job.pace, job.temper, scales
+            )
+            excess, moved = excess + found, moved + shifted
+            count = follow(graph, trips, flow, queues, interval, origin, tracks, new.visits[written:])
+            count_before = old.rows[cell - cells[0]]
+            _book(queues, old.visits[read : read + count_before], -1.0)
+            _book(queues, new.visits[written : written + count], 1.0)
+            new.rows[cell - cells[0]] = count
+            read, written = read + count_before, written + count
         if excess < job.enough:
             return done, excess, moved
         old, new = new, old

@@ -53,7 +53,7 @@ def follow(
     root, end = flow.tree.start[origin], flow.tree.start[origin + 1]
     parent, arcs, clocks = flow.tree.parent[root:end], flow.tree.arc[root:end], tracks.clocks
     _count_vehicles(trips, flow, interval, origin, parent, tracks.load)
-    bounds, count = np.uint64(clocks.shape[1]), 0
+    bounds, per_slice, count = np.uint64(clocks.shape[1]), 1 / (clocks.shape[1] - 1), 0
     for bound in range(bounds):
         share = bound / (bounds - 1.0)
         clocks[0, bound] = (1 - share) * flow.times[interval] + share * flow.times[interval + 1]
@@ -62,17 +62,14 @@ def follow(
             continue
         arc, before = arcs[step], parent[step]
         queue, time = graph.queue[arc], graph.time[arc]
+        busy, visit = queue >= 0 and queues.busy[np.uint32(queue)], visits[np.uint64(count)]
+        visit[QUEUE], visit[WORK] = queue, tracks.load[step] * graph.service[arc] * per_slice
+        count += queue >= 0
         for bound in range(bounds):
-            clocks[step, bound] = clocks[before, bound] + time
-        if queue < 0:
-            continue
-        visit = visits[np.uint64(count)]
-        visit[QUEUE], visit[WORK] = queue, tracks.load[step] * graph.service[arc] / (bounds - 1.0)
-        count += 1
-        for bound in range(bounds):
-            place = place_of(queues.grid, clocks[before, bound])
+            joins = clocks[before, bound]
+            place, clocks[step, bound] = place_of(queues.grid, joins), joins + time
             visit[np.uint64(PLACES) + bound] = place
-            if queues.busy[np.uint32(queue)]:
+            if busy:
                 if place >= queues.fresh[np.uint32(queue)]:
                     refresh(queues, queue, int(place) + 1)
                 clocks[step, bound] += wait_at(queues, queue, place)
