@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evdash.equilibrium.arrays import gaps
-from evdash.equilibrium.estimate import estimated
+from evdash.equilibrium.estimate import Estimate, estimated
 from evdash.equilibrium.loading import FIRST_FINENESS, Fineness, load
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.queues import Queues
@@ -57,7 +57,7 @@ def load_finely(
     return load(graph, problem.trips, flow, guess, slices, tolerance, problem.workers)
 
 
-def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -> tuple[Certificate, Survey]:
+def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -> tuple[Estimate, Survey]:
     """Sample every origin in every interval. The survey also holds the walks that save more than `margin`."""
     origins, intervals = len(problem.trips.origin), len(flow.volume)
     count = max(4, _affordable(_SAMPLED_STEPS, len(flow.tree.parent) * intervals, _MOST_SAMPLES))
@@ -66,8 +66,7 @@ def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -
     )
     samples = within_each_interval(flow.times, origins, count, searched)
     found = _survey(problem, flow, queues, samples, margin)
-    estimate = estimated(problem, found, samples)
-    return Certificate(estimate.gap, estimate.qopi), found
+    return estimated(problem, found, samples), found
 
 
 def midpoint_qopi(problem: Problem, flow: Assignment, queues: Queues) -> float:

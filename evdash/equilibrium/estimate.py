@@ -8,7 +8,7 @@ from evdash.equilibrium.arrays import Flags
 from evdash.equilibrium.kernel import kernel
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.survey import Excess, Samples, Survey
-from evdash.equilibrium.tree import Tree
+from evdash.equilibrium.tree import Tree, walk_sums
 from evdash.equilibrium.trips import Trips
 
 
@@ -28,6 +28,13 @@ def estimated(problem: Problem, found: Survey, samples: Samples) -> Estimate:
     return Estimate(
         *_add_up(problem.trips, tree, problem.network.graph.roads, found.by_trip, searched, charged)
     )
+
+
+def may_charge(problem: Problem, tree: Tree) -> Flags:
+    """Whether each trip has a walk with a charging stop."""
+    graph = problem.network.graph
+    stops = walk_sums(problem.trips, tree, (np.arange(len(graph.head)) >= graph.roads).astype(float))
+    return np.bincount(tree.walk_trip, stops, len(problem.trips.commodity)) > 0
 
 
 @kernel

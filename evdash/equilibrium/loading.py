@@ -97,12 +97,12 @@ def load(
         return _send(graph, trips, flow, guess, origins[part], convoys[part], mine, workers.halt)
 
     def queue_up(part: int) -> float:
-        return _queue_up(inflows, queues[part], desk, part, guess, blend)
+        return _queue_up(inflows, queues[part], desk, part, guess, change <= tolerance, blend)
 
     for done in range(_MOST_PASSES):
         moved, travelling = map(sum, zip(*workers.map(send, range(len(origins))), strict=True))
         before, change = change, moved / (blend * travelling or 1.0) if done else np.inf
-        if change <= tolerance:
+        if change <= tolerance and not large:
             blend = 1.0
         elif change > _SLOW_FALL * before and (large or done > 2):
             blend = min(blend, _BLEND) if change < before else max(_LEAST_BLEND, min(_BLEND, 0.9 * blend))
@@ -220,7 +220,7 @@ def _note(change: Floats, place: float, rise: float) -> None:
 
 @kernel
 def _queue_up(
-    inflows: _Inflows, share: tuple[int, int], desk: Queues, row: int, guess: Queues, blend: float
+    inflows: _Inflows, share: tuple[int, int], desk: Queues, row: int, guess: Queues, last: bool, blend: float
 ) -> float:
     """Move the guess towards the waits that the inflows cause. They are worked out in one row of `desk`.
 
@@ -237,10 +237,11 @@ def _queue_up(
         if end > bins or waits[bins - 1] > 0:
             overrun = max(overrun, 0.0, waits[bins])
         if overloaded or guess.busy[queue]:
-            guessed = guess.wait[queue]
+            # The last pass leaves no remains of a queue that was only guessed.
+            guessed, taken = guess.wait[queue], 1.0 if last and not overloaded else blend
             for bound in range(len(waits)):
-                guessed[bound], waits[bound] = (1 - blend) * guessed[bound] + blend * waits[bound], 0.0
-            guess.busy[queue] = overloaded or blend < 1
+                guessed[bound], waits[bound] = (1 - taken) * guessed[bound] + taken * waits[bound], 0.0
+            guess.busy[queue] = overloaded or taken < 1
         for b in range(np.uint64(first), np.uint64(min(end, bins))):
             work[b] = 0.0
     return overrun

@@ -9,15 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from evdash.equilibrium.chargers import sweep_chargers, with_road_waits
 from evdash.equilibrium.estimate import Estimate, estimated
 from evdash.equilibrium.first_flow import spread_over
 from evdash.equilibrium.intervals import split_where_needed
 from evdash.equilibrium.loading import FIRST_FINENESS, Fineness
 from evdash.equilibrium.queues import Queues, outgrown
+from evdash.equilibrium.restart import Carried
 from evdash.equilibrium.result import Result, Status
 from evdash.equilibrium.run import Run
-from evdash.equilibrium.samples import across_intervals, within_each_interval
-from evdash.equilibrium.shift import Pace, Temper
+from evdash.equilibrium.samples import for_a_round, within_each_interval
+from evdash.equilibrium.shift import FIRST_STEP, first_boldness, pace_at
 from evdash.equilibrium.survey import Samples, Survey, survey
 from evdash.equilibrium.sweep import Marcher
 from evdash.equilibrium.traffic import Traffic
@@ -29,16 +31,13 @@ MAX_ROUNDS = 1000
 
 _MAX_INTERVALS_TIMES_STEPS = 100_000_000
 _MOST_BINS = 32
-_FIRST_STEP, _LEAST_STEP = 0.6, 0.1
-_MOST_INERTIA, _INERTIA_PER_GAP = 0.02, 30
-_CHARGING_GAP_FACTOR = 5
+_LEAST_STEP = 0.1
 _PATIENCE = 12
 """Rounds without progress after which the intervals are split anyway."""
 _STALLED_AFTER = 90
 _SPLIT_BELOW = 0.75
 """Intervals are split once unknown walks and unequal costs at their ends explain less of the gap."""
 _LEAST_SWEEPS, _MOST_SWEEPS = 3, 8
-_SMALL_TREE = 1000
 _STEPS_PER_ROUND = 10_000
 """On small flows a round costs little more than its calls, so it sweeps about this much at once."""
 
@@ -57,12 +56,12 @@ class _Descent:
         self.level, self.idle_rounds = (figure, 0) if fell else (self.level, self.idle_rounds + 1)
 
 
-def march(run: Run, flow: Assignment, guess: Queues | None) -> Result:
-    """Improve the flow until its certificate meets the target. `guess` is about its waits."""
-    state = _March(run, flow, guess)
+def march(run: Run, flow: Assignment, carried: Carried | None) -> Result:
+    """Improve the flow until its certificate meets the target."""
+    state = _March(run, flow, carried.queues if carried else None)
     status: Status = "stalled"
     with suppress(Halted):
-        status = state.iterate()
+        status = state.iterate(chargers_first=carried is not None and carried.only_chargers_affected)
     return run.conclude(status, *state.best())
 
 
@@ -70,19 +69,18 @@ class _March:
     def __init__(self, run: Run, flow: Assignment, guess: Queues | None) -> None:
         self._run, self._problem, self._flow = run, run.problem, flow
         self._queues = guess or run.problem.no_queues()
-        self._fineness, self._step = FIRST_FINENESS, _FIRST_STEP
+        self._fineness, self._step = FIRST_FINENESS, FIRST_STEP
         self._vehicles = float(flow.volume.sum())
-        self._worth_certifying = 0.9 * run.target_gap
         self._rounds_for_chargers = 0
-        self._boldness = np.ones((len(flow.volume), len(run.problem.trips.commodity)), np.float32)
+        self._boldness = first_boldness(run.problem.trips, flow)
         self._moved, self._residual, self._gap_at_split = 0.0, np.inf, np.inf
         self._estimate = Estimate(np.inf, np.inf, np.inf, np.inf)
         self._residuals, self._estimates = _Descent(), _Descent()
         self._best: tuple[float, Assignment, Queues] | None = None
 
-    def iterate(self) -> Status:
+    def iterate(self, chargers_first: bool) -> Status:
         """Go on until the target is met or the run is interrupted. Returns the status for any other end."""
-        run = self._run
+        run, earlier = self._run, self._queues
         # The first flow's queues may outlast the grid. They shrink in the first sweep.
         self._load()
         for turn in range(MAX_ROUNDS):
@@ -91,7 +89,12 @@ class _March:
             began = run.seconds
             found = self._survey(turn)
             surveying = run.seconds - began
-            if turn and self._looks_settled():
+            if chargers_first and not turn and self._estimate.gap <= run.worth_certifying:
+                certificate, found = self._try_chargers_alone(found.assignment, earlier)
+                if certificate.gap <= run.target_gap and run.chargers_settled(certificate):
+                    return "converged"
+                self._reload()
+            elif turn and self._looks_settled():
                 certificate, found = run.examine(self._flow, self._queues, self._fineness)
                 if certificate.gap <= run.target_gap:
                     return "converged"
@@ -112,9 +115,7 @@ class _March:
 
     def _survey(self, turn: int) -> Survey:
         """Estimate the gap on the solver's own waits. From the first sweep on, report it."""
-        flow, origins = self._flow, len(self._problem.trips.origin)
-        searched = max(2, len(flow.volume) // (2 if len(flow.tree.parent) < _SMALL_TREE else 6))
-        samples = across_intervals(flow.times, origins, 4 * searched, searched, turn)
+        flow, samples = self._flow, for_a_round(self._flow, turn)
         found = self._look(samples)
         estimate = self._estimate = estimated(self._problem, found, samples)
         if turn:
@@ -132,12 +133,20 @@ class _March:
         return survey(world, problem.trips, self._flow, self._demand, samples, problem.workers, margin=margin)
 
     def _looks_settled(self) -> bool:
-        if self._estimate.gap > self._worth_certifying:
+        if self._estimate.gap > self._run.worth_certifying:
             return False
-        # Those who charge are few and would vanish in the mean, yet they are what a planner looks at.
         self._rounds_for_chargers += 1
-        settled = self._estimate.charging <= _CHARGING_GAP_FACTOR * self._run.target_gap
-        return settled or self._rounds_for_chargers > _PATIENCE
+        return self._run.chargers_settled(self._estimate) or self._rounds_for_chargers > _PATIENCE
+
+    def _try_chargers_alone(self, flow: Assignment, earlier: Queues) -> tuple[Estimate, Survey]:
+        run, before = self._run, self._estimate
+        count = self._sweep_count() - run.chargers_settled(before)
+        pace = pace_at(self._step, before.gap)
+        self._flow, self._queues, moved = sweep_chargers(self._problem, flow, self._marcher, pace, count)
+        run.record(2 * moved, 2 * moved / self._vehicles, before.gap, before.qopi, self._traffic)
+        return run.examine(
+            self._flow, with_road_waits(run.network.graph, self._queues, earlier), self._fineness
+        )
 
     def _learn_from(self, certified_gap: float) -> None:
         """The estimate was too hopeful: by chance, or by far because the loading is too coarse."""
@@ -145,7 +154,7 @@ class _March:
             self._fineness = Fineness(self._fineness.slices + 1, 2 * self._fineness.bins)
             self._reload()
         else:
-            self._worth_certifying *= 0.8
+            self._run.worth_certifying *= 0.8
 
     def _needs_more_intervals(self) -> bool:
         room = min(MAX_INTERVALS, _MAX_INTERVALS_TIMES_STEPS // len(self._flow.tree.parent))
@@ -164,16 +173,9 @@ class _March:
         self._reload()
 
     def _sweep(self) -> None:
-        # A shorter step alone only slows a cycle down. Inertia calms the walks that no queue holds back.
-        caution = (_FIRST_STEP / self._step) ** 1.5
-        pace = Pace(self._step, inertia=caution * min(_MOST_INERTIA, _INERTIA_PER_GAP * self._estimate.gap))
+        pace = pace_at(self._step, self._estimate.gap)
         enough = self._vehicles * max(0.5 * self._run.target_gap, 0.05 * self._estimate.gap)
-        temper = Temper(self._boldness, np.zeros(self._flow.volume.shape, np.float32))
-        count = min(
-            _MOST_SWEEPS,
-            max(_LEAST_SWEEPS, _STEPS_PER_ROUND // (len(self._flow.tree.parent) * len(self._flow.volume))),
-        )
-        swept = self._marcher.sweep(self._flow, pace, temper, count, enough)
+        swept = self._marcher.sweep(self._flow, pace, self._boldness, self._sweep_count(), enough)
         self._queues = self._marcher.queues
         if outgrown(self._queues):
             self._reload()
@@ -182,6 +184,10 @@ class _March:
         if self._residuals.idle_rounds and self._residuals.idle_rounds % 3 == 0:
             # Too long a step makes vehicles swing between walks for ever.
             self._step = max(_LEAST_STEP, 0.7 * self._step)
+
+    def _sweep_count(self) -> int:
+        affordable = _STEPS_PER_ROUND // (len(self._flow.tree.parent) * len(self._flow.volume))
+        return min(_MOST_SWEEPS, max(_LEAST_SWEEPS, affordable))
 
     def _reload(self) -> None:
         """Load the flow anew, on a grid that holds all of its traffic."""

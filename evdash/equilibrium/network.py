@@ -91,8 +91,8 @@ class Network:
         return blake2b(numbers.tobytes(), digest_size=16).hexdigest()
 
 
-def build_network(scenario: Scenario) -> Network:
-    """Number the nodes, arcs, queues, vehicles and commodities of a scenario."""
+def build_network(scenario: Scenario, like: Network | None = None) -> Network:
+    """Number the nodes, arcs, queues, vehicles and commodities. `like` may save the work on the demand."""
     node = {n.id: i for i, n in enumerate(scenario.nodes)}
     edges = tuple(edge for edge in scenario.edges if edge.enabled)
     stops = tuple(
@@ -108,7 +108,9 @@ def build_network(scenario: Scenario) -> Network:
         stops,
         _graph(scenario, node, edges, stops),
         _fleet(scenario.vehicles, edges, stops),
-        _commodities(scenario, node),
+        like.commodities
+        if like and _shares_demand(scenario, like.scenario)
+        else _commodities(scenario, node),
     )
 
 
@@ -116,6 +118,11 @@ def open_to_all_plugs(network: Network) -> Network:
     """The network as it would be if every vehicle with a battery could use every mode."""
     vehicles = tuple(vehicle.model_copy(update={"modes": None}) for vehicle in network.scenario.vehicles)
     return replace(network, fleet=_fleet(vehicles, network.edges, network.stops))
+
+
+def _shares_demand(one: Scenario, other: Scenario) -> bool:
+    """An edit keeps the objects that it leaves alone. Comparing their values would cost more than it saves."""
+    return one.demand is other.demand and one.nodes is other.nodes and one.vehicles is other.vehicles
 
 
 def _graph(

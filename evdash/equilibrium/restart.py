@@ -1,6 +1,9 @@
 """Carry the flow and the waits of one scenario over to another, by the ids of their parts."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
+from numpy.typing import NDArray
 
 from evdash.equilibrium.arrays import Flags, Indices, ranges, starts
 from evdash.equilibrium.flow import Flow
@@ -10,23 +13,33 @@ from evdash.equilibrium.queues import Queues, empty_queues
 from evdash.equilibrium.traffic import Traffic
 
 
-def carried_over(earlier: Traffic, network: Network) -> tuple[Flow, Queues | None]:
-    """The earlier flow on those of its walks that are still feasible, and the earlier waits."""
+class Carried(NamedTuple):
+    """An earlier flow on those of its walks that are still feasible, and its waits."""
+
+    flow: Flow
+    queues: Queues | None
+    only_chargers_affected: bool  # only stations differ, and nobody has lost a walk
+
+
+def carried_over(earlier: Traffic, network: Network) -> Carried:
+    """What a solve of `network` can take from an earlier one."""
     old, flow = earlier.network, earlier.flow
     arc = _renumbering(old.steps, network.steps)
-    commodity = _renumbering([d.id for d in old.scenario.demand], [d.id for d in network.scenario.demand])
-    flow = flow._replace(walk_commodity=commodity[flow.walk_commodity], walk_arcs=arc[flow.walk_arcs])
+    flow = flow._replace(walk_arcs=arc[flow.walk_arcs])
+    if old.commodities is not network.commodities:
+        commodity = _renumbering([d.id for d in old.scenario.demand], [d.id for d in network.scenario.demand])
+        flow = flow._replace(walk_commodity=commodity[flow.walk_commodity])
     feasible = feasible_walks(network, flow)
     if not feasible.all():
         flow = _only(flow, feasible)
     if (waits := earlier.loaded_queues) is None:
-        return flow, None
+        return Carried(flow, None, False)
     queues = empty_queues(network.graph.queues, waits.grid)
     pairs = np.stack([old.graph.queue[arc >= 0], network.graph.queue[arc[arc >= 0]]])
     source, target = pairs[:, (pairs >= 0).all(axis=0)]
     source, target = source[waits.busy[source]], target[waits.busy[source]]
     queues.wait[target], queues.busy[target] = waits.wait[source], True
-    return flow, queues
+    return Carried(flow, queues, bool(feasible.all()) and _same_but_for_stations(old, network))
 
 
 def feasible_walks(network: Network, flow: Flow) -> Flags:
@@ -34,6 +47,21 @@ def feasible_walks(network: Network, flow: Flow) -> Flags:
     feasible = np.zeros(len(flow.walk_commodity), bool)
     _check(network.graph, network.fleet, network.commodities, flow, feasible)
     return feasible
+
+
+def _same_but_for_stations(old: Network, new: Network) -> bool:
+    def figures(network: Network) -> list[NDArray[Any]]:
+        graph, fleet = network.graph, network.fleet
+        per_arc = graph.tail, graph.head, graph.time, graph.price, graph.service, fleet.energy.T
+        per_vehicle = fleet.battery, fleet.initial, fleet.budget, fleet.price_weight
+        return [
+            *(array[: graph.roads] for array in per_arc),
+            graph.through,
+            *per_vehicle,
+            *network.commodities,
+        ]
+
+    return all(map(np.array_equal, figures(old), figures(new)))
 
 
 def _renumbering(old: list[str], new: list[str]) -> Indices:

@@ -11,6 +11,7 @@ import numpy as np
 
 from evdash.equilibrium.arrays import gaps
 from evdash.equilibrium.certificate import UNCERTIFIED, Certificate, certify, load_finely
+from evdash.equilibrium.estimate import Estimate
 from evdash.equilibrium.flow import Flow
 from evdash.equilibrium.loading import Fineness
 from evdash.equilibrium.problem import Problem
@@ -24,6 +25,8 @@ from evdash.equilibrium.workers import Halted
 
 GRACE_SECONDS = 0.5
 """How long past a stop or the time limit the first flow and the last certificate may still take."""
+_CHARGING_GAP_FACTOR = 5
+_SMALLEST_TOLD_GAP = 4e-5
 
 
 class Terms(NamedTuple):
@@ -49,6 +52,8 @@ class Run:
         self.problem, self.network, self.target_gap = problem, problem.network, terms.gap
         self.margin = 0.1 * terms.gap
         """The share of a trip's cost that a new walk must save to be worth adding."""
+        self.worth_certifying = 0.9 * terms.gap
+        """An estimated gap below this is likely to pass the certificate."""
         self.served = np.zeros(len(self.network.commodities.origin), bool)
         self.certifying_seconds = 0.0
         """How long the method expects its certificate to take. It is interrupted that much sooner."""
@@ -78,6 +83,10 @@ class Run:
         reserve = self.certifying_seconds if self.certifying_seconds < limit / 2 else 0.0
         return self._cancelled() or self.seconds >= limit - reserve
 
+    def chargers_settled(self, estimate: Estimate) -> bool:
+        """Those who charge are few and would vanish in the mean, yet they are what a planner looks at."""
+        return estimate.charging <= _CHARGING_GAP_FACTOR * self.target_gap
+
     def record(
         self,
         change: float,
@@ -98,25 +107,28 @@ class Run:
         """Certify a flow that comes without waits. It stays uncertified if the solve is stopped meanwhile."""
         with suppress(Halted):
             guess = self._best.queues if self._best else None
-            certificate, _ = self.examine(to_assignment(self.network, self.problem.trips, flow), guess)
+            certified, _ = self.examine(to_assignment(self.network, self.problem.trips, flow), guess)
             self._last_certified = flow
-            return certificate
+            return Certificate(certified.gap, certified.qopi)
         return UNCERTIFIED
 
     def examine(
         self, flow: Assignment, guess: Queues | None, solver: Fineness | None = None
-    ) -> tuple[Certificate, Survey]:
+    ) -> tuple[Estimate, Survey]:
         """Certify a flow, and keep it if it is the best so far. `solver` is how finely `guess` was loaded."""
-        gap = max(self.target_gap, self._history[-1].gap if self._history else 1.0)
+        # A gap far below the target must be right too, as far as the format asks for it.
+        expected = self._history[-1].gap if self._history else 1.0
+        gap = max(expected, min(self.target_gap, max(2 * expected, _SMALLEST_TOLD_GAP)))
         queues = load_finely(self.problem, flow, guess or self.problem.no_queues(), gap, solver)
-        certificate, found = certify(self.problem, flow, queues, self.margin)
+        certified, found = certify(self.problem, flow, queues, self.margin)
+        certificate = Certificate(certified.gap, certified.qopi)
         if self._best is None or certificate.gap <= self._best.certificate.gap:
             self._best = _Kept(certificate, flow._replace(volume=flow.volume.copy()), queues)
         if self._history:
             self._history[-1] = self._history[-1]._replace(
                 gap=certificate.gap, qopi=certificate.qopi, certified=True
             )
-        return certificate, found
+        return certified, found
 
     def finish(self, status_if_missed: Status, flow: Flow) -> Result:
         """Return the best flow, after certifying this one if that is still to do."""

@@ -5,8 +5,10 @@ import numpy as np
 from evdash.equilibrium.arrays import Floats
 from evdash.equilibrium.kernel import kernel, routine
 from evdash.equilibrium.survey import Samples
+from evdash.equilibrium.tree import Assignment
 
 _GOLDEN = (5**0.5 - 1) / 2
+_SMALL_TREE, _SAMPLES_PER_SEARCH = 1000, 4
 
 
 def within_each_interval(times: Floats, origins: int, count: int, searched: int) -> Samples:
@@ -16,10 +18,11 @@ def within_each_interval(times: Floats, origins: int, count: int, searched: int)
     return samples
 
 
-def across_intervals(times: Floats, origins: int, count: int, searched: int, turn: int) -> Samples:
-    """`count` times over the whole horizon, shifted anew for each origin and each `turn`."""
-    samples = _blank(origins, count, count // searched)
-    _fill_horizon(times, turn, samples)
+def for_a_round(flow: Assignment, turn: int) -> Samples:
+    """A few times over the whole horizon, shifted anew for each origin and each `turn`."""
+    searched = max(2, len(flow.volume) // (2 if len(flow.tree.parent) < _SMALL_TREE else 6))
+    samples = _blank(len(flow.tree.start) - 1, _SAMPLES_PER_SEARCH * searched, _SAMPLES_PER_SEARCH)
+    _fill_horizon(flow.times, turn, samples)
     return samples
 
 

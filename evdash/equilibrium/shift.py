@@ -17,6 +17,9 @@ from evdash.equilibrium.survey import LEAST_COST
 from evdash.equilibrium.tree import Assignment, Tree, Unsigned, trace
 from evdash.equilibrium.trips import Trips
 
+FIRST_STEP = 0.6
+
+_MOST_INERTIA, _INERTIA_PER_GAP = 0.02, 30
 _BOLDER, _SHYER = 1.3, 0.7
 _LEAST_BOLDNESS, _MOST_BOLDNESS = 0.1, 2.0
 
@@ -46,6 +49,17 @@ class Scales(NamedTuple):
     service: Floats  # the work that one moved vehicle adds
     visits: Floats  # by the cheaper walk, less those by the dearer
     time: Floats
+
+
+def pace_at(step: float, gap: float) -> Pace:
+    """A shorter step alone only slows a cycle down. Inertia calms the walks that no queue holds back."""
+    caution = (FIRST_STEP / step) ** 1.5
+    return Pace(step, inertia=caution * min(_MOST_INERTIA, _INERTIA_PER_GAP * gap))
+
+
+def first_boldness(trips: Trips, flow: Assignment) -> NDArray[np.float32]:
+    """Of trips that have not moved yet."""
+    return np.ones((len(flow.volume), len(trips.commodity)), np.float32)
 
 
 def new_scales(graph: Graph, tree: Tree) -> Scales:

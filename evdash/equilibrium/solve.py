@@ -75,14 +75,14 @@ def _solve(
     scenario: Scenario, terms: Terms, start: Result | None, cores: int | None, paper: dict[str, Any]
 ) -> Result:
     began = time.perf_counter()
-    network = build_network(scenario)
+    network = build_network(scenario, like=start._traffic.network if start else None)
     with Workers(cores) as workers:
         problem = Problem(network, workers)
         run, times = Run(problem, terms, began), first_times(network, start, terms.gap)
-        flow, queues = bare_assignment(problem.trips, times), None
+        flow, carried = bare_assignment(problem.trips, times), None
         if start is not None:
-            earlier, queues = carried_over(start._traffic, network)
-            flow = to_assignment(network, problem.trips, earlier)
+            carried = carried_over(start._traffic, network)
+            flow = to_assignment(network, problem.trips, carried.flow)
         try:
             flow, stranded = with_a_walk_for_all(problem, flow)
         except Halted:
@@ -92,7 +92,7 @@ def _solve(
         if not flow.volume.any():
             return run.conclude("stalled", flow, None)
         if terms.method == "march":
-            return march(run, flow, queues)
+            return march(run, flow, carried)
         from evdash.equilibrium.fixed_point.iterate import iterate
 
         return iterate(run, **paper)

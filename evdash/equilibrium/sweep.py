@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evdash.equilibrium.arrays import Flags, Floats, Ints, gaps
 from evdash.equilibrium.kernel import kernel, routine
@@ -56,28 +57,29 @@ class Marcher:
     def __init__(self, problem: Problem, flow: Assignment, guess: Queues, slices: int) -> None:
         graph, trips, workers = problem.network.graph, problem.trips, problem.workers
         self._graph, self._trips, self._slices, self._workers = graph, trips, slices, workers
-        self._lanes = _lanes(flow)
+        self._lanes, self._guess = _lanes(flow), guess
         self._spare = [new_visits(0, slices) for _ in self._lanes]
-        self._ledgers = [self._blank_ledger(flow, lane) for lane in range(len(self._lanes))]
         self._copies = [empty_queues(graph.queues, guess.grid) for _ in self._lanes[:2]]
         self.queues = self._copies[0]
         self._agreed = np.zeros(self.queues.work.shape if self._lanes[1:] else (0, 0))
-
-        def enter(thread: int) -> None:
-            tracks, work = new_tracks(flow.tree, slices), self._copies[thread].work
-            for lane, ledger in zip(self._lanes[thread::2], self._ledgers[thread::2], strict=True):
-                _enter(graph, trips, flow, guess, lane, tracks, ledger, work, workers.halt)
-
-        workers.map(enter, range(len(self._copies)))
+        self._write_ledgers(flow, with_work=True)
         if self._lanes[1:]:
             _reconcile(*self._copies, self._agreed)
         settle(self.queues)
 
-    def sweep(self, flow: Assignment, pace: Pace, temper: Temper, count: int, enough: float) -> Swept:
-        """Sweep `count` times, changing `flow.volume` and `queues`. Returns what the last sweep found.
+    def narrow_to(self, part: Assignment) -> None:
+        """Before any sweep: move only this part of the flow from now on. The rest stays in the queues."""
+        self._spare = [ledger.visits for ledger in self._ledgers]
+        self._write_ledgers(part, with_work=False)
+
+    def sweep(
+        self, flow: Assignment, pace: Pace, boldness: NDArray[np.float32], count: int, enough: float
+    ) -> Swept:
+        """Sweep `count` times, changing `boldness`, `flow.volume` and `queues`. Returns what the last sweep found.
 
         A single lane stops early once it finds an excess below `enough`.
         """
+        temper = Temper(boldness, np.zeros(flow.volume.shape, np.float32))
         job = _Job(self._graph, self._trips, flow, pace, temper, enough, self._workers.halt)
         memory = [
             (new_tracks(flow.tree, self._slices), new_scales(job.graph, flow.tree)) for _ in self._copies
@@ -103,6 +105,18 @@ class Marcher:
             self._workers.map(partial(march, sweeps=count), [(0, 0)])
         settle(self.queues)
         return Swept(*map(sum, zip(*(latest[lane] for lane in sorted(latest)), strict=True)))
+
+    def _write_ledgers(self, flow: Assignment, *, with_work: bool) -> None:
+        self._ledgers = [self._blank_ledger(flow, lane) for lane in range(len(self._lanes))]
+        self._spare = [new_visits(0, self._slices) for _ in self._lanes]
+        given, halt = (self._graph, self._trips, flow, self._guess), self._workers.halt
+
+        def enter(thread: int) -> None:
+            tracks, work = new_tracks(flow.tree, self._slices), self._copies[thread].work
+            for lane, ledger in zip(self._lanes[thread::2], self._ledgers[thread::2], strict=True):
+                _enter(*given, lane, tracks, ledger, work if with_work else work[:0], halt)
+
+        self._workers.map(enter, range(len(self._copies)))
 
     def _most_visits(self, flow: Assignment, lane: int) -> int:
         first, end = self._lanes[lane]
@@ -167,7 +181,7 @@ def _enter(
             return
         interval, origin = divmod(cell, len(trips.origin))
         count = follow(graph, trips, flow, guess, interval, origin, tracks, new.visits[written:])
-        for visit in range(written, written + count):
+        for visit in range(written, written + count if len(work) else 0):
             add_work(work, new.visits[visit], 1.0)
         new.rows[cell - cells[0]] = count
         written += count
