@@ -42,7 +42,9 @@ def lower_bounds(network: Network, workers: Workers) -> Bounds:
         for figure, length in enumerate((graph.time, energy)):
             _fill(graph, length, destinations, share, heap, least, ahead, figure, workers.halt)
 
-    workers.map(fill, shares(np.ones(len(destinations)), min(8, len(destinations) * graph.roads // 10_000)))
+    workers.map(
+        fill, shares(np.ones(len(destinations)), min(8, 2 * (len(destinations) * graph.roads // 15_000)))
+    )
     gain = -fleet.energy[:, graph.roads :]
     cost = graph.time[graph.roads :] + fleet.price_weight[:, None] * graph.price[graph.roads :]
     cost[gain <= 0] = np.inf

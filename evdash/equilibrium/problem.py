@@ -1,6 +1,6 @@
 """What every step of a solve needs and none changes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +26,7 @@ class Problem:
 
     network: Network
     workers: Workers
+    _latest_demand: list[Floats] = field(default_factory=list)
 
     @cached_property
     def trips(self) -> Trips:
@@ -47,7 +48,11 @@ class Problem:
 
     def demand(self, times: Floats) -> Floats:
         """The vehicles that want to depart, as [interval, trip]."""
-        return np.ascontiguousarray(interval_volumes(self.network.commodities, times)[self.trips.commodity].T)
+        # Several steps ask for the same intervals, and all pass the same array.
+        if not self._latest_demand or self._latest_demand[0] is not times:
+            volumes = interval_volumes(self.network.commodities, times)[self.trips.commodity]
+            self._latest_demand[:] = times, np.ascontiguousarray(volumes.T)
+        return self._latest_demand[1]
 
     def served_demand(self, flow: Assignment) -> Floats:
         """The same on the flow's intervals, without the stranded trips."""

@@ -120,7 +120,7 @@ class Run:
         expected = self._history[-1].gap if self._history else 1.0
         gap = max(expected, min(self.target_gap, max(2 * expected, _SMALLEST_TOLD_GAP)))
         queues = load_finely(self.problem, flow, guess or self.problem.no_queues(), gap, solver)
-        certified, found = certify(self.problem, flow, queues, self.margin)
+        certified, found = certify(self.problem, flow, queues, max(self.margin, 0.5 * min(expected, 0.02)))
         certificate = Certificate(certified.gap, certified.qopi)
         if self._best is None or certificate.gap <= self._best.certificate.gap:
             self._best = _Kept(certificate, flow._replace(volume=flow.volume.copy()), queues)

@@ -192,8 +192,9 @@ def _set_labels(world: World, search: Search, vehicle: int, targets: int, used: 
     labels.parent[used], labels.hope[used] = NONE, 0
     size, used = push(search.heap, 0, 0.0, used), used + 1
     while size:
-        _, label, size = pop(search.heap, size)
-        node, time = labels.node[label], labels.time[label]
+        _, item, size = pop(search.heap, size)
+        label = np.uint32(item)
+        node, time = np.uint32(labels.node[label]), labels.time[label]
         if labels.rival[label] == _DOMINATED or (node != origin and not graph.through[node]):
             continue
         cost = time - departure + weight * labels.paid[label]
@@ -207,10 +208,14 @@ def _set_labels(world: World, search: Search, vehicle: int, targets: int, used: 
             continue
         if used + graph.out_start[node + 1] - graph.out_start[node] > len(labels.time) or search.halt[0]:
             return -1
-        for arc in graph.out_arcs[graph.out_start[node] : graph.out_start[node + 1]]:
-            head, charge = graph.head[arc], labels.charge[label]
+        before = np.uint32(label if labels.parent[label] == NONE else labels.parent[label])
+        for place in range(np.uint64(graph.out_start[node]), np.uint64(graph.out_start[node + 1])):
+            arc = np.uint32(graph.out_arcs[place])
+            head, charge = np.uint32(graph.head[arc]), labels.charge[label]
             if charge < np.inf:
                 charge = min(fleet.battery[vehicle], charge - energy[arc])
+            if (head == labels.node[before]) & (charge <= labels.charge[before]):
+                continue  # a turn back
             if arc >= graph.roads:
                 if charge <= labels.charge[label]:
                     continue

@@ -59,7 +59,7 @@ def lacking_charge(network: Network, trips: Trips, asked: Flags, workers: Worker
 
     if asked.any():
         effort = np.add.reduceat(asked, trips.start[:-1]).astype(bool) * len(graph.head)
-        workers.map(fill, shares(effort, min(8, effort.sum() // 20_000)))
+        workers.map(fill, shares(effort, min(8, 2 * (effort.sum() // 20_000))))
     return lack
 
 

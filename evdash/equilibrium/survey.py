@@ -145,7 +145,7 @@ def _shares(job: _Job) -> list[tuple[int, int]]:
     if not (pairs := int((effort / _STEPS_FOR_TWO_THREADS) ** 0.5)):
         return [(0, origins)]
     steps = gaps(tree.start) + _STEPS_PER_WALK * gaps(tree.first_walk[job.trips.start])
-    return shares(steps * samples + searching, min(32, 2 * pairs))
+    return shares(steps * samples + searching, min(32, 2 * pairs), tapered=pairs > 1)
 
 
 def _survey_share(job: _Job, share: tuple[int, int], halt: Flags) -> tuple[_Renewal, Excess]:

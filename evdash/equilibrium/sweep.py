@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evdash.equilibrium.arrays import Flags, Floats, Ints, gaps
+from evdash.equilibrium.copies import Copies
 from evdash.equilibrium.kernel import kernel, routine
 from evdash.equilibrium.network import Graph
 from evdash.equilibrium.problem import Problem
-from evdash.equilibrium.queues import Queues, empty_queues, settle
+from evdash.equilibrium.queues import Queues
 from evdash.equilibrium.shift import Pace, Scales, Temper, equalise, new_scales
 from evdash.equilibrium.tree import Assignment
 from evdash.equilibrium.trips import Trips
@@ -50,22 +51,17 @@ class Marcher:
     """The queues of a flow on fixed intervals, and the sweeps that change both.
 
     A cell is one origin in one interval, and a lane is a run of cells. The next sweep starts on the first
-    lane while this one is on the second. Each of the two threads has its own copy of the queues, and they
-    are reconciled after every lane, so the result does not depend on which is faster.
+    lane while this one is on the second, each on a thread of its own.
     """
 
     def __init__(self, problem: Problem, flow: Assignment, guess: Queues, slices: int) -> None:
-        graph, trips, workers = problem.network.graph, problem.trips, problem.workers
-        self._graph, self._trips, self._slices, self._workers = graph, trips, slices, workers
-        self._lanes, self._guess = _lanes(flow), guess
+        self._graph, self._trips, self._halt = problem.network.graph, problem.trips, problem.workers.halt
+        self._lanes, self._guess, self._slices = _lanes(flow), guess, slices
         self._spare = [new_visits(0, slices) for _ in self._lanes]
-        self._copies = [empty_queues(graph.queues, guess.grid) for _ in self._lanes[:2]]
-        self.queues = self._copies[0]
-        self._agreed = np.zeros(self.queues.work.shape if self._lanes[1:] else (0, 0))
+        self._copies = Copies(self._graph.queues, guess.grid, problem.workers, threads=len(self._lanes[:2]))
+        self.queues = self._copies.queues[0]
         self._write_ledgers(flow, with_work=True)
-        if self._lanes[1:]:
-            _reconcile(*self._copies, self._agreed)
-        settle(self.queues)
+        self._copies.settle()
 
     def narrow_to(self, part: Assignment) -> None:
         """Before any sweep: move only this part of the flow from now on. The rest stays in the queues."""
@@ -75,48 +71,42 @@ class Marcher:
     def sweep(
         self, flow: Assignment, pace: Pace, boldness: NDArray[np.float32], count: int, enough: float
     ) -> Swept:
-        """Sweep `count` times, changing `boldness`, `flow.volume` and `queues`. Returns what the last sweep found.
+        """Sweep `count` times, changing `boldness`, `flow.volume` and `queues`. Returns what the last found.
 
         A single lane stops early once it finds an excess below `enough`.
         """
-        temper = Temper(boldness, np.zeros(flow.volume.shape, np.float32))
-        job = _Job(self._graph, self._trips, flow, pace, temper, enough, self._workers.halt)
-        memory = [
-            (new_tracks(flow.tree, self._slices), new_scales(job.graph, flow.tree)) for _ in self._copies
-        ]
-        latest: dict[int, Swept] = {}
+        temper, copies = Temper(boldness, np.zeros(flow.volume.shape, np.float32)), self._copies.queues
+        job = _Job(self._graph, self._trips, flow, pace, temper, enough, self._halt)
+        memory = [(new_tracks(flow.tree, self._slices), new_scales(job.graph, flow.tree)) for _ in copies]
+        latest = [Swept(0.0, 0.0)] * len(self._lanes)
 
-        def march(task: tuple[int, int], sweeps: int = 1) -> None:
-            thread, lane = task
+        def march(lane: int, sweeps: int, thread: int) -> None:
             old, new = self._ledgers[lane], self._blank_ledger(flow, lane)
             if sweeps > 1 and len(old.visits) < self._most_visits(flow, lane):
                 old = old._replace(visits=np.concatenate([old.visits, new.visits]))
-            done, *found = _march(
-                job, self._copies[thread], self._lanes[lane], sweeps, *memory[thread], old, new
-            )
+            done, *found = _march(job, copies[thread], self._lanes[lane], sweeps, *memory[thread], old, new)
             spare, self._ledgers[lane] = (old, new) if done % 2 else (new, old)
             self._spare[lane], latest[lane] = spare.visits, Swept(*found)
 
         if self._lanes[1:]:
             for lanes in _waves(len(self._lanes), count):
-                self._workers.map(march, enumerate(lanes))
-                _reconcile(*self._copies, self._agreed)
+                self._copies.change([partial(march, lane, 1) for lane in lanes])
         else:
-            self._workers.map(partial(march, sweeps=count), [(0, 0)])
-        settle(self.queues)
-        return Swept(*map(sum, zip(*(latest[lane] for lane in sorted(latest)), strict=True)))
+            self._copies.change([partial(march, 0, count)])
+        self._copies.settle()
+        return Swept(*map(sum, zip(*latest, strict=True)))
 
     def _write_ledgers(self, flow: Assignment, *, with_work: bool) -> None:
         self._ledgers = [self._blank_ledger(flow, lane) for lane in range(len(self._lanes))]
         self._spare = [new_visits(0, self._slices) for _ in self._lanes]
-        given, halt = (self._graph, self._trips, flow, self._guess), self._workers.halt
+        given = self._graph, self._trips, flow, self._guess
 
         def enter(thread: int) -> None:
-            tracks, work = new_tracks(flow.tree, self._slices), self._copies[thread].work
+            tracks, work = new_tracks(flow.tree, self._slices), self._copies.queues[thread].work
             for lane, ledger in zip(self._lanes[thread::2], self._ledgers[thread::2], strict=True):
-                _enter(*given, lane, tracks, ledger, work if with_work else work[:0], halt)
+                _enter(*given, lane, tracks, ledger, work if with_work else work[:0], self._halt)
 
-        self._workers.map(enter, range(len(self._copies)))
+        self._copies.change([enter] * len(self._copies.queues))
 
     def _most_visits(self, flow: Assignment, lane: int) -> int:
         first, end = self._lanes[lane]
@@ -136,7 +126,7 @@ def _lanes(flow: Assignment) -> list[tuple[int, int]]:
     if size < 1:
         return [(0, len(flow.volume) * (len(flow.tree.start) - 1))]
     effort = np.outer(np.count_nonzero(flow.volume, axis=1) + 1, gaps(flow.tree.start))
-    return shares(effort.ravel(), min(_MOST_LANES, 2 * int(size ** (1 / 3))))
+    return shares(effort.ravel(), min(_MOST_LANES, 2 * round(size**0.5)))
 
 
 def _waves(lanes: int, sweeps: int) -> Iterator[list[int]]:
@@ -148,19 +138,6 @@ def _waves(lanes: int, sweeps: int) -> Iterator[list[int]]:
         yield [done[k] for k in most_urgent]
         for k in most_urgent:
             done[k] += 1
-
-
-@kernel
-def _reconcile(ours: Queues, theirs: Queues, agreed: Floats) -> None:
-    """Give each copy the work that the other has gained since they last agreed."""
-    for queue in range(len(agreed)):
-        mine, other, both, overloaded = ours.work[queue], theirs.work[queue], agreed[queue], 0
-        for b in range(len(both)):
-            mine[b] = other[b] = both[b] = mine[b] + (other[b] - both[b])
-            overloaded += both[b] > ours.grid.width[b]
-        for queues in (ours, theirs):
-            if overloaded or queues.busy[queue]:
-                queues.busy[queue], queues.fresh[queue] = True, 0
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -22,6 +23,43 @@ class Halted(Exception):
     """The kernels were stopped, and what they computed is incomplete."""
 
 
+class _Watch:
+    """One thread that runs the checks of all solves. Starting one per solve would slow small ones by 5 %."""
+
+    def __init__(self) -> None:
+        self._reset()
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self._reset)
+
+    def _reset(self) -> None:
+        self._checks: dict[object, Callable[[], None]] = {}
+        self._lock, self._running = threading.Lock(), False
+
+    def add(self, owner: object, check: Callable[[], None]) -> None:
+        with self._lock:
+            self._checks[owner] = check
+            if not self._running:
+                threading.Thread(target=self._poll, name="evdash-watch", daemon=True).start()
+                self._running = True
+
+    def remove(self, owner: object) -> None:
+        with self._lock:
+            self._checks.pop(owner, None)
+
+    def _poll(self) -> None:
+        while True:
+            time.sleep(_POLL_SECONDS)
+            with self._lock:
+                if not (checks := list(self._checks.values())):
+                    self._running = False
+                    return
+            for check in checks:
+                check()
+
+
+_watch = _Watch()
+
+
 class Workers:
     """Runs serial kernels side by side. How work is cut does not depend on `cores`, so no result does."""
 
@@ -30,25 +68,24 @@ class Workers:
         self.cores = min(cores or usable, usable)
         self.halt = np.zeros(1, np.bool_)
         self._pool = ThreadPoolExecutor(max(1, self.cores - 1), "evdash-kernel")
-        self._closed, self._deciding = threading.Event(), threading.Lock()
+        self._deciding = threading.Lock()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._closed.set()
+        _watch.remove(self)
         self.halt[0] = True
         self._pool.shutdown(cancel_futures=True)
 
     def halt_when(self, due: Callable[[], bool]) -> None:
         """Set `halt` as soon as `due()`, also while a kernel is running."""
 
-        def watch() -> None:
-            while not self._closed.wait(_POLL_SECONDS):
-                with self._deciding:
-                    self.halt[0] |= due()
+        def check() -> None:
+            with self._deciding:
+                self.halt[0] |= due()
 
-        threading.Thread(target=watch, name="evdash-watch", daemon=True).start()
+        _watch.add(self, check)
 
     def resume(self) -> None:
         """Let kernels run again, until a halt is due once more."""
@@ -79,10 +116,13 @@ class Workers:
         return [answers[number] for number in range(len(answers))]
 
 
-def shares(effort: Floats | Ints, parts: int) -> list[tuple[int, int]]:
-    """At most `parts` ranges of consecutive items, of about equal effort."""
+def shares(effort: Floats | Ints, parts: int, *, tapered: bool = False) -> list[tuple[int, int]]:
+    """At most `parts` ranges of consecutive items, of about equal effort.
+
+    If `tapered`, they get smaller instead, so that the threads end together though the effort is a guess.
+    """
     if parts < 2 or len(effort) < 2:
         return [(0, len(effort))]
-    middles = np.cumsum(effort) - effort / 2
-    cuts = np.searchsorted(middles, np.sum(effort) * np.arange(1, parts) / parts)
+    ends, done = effort.cumsum(), np.arange(1, parts) / parts
+    cuts = (ends - effort / 2).searchsorted(ends[-1] * (done * (2 - done) if tapered else done))
     return list(pairwise(sorted({0, *cuts.tolist(), len(effort)})))
