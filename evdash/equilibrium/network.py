@@ -121,7 +121,7 @@ def open_to_all_plugs(network: Network) -> Network:
 
 
 def _shares_demand(one: Scenario, other: Scenario) -> bool:
-    """An edit keeps the objects that it leaves alone. Comparing their values would cost more than it saves."""
+    """An edit keeps the objects that it leaves alone. Comparing values would cost more than it saves."""
     return one.demand is other.demand and one.nodes is other.nodes and one.vehicles is other.vehicles
 
 
