@@ -18,7 +18,7 @@ from evdash.equilibrium.queues import Queues, outgrown
 from evdash.equilibrium.restart import Carried
 from evdash.equilibrium.result import Result, Status
 from evdash.equilibrium.run import Run
-from evdash.equilibrium.samples import for_a_round, within_each_interval
+from evdash.equilibrium.samples import at_ends, for_a_round, within_each_interval
 from evdash.equilibrium.shift import FIRST_STEP, first_boldness, pace_at
 from evdash.equilibrium.survey import Samples, Survey, survey
 from evdash.equilibrium.sweep import Marcher
@@ -32,11 +32,13 @@ MAX_ROUNDS = 1000
 _MAX_INTERVALS_TIMES_STEPS = 100_000_000
 _MOST_BINS = 32
 _LEAST_STEP = 0.1
-_PATIENCE = 12
+_MOST_ROUNDS_FOR_CHARGERS = 12
+_STUCK_AFTER = 24
 """Rounds without progress after which the intervals are split anyway."""
 _STALLED_AFTER = 90
 _SPLIT_BELOW = 0.75
 """Intervals are split once unknown walks and unequal costs at their ends explain less of the gap."""
+_PAID = 0.5
 _LEAST_SWEEPS, _MOST_SWEEPS = 3, 8
 _STEPS_PER_ROUND = 10_000
 """On small flows a round costs little more than its calls, so it sweeps about this much at once."""
@@ -136,7 +138,10 @@ class _March:
         if self._estimate.gap > self._run.worth_certifying:
             return False
         self._rounds_for_chargers += 1
-        return self._run.chargers_settled(self._estimate) or self._rounds_for_chargers > _PATIENCE
+        return (
+            self._run.chargers_settled(self._estimate)
+            or self._rounds_for_chargers > _MOST_ROUNDS_FOR_CHARGERS
+        )
 
     def _try_chargers_alone(self, flow: Assignment, earlier: Queues) -> tuple[Estimate, Survey]:
         run, before = self._run, self._estimate
@@ -158,11 +163,22 @@ class _March:
 
     def _needs_more_intervals(self) -> bool:
         room = min(MAX_INTERVALS, _MAX_INTERVALS_TIMES_STEPS // len(self._flow.tree.parent))
-        mostly_between_ends = self._residual + self._estimate.missed < self._estimate.gap * _SPLIT_BELOW
-        # Right after a split, waits that lag behind the flow look the same as too wide intervals.
-        absorbed = self._estimate.gap < 0.7 * self._gap_at_split or self._residuals.rounds > 2
-        stuck = self._residuals.idle_rounds > _PATIENCE
-        return 2 * len(self._flow.volume) <= room and ((mostly_between_ends and absorbed) or stuck)
+        gap, missed = self._estimate.gap, self._estimate.missed
+        if 2 * len(self._flow.volume) > room:
+            return False
+        if self._residuals.idle_rounds > _STUCK_AFTER:
+            return True
+        if self._residual + missed >= _SPLIT_BELOW * gap:
+            return False
+        # A sweep corrects the waits as it goes, so it sees little of a swing. More intervals make one worse:
+        # unless the last split has paid, look at the ends once more, now that the sweep is over.
+        return gap < _PAID * self._gap_at_split or (
+            self._residuals.rounds > 2 and self._gap_at_ends() + missed < _PAID * gap
+        )
+
+    def _gap_at_ends(self) -> float:
+        found = self._look(at_ends(self._flow.times, len(self._problem.trips.origin)))
+        return float(found.by_interval.known.sum()) / self._vehicles
 
     def _split_intervals(self) -> None:
         samples = within_each_interval(self._flow.times, len(self._problem.trips.origin), 4, searched=0)

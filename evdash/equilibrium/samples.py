@@ -33,6 +33,13 @@ def at_midpoints(times: Floats, origins: int) -> Samples:
     return samples
 
 
+def at_ends(times: Floats, origins: int) -> Samples:
+    """Where the sweeps equalise costs. None is searched."""
+    samples = _blank(origins, len(times) - 1, 0)
+    samples.interval[:], samples.departure[:] = np.arange(len(times) - 1), times[1:]
+    return samples
+
+
 def _blank(origins: int, count: int, searched_every: int) -> Samples:
     searched = np.zeros(count, bool)
     if searched_every:

@@ -2,6 +2,10 @@
 
 Costs are those of the interval's last vehicle. While vehicles move, each queue follows a model with one
 kink: more work first fills its idle time, and from then on adds to the wait.
+
+A queue adds up what joins it, so even short steps close a difference fully over a few intervals. If other
+origins answer the same difference, the flow then swings for ever. A restrained origin therefore closes only
+the step's share with all its moves of one sweep together.
 """
 
 from typing import NamedTuple
@@ -29,6 +33,7 @@ class Pace(NamedTuple):
 
     step: float  # ω: the share of a cost difference that one move closes
     inertia: float  # the relative cost difference below which not all of a trip's vehicles move at once
+    restrained: bool
 
 
 class Temper(NamedTuple):
@@ -43,6 +48,7 @@ class Scales(NamedTuple):
 
     clock: Floats  # per step
     added: Floats  # per queue: the work that this origin's moves have added so far
+    lead: NDArray[np.float32]  # [origin, queue]: the same for its earlier intervals; empty unless restrained
     slot: Indices  # per queue: its place in the lists below, or -1
     queue: Indices
     backlog: Floats  # its wait, or less than 0 its idle time
@@ -54,7 +60,9 @@ class Scales(NamedTuple):
 def pace_at(step: float, gap: float) -> Pace:
     """A shorter step alone only slows a cycle down. Inertia calms the walks that no queue holds back."""
     caution = (FIRST_STEP / step) ** 1.5
-    return Pace(step, inertia=caution * min(_MOST_INERTIA, _INERTIA_PER_GAP * gap))
+    return Pace(
+        step, inertia=caution * min(_MOST_INERTIA, _INERTIA_PER_GAP * gap), restrained=step < FIRST_STEP
+    )
 
 
 def first_boldness(trips: Trips, flow: Assignment) -> NDArray[np.float32]:
@@ -66,7 +74,17 @@ def new_scales(graph: Graph, tree: Tree) -> Scales:
     """Room for the largest tree."""
     slot, queue = np.full((2, graph.queues), -1, np.int32)
     added, backlog, service, visits, time = np.zeros((5, graph.queues))
-    return Scales(np.empty(tree.widest), added, slot, queue, backlog, service, visits, time)
+    return Scales(
+        np.empty(tree.widest),
+        added,
+        np.zeros((0, 0), np.float32),
+        slot,
+        queue,
+        backlog,
+        service,
+        visits,
+        time,
+    )
 
 
 @routine
@@ -87,7 +105,9 @@ def equalise(
     parent, arc = tree.parent[root:end], tree.arc[root:end]
     departure, width = flow.times[interval + 1], flow.times[interval + 1] - flow.times[interval]
     trace(graph, queues, parent, arc, departure, clock)
-    drift, excess, moved = temper.drift[interval], 0.0, 0.0
+    drift, lead, excess, moved = temper.drift[interval], scales.lead[origin], 0.0, 0.0
+    for queue in range(len(lead) if interval == 0 else 0):
+        lead[queue] = 0.0
     for trip in range(trips.start[origin], trips.start[origin + 1]):
         first, last = tree.first_walk[trip], tree.first_walk[trip + 1]
         if last - first < 2:
@@ -106,6 +126,8 @@ def equalise(
                 continue
             excess += volume[walk] * dearer / max(least, LEAST_COST)
             listed = _list_queues(graph, queues, parent, arc, tree.leaf[best], tree.leaf[walk], width, scales)
+            if pace.restrained:
+                dearer -= _closed_so_far(scales, listed, lead) * max(0.0, 1 - step) / step
             drag = pace.inertia * least / (vehicles * boldness)
             amount = _amount(scales, listed, dearer, step, drag, volume[walk])
             for i in range(listed):
@@ -120,6 +142,8 @@ def equalise(
             boldness *= _BOLDER if onward > 0 else _SHYER
             temper.boldness[interval, trip] = min(max(boldness, _LEAST_BOLDNESS), _MOST_BOLDNESS)
     if moved:
+        for queue in range(len(lead)):
+            lead[queue] += scales.added[queue]
         for queue in range(len(scales.added)):
             scales.added[queue] = 0.0
     return excess, moved
@@ -156,6 +180,19 @@ def _list_queues(
         if scales.visits[slot]:
             scales.backlog[slot] = _backlog(queues, scales.queue[slot], scales.time[slot], width)
     return listed
+
+
+@routine
+def _closed_so_far(scales: Scales, listed: int, lead: NDArray[np.float32]) -> float:
+    """How much of the two walks' difference this origin has closed in this sweep. An idle queue forgets."""
+    closed = 0.0
+    for i in range(listed):
+        queue = scales.queue[i]
+        if scales.visits[i] and scales.backlog[i] > 0:
+            closed += scales.visits[i] * (lead[queue] + scales.added[queue])
+        elif scales.visits[i]:
+            lead[queue] = 0.0
+    return closed
 
 
 @routine

@@ -1,6 +1,5 @@
 """One march through the departure intervals, in which every move is seen by the next (Gauss-Seidel)."""
 
-from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 from evdash.equilibrium.arrays import Flags, Floats, Ints, gaps
 from evdash.equilibrium.copies import Copies
 from evdash.equilibrium.kernel import kernel, routine
+from evdash.equilibrium.lanes import Lane, lanes_for, waves
 from evdash.equilibrium.network import Graph
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.queues import Queues
@@ -17,10 +17,6 @@ from evdash.equilibrium.shift import Pace, Scales, Temper, equalise, new_scales
 from evdash.equilibrium.tree import Assignment
 from evdash.equilibrium.trips import Trips
 from evdash.equilibrium.visits import PLACES, QUEUE, Tracks, Visits, add_work, follow, new_tracks, new_visits
-from evdash.equilibrium.workers import shares
-
-_STEPS_FOR_TWO_LANES = 6_000
-_MOST_LANES = 8
 
 
 class Ledger(NamedTuple):
@@ -50,13 +46,15 @@ class _Job(NamedTuple):
 class Marcher:
     """The queues of a flow on fixed intervals, and the sweeps that change both.
 
-    A cell is one origin in one interval, and a lane is a run of cells. The next sweep starts on the first
-    lane while this one is on the second, each on a thread of its own.
+    The next sweep starts on the first lane while this one is on the second, each on a thread of its own.
     """
 
     def __init__(self, problem: Problem, flow: Assignment, guess: Queues, slices: int) -> None:
         self._graph, self._trips, self._halt = problem.network.graph, problem.trips, problem.workers.halt
-        self._lanes, self._guess, self._slices = _lanes(flow), guess, slices
+        self._lanes, self._guess, self._slices = lanes_for(flow), guess, slices
+        self._cells_per_origin = [
+            np.bincount(lane[:, 1], None, len(self._trips.origin)) for lane in self._lanes
+        ]
         self._spare = [new_visits(0, slices) for _ in self._lanes]
         self._copies = Copies(self._graph.queues, guess.grid, problem.workers, threads=len(self._lanes[:2]))
         self.queues = self._copies.queues[0]
@@ -80,24 +78,31 @@ class Marcher:
         memory = [(new_tracks(flow.tree, self._slices), new_scales(job.graph, flow.tree)) for _ in copies]
         latest = [Swept(0.0, 0.0)] * len(self._lanes)
 
-        def march(lane: int, sweeps: int, thread: int) -> None:
-            old, new = self._ledgers[lane], self._blank_ledger(flow, lane)
-            if sweeps > 1 and len(old.visits) < self._most_visits(flow, lane):
+        rows = [self._most_visits(flow, lane) for lane in range(len(self._lanes))]
+        leads = np.zeros(
+            (count, len(job.trips.origin), job.graph.queues if pace.restrained else 0), np.float32
+        )
+
+        def march(sweep: int, lane: int, sweeps: int, thread: int) -> None:
+            old, new = self._ledgers[lane], self._blank_ledger(lane, rows[lane])
+            if sweeps > 1 and len(old.visits) < rows[lane]:
                 old = old._replace(visits=np.concatenate([old.visits, new.visits]))
-            done, *found = _march(job, copies[thread], self._lanes[lane], sweeps, *memory[thread], old, new)
+            tracks, scales = memory[thread]
+            scales = scales._replace(lead=leads[sweep])
+            done, *found = _march(job, copies[thread], self._lanes[lane], sweeps, tracks, scales, old, new)
             spare, self._ledgers[lane] = (old, new) if done % 2 else (new, old)
             self._spare[lane], latest[lane] = spare.visits, Swept(*found)
 
         if self._lanes[1:]:
-            for lanes in _waves(len(self._lanes), count):
-                self._copies.change([partial(march, lane, 1) for lane in lanes])
+            for wave in waves(len(self._lanes), count):
+                self._copies.change([partial(march, sweep, lane, 1) for sweep, lane in wave])
         else:
-            self._copies.change([partial(march, 0, count)])
+            self._copies.change([partial(march, 0, 0, count)])
         self._copies.settle()
         return Swept(*map(sum, zip(*latest, strict=True)))
 
     def _write_ledgers(self, flow: Assignment, *, with_work: bool) -> None:
-        self._ledgers = [self._blank_ledger(flow, lane) for lane in range(len(self._lanes))]
+        self._ledgers = [self._blank_ledger(i, self._most_visits(flow, i)) for i in range(len(self._lanes))]
         self._spare = [new_visits(0, self._slices) for _ in self._lanes]
         given = self._graph, self._trips, flow, self._guess
 
@@ -109,35 +114,12 @@ class Marcher:
         self._copies.change([enter] * len(self._copies.queues))
 
     def _most_visits(self, flow: Assignment, lane: int) -> int:
-        first, end = self._lanes[lane]
-        return ((end - first) // len(self._trips.origin) + 1) * len(flow.tree.parent)
+        return int(gaps(flow.tree.start) @ self._cells_per_origin[lane])
 
-    def _blank_ledger(self, flow: Assignment, lane: int) -> Ledger:
+    def _blank_ledger(self, lane: int, rows: int) -> Ledger:
         # Only the rows that get written take up memory, and a used array spares the faults of a new one.
-        rows, visits = self._most_visits(flow, lane), self._spare[lane]
-        if len(visits) < rows:
-            visits = new_visits(2 * rows, self._slices)
-        return Ledger(visits, np.zeros(self._lanes[lane][1] - self._lanes[lane][0], np.int64))
-
-
-def _lanes(flow: Assignment) -> list[tuple[int, int]]:
-    """Runs of cells of about equal effort. More of them keep both threads busier, and each costs a wait."""
-    size = len(flow.tree.parent) * len(flow.volume) / _STEPS_FOR_TWO_LANES
-    if size < 1:
-        return [(0, len(flow.volume) * (len(flow.tree.start) - 1))]
-    effort = np.outer(np.count_nonzero(flow.volume, axis=1) + 1, gaps(flow.tree.start))
-    return shares(effort.ravel(), min(_MOST_LANES, 2 * round(size**0.5)))
-
-
-def _waves(lanes: int, sweeps: int) -> Iterator[list[int]]:
-    """Two lanes at a time where it can be. No sweep overtakes the one before it."""
-    done = [0] * sweeps
-    while done[-1] < lanes:
-        ready = [k for k in range(sweeps) if done[k] < (done[k - 1] if k else lanes)]
-        most_urgent = sorted(ready, key=lambda k: k + done[k])[:2]
-        yield [done[k] for k in most_urgent]
-        for k in most_urgent:
-            done[k] += 1
+        visits = self._spare[lane] if len(self._spare[lane]) >= rows else new_visits(2 * rows, self._slices)
+        return Ledger(visits, np.zeros(len(self._lanes[lane]), np.int64))
 
 
 @kernel
@@ -146,21 +128,21 @@ def _enter(
     trips: Trips,
     flow: Assignment,
     guess: Queues,
-    cells: tuple[int, int],
+    lane: Lane,
     tracks: Tracks,
     new: Ledger,
     work: Floats,
     halt: Flags,
 ) -> None:
     written = 0
-    for cell in range(cells[0], cells[1]):
+    for cell in range(len(lane)):
         if halt[0]:
             return
-        interval, origin = divmod(cell, len(trips.origin))
+        interval, origin = lane[cell, 0], lane[cell, 1]
         count = follow(graph, trips, flow, guess, interval, origin, tracks, new.visits[written:])
         for visit in range(written, written + count if len(work) else 0):
             add_work(work, new.visits[visit], 1.0)
-        new.rows[cell - cells[0]] = count
+        new.rows[cell] = count
         written += count
 
 
@@ -168,7 +150,7 @@ def _enter(
 def _march(
     job: _Job,
     queues: Queues,
-    cells: tuple[int, int],
+    lane: Lane,
     sweeps: int,
     tracks: Tracks,
     scales: Scales,
@@ -179,19 +161,19 @@ def _march(
     graph, trips, flow, excess, moved = job.graph, job.trips, job.flow, 0.0, 0.0
     for done in range(1, sweeps + 1):
         read, written, excess, moved = 0, 0, 0.0, 0.0
-        for cell in range(cells[0], cells[1]):
+        for cell in range(len(lane)):
             if job.halt[0]:
                 return done, excess, moved
-            interval, origin = divmod(cell, len(trips.origin))
+            interval, origin = lane[cell, 0], lane[cell, 1]
             found, shifted = equalise(
                 graph, trips, flow, queues, interval, origin, job.pace, job.temper, scales
             )
             excess, moved = excess + found, moved + shifted
             count = follow(graph, trips, flow, queues, interval, origin, tracks, new.visits[written:])
-            count_before = old.rows[cell - cells[0]]
+            count_before = old.rows[cell]
             _book(queues, old.visits[read : read + count_before], -1.0)
             _book(queues, new.visits[written : written + count], 1.0)
-            new.rows[cell - cells[0]] = count
+            new.rows[cell] = count
             read, written = read + count_before, written + count
         if excess < job.enough:
             return done, excess, moved
