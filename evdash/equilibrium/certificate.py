@@ -14,9 +14,10 @@ from evdash.equilibrium.survey import Samples, Survey, survey
 from evdash.equilibrium.tree import Assignment
 
 # Small flows get more slices, bins and samples: they have too few streams for errors to cancel out.
-_MOST_SLICES, _MOST_SAMPLES, _MOST_SEARCHES = 16, 16, 4
+_MOST_SLICES, _MOST_SAMPLES, _USUAL_SEARCHES = 16, 16, 4
+_LUMPY_SHARE, _SMALL_GAP = 0.25, 5e-3
 _BINS_PER_NARROWEST, _MOST_BINS = 15, 63
-_FEW_INTERVALS = 100
+_VERY_FEW_INTERVALS, _FEW_INTERVALS = 16, 100
 _SLICED_STEPS = 1_600_000
 _BINNED_QUEUES = 800_000
 _SAMPLED_STEPS = 300_000
@@ -42,8 +43,9 @@ def load_finely(
     graph, solver = problem.network.graph, solver or FIRST_FINENESS
     # Neither is a multiple of the solver's: on shared bounds, the errors that it has adapted to would hide.
     intervals = max(_FEW_INTERVALS, len(flow.volume))
+    most = _MOST_SLICES if len(flow.volume) < _VERY_FEW_INTERVALS else _MOST_SLICES // 2
     slices = max(
-        2 * solver.slices + 1, _affordable(_SLICED_STEPS, len(flow.tree.parent) * intervals, _MOST_SLICES) - 1
+        2 * solver.slices + 1, _affordable(_SLICED_STEPS, len(flow.tree.parent) * intervals, most) - 1
     )
     widths = gaps(flow.times)[flow.volume.any(axis=1)]
     wanted = min(
@@ -61,12 +63,18 @@ def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -
     """Sample every origin in every interval. The survey also holds the walks that save more than `margin`."""
     origins, intervals = len(problem.trips.origin), len(flow.volume)
     count = max(4, _affordable(_SAMPLED_STEPS, len(flow.tree.parent) * intervals, _MOST_SAMPLES))
-    searched = _affordable(
-        _SEARCHED_ARCS, origins * intervals * len(problem.network.graph.head), min(count, _MOST_SEARCHES)
-    )
-    samples = within_each_interval(flow.times, origins, count, searched)
-    found = _survey(problem, flow, queues, samples, margin)
-    return estimated(problem, found, samples), found
+    affordable = _affordable(_SEARCHED_ARCS, origins * intervals * len(problem.network.graph.head), count)
+
+    def sampled(searched: int) -> tuple[Estimate, Survey]:
+        samples = within_each_interval(flow.times, origins, count, searched)
+        found = _survey(problem, flow, queues, samples, margin)
+        return estimated(problem, found, samples), found
+
+    estimate, found = sampled(min(affordable, _USUAL_SEARCHES))
+    # A small gap from unknown walks often comes from one brief queue, which few searches hit or miss by luck.
+    if affordable > _USUAL_SEARCHES and _LUMPY_SHARE * estimate.gap < estimate.missed < _SMALL_GAP:
+        return sampled(affordable)
+    return estimate, found
 
 
 def midpoint_qopi(problem: Problem, flow: Assignment, queues: Queues) -> float:

@@ -103,7 +103,12 @@ def wait_for(queues: Queues, queue: int, time: float) -> float:
     """The wait of a vehicle that joins at `time`; 0 for queue -1. It first takes in any new work."""
     if queue < 0 or not queues.busy[np.uint32(queue)]:
         return 0.0
-    place = place_of(queues.grid, time)
+    return fresh_wait_at(queues, queue, place_of(queues.grid, time))
+
+
+@routine
+def fresh_wait_at(queues: Queues, queue: int, place: float) -> float:
+    """The wait of a busy queue, after taking in any new work."""
     if place >= queues.fresh[np.uint32(queue)]:
         refresh(queues, queue, int(place) + 1)
     return wait_at(queues, queue, place)

@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 from evdash.equilibrium.arrays import Floats, Indices
 from evdash.equilibrium.kernel import routine
 from evdash.equilibrium.network import Graph
-from evdash.equilibrium.queues import Queues, place_of, wait_for
+from evdash.equilibrium.queues import Queues, fresh_wait_at, place_of
 from evdash.equilibrium.survey import LEAST_COST
-from evdash.equilibrium.tree import Assignment, Tree, Unsigned, trace
+from evdash.equilibrium.tree import Assignment, Tree, Unsigned
 from evdash.equilibrium.trips import Trips
 
 FIRST_STEP = 0.6
@@ -46,7 +46,9 @@ class Temper(NamedTuple):
 class Scales(NamedTuple):
     """Working memory for weighing two walks against each other."""
 
-    clock: Floats  # per step
+    clock: Floats  # per step, as the next two
+    place: Floats  # where it joins its queue
+    wait: Floats
     added: Floats  # per queue: the work that this origin's moves have added so far
     lead: NDArray[np.float32]  # [origin, queue]: the same for its earlier intervals; empty unless restrained
     slot: Indices  # per queue: its place in the lists below, or -1
@@ -72,18 +74,11 @@ def first_boldness(trips: Trips, flow: Assignment) -> NDArray[np.float32]:
 
 def new_scales(graph: Graph, tree: Tree) -> Scales:
     """Room for the largest tree."""
+    clock, place, wait = np.empty((3, tree.widest))
     slot, queue = np.full((2, graph.queues), -1, np.int32)
     added, backlog, service, visits, time = np.zeros((5, graph.queues))
     return Scales(
-        np.empty(tree.widest),
-        added,
-        np.zeros((0, 0), np.float32),
-        slot,
-        queue,
-        backlog,
-        service,
-        visits,
-        time,
+        clock, place, wait, added, np.zeros((0, 0), np.float32), slot, queue, backlog, service, visits, time
     )
 
 
@@ -104,7 +99,7 @@ def equalise(
     root, end = tree.start[origin], tree.start[origin + 1]
     parent, arc = tree.parent[root:end], tree.arc[root:end]
     departure, width = flow.times[interval + 1], flow.times[interval + 1] - flow.times[interval]
-    trace(graph, queues, parent, arc, departure, clock)
+    _trace(graph, queues, parent, arc, departure, scales)
     drift, lead, excess, moved = temper.drift[interval], scales.lead[origin], 0.0, 0.0
     for queue in range(len(lead) if interval == 0 else 0):
         lead[queue] = 0.0
@@ -150,6 +145,21 @@ def equalise(
 
 
 @routine
+def _trace(
+    graph: Graph, queues: Queues, parent: Unsigned, arc: Unsigned, departure: float, scales: Scales
+) -> None:
+    """As `tree.trace`, but it notes each place and wait: they are needed again and again."""
+    scales.clock[0] = departure
+    for step in range(np.uint64(1), np.uint64(len(parent))):
+        reached, queue, wait = scales.clock[parent[step]], graph.queue[arc[step]], 0.0
+        place = place_of(queues.grid, reached)
+        if queue >= 0 and queues.busy[np.uint32(queue)]:
+            wait = fresh_wait_at(queues, queue, place)
+        scales.clock[step] = reached + graph.time[arc[step]] + wait
+        scales.place[step], scales.wait[step] = place, wait
+
+
+@routine
 def _list_queues(
     graph: Graph,
     queues: Queues,
@@ -172,13 +182,13 @@ def _list_queues(
         if slot < 0:
             slot = scales.slot[queue] = listed
             scales.queue[slot], scales.service[slot], scales.visits[slot] = queue, 0.0, 0.0
-            scales.time[slot] = joined
+            scales.time[slot], scales.backlog[slot] = joined, scales.wait[step]
             listed += 1
         scales.service[slot] += sign * graph.service[arc[step]]
         scales.visits[slot] += sign
     for slot in range(listed):
-        if scales.visits[slot]:
-            scales.backlog[slot] = _backlog(queues, scales.queue[slot], scales.time[slot], width)
+        if scales.visits[slot] and scales.backlog[slot] <= 0:
+            scales.backlog[slot] = -_idle_time(queues, scales.queue[slot], scales.time[slot], width)
     return listed
 
 
@@ -196,12 +206,9 @@ def _closed_so_far(scales: Scales, listed: int, lead: NDArray[np.float32]) -> fl
 
 
 @routine
-def _backlog(queues: Queues, queue: int, time: float, width: float) -> float:
-    wait = wait_for(queues, queue, time)
-    if wait > 0:
-        return wait
+def _idle_time(queues: Queues, queue: int, time: float, width: float) -> float:
     bin_ = int(place_of(queues.grid, time - width / 2))
-    return float(-width * max(0.0, 1 - queues.work[queue, bin_] / queues.grid.width[bin_]))
+    return float(width * max(0.0, 1 - queues.work[queue, bin_] / queues.grid.width[bin_]))
 
 
 @routine

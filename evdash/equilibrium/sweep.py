@@ -88,7 +88,7 @@ class Marcher:
             if sweeps > 1 and len(old.visits) < rows[lane]:
                 old = old._replace(visits=np.concatenate([old.visits, new.visits]))
             tracks, scales = memory[thread]
-            scales = scales._replace(lead=leads[sweep])
+            tracks, scales = tracks._replace(last_place=scales.place), scales._replace(lead=leads[sweep])
             done, *found = _march(job, copies[thread], self._lanes[lane], sweeps, tracks, scales, old, new)
             spare, self._ledgers[lane] = (old, new) if done % 2 else (new, old)
             self._spare[lane], latest[lane] = spare.visits, Swept(*found)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from evdash.equilibrium.arrays import Floats
 from evdash.equilibrium.kernel import kernel, routine
 from evdash.equilibrium.network import Graph
-from evdash.equilibrium.queues import Queues, place_of, refresh, spread, wait_at
+from evdash.equilibrium.queues import Queues, fresh_wait_at, place_of, spread
 from evdash.equilibrium.tree import Assignment, Tree
 from evdash.equilibrium.trips import Trips
 
@@ -26,11 +26,13 @@ class Tracks(NamedTuple):
 
     load: Floats  # per step: the vehicles that take it
     clocks: Floats  # [step, bound of a slice]
+    last_place: Floats  # per step: where the last vehicle joins its queue; empty unless the caller traces it
 
 
 def new_tracks(tree: Tree, slices: int) -> Tracks:
     """Room for the largest tree."""
-    return Tracks(np.empty(tree.widest), np.empty((tree.widest, slices + 1)))
+    steps = tree.widest
+    return Tracks(np.empty(steps), np.empty((steps, slices + 1)), np.empty(0))
 
 
 def new_visits(count: int, slices: int) -> Visits:
@@ -54,6 +56,7 @@ def follow(
     parent, arcs, clocks = flow.tree.parent[root:end], flow.tree.arc[root:end], tracks.clocks
     _count_vehicles(trips, flow, interval, origin, parent, tracks.load)
     bounds, per_slice, count = np.uint64(clocks.shape[1]), 1 / (clocks.shape[1] - 1), 0
+    untraced = np.uint64(clocks.shape[1] - (len(tracks.last_place) > 0))
     for bound in range(bounds):
         share = bound / (bounds - 1.0)
         clocks[0, bound] = (1 - share) * flow.times[interval] + share * flow.times[interval + 1]
@@ -65,14 +68,14 @@ def follow(
         busy, visit = queue >= 0 and queues.busy[np.uint32(queue)], visits[np.uint64(count)]
         visit[QUEUE], visit[WORK] = queue, tracks.load[step] * graph.service[arc] * per_slice
         count += queue >= 0
-        for bound in range(bounds):
+        if untraced < bounds:
+            visit[np.uint64(PLACES) + untraced] = tracks.last_place[step]
+        for bound in range(untraced):
             joins = clocks[before, bound]
             place, clocks[step, bound] = place_of(queues.grid, joins), joins + time
             visit[np.uint64(PLACES) + bound] = place
             if busy:
-                if place >= queues.fresh[np.uint32(queue)]:
-                    refresh(queues, queue, int(place) + 1)
-                clocks[step, bound] += wait_at(queues, queue, place)
+                clocks[step, bound] += fresh_wait_at(queues, queue, place)
     return count
 
 
