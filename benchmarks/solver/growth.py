@@ -1,7 +1,8 @@
 """Time and memory at ten times the demand entries, the edges and the stations."""
 
 from collections.abc import Iterator
-from itertools import permutations, product
+from itertools import pairwise, permutations, product
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,12 @@ _FLEET = (
     ({"id": "ev-low", "battery": 40, "initial": 2.5, "price_weight": 2}, 0.05),
 )
 _BASE = {"side": 11, "entries": 1_200, "stations": 10}
-_GROWN = {"demand entries": {"entries": 12_000}, "edges": {"side": 34}, "stations": {"stations": 100}}
+_GROWN = {
+    "demand entries": {"entries": 12_000},
+    "stations": {"stations": 100},
+    "edges, by a finer grid": {"side": 34},
+    "edges, by cutting each": {"pieces": 10},
+}
 
 
 def growth(settings: Settings) -> None:
@@ -56,8 +62,8 @@ def growth(settings: Settings) -> None:
     print("Area, trips, road capacity across the city and plugs are the same in every row.\n")
 
 
-def grid_city(side: int, entries: int, stations: int) -> evdash.Scenario:
-    """One square city, drawn with `side` junctions a side and its trips and plugs split as given."""
+def grid_city(side: int, entries: int, stations: int, pieces: int = 1) -> evdash.Scenario:
+    """One square city, drawn with `side` junctions a side and its roads, trips and plugs split as given."""
     rng = np.random.default_rng(0)
     km = _KM / (side - 1)
 
@@ -65,7 +71,7 @@ def grid_city(side: int, entries: int, stations: int) -> evdash.Scenario:
         return f"{round(east * (side - 1))},{round(north * (side - 1))}"
 
     places = list(product(range(side), repeat=2))
-    edges = [
+    edges: list[dict[str, Any]] = [
         {
             "id": f"{a}>{b}",
             "from": a,
@@ -79,6 +85,8 @@ def grid_city(side: int, entries: int, stations: int) -> evdash.Scenario:
         if max(east, north) < side
         for a, b in permutations((f"{x},{y}", f"{east},{north}"))
     ]
+    edges = [piece for edge in edges for piece in _cut(edge, pieces)]
+    bends = [{"id": edge["to"]} for edge in edges if ">" in edge["to"]]
     zones = [junction(*at) for at in product((np.arange(_ZONES_A_SIDE) + 0.5) / _ZONES_A_SIDE, repeat=2)]
     pairs = np.random.default_rng(1).permutation(list(permutations(zones, 2)))[: entries // len(_FLEET)]
     demand = [
@@ -98,7 +106,7 @@ def grid_city(side: int, entries: int, stations: int) -> evdash.Scenario:
     return evdash.Scenario().replace(
         name="Grid city",
         units={"time": "min", "energy": "kWh", "money": "EUR"},
-        nodes=[{"id": f"{x},{y}", "x": x * km, "y": y * km} for x, y in places],
+        nodes=[{"id": f"{x},{y}", "x": x * km, "y": y * km} for x, y in places] + bends,
         edges=edges,
         stations=[
             {"id": f"s{number}", "node": junction(*site), "modes": [mode | {"tariff": {"per_energy": 0.59}}]}
@@ -107,3 +115,11 @@ def grid_city(side: int, entries: int, stations: int) -> evdash.Scenario:
         vehicles=[vehicle for vehicle, _ in _FLEET],
         demand=demand,
     )
+
+
+def _cut(edge: dict[str, Any], pieces: int) -> Iterator[dict[str, Any]]:
+    """A row of equal edges, as a map gives a road with bends."""
+    ends = [edge["from"], *(f"{edge['id']}#{bend}" for bend in range(1, pieces)), edge["to"]]
+    for a, b in pairwise(ends):
+        shorter = {"time": edge["time"] / pieces, "energy": edge["energy"] / pieces}
+        yield edge | shorter | {"id": f"{a}>{b}", "from": a, "to": b}

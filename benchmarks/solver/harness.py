@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from fnmatch import fnmatch
 from functools import cache
-from hashlib import blake2b
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
@@ -21,7 +20,8 @@ import evdash
 Answer = TypeVar("Answer")
 
 # A short solve is repeated, this often at most and until this much time is spent.
-_REPEATS, _REPEAT_SECONDS = 9, 2.0
+_REPEATS, _REPEAT_SECONDS = 99, 2.0
+_TURNS, _TURN_SECONDS = 15, 30.0
 
 
 class Unavailable(Exception):
@@ -68,12 +68,11 @@ class Timing(NamedTuple):
     megabytes: float
     added_megabytes: float
     iterations: int
-    digest: str
 
     @property
     def outcome(self) -> str:
-        """The gap, with the status if that missed the target."""
-        return f"{self.gap:.1e}" + ("" if self.status == "converged" else f" ({self.status})")
+        """For a table."""
+        return outcome(self.status, self.gap)
 
 
 def in_fresh_process(function: Callable[..., Answer], *arguments: Any, **options: Any) -> Answer:
@@ -100,7 +99,6 @@ def measure_here(scenario: "Path | evdash.Scenario", **options: Any) -> Timing:
         walls.append(time.perf_counter() - wall)
         cpus.append(time.process_time() - cpu)
     peak = peak_megabytes()
-    flow = blake2b(b"".join(array.tobytes() for array in result._traffic.flow))
     return Timing(
         status=result.status,
         gap=result.gap,
@@ -109,8 +107,24 @@ def measure_here(scenario: "Path | evdash.Scenario", **options: Any) -> Timing:
         megabytes=peak,
         added_megabytes=peak - idle,
         iterations=len(result.history),
-        digest=flow.hexdigest(),
     )
+
+
+def by_turns(scenario: evdash.Scenario, *options: dict[str, Any]) -> list[tuple[float, evdash.Result]]:
+    """The median seconds and the result for each set of options. By turns, a slow spell hits all alike."""
+    walls: list[list[float]] = [[] for _ in options]
+    while len(walls[0]) < _TURNS and sum(map(sum, walls)) < _TURN_SECONDS:
+        results = []
+        for times, chosen in zip(walls, options, strict=True):
+            began = time.perf_counter()
+            results.append(evdash.solve(scenario, **chosen))
+            times.append(time.perf_counter() - began)
+    return list(zip(map(median, walls), results, strict=True))
+
+
+def outcome(status: str, gap: float) -> str:
+    """The gap, with the status if that missed the target."""
+    return f"{gap:.1e}" + ("" if status == "converged" else f" ({status})")
 
 
 def load_kernels(method: str) -> float:

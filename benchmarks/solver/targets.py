@@ -6,8 +6,10 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 import evdash
-from benchmarks.solver.harness import Settings, load_kernels, measure, measure_here, print_table
+from benchmarks.solver.harness import Settings, by_turns, load_kernels, measure, outcome, print_table
 from evdash.equilibrium.certificate import midpoint_qopi
 from evdash.equilibrium.loading import load
 from evdash.equilibrium.problem import Problem
@@ -67,10 +69,10 @@ def restart(settings: Settings) -> None:
             scenario = evdash.load(settings.scenario(name))
             before = evdash.solve(scenario, time_limit=settings.time_limit)
             for edit, variant in _edits(scenario):
-                cold = measure_here(variant, time_limit=settings.time_limit)
-                warm = measure_here(variant, time_limit=settings.time_limit, start=before)
-                ratio = cold.seconds / warm.seconds
-                yield [f"`{name}`: {edit}", cold.seconds, cold.outcome, warm.seconds, warm.outcome, ratio]
+                limit = {"time_limit": settings.time_limit}
+                (slow, cold), (fast, warm) = by_turns(variant, limit, {**limit, "start": before})
+                gaps = [outcome(result.status, result.gap) for result in (cold, warm)]
+                yield [f"`{name}`: {edit}", slow, gaps[0], fast, gaps[1], slow / fast]
 
     print_table(["Edit", "From scratch, s", "Gap", "Restart, s", "Gap", "Times faster"], rows())
 
@@ -94,12 +96,12 @@ def cores(settings: Settings) -> None:
     """Two cores against one."""
 
     def rows() -> Iterator[list[object]]:
+        load_kernels("march")
         for name in settings.chosen(CITIES):
-            one, two = (
-                measure(settings.scenario(name), cores=n, time_limit=settings.time_limit) for n in (1, 2)
-            )
-            same = "yes" if one.digest == two.digest else "no"
-            yield [f"`{name}`", one.seconds, two.seconds, two.outcome, one.seconds / two.seconds, same]
+            options = ({"cores": count, "time_limit": settings.time_limit} for count in (1, 2))
+            (slow, one), (fast, two) = by_turns(evdash.load(settings.scenario(name)), *options)
+            same = "yes" if all(map(np.array_equal, one._traffic.flow, two._traffic.flow)) else "no"
+            yield [f"`{name}`", slow, fast, outcome(two.status, two.gap), slow / fast, same]
 
     print_table(["Scenario", "One core, s", "Two cores, s", "Gap", "Times faster", "The same flow"], rows())
 

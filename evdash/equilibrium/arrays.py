@@ -1,6 +1,7 @@
 """Array types, and helpers for ragged arrays."""
 
-from typing import TypeVar
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,9 @@ Ints = NDArray[np.int64]
 Indices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 Number = TypeVar("Number", np.float64, np.int64)
+
+unsigned = cast(Callable[[Any], int], np.uint32)
+"""In a kernel, an index that is known not to count from the end needs no test for that."""
 
 
 def starts(lengths: Ints) -> Ints:

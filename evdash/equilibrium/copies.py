@@ -27,11 +27,12 @@ class Copies:
 
     def __init__(self, count: int, grid: Grid, workers: Workers, *, threads: int) -> None:
         self.queues, self._workers = [empty_queues(count, grid) for _ in range(threads)], workers
-        shape = count if threads > 1 else 0, len(grid.width)
-        self._shared = np.zeros((threads, *shape))
+        if threads == 1:
+            return
+        self._shared = np.zeros((threads, count, len(grid.width)))
         # While a thread writes this wave's gain, the other may still be reading that of the last.
         self._last, self._next = (
-            [_Gain(np.zeros((shape[0], 2), np.int64), np.empty(shape).ravel()) for _ in range(threads)]
+            [_Gain(np.zeros((count, 2), np.int64), np.empty(count * len(grid.width))) for _ in range(threads)]
             for _ in range(2)
         )
 

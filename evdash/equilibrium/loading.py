@@ -185,19 +185,18 @@ def _pass(
 ) -> None:
     """Take a convoy along one arc."""
     queue, time, slices = graph.queue[arc], graph.time[arc], (len(joins) - 1) // len(vehicles)
-    for bound in range(len(joins)):
-        ends[bound] = joins[bound] + time
+    for i in range(len(joins)):
+        ends[i] = joins[i] + time
     if queue < 0:
         return
-    change, span, busy, one = inflows.change[queue], inflows.span[queue], queues.busy[queue], np.uint64(1)
-    service, bound, rate = graph.service[arc] / slices, np.uint64(0), 0.0
+    change, span, busy = inflows.change[queue], inflows.span[queue], queues.busy[queue]
+    service, rate = graph.service[arc] / slices, 0.0
     place = place_of(queues.grid, joins[0])
     span[0] = min(span[0], int(place))
     if busy:
         ends[0] += wait_at(queues, queue, place)
     for j in range(len(vehicles)):
-        for _ in range(slices):
-            bound += one
+        for bound in range(np.uint64(j * slices + 1), np.uint64((j + 1) * slices + 1)):
             reached = place_of(queues.grid, joins[bound])
             if busy:
                 ends[bound] += wait_at(queues, queue, reached)

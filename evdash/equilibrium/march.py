@@ -39,6 +39,7 @@ _STALLED_AFTER = 90
 _SPLIT_BELOW = 0.75
 """Intervals are split once unknown walks and unequal costs at their ends explain less of the gap."""
 _PAID = 0.5
+"""The share of the gap that is left after a split that was worth it."""
 _LEAST_SWEEPS, _MOST_SWEEPS = 3, 8
 _STEPS_PER_ROUND = 10_000
 """On small flows a round costs little more than its calls, so it sweeps about this much at once."""
@@ -145,7 +146,7 @@ class _March:
 
     def _try_chargers_alone(self, flow: Assignment, earlier: Queues) -> tuple[Estimate, Survey]:
         run, before = self._run, self._estimate
-        count = self._sweep_count() - run.chargers_settled(before)
+        count = self._sweep_count() - (1 if run.chargers_settled(before) else 0)
         pace = pace_at(self._step, before.gap)
         self._flow, self._queues, moved = sweep_chargers(self._problem, flow, self._marcher, pace, count)
         run.record(2 * moved, 2 * moved / self._vehicles, before.gap, before.qopi, self._traffic)
@@ -173,7 +174,7 @@ class _March:
         # A sweep corrects the waits as it goes, so it sees little of a swing. More intervals make one worse:
         # unless the last split has paid, look at the ends once more, now that the sweep is over.
         return gap < _PAID * self._gap_at_split or (
-            self._residuals.rounds > 2 and self._gap_at_ends() + missed < _PAID * gap
+            self._residuals.rounds > 2 and self._gap_at_ends() + missed < gap / 2
         )
 
     def _gap_at_ends(self) -> float:

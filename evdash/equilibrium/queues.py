@@ -47,7 +47,8 @@ class Queues(NamedTuple):
 
 def new_grid(start: float, step: float, stretch: int, end: float) -> Grid:
     """Bins from `start` to at least `end`, the first `stretch` of them `step` wide."""
-    runs, left = [], end - start
+    runs: list[int] = []
+    left = end - start
     while left > stretch * step * 2 ** len(runs):
         left -= stretch * step * 2 ** len(runs)
         runs.append(stretch)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.arrays import Flags, Floats, Indices
+from evdash.equilibrium.arrays import Flags, Floats, Indices, unsigned
 from evdash.equilibrium.bounds import Bounds
 from evdash.equilibrium.heap import Heap, new_heap, pop, push
 from evdash.equilibrium.kernel import kernel, routine
@@ -96,9 +96,9 @@ def fastest_paths(world: World, search: Search, origin: int, departure: float, l
         if node != origin and not graph.through[node]:
             continue
         for arc in graph.out_arcs[graph.out_start[node] : graph.out_start[node + 1]]:
-            head, arrival = np.uint32(graph.head[np.uint32(arc)]), time + graph.time[np.uint32(arc)]
+            head, arrival = unsigned(graph.head[unsigned(arc)]), time + graph.time[unsigned(arc)]
             if arrival < labels.time[head]:
-                arrival += wait_for(world.queues, graph.queue[np.uint32(arc)], time)
+                arrival += wait_for(world.queues, graph.queue[unsigned(arc)], time)
                 if arrival < labels.time[head] and arrival <= latest:
                     labels.time[head], labels.parent[head], labels.arc[head] = arrival, node, arc
                     size = push(search.heap, size, arrival, graph.head[arc])
@@ -193,8 +193,8 @@ def _set_labels(world: World, search: Search, vehicle: int, targets: int, used: 
     size, used = push(search.heap, 0, 0.0, used), used + 1
     while size:
         _, item, size = pop(search.heap, size)
-        label = np.uint32(item)
-        node, time = np.uint32(labels.node[label]), labels.time[label]
+        label = unsigned(item)
+        node, time = unsigned(labels.node[label]), labels.time[label]
         if labels.rival[label] == _DOMINATED or (node != origin and not graph.through[node]):
             continue
         cost = time - departure + weight * labels.paid[label]
@@ -208,10 +208,10 @@ def _set_labels(world: World, search: Search, vehicle: int, targets: int, used: 
             continue
         if used + graph.out_start[node + 1] - graph.out_start[node] > len(labels.time) or search.halt[0]:
             return -1
-        before = np.uint32(label if labels.parent[label] == NONE else labels.parent[label])
+        before = unsigned(label if labels.parent[label] == NONE else labels.parent[label])
         for place in range(np.uint64(graph.out_start[node]), np.uint64(graph.out_start[node + 1])):
-            arc = np.uint32(graph.out_arcs[place])
-            head, charge = np.uint32(graph.head[arc]), labels.charge[label]
+            arc = unsigned(graph.out_arcs[place])
+            head, charge = unsigned(graph.head[arc]), labels.charge[label]
             if charge < np.inf:
                 charge = min(fleet.battery[vehicle], charge - energy[arc])
             if (head == labels.node[before]) & (charge <= labels.charge[before]):
@@ -244,7 +244,7 @@ def _set_labels(world: World, search: Search, vehicle: int, targets: int, used: 
 def _is_dominated(search: Search, node: int, time: float, charge: float, paid: float) -> bool:
     labels, rival = search.labels, search.newest[node]
     while rival != NONE:
-        other = np.uint32(rival)
+        other = unsigned(rival)
         as_full = labels.charge[other] >= charge - CHARGE_TOLERANCE
         if (labels.time[other] <= time) & as_full & (labels.paid[other] <= paid + CHARGE_TOLERANCE):
             return True
@@ -287,8 +287,8 @@ def _first_hope(
     """The first target from `first` on that a label may yet win, else `targets`; and the label's heap key."""
     ahead = bounds.ahead[node]
     for i in range(first, targets):
-        target = np.uint32(search.targets[np.uint32(i)])
-        column = np.uint32(bounds.column[target])
+        target = unsigned(search.targets[unsigned(i)])
+        column = unsigned(bounds.column[target])
         least = cost + ahead[column, 0]
         if least < search.to_beat[target]:
             missing = bounds.consumption[vehicle] * ahead[column, 1] - charge

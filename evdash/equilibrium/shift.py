@@ -18,7 +18,7 @@ from evdash.equilibrium.kernel import routine
 from evdash.equilibrium.network import Graph
 from evdash.equilibrium.queues import Queues, fresh_wait_at, place_of
 from evdash.equilibrium.survey import LEAST_COST
-from evdash.equilibrium.tree import Assignment, Tree, Unsigned
+from evdash.equilibrium.tree import Assignment, Unsigned
 from evdash.equilibrium.trips import Trips
 
 FIRST_STEP = 0.6
@@ -72,9 +72,9 @@ def first_boldness(trips: Trips, flow: Assignment) -> NDArray[np.float32]:
     return np.ones((len(flow.volume), len(trips.commodity)), np.float32)
 
 
-def new_scales(graph: Graph, tree: Tree) -> Scales:
-    """Room for the largest tree."""
-    clock, place, wait = np.empty((3, tree.widest))
+def new_scales(graph: Graph, steps: int) -> Scales:
+    """Room for a tree of that many steps."""
+    clock, place, wait = np.empty((3, steps))
     slot, queue = np.full((2, graph.queues), -1, np.int32)
     added, backlog, service, visits, time = np.zeros((5, graph.queues))
     return Scales(

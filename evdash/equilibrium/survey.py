@@ -107,7 +107,7 @@ def survey(
     kept: Flags | None = None,
 ) -> Survey:
     """Add a walk where it saves more than the share `margin`; keep the walks in use and those in `kept`."""
-    used = assignment.volume.any(axis=0)
+    used = np.asarray(assignment.volume.any(axis=0))
     by_trip = Excess(*np.zeros((3, len(trips.commodity))))
     job = _Job(
         world, trips, assignment, demand, samples, used if kept is None else used | kept, margin, by_trip

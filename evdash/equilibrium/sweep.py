@@ -52,9 +52,6 @@ class Marcher:
     def __init__(self, problem: Problem, flow: Assignment, guess: Queues, slices: int) -> None:
         self._graph, self._trips, self._halt = problem.network.graph, problem.trips, problem.workers.halt
         self._lanes, self._guess, self._slices = lanes_for(flow), guess, slices
-        self._cells_per_origin = [
-            np.bincount(lane[:, 1], None, len(self._trips.origin)) for lane in self._lanes
-        ]
         self._spare = [new_visits(0, slices) for _ in self._lanes]
         self._copies = Copies(self._graph.queues, guess.grid, problem.workers, threads=len(self._lanes[:2]))
         self.queues = self._copies.queues[0]
@@ -75,13 +72,11 @@ class Marcher:
         """
         temper, copies = Temper(boldness, np.zeros(flow.volume.shape, np.float32)), self._copies.queues
         job = _Job(self._graph, self._trips, flow, pace, temper, enough, self._halt)
-        memory = [(new_tracks(flow.tree, self._slices), new_scales(job.graph, flow.tree)) for _ in copies]
-        latest = [Swept(0.0, 0.0)] * len(self._lanes)
-
-        rows = [self._most_visits(flow, lane) for lane in range(len(self._lanes))]
-        leads = np.zeros(
-            (count, len(job.trips.origin), job.graph.queues if pace.restrained else 0), np.float32
-        )
+        widest = flow.tree.widest
+        memory = [(new_tracks(widest, self._slices), new_scales(job.graph, widest)) for _ in copies]
+        latest, rows = [Swept(0.0, 0.0)] * len(self._lanes), self._most_visits(flow)
+        restrained_queues = job.graph.queues if pace.restrained else 0
+        leads = np.zeros((count, len(job.trips.origin), restrained_queues), np.float32)
 
         def march(sweep: int, lane: int, sweeps: int, thread: int) -> None:
             old, new = self._ledgers[lane], self._blank_ledger(lane, rows[lane])
@@ -102,19 +97,20 @@ class Marcher:
         return Swept(*map(sum, zip(*latest, strict=True)))
 
     def _write_ledgers(self, flow: Assignment, *, with_work: bool) -> None:
-        self._ledgers = [self._blank_ledger(i, self._most_visits(flow, i)) for i in range(len(self._lanes))]
+        self._ledgers = [self._blank_ledger(lane, rows) for lane, rows in enumerate(self._most_visits(flow))]
         self._spare = [new_visits(0, self._slices) for _ in self._lanes]
         given = self._graph, self._trips, flow, self._guess
 
         def enter(thread: int) -> None:
-            tracks, work = new_tracks(flow.tree, self._slices), self._copies.queues[thread].work
+            tracks, work = new_tracks(flow.tree.widest, self._slices), self._copies.queues[thread].work
             for lane, ledger in zip(self._lanes[thread::2], self._ledgers[thread::2], strict=True):
                 _enter(*given, lane, tracks, ledger, work if with_work else work[:0], self._halt)
 
         self._copies.change([enter] * len(self._copies.queues))
 
-    def _most_visits(self, flow: Assignment, lane: int) -> int:
-        return int(gaps(flow.tree.start) @ self._cells_per_origin[lane])
+    def _most_visits(self, flow: Assignment) -> list[int]:
+        steps = gaps(flow.tree.start)
+        return [int(steps[lane[:, 1]].sum()) for lane in self._lanes]
 
     def _blank_ledger(self, lane: int, rows: int) -> Ledger:
         # Only the rows that get written take up memory, and a used array spares the faults of a new one.

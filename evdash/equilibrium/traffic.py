@@ -122,7 +122,7 @@ class Traffic:
         graph, flow = self.network.graph, self.assignment
         totals = ArcTotals(*np.zeros((3, len(graph.head), len(bounds) - 1)))
         slices = int(np.clip(_SLICED_STEPS // max(1, len(flow.tree.parent) * len(flow.volume)), 2, 32))
-        memory = new_tracks(flow.tree, slices), new_visits(flow.tree.widest, slices)
+        memory = new_tracks(flow.tree.widest, slices), new_visits(flow.tree.widest, slices)
         span = float(bounds[0]), float(bounds[-1])
         _add_up(graph, self._problem.trips, flow, self.queues, *memory, span, totals)
         return totals

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evdash.equilibrium.arrays import Floats
-from evdash.equilibrium.kernel import kernel, routine
+from evdash.equilibrium.kernel import routine
 from evdash.equilibrium.network import Graph
 from evdash.equilibrium.queues import Queues, fresh_wait_at, place_of, spread
-from evdash.equilibrium.tree import Assignment, Tree
+from evdash.equilibrium.tree import Assignment
 from evdash.equilibrium.trips import Trips
 
 Visits = NDArray[np.float32]
@@ -29,9 +29,8 @@ class Tracks(NamedTuple):
     last_place: Floats  # per step: where the last vehicle joins its queue; empty unless the caller traces it
 
 
-def new_tracks(tree: Tree, slices: int) -> Tracks:
-    """Room for the largest tree."""
-    steps = tree.widest
+def new_tracks(steps: int, slices: int) -> Tracks:
+    """Room for a tree of that many steps."""
     return Tracks(np.empty(steps), np.empty((steps, slices + 1)), np.empty(0))
 
 
@@ -40,7 +39,7 @@ def new_visits(count: int, slices: int) -> Visits:
     return np.empty((count, PLACES + slices + 1), np.float32)
 
 
-@kernel
+@routine
 def follow(
     graph: Graph,
     trips: Trips,

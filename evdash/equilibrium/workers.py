@@ -67,7 +67,7 @@ class Workers:
         usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         self.cores = min(cores or usable, usable)
         self.halt = np.zeros(1, np.bool_)
-        self._pool = ThreadPoolExecutor(max(1, self.cores - 1), "evdash-kernel")
+        self._pool: ThreadPoolExecutor | None = None
         self._deciding = threading.Lock()
 
     def __enter__(self) -> Self:
@@ -76,7 +76,8 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         _watch.remove(self)
         self.halt[0] = True
-        self._pool.shutdown(cancel_futures=True)
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
 
     def halt_when(self, due: Callable[[], bool]) -> None:
         """Set `halt` as soon as `due()`, also while a kernel is running."""
@@ -94,6 +95,15 @@ class Workers:
 
     def map(self, work: Callable[[Task], Answer], tasks: Iterable[Task]) -> list[Answer]:
         """The answers in the order of the tasks. Raises Halted if they were cut short."""
+        tasks = list(tasks)
+        alone = len(tasks) < 2 or self.cores < 2
+        answers = [work(task) for task in tasks] if alone else self._side_by_side(work, tasks)
+        if self.halt[0]:
+            raise Halted
+        return answers
+
+    def _side_by_side(self, work: Callable[[Task], Answer], tasks: list[Task]) -> list[Answer]:
+        self._pool = self._pool or ThreadPoolExecutor(self.cores - 1, "evdash-kernel")
         waiting = deque(enumerate(tasks))
         answers: dict[int, Answer] = {}
 
@@ -111,8 +121,6 @@ class Workers:
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
-        if self.halt[0]:
-            raise Halted
         return [answers[number] for number in range(len(answers))]
 
 
