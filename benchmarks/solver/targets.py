@@ -53,10 +53,10 @@ def _floor(path: Path, gap: float) -> float:
     traffic = evdash.solve(evdash.load(path), gap=gap)._traffic
     with Workers() as workers:
         problem, flow = Problem(traffic.network, workers), traffic.assignment
-        _ = problem.bounds, problem.trips
+        _ = problem.bounds, problem.trips, problem.loaded_graph
         guess = problem.fitted(traffic.queues, flow, 1)
         began = time.perf_counter()
-        load(problem.network.graph, problem.trips, flow, guess, 1, math.inf, workers)
+        load(problem.loaded_graph, problem.trips, flow, guess, 1, math.inf, workers)
         midpoint_qopi(problem, flow, traffic.queues)
         return time.perf_counter() - began
 

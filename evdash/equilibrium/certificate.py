@@ -40,7 +40,7 @@ def load_finely(
     """The flow's waits, exact enough to tell a gap of about `gap`."""
     if not flow.volume.any():
         return problem.no_queues()
-    graph, solver = problem.network.graph, solver or FIRST_FINENESS
+    graph, solver = problem.loaded_graph, solver or FIRST_FINENESS
     # Neither is a multiple of the solver's: on shared bounds, the errors that it has adapted to would hide.
     intervals = max(_FEW_INTERVALS, len(flow.volume))
     most = _MOST_SLICES if len(flow.volume) < _VERY_FEW_INTERVALS else _MOST_SLICES // 2

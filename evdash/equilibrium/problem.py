@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from evdash.equilibrium.arrays import Floats, gaps
+from evdash.equilibrium.bottlenecks import without_idle_queues
 from evdash.equilibrium.bounds import Bounds, lower_bounds
 from evdash.equilibrium.intervals import interval_volumes
-from evdash.equilibrium.network import Network
+from evdash.equilibrium.network import Graph, Network
 from evdash.equilibrium.queues import Grid, Queues, clearing_time, empty_queues, new_grid, regridded
 from evdash.equilibrium.search import World
 from evdash.equilibrium.tree import Assignment, walk_sums
@@ -32,6 +33,11 @@ class Problem:
     def trips(self) -> Trips:
         """The commodities, by origin."""
         return sort_trips(self.network.commodities)
+
+    @cached_property
+    def loaded_graph(self) -> Graph:
+        """The graph for loadings on a grid."""
+        return without_idle_queues(self.network)
 
     @cached_property
     def bounds(self) -> Bounds:

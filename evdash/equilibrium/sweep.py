@@ -50,7 +50,7 @@ class Marcher:
     """
 
     def __init__(self, problem: Problem, flow: Assignment, guess: Queues, slices: int) -> None:
-        self._graph, self._trips, self._halt = problem.network.graph, problem.trips, problem.workers.halt
+        self._graph, self._trips, self._halt = problem.loaded_graph, problem.trips, problem.workers.halt
         self._lanes, self._guess, self._slices = lanes_for(flow), guess, slices
         self._spare = [new_visits(0, slices) for _ in self._lanes]
         self._copies = Copies(self._graph.queues, guess.grid, problem.workers, threads=len(self._lanes[:2]))

@@ -7,6 +7,7 @@ import pytest
 
 import evdash
 from evdash.equilibrium import limits, march, survey
+from evdash.equilibrium.workers import Halted, Workers
 from evdash.scenario.models import changed
 
 
@@ -26,6 +27,11 @@ def sent(result):
     content = result.to_json()
     widths = np.diff(content["times"])
     return sum(widths[w["first"] :][: len(w["rates"])] @ w["rates"] for w in content["walks"])
+
+
+def rates_by_walk(result):
+    walks = result.to_json()["walks"]
+    return {(w["demand"], tuple(w["steps"])): (w["first"], np.round(w["rates"], 6).tolist()) for w in walks}
 
 
 @pytest.mark.parametrize("rate", [3, 5000])
@@ -81,6 +87,17 @@ def test_a_stop_keeps_a_whole_flow():
     assert (result.status, len(result.history)) == ("cancelled", 3)
     assert result.gap > 1e-9
     assert sent(result) == pytest.approx(sent(evdash.solve(scenario)))
+
+
+def test_a_stop_reaches_the_kernels_of_its_own_solve_only():
+    with Workers() as stopped, Workers() as running:
+        asked = threading.Semaphore(0)
+        stopped.halt_when(lambda: True)
+        running.halt_when(lambda: bool(asked.release()))
+        assert asked.acquire(timeout=30) and asked.acquire(timeout=30)
+        assert running.map(abs, [-1, -2]) == [1, 2]
+        with pytest.raises(Halted):
+            stopped.map(abs, [-1, -2])
 
 
 def test_a_time_limit_ends_it():
@@ -188,3 +205,39 @@ class TestRestart:
         assert len(evdash.solve(before.scenario, start=tight).to_json()["times"]) < len(
             tight.to_json()["times"]
         )
+
+    def test_after_a_small_edit_of_the_stations_only_those_who_may_charge_move(self):
+        earlier = evdash.solve(evdash.load("sioux-falls"), gap=4e-4)
+        station, *others = earlier.scenario.stations
+        dearer = [
+            changed(
+                m,
+                options=[changed(o, price=1.02 * o.price) for o in m.options],
+                tariff=None,
+                power=None,
+                durations=None,
+            )
+            for m in station.modes
+        ]
+        later = evdash.solve(
+            earlier.scenario.replace(stations=[changed(station, modes=dearer), *others]), start=earlier
+        )
+        has_battery = {v.id for v in later.scenario.vehicles if v.battery}
+        electric = {d.id for d in later.scenario.demand if d.vehicle in has_battery}
+        was, now = rates_by_walk(earlier), rates_by_walk(later)
+        moved = {
+            demand for demand, steps in was | now if was.get((demand, steps)) != now.get((demand, steps))
+        }
+        assert later.converged
+        assert moved and moved <= electric
+
+    def test_after_a_small_edit_of_a_road_everybody_may_move(self):
+        earlier = evdash.solve(evdash.load("sioux-falls"), gap=4e-4)
+        road, *others = earlier.scenario.edges
+        later = evdash.solve(
+            earlier.scenario.replace(edges=[changed(road, time=1.01 * road.time), *others]), start=earlier
+        )
+        without_battery = {v.id for v in later.scenario.vehicles if not v.battery}
+        cars = {d.id for d in later.scenario.demand if d.vehicle in without_battery}
+        was, now = rates_by_walk(earlier), rates_by_walk(later)
+        assert any(walk[0] in cars and was.get(walk) != now[walk] for walk in now)
