@@ -15,13 +15,12 @@ from evdash.equilibrium.tree import Assignment
 
 # Small flows get more slices, bins and samples: they have too few streams for errors to cancel out.
 _MOST_SLICES, _MOST_SAMPLES, _USUAL_SEARCHES = 16, 16, 4
-_LUMPY_SHARE, _SMALL_GAP = 0.25, 5e-3
 _BINS_PER_NARROWEST, _MOST_BINS = 15, 63
 _VERY_FEW_INTERVALS, _FEW_INTERVALS = 16, 100
 _SLICED_STEPS = 1_600_000
 _BINNED_QUEUES = 800_000
 _SAMPLED_STEPS = 300_000
-_SEARCHED_ARCS = 600_000
+_SEARCHED_ARCS = 900_000
 
 
 class Certificate(NamedTuple):
@@ -71,8 +70,7 @@ def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -
         return estimated(problem, found, samples), found
 
     estimate, found = sampled(min(affordable, _USUAL_SEARCHES))
-    # A small gap from unknown walks often comes from one brief queue, which few searches hit or miss by luck.
-    if affordable > _USUAL_SEARCHES and _LUMPY_SHARE * estimate.gap < estimate.missed < _SMALL_GAP:
+    if affordable > _USUAL_SEARCHES and estimate.lumpy:
         return sampled(affordable)
     return estimate, found
 

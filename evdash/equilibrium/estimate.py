@@ -11,6 +11,9 @@ from evdash.equilibrium.survey import Excess, Samples, Survey
 from evdash.equilibrium.tree import Tree, walk_sums
 from evdash.equilibrium.trips import Trips
 
+_LUMPY_SHARE = 0.3
+_NEGLIGIBLE_GAP, _SMALL_GAP = 3e-6, 5e-3
+
 
 class Estimate(NamedTuple):
     """`gap` is the mean of (c − c*)/c* over all vehicles; `qopi` adds that mean up over commodities (20)."""
@@ -19,6 +22,11 @@ class Estimate(NamedTuple):
     qopi: float
     missed: float  # the part of the gap that is due to unknown walks
     charging: float  # the gap among the trips that may charge
+
+    @property
+    def lumpy(self) -> bool:
+        """A small gap from unknown walks often comes from one brief queue, which searches hit by luck."""
+        return max(_LUMPY_SHARE * self.gap, _NEGLIGIBLE_GAP) < self.missed < _SMALL_GAP
 
 
 def estimated(problem: Problem, found: Survey, samples: Samples) -> Estimate:

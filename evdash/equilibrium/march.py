@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from evdash.equilibrium.arrays import Floats
 from evdash.equilibrium.chargers import sweep_chargers, with_road_waits
 from evdash.equilibrium.estimate import Estimate, estimated
 from evdash.equilibrium.first_flow import spread_over
@@ -32,7 +33,7 @@ MAX_ROUNDS = 1000
 _MAX_INTERVALS_TIMES_STEPS = 100_000_000
 _MOST_BINS = 32
 _LEAST_STEP = 0.1
-_MOST_ROUNDS_FOR_CHARGERS = 12
+_MOST_ROUNDS_FOR_CHARGERS, _MOST_CLOSER_LOOKS = 12, 3
 _STUCK_AFTER = 24
 """Rounds without progress after which the intervals are split anyway."""
 _STALLED_AFTER = 90
@@ -74,7 +75,7 @@ class _March:
         self._queues = guess or run.problem.no_queues()
         self._fineness, self._step = FIRST_FINENESS, FIRST_STEP
         self._vehicles = float(flow.volume.sum())
-        self._rounds_for_chargers = 0
+        self._rounds_for_chargers = self._closer_looks = 0
         self._boldness = first_boldness(run.problem.trips, flow)
         self._moved, self._residual, self._gap_at_split = 0.0, np.inf, np.inf
         self._estimate = Estimate(np.inf, np.inf, np.inf, np.inf)
@@ -99,9 +100,13 @@ class _March:
                 self._reload()
             elif turn and self._looks_settled():
                 certificate, found = run.examine(self._flow, self._queues, self._fineness)
-                if certificate.gap <= run.target_gap:
+                if certificate.gap > run.target_gap:
+                    self._learn_from(certificate.gap)
+                elif certificate.lumpy and self._may_look_closer():
+                    self._look_closer(found)
+                    continue
+                else:
                     return "converged"
-                self._learn_from(certificate.gap)
             self._flow = found.assignment
             if self._needs_more_intervals():
                 self._split_intervals()
@@ -162,6 +167,16 @@ class _March:
         else:
             self._run.worth_certifying *= 0.8
 
+    def _may_look_closer(self) -> bool:
+        small = len(self._flow.tree.parent) * len(self._flow.volume) < _STEPS_PER_ROUND
+        return small and self._closer_looks < _MOST_CLOSER_LOOKS
+
+    def _look_closer(self, found: Survey) -> None:
+        """Split the intervals around a brief queue, so that the gap does not hang on a few samples."""
+        self._flow, self._closer_looks = found.assignment, self._closer_looks + 1
+        self._split_by(found.by_interval.missed)
+        self._sweep()
+
     def _needs_more_intervals(self) -> bool:
         room = min(MAX_INTERVALS, _MAX_INTERVALS_TIMES_STEPS // len(self._flow.tree.parent))
         gap, missed = self._estimate.gap, self._estimate.missed
@@ -183,8 +198,10 @@ class _March:
 
     def _split_intervals(self) -> None:
         samples = within_each_interval(self._flow.times, len(self._problem.trips.origin), 4, searched=0)
-        self._gap_at_split = self._estimate.gap
-        times = split_where_needed(self._flow.times, self._look(samples).by_interval.known)
+        self._split_by(self._look(samples).by_interval.known)
+
+    def _split_by(self, excess: Floats) -> None:
+        self._gap_at_split, times = self._estimate.gap, split_where_needed(self._flow.times, excess)
         self._boldness = self._boldness[np.searchsorted(self._flow.times, times[1:]) - 1]
         self._flow, self._residuals = spread_over(self._flow, times, self._problem.demand(times)), _Descent()
         self._reload()

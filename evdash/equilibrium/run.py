@@ -115,14 +115,14 @@ class Run:
     def examine(
         self, flow: Assignment, guess: Queues | None, solver: Fineness | None = None
     ) -> tuple[Estimate, Survey]:
-        """Certify a flow, and keep it if it is the best so far. `solver` is how finely `guess` was loaded."""
+        """Certify a flow, and keep it if it is the best or meets the target. `solver` is how `guess` was loaded."""
         # A gap far below the target must be right too, as far as the format asks for it.
         expected = self._history[-1].gap if self._history else 1.0
         gap = max(expected, min(self.target_gap, max(2 * expected, _SMALLEST_TOLD_GAP)))
         queues = load_finely(self.problem, flow, guess or self.problem.no_queues(), gap, solver)
         certified, found = certify(self.problem, flow, queues, max(self.margin, 0.5 * min(expected, 0.02)))
         certificate = Certificate(certified.gap, certified.qopi)
-        if self._best is None or certificate.gap <= self._best.certificate.gap:
+        if self._best is None or certificate.gap <= max(self._best.certificate.gap, self.target_gap):
             self._best = _Kept(certificate, flow._replace(volume=flow.volume.copy()), queues)
         if self._history:
             self._history[-1] = self._history[-1]._replace(
