@@ -16,7 +16,7 @@ from evdash.equilibrium.tree import Assignment
 # Small flows get more slices, bins and samples: they have too few streams for errors to cancel out.
 _MOST_SLICES, _MOST_SAMPLES, _USUAL_SEARCHES = 16, 16, 4
 _BINS_PER_NARROWEST, _MOST_BINS = 15, 63
-_VERY_FEW_INTERVALS, _FEW_INTERVALS = 16, 100
+_FEW_INTERVALS = 100
 _SLICED_STEPS = 1_600_000
 _BINNED_QUEUES = 800_000
 _SAMPLED_STEPS = 300_000
@@ -42,9 +42,8 @@ def load_finely(
     graph, solver = problem.loaded_graph, solver or FIRST_FINENESS
     # Neither is a multiple of the solver's: on shared bounds, the errors that it has adapted to would hide.
     intervals = max(_FEW_INTERVALS, len(flow.volume))
-    most = _MOST_SLICES if len(flow.volume) < _VERY_FEW_INTERVALS else _MOST_SLICES // 2
     slices = max(
-        2 * solver.slices + 1, _affordable(_SLICED_STEPS, len(flow.tree.parent) * intervals, most) - 1
+        2 * solver.slices + 1, _affordable(_SLICED_STEPS, len(flow.tree.parent) * intervals, _MOST_SLICES) - 1
     )
     widths = gaps(flow.times)[flow.volume.any(axis=1)]
     wanted = min(

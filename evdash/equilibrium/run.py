@@ -115,7 +115,10 @@ class Run:
     def examine(
         self, flow: Assignment, guess: Queues | None, solver: Fineness | None = None
     ) -> tuple[Estimate, Survey]:
-        """Certify a flow, and keep it if it is the best or meets the target. `solver` is how `guess` was loaded."""
+        """Certify a flow, and keep it if it is the best or meets the target.
+
+        `solver` is how finely `guess` was loaded.
+        """
         # A gap far below the target must be right too, as far as the format asks for it.
         expected = self._history[-1].gap if self._history else 1.0
         gap = max(expected, min(self.target_gap, max(2 * expected, _SMALLEST_TOLD_GAP)))
