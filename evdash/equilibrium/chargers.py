@@ -4,24 +4,35 @@ The others keep their walks, so the roads' waits hardly change and the certifica
 ones. It also keeps the solver's own progress out of a comparison of the two results.
 """
 
+import numpy as np
+
 from evdash.equilibrium.estimate import may_charge
 from evdash.equilibrium.network import Graph
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.queues import Queues, regridded
 from evdash.equilibrium.shift import Pace, first_boldness
 from evdash.equilibrium.sweep import Marcher
-from evdash.equilibrium.tree import Assignment
+from evdash.equilibrium.tree import Assignment, pruned
 
 
 def sweep_chargers(
     problem: Problem, flow: Assignment, marcher: Marcher, pace: Pace, count: int
 ) -> tuple[Assignment, Queues, float]:
     """The new flow, its waits and the vehicles moved. `marcher` holds the flow, and has not swept yet."""
-    part = flow._replace(volume=flow.volume * may_charge(problem, flow.tree)[flow.tree.walk_trip])
-    others = flow.volume - part.volume
+    moving = may_charge(problem, flow.tree)[flow.tree.walk_trip]
+    part, volume = pruned(problem.trips, flow, moving), flow.volume.copy()
     marcher.narrow_to(part)
     swept = marcher.sweep(part, pace, first_boldness(problem.trips, flow), count, enough=0.0)
-    return flow._replace(volume=others + part.volume), marcher.queues, swept.moved
+    volume[:, moving] = part.volume
+    return flow._replace(volume=volume), marcher.queues, swept.moved
+
+
+def without_new_jams(graph: Graph, earlier: Queues) -> Graph:
+    """The graph with queues only on the roads that had one. Booking the others would slow the sweeps down."""
+    queue = graph.queue.copy()
+    roads = np.flatnonzero(queue[: graph.roads] >= 0)
+    queue[roads[~earlier.busy[queue[roads]]]] = -1
+    return graph._replace(queue=queue)
 
 
 def with_road_waits(graph: Graph, queues: Queues, earlier: Queues) -> Queues:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.arrays import Floats, Ints
+from evdash.equilibrium.arrays import Flags, Floats, Ints
 from evdash.equilibrium.kernel import kernel
+from evdash.equilibrium.network import Graph
 from evdash.equilibrium.queues import Grid, Queues, empty_queues, settle
 from evdash.equilibrium.workers import Workers
 
@@ -25,10 +26,12 @@ class _Gain(NamedTuple):
 class Copies:
     """`queues[0]` holds all the work, and the waits that follow from it, after `settle`."""
 
-    def __init__(self, count: int, grid: Grid, workers: Workers, *, threads: int) -> None:
+    def __init__(self, graph: Graph, grid: Grid, workers: Workers, *, threads: int) -> None:
+        count = graph.queues
         self.queues, self._workers = [empty_queues(count, grid) for _ in range(threads)], workers
         if threads == 1:
             return
+        self._in_use = np.bincount(graph.queue[graph.queue >= 0], minlength=count) > 0
         self._shared = np.zeros((threads, count, len(grid.width)))
         # While a thread writes this wave's gain, the other may still be reading that of the last.
         self._last, self._next = (
@@ -46,7 +49,7 @@ class Copies:
             _take_in(self._last[1 - thread], self.queues[thread], self._shared[thread])
             if thread < len(tasks):
                 tasks[thread](thread)
-            _pass_on(self.queues[thread].work, self._shared[thread], self._next[thread])
+            _pass_on(self._in_use, self.queues[thread].work, self._shared[thread], self._next[thread])
 
         self._workers.map(run, range(2))
         self._last, self._next = self._next, self._last
@@ -57,10 +60,12 @@ class Copies:
 
 
 @kernel
-def _pass_on(work: Floats, shared: Floats, gain: _Gain) -> None:
+def _pass_on(in_use: Flags, work: Floats, shared: Floats, gain: _Gain) -> None:
     """`shared` is the part of `work` that the other thread has been told of."""
     written = 0
     for queue in range(len(work)):
+        if not in_use[queue]:
+            continue
         now, before, first, end = work[queue], shared[queue], work.shape[1], 0
         for b in range(len(now)):
             changed = now[b] != before[b]

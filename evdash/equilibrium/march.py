@@ -10,11 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from evdash.equilibrium.arrays import Floats
-from evdash.equilibrium.chargers import sweep_chargers, with_road_waits
+from evdash.equilibrium.chargers import sweep_chargers, with_road_waits, without_new_jams
 from evdash.equilibrium.estimate import Estimate, estimated
 from evdash.equilibrium.first_flow import spread_over
 from evdash.equilibrium.intervals import split_where_needed
 from evdash.equilibrium.loading import FIRST_FINENESS, Fineness
+from evdash.equilibrium.network import Graph
 from evdash.equilibrium.queues import Queues, outgrown
 from evdash.equilibrium.restart import Carried
 from evdash.equilibrium.result import Result, Status
@@ -86,17 +87,18 @@ class _March:
         """Go on until the target is met or the run is interrupted. Returns the status for any other end."""
         run, earlier = self._run, self._queues
         # The first flow's queues may outlast the grid. They shrink in the first sweep.
-        self._load()
+        self._load(without_new_jams(self._problem.loaded_graph, earlier) if chargers_first else None)
         for turn in range(MAX_ROUNDS):
             if run.interrupted() or self._estimates.idle_rounds > _STALLED_AFTER:
                 return "stalled"
             began = run.seconds
             found = self._survey(turn)
             surveying = run.seconds - began
-            if chargers_first and not turn and self._estimate.gap <= run.worth_certifying:
-                certificate, found = self._try_chargers_alone(found.assignment, earlier)
-                if certificate.gap <= run.target_gap and run.chargers_settled(certificate):
-                    return "converged"
+            if chargers_first and not turn:
+                if self._estimate.gap <= run.worth_certifying:
+                    certificate, found = self._try_chargers_alone(found.assignment, earlier)
+                    if certificate.gap <= run.target_gap and run.chargers_settled(certificate):
+                        return "converged"
                 self._reload()
             elif turn and self._looks_settled():
                 certificate, found = run.examine(self._flow, self._queues, self._fineness)
@@ -229,11 +231,11 @@ class _March:
         while outgrown(self._queues):
             self._load()
 
-    def _load(self) -> None:
+    def _load(self, graph: Graph | None = None) -> None:
         problem, flow = self._problem, self._flow
         self._demand = problem.served_demand(flow)
         guess = problem.fitted(self._queues, flow, self._fineness.bins)
-        self._marcher = Marcher(problem, flow, guess, self._fineness.slices)
+        self._marcher = Marcher(problem, graph or problem.loaded_graph, flow, guess, self._fineness.slices)
         self._queues = self._marcher.queues
 
     def _traffic(self) -> Traffic:

@@ -49,11 +49,11 @@ class Marcher:
     The next sweep starts on the first lane while this one is on the second, each on a thread of its own.
     """
 
-    def __init__(self, problem: Problem, flow: Assignment, guess: Queues, slices: int) -> None:
-        self._graph, self._trips, self._halt = problem.loaded_graph, problem.trips, problem.workers.halt
+    def __init__(self, problem: Problem, graph: Graph, flow: Assignment, guess: Queues, slices: int) -> None:
+        self._graph, self._trips, self._halt = graph, problem.trips, problem.workers.halt
         self._lanes, self._guess, self._slices = lanes_for(flow), guess, slices
         self._spare = [new_visits(0, slices) for _ in self._lanes]
-        self._copies = Copies(self._graph.queues, guess.grid, problem.workers, threads=len(self._lanes[:2]))
+        self._copies = Copies(graph, guess.grid, problem.workers, threads=len(self._lanes[:2]))
         self.queues = self._copies.queues[0]
         self._write_ledgers(flow, with_work=True)
         self._copies.settle()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evdash.equilibrium.arrays import Floats, Ints, gaps, ranges, starts
+from evdash.equilibrium.arrays import Flags, Floats, Ints, gaps, ranges, starts
 from evdash.equilibrium.flow import Flow
 from evdash.equilibrium.kernel import kernel, routine
 from evdash.equilibrium.network import Graph, Network
@@ -137,7 +137,6 @@ def to_assignment(network: Network, trips: Trips, flow: Flow) -> Assignment:
     """Gather a flow's walks into trees."""
     trip = trips.of_commodity[flow.walk_commodity]
     order = np.argsort(trip, kind="stable")
-    weight = network.fleet.price_weight[trips.vehicle[trip]]
     room = len(flow.walk_arcs) + len(trips.origin)
     tree = Tree(
         np.zeros(len(trips.origin) + 1, np.int64),
@@ -145,13 +144,26 @@ def to_assignment(network: Network, trips: Trips, flow: Flow) -> Assignment:
         np.empty(room, np.uint32),
         first_walk=starts(np.bincount(trip, minlength=len(trips.commodity))),
         leaf=np.empty(len(trip), np.uint32),
-        toll=(weight * flow.walk_sums(network.graph.price))[order],
+        toll=np.empty(len(trip)),
     )
     _grow(trips, flow, order, new_sapling(room), tree)
-    volume = np.zeros((len(flow.times) - 1, len(trip)))
-    volume[flow.packet_interval, np.argsort(order)[flow.packet_walk]] = flow.packet_volume
+    weight = network.fleet.price_weight[trips.vehicle[trip[order]]]
+    tree.toll[:] = weight * walk_sums(trips, tree, network.graph.price)
+    volume, place = np.zeros((len(flow.times) - 1, len(trip))), np.empty_like(order)
+    place[order] = np.arange(len(order))
+    volume[flow.packet_interval, place[flow.packet_walk]] = flow.packet_volume
     size = tree.start[-1]
     return Assignment(flow.times, tree._replace(parent=tree.parent[:size], arc=tree.arc[:size]), volume)
+
+
+def pruned(trips: Trips, flow: Assignment, kept: Flags) -> Assignment:
+    """The part of a flow on these walks, without the steps that only the others take."""
+    old, (parent, arc) = flow.tree, np.empty((2, len(flow.tree.parent)), np.uint32)
+    first_walk = starts(kept.astype(np.int64))[old.first_walk]
+    tree = Tree(np.zeros_like(old.start), parent, arc, first_walk, old.leaf[kept], old.toll[kept])
+    _prune(trips, old, np.empty(old.widest, np.uint32), tree)
+    tree = tree._replace(parent=parent[: tree.start[-1]], arc=arc[: tree.start[-1]])
+    return Assignment(flow.times, tree, flow.volume.compress(kept, axis=1))
 
 
 def to_flow(trips: Trips, assignment: Assignment) -> Flow:
@@ -190,6 +202,28 @@ def _grow(trips: Trips, flow: Flow, order: Ints, sapling: Sapling, tree: Tree) -
         root = tree.start[origin]
         harvest(sapling, size, tree.parent[root:], tree.arc[root:], tree.leaf[first:last])
         tree.start[origin + 1] = root + size
+
+
+@kernel
+def _prune(trips: Trips, old: Tree, number: Unsigned, new: Tree) -> None:
+    """`number` first marks the steps to keep, and then holds their new numbers."""
+    for origin in range(len(trips.origin)):
+        root, end, new_root = old.start[origin], old.start[origin + 1], new.start[origin]
+        leaves = new.leaf[new.first_walk[trips.start[origin]] : new.first_walk[trips.start[origin + 1]]]
+        for step in range(end - root):
+            number[step] = 0
+        for leaf in leaves:
+            number[leaf] = 1
+        for step in range(end - root - 1, 0, -1):
+            number[old.parent[root + step]] |= number[step]
+        number[0], new.parent[new_root], new.arc[new_root], size = 0, 0, 0, 1
+        for step in range(1, end - root):
+            if number[step]:
+                new.parent[new_root + size] = number[old.parent[root + step]]
+                new.arc[new_root + size], number[step], size = old.arc[root + step], size, size + 1
+        for walk in range(len(leaves)):
+            leaves[walk] = number[leaves[walk]]
+        new.start[origin + 1] = new_root + size
 
 
 @kernel

@@ -231,6 +231,13 @@ class TestRestart:
         assert later.converged
         assert moved and moved <= electric
 
+    def test_a_station_that_nobody_can_use_moves_nobody(self):
+        earlier = evdash.solve(evdash.load("nguyen-a"), gap=3e-4)
+        later = evdash.solve(earlier.scenario.with_station(earlier.scenario.nodes[4].id), start=earlier)
+        assert later.converged
+        assert later.mean_travel_time == pytest.approx(earlier.mean_travel_time, rel=1e-3)
+        assert not any("/" in step for _, steps in rates_by_walk(later) for step in steps)
+
     def test_after_a_small_edit_of_a_road_everybody_may_move(self):
         earlier = evdash.solve(evdash.load("sioux-falls"), gap=4e-4)
         road, *others = earlier.scenario.edges
