@@ -210,7 +210,7 @@ class _March:
 
     def _sweep(self) -> None:
         pace = pace_at(self._step, self._estimate.gap)
-        enough = self._vehicles * max(0.5 * self._run.target_gap, 0.05 * self._estimate.gap)
+        enough = self._vehicles * max(0.5 * self._run.target_gap, 0.1 * self._estimate.gap)
         swept = self._marcher.sweep(self._flow, pace, self._boldness, self._sweep_count(), enough)
         self._queues = self._marcher.queues
         if outgrown(self._queues):
