@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evdash.analysis.headline import Headline, headline
-from evdash.analysis.trips import demand_totals, ratio
+from evdash.analysis.trips import charging_stops, demand_totals, ratio, walks
 from evdash.equilibrium.arrays import Floats
 from evdash.equilibrium.result import Result
 
@@ -33,26 +33,28 @@ def tolerance(result: Result, other: Result | None = None) -> Headline:
     doubt, wait = _Doubt(result, other), _mean_wait(result)
     # The gap is a mean over all trips, and a small group may bear much of it.
     excess = doubt.gap * value.total_cost
+    walk, arc, gained = charging_stops(result)
+    stopping = walks(result).trips[walk]
 
     def time(waited: float, rest: float) -> float:
         return float(doubt.of(0.25 * waited, rest))
 
-    def amount(total: float) -> float:
-        # Any electric vehicle may switch to charging, so few stops among many are less sure.
-        return float(doubt.of(0.25 * total * np.sqrt(ratio(value.ev_served, value.stops, 0.0))))
+    def amount(per_stop: Floats | float) -> float:
+        # Any electric vehicle may switch to charging, so a sum that hangs on a few stops is less sure.
+        return float(doubt.of(0.25 * np.sqrt(value.ev_served * np.sum(stopping * per_stop**2))))
 
     return Headline(
         trip_time=time(wait, doubt.gap * value.trip_time),
         ev_trip_time=time(wait, float(ratio(0.5 * excess, value.ev_served, 0.0))),
         stranded=ROUNDING * value.stranded,
         charger_wait=time(wait + value.charger_wait, float(ratio(0.25 * excess, max(value.stops, 1), 0.0))),
-        energy=amount(value.energy),
-        revenue=amount(value.revenue),
+        energy=amount(gained),
+        revenue=amount(result._traffic.network.graph.price[arc]),
         total_cost=time(wait * value.served, excess),
         total_time=time(wait * value.served, excess),
         served=ROUNDING * value.served,
         ev_served=ROUNDING * value.ev_served,
-        stops=amount(value.stops),
+        stops=amount(1.0),
     )
 
 

@@ -74,6 +74,19 @@ def test_a_change_within_the_accuracy_is_no_finding(town, solved):
     assert not picture.difference(rough.before, rough.after).station_wait.any()
 
 
+def test_free_stops_do_not_make_the_revenue_look_surer(solved):
+    content = cases.town()
+    free = {"id": "free", "options": [{"id": "full", "duration": 1, "energy": "full", "price": 0}]}
+    content["stations"].append({"id": "home", "node": "a", "modes": [free]})
+    content["vehicles"][1]["modes"] = ["dc"]
+    content["demand"][3]["to"] = "b"
+    result = replace(solved(content), gap=1e-2)
+    # Of 30 EVs, 20 pay 6 and 5 charge for nothing.
+    assert headline(result).stops == approx(25)
+    revenue = evdash.compare(result, result).changes["revenue"]
+    assert revenue.tolerance == approx(2 * 0.25 * math.sqrt(1e-2 * 30 * 20 * 6**2))
+
+
 def test_two_solves_of_one_scenario_show_no_finding():
     scenario = evdash.load("nguyen-c")
     comparison = evdash.compare(evdash.solve(scenario, gap=1e-2), evdash.solve(scenario, gap=3e-4))
