@@ -12,11 +12,12 @@ from evdash.equilibrium.queues import Queues
 from evdash.equilibrium.samples import at_midpoints, within_each_interval
 from evdash.equilibrium.survey import Samples, Survey, survey
 from evdash.equilibrium.tree import Assignment
+from evdash.equilibrium.trips import Trips
 
 # Small flows get more slices, bins and samples: they have too few streams for errors to cancel out.
 _MOST_SLICES, _MOST_SAMPLES, _USUAL_SEARCHES = 16, 16, 4
 _BINS_PER_NARROWEST, _MOST_BINS = 15, 63
-_FEW_INTERVALS = 100
+_FEW_INTERVALS, _FEW_ORIGINS = 100, 4
 _SLICED_STEPS = 1_600_000
 _BINNED_QUEUES = 800_000
 _SAMPLED_STEPS = 300_000
@@ -69,7 +70,7 @@ def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -
         return estimated(problem, found, samples), found
 
     estimate, found = sampled(min(affordable, _USUAL_SEARCHES))
-    if affordable > _USUAL_SEARCHES and estimate.lumpy:
+    if affordable > _USUAL_SEARCHES and estimate.lumpy and _missed_by_few(problem.trips, found):
         return sampled(affordable)
     return estimate, found
 
@@ -78,6 +79,12 @@ def midpoint_qopi(problem: Problem, flow: Assignment, queues: Queues) -> float:
     """QoPI at the intervals' midpoints alone, as the paper's tables give it."""
     samples = at_midpoints(flow.times, len(problem.trips.origin))
     return estimated(problem, _survey(problem, flow, queues, samples, 1.0), samples).qopi
+
+
+def _missed_by_few(trips: Trips, found: Survey) -> bool:
+    """Each origin is sampled at times of its own, so what several miss alike was not hit by luck."""
+    missed = np.add.reduceat(found.by_trip.missed, trips.start[:-1])
+    return bool(missed.sum() ** 2 < _FEW_ORIGINS * (missed**2).sum())
 
 
 def _survey(problem: Problem, flow: Assignment, queues: Queues, samples: Samples, margin: float) -> Survey:
