@@ -11,6 +11,7 @@ from typing import Any, get_args
 from evdash.equilibrium.first_flow import first_times, spread_over, with_a_walk_for_all
 from evdash.equilibrium.limits import check_size
 from evdash.equilibrium.march import march
+from evdash.equilibrium.memory import keep_freed_memory
 from evdash.equilibrium.network import build_network
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.restart import carried_over
@@ -101,6 +102,7 @@ def _solve(
 @cache
 def _compile(method: Method) -> Result:
     """Solve a small scenario twice, so that compiling counts towards no solve's time."""
+    keep_freed_memory()
     road = {"from": "a", "to": "b", "capacity": 1, "energy": 1}
     scenario = Scenario().replace(
         nodes=[{"id": "a"}, {"id": "b"}],
