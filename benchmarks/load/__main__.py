@@ -105,10 +105,10 @@ def main() -> int:
     print("\n| Solves so far |", *(f"{count:,} |" for count in memory))
     print("|---|" + "--:|" * len(memory))
     print("| Memory of the server, MB |", *(f"{used:.0f} |" for used in memory.values()))
-    print(f"\nFailed requests: {len(failures)}. Mixed-up results: {wrong} of {solves():,}.", end=" ")
+    print(f"\nFailed requests: {len(failures)}. Mixed-up results: {sum(wrong)} of {len(wrong):,}.", end=" ")
     print(f"The {psutil.cpu_count()} cores were {busy:.0f} % busy with {options.users} users.")
     print(*failures[:10], sep="\n", file=sys.stderr)
-    return int(bool(failures or wrong))
+    return int(bool(failures or any(wrong)))
 
 
 if __name__ == "__main__":

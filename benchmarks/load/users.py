@@ -112,19 +112,22 @@ class User:
                 raise Refused(f"{request.path}: {reply[:300]!r}")
 
 
-def mixed_up(users: list[User], data: Path) -> int:
-    """Count the results that are not of their user's own edits. Each user's last is also solved here."""
-    wrong = 0
+def mixed_up(users: list[User], data: Path) -> list[bool]:
+    """For each result, whether it is not of its user's own edits. Each user's last is also solved here.
+
+    In a long run the cache drops the oldest results, and those are left out.
+    """
+    wrong = []
     with closing(Storage(Settings(data=data))) as storage:
         for user in users:
             scenario = evdash.load(DEFAULT_INSTANCE)
             for number, edit in enumerate(user.edits, 1):
                 scenario = apply_edit(scenario, edit).scenario
-                if number in user.results:
+                last = number == len(user.edits)
+                if number in user.results and (last or storage.results.find(user.results[number])):
                     result = storage.results.get(user.results[number]).result
-                    last = number == len(user.edits)
-                    wrong += result.scenario != scenario or (
-                        last and not _agree(result, evdash.solve(scenario))
+                    wrong.append(
+                        result.scenario != scenario or (last and not _agree(result, evdash.solve(scenario)))
                     )
     return wrong
 
