@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 import evdash
-from evdash.analysis import picture
-from evdash.analysis.headline import FIGURES
+from evdash.analysis.metrics import map_data
+from evdash.analysis.metrics.headline import FIGURES
 from evdash.analysis.wording import verdict
 
 GAPS = (3e-3, 1e-3, 3e-4)
@@ -57,10 +57,10 @@ def errors(truth: evdash.Comparison, rough: evdash.Comparison) -> Iterator[tuple
     true, found = (each.winners().set_index("demand").sort_index() for each in (truth, rough))
     yield "Cost of one demand entry", [true.cost_change, found.cost_change, found.tolerance]
     flows = [
-        picture.totals(each.after).edge_flow - picture.totals(each.before).edge_flow
+        map_data.totals(each.after).edge_flow - map_data.totals(each.before).edge_flow
         for each in (truth, rough)
     ]
-    yield "Flow on one road", [*flows, picture.noise(rough.before, rough.after).edge_flow]
+    yield "Flow on one road", [*flows, map_data.noise(rough.before, rough.after).edge_flow]
 
 
 def main(names: list[str]) -> None:

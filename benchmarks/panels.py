@@ -14,14 +14,15 @@ from dataclasses import replace
 from functools import partial
 
 import evdash
-from evdash.analysis import picture
-from evdash.analysis.downloads import result_files
-from evdash.analysis.markup import blocks_html, tiles_html
+from evdash.analysis.export.downloads import result_files
+from evdash.analysis.export.markup import blocks_html, tiles_html
+from evdash.analysis.export.report import report
+from evdash.analysis.metrics import map_data
 from evdash.analysis.panels import comparison, convergence
 from evdash.analysis.panels.blocks import Block, Plot, View
 from evdash.analysis.panels.tiles import tiles
-from evdash.analysis.report import report
-from evdash.dashboard.results.answers import PANELS
+from evdash.dashboard.results.rendering import PANELS
+from evdash.equilibrium.result import traffic_of
 
 
 def sent(blocks: list[Block]) -> int:
@@ -74,7 +75,7 @@ def column(name: str, gap: float) -> dict[str, str]:
     solved = evdash.solve(scenario.with_station(node.id), gap=gap, start=baseline)
     # The baseline has been on screen, and so have the templates.
     report(baseline)
-    picture.totals(baseline)
+    map_data.totals(baseline)
     timings = {"Headline": timed(headline, View(replace(solved), baseline))}
     for label, choices in jobs().items():
         for job in choices:
@@ -84,7 +85,7 @@ def column(name: str, gap: float) -> dict[str, str]:
     cells = {
         label: f"{1e3 * seconds:,.0f} ms, {size / 1e3:,.0f} kB" for label, (seconds, size) in timings.items()
     }
-    walks = len(solved._traffic.flow.walk_commodity)
+    walks = len(traffic_of(solved).flow.walk_commodity)
     return {
         "Walks in the result": f"{walks:,}",
         "Solve, from scratch": f"{1e3 * baseline.solve_seconds:,.0f} ms",

@@ -18,13 +18,13 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 import evdash
-from evdash.analysis.headline import Headline, headline
-from evdash.analysis.trips import arc_trips
-from evdash.equilibrium.result import Result
+from evdash.analysis.metrics.headline import Headline, headline
+from evdash.analysis.metrics.trips import arc_trips
+from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.solve import warm_up
 from evdash.scenario.models import Scenario
-from evdash.studies import screen
-from evdash.studies.questions import ask_siting
+from evdash.studies.siting import surrogate
+from evdash.studies.specification.specs import ask_siting
 
 SCENARIOS = Path(__file__).resolve().parents[2] / "shared" / "scenarios"
 TIGHT_GAP = 1e-4
@@ -157,7 +157,7 @@ def _anaheim(sites: int = 5, draws: int = 3) -> None:
     _row("In solves from scratch", f"{wall / solve_wall:.0f}", f"{cpu / solve_cpu:.0f}")
 
     result = scratch[0][0]
-    graph = result._traffic.network.graph
+    graph = traffic_of(result).network.graph
     passing = np.bincount(graph.head[: graph.roads], arc_trips(result)[: graph.roads], len(scenario.nodes))
     trips = dict(zip((node.id for node in scenario.nodes), passing, strict=True))
     plans: dict[str, Nodes] = {"No new station": [], "The search": siting.sites}
@@ -184,10 +184,10 @@ def _responsive() -> None:
     from contextlib import closing
     from functools import partial
 
-    from evdash.runs.lab import Lab
+    from evdash.runs.services import Services
     from evdash.settings import Settings
     from evdash.studies.background import run_saved
-    from evdash.studies.questions import ask_sweep
+    from evdash.studies.specification.specs import ask_sweep
 
     scenario = evdash.load("sioux-falls")
 
@@ -196,14 +196,19 @@ def _responsive() -> None:
 
     _table("Solve of sioux-falls", "Median wall s")
     _row("Alone", latency())
-    with TemporaryDirectory() as folder, closing(Lab(Settings(data=Path(folder)))) as lab:
-        desk, question = lab.desk("user"), ask_sweep(scenario, {"demand": np.linspace(1, 2, 1000)}, None)
-        study = desk.studies.create("sweep", "Demand", desk.scenarios.put(scenario), question.model_dump())
-        desk.studies.run(study.id, partial(run_saved, settings=lab.settings))
-        while desk.studies.get(study.id).active and not desk.studies.rows(study.id):
+    with TemporaryDirectory() as folder, closing(Services(Settings(data=Path(folder)))) as services:
+        session, question = (
+            services.session("user"),
+            ask_sweep(scenario, {"demand": np.linspace(1, 2, 1000)}, None),
+        )
+        study = session.studies.create(
+            "sweep", "Demand", session.scenarios.put(scenario), question.model_dump()
+        )
+        session.studies.run(study.id, partial(run_saved, settings=services.settings))
+        while session.studies.get(study.id).active and not session.studies.rows(study.id):
             time.sleep(0.2)
         _row("Beside a study", latency())
-        assert desk.studies.get(study.id).active
+        assert session.studies.get(study.id).active
 
 
 if __name__ == "__main__":
@@ -217,5 +222,5 @@ if __name__ == "__main__":
     parser.add_argument("scenarios", nargs="*", help="for sioux; the bundled sioux-falls by default")
     arguments = parser.parse_args()
     warm_up()
-    screen.warm_up()
+    surrogate.warm_up()
     parts[arguments.part](*arguments.scenarios)

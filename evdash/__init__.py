@@ -7,8 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from evdash.analysis.compare import Comparison, compare
-    from evdash.analysis.tables import table
+    from evdash.analysis.comparison.compare import Comparison, compare
+    from evdash.analysis.metrics.tables import table
     from evdash.equilibrium.result import Progress, Result
     from evdash.equilibrium.solve import solve
     from evdash.errors import InputError
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from evdash.formats.report import Imported
     from evdash.scenario.files import load
     from evdash.scenario.models import Scenario
-    from evdash.studies.siting import Siting, site
-    from evdash.studies.sweeps import Sweep, sweep
+    from evdash.studies.siting.siting import Siting, site
+    from evdash.studies.sweep.sweeps import Sweep, sweep
 
 __all__ = [
     "Comparison",
@@ -39,21 +39,21 @@ __all__ = [
 
 # Imported on first use: numba, pandas and Dask take seconds, and most commands need only one of them.
 _HOMES = {
-    "Comparison": "analysis.compare",
-    "compare": "analysis.compare",
-    "table": "analysis.tables",
+    "Comparison": "analysis.comparison.compare",
+    "compare": "analysis.comparison.compare",
+    "table": "analysis.metrics.tables",
     "Imported": "formats.report",
     "import_scenario": "formats",
     "InputError": "errors",
     "Progress": "equilibrium.result",
     "Result": "equilibrium.result",
     "Scenario": "scenario.models",
-    "Siting": "studies.siting",
-    "Sweep": "studies.sweeps",
+    "Siting": "studies.siting.siting",
+    "Sweep": "studies.sweep.sweeps",
     "load": "scenario.files",
-    "site": "studies.siting",
+    "site": "studies.siting.siting",
     "solve": "equilibrium.solve",
-    "sweep": "studies.sweeps",
+    "sweep": "studies.sweep.sweeps",
 }
 
 

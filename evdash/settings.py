@@ -10,7 +10,7 @@ from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from evdash.errors import InputError
-from evdash.scenario.hints import did_you_mean
+from evdash.hints import did_you_mean
 
 _PREFIX = "EVDASH_"
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import evdash
 from benchmarks.load.recording import Recording, Request
 from benchmarks.load.tab import Json, Refused, Tab
-from evdash.runs.storage import Storage
+from evdash.runs.storage.folder import Storage
 from evdash.scenario.bundled import DEFAULT_INSTANCE
 from evdash.scenario.edits import apply_edit
 from evdash.settings import Settings

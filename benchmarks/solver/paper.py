@@ -8,7 +8,8 @@ import evdash
 from benchmarks.solver.harness import Settings, load_kernels, print_table
 from benchmarks.solver.targets import PAPER
 from evdash.equilibrium.fixed_point.walks import MAX_WALKS, enumerate_walks
-from evdash.equilibrium.network import build_network
+from evdash.equilibrium.model.network import build_network
+from evdash.equilibrium.result import traffic_of
 
 # A walk counts as used from this share of its commodity. The paper counts any positive inflow.
 _USED_SHARE = 1e-3
@@ -43,6 +44,6 @@ def _count(scenario: evdash.Scenario) -> str:
 
 
 def _used(result: evdash.Result) -> int:
-    flow, volume = result._traffic.flow, result._traffic.network.commodities.volume
+    flow, volume = traffic_of(result).flow, traffic_of(result).network.commodities.volume
     carried = np.bincount(flow.packet_walk, flow.packet_volume, len(flow.walk_commodity))
     return int((carried >= _USED_SHARE * volume[flow.walk_commodity]).sum())

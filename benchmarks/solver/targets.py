@@ -10,10 +10,11 @@ import numpy as np
 
 import evdash
 from benchmarks.solver.harness import Settings, by_turns, load_kernels, measure, outcome, print_table
-from evdash.equilibrium.certificate import midpoint_qopi
-from evdash.equilibrium.loading import load
+from evdash.equilibrium.gap.certificate import midpoint_qopi
+from evdash.equilibrium.loading.batch import load
 from evdash.equilibrium.problem import Problem
-from evdash.equilibrium.workers import Workers
+from evdash.equilibrium.result import traffic_of
+from evdash.equilibrium.runtime.workers import Workers
 from evdash.scenario.models import changed
 
 CITIES = ("sioux-city", "anaheim-city", "chicago-city")
@@ -50,7 +51,7 @@ def targets(settings: Settings) -> None:
 
 def _floor(path: Path, gap: float) -> float:
     """Seconds for the least that a solver could do: one search per origin and interval, and one loading."""
-    traffic = evdash.solve(evdash.load(path), gap=gap)._traffic
+    traffic = traffic_of(evdash.solve(evdash.load(path), gap=gap))
     with Workers() as workers:
         problem, flow = Problem(traffic.network, workers), traffic.assignment
         _ = problem.bounds, problem.trips, problem.loaded_graph
@@ -100,7 +101,7 @@ def cores(settings: Settings) -> None:
         for name in settings.chosen(CITIES):
             options = ({"cores": count, "time_limit": settings.time_limit} for count in (1, 2))
             (slow, one), (fast, two) = by_turns(evdash.load(settings.scenario(name)), *options)
-            same = "yes" if all(map(np.array_equal, one._traffic.flow, two._traffic.flow)) else "no"
+            same = "yes" if all(map(np.array_equal, traffic_of(one).flow, traffic_of(two).flow)) else "no"
             yield [f"`{name}`", slow, fast, outcome(two.status, two.gap), slow / fast, same]
 
     print_table(["Scenario", "One core, s", "Two cores, s", "Gap", "Times faster", "The same flow"], rows())

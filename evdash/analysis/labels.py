@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from evdash.analysis.cache import per_result
 from evdash.analysis.wording import name, number, quantity, shortened, unit
-from evdash.equilibrium.result import Result
+from evdash.equilibrium.result import Result, traffic_of
 from evdash.scenario.models import Mode, Scenario, Station
 
 
@@ -49,15 +49,15 @@ def design(scenario: Scenario, mode: Mode) -> str:
 
 def steps_of(result: Result, walk: int) -> list[str]:
     """A walk's steps, as a result file names them."""
-    steps = result._traffic.network.steps
-    return [steps[arc] for arc in result._traffic.flow.arcs(walk).tolist()]
+    steps = traffic_of(result).network.steps
+    return [steps[arc] for arc in traffic_of(result).flow.arcs(walk).tolist()]
 
 
 def route_label(result: Result, walk: int, *, brief: bool = False) -> str:
     """The roads and charging stops of a walk. Consecutive roads of one name count once."""
-    network = result._traffic.network
+    network = traffic_of(result).network
     parts: list[str] = []
-    for arc in result._traffic.flow.arcs(walk).tolist():
+    for arc in traffic_of(result).flow.arcs(walk).tolist():
         if arc >= network.graph.roads:
             station, mode, option = network.stops[arc - network.graph.roads]
             parts.append(f"ϟ {mode.id}" if brief else f"ϟ {mode_label(result, station, mode)}, {option.id}")
@@ -68,7 +68,7 @@ def route_label(result: Result, walk: int, *, brief: bool = False) -> str:
 
 def walk_labels(result: Result, shown: list[int]) -> list[str]:
     """Short names that tell these walks apart: by commodity, by stop, and by a place only they pass."""
-    flow = result._traffic.flow
+    flow = traffic_of(result).flow
     owners = flow.walk_commodity[shown].tolist()
     routes = [route_label(result, walk, brief=True) for walk in shown]
     if len(set(owners)) == 1 and max(map(len, routes)) <= 30 and len(set(routes)) == len(routes):
@@ -83,7 +83,7 @@ def walk_labels(result: Result, shown: list[int]) -> list[str]:
 
 
 def _landmarks(result: Result, walk: int, siblings: list[int]) -> list[str]:
-    network, flow = result._traffic.network, result._traffic.flow
+    network, flow = traffic_of(result).network, traffic_of(result).flow
     roads, arcs = network.graph.roads, flow.arcs(walk).tolist()
     driven = [network.edges[arc] for arc in arcs if arc < roads]
     passed = Counter(

@@ -2,17 +2,15 @@
 
 import sys
 from collections.abc import Sequence
-from importlib import import_module, metadata
-from importlib.util import find_spec
+from importlib import metadata
 from typing import Annotated
 
 import typer
 
+from evdash.cli import backup, compare, export, importing, report, serve, site, solve, sweep
 from evdash.errors import InputError
 
 BAD_INPUT = 2
-
-_MODULES = ("serve", "solve", "compare", "report", "export", "importing", "sweep", "site", "backup")
 
 
 def build_app() -> typer.Typer:
@@ -24,9 +22,8 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    for name in _MODULES:
-        if find_spec(f"evdash.cli.{name}"):
-            import_module(f"evdash.cli.{name}").register(app)
+    for commands in serve, solve, compare, report, export, importing, sweep, site, backup:
+        commands.register(app)
     return app
 
 

@@ -12,7 +12,7 @@ def register(app: typer.Typer) -> None:
     @app.command()
     def backup(file: Annotated[Path, typer.Argument(help="The file to write.")]) -> None:
         """Copy all saved work in EVDASH_DATA to one file. The server may keep running."""
-        from evdash.runs.backup import back_up
+        from evdash.runs.storage.backup import back_up
         from evdash.settings import load_settings
 
         typer.echo(f"Wrote {file}: {back_up(load_settings().data, file)}.")
@@ -25,7 +25,7 @@ def register(app: typer.Typer) -> None:
         ] = False,
     ) -> None:
         """Put a backup into EVDASH_DATA. Stop the server first."""
-        from evdash.runs.backup import restore
+        from evdash.runs.storage.backup import restore
         from evdash.settings import load_settings
 
         folder = load_settings().data

@@ -8,7 +8,7 @@ import typer
 from evdash.cli.results import result_for
 from evdash.cli.solve import GapOption, TimeLimitOption
 from evdash.errors import InputError
-from evdash.scenario.atomic import check_writable, write_atomic
+from evdash.textio.atomic import check_writable, write_atomic
 
 
 def register(app: typer.Typer) -> None:
@@ -34,9 +34,9 @@ def _compare(
     ] = None,
 ) -> None:
     """Show what changes between two scenarios, and for whom."""
-    from evdash.analysis.compare import check_units, compare
+    from evdash.analysis.comparison.compare import check_units, compare
     from evdash.scenario.files import load
-    from evdash.spreadsheet import csv_bytes
+    from evdash.textio.spreadsheet import csv_bytes
 
     old, new = load(before), load(after)
     check_units(old, new)

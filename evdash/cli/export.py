@@ -9,7 +9,7 @@ import typer
 
 from evdash.cli.results import ResultArgument, result_for
 from evdash.cli.solve import GapOption, ScenarioArgument, TimeLimitOption
-from evdash.scenario.atomic import check_writable, write_atomic
+from evdash.textio.atomic import check_writable, write_atomic
 
 
 class Format(StrEnum):
@@ -34,8 +34,8 @@ def _export(
     time_limit: TimeLimitOption = None,
 ) -> None:
     """Write results for a spreadsheet or a GIS, or the network for another model."""
-    from evdash.analysis import downloads
-    from evdash.analysis.geojson import check_positions
+    from evdash.analysis.export import downloads
+    from evdash.analysis.export.geojson import check_positions
     from evdash.scenario.files import load
     from evdash.scenario.positions import projection
 

@@ -9,7 +9,7 @@ import typer
 
 from evdash.errors import InputError
 from evdash.formats.limits import MAX_PAIRS
-from evdash.scenario.atomic import check_writable, write_atomic
+from evdash.textio.atomic import check_writable, write_atomic
 
 
 class LengthUnit(StrEnum):
@@ -32,7 +32,7 @@ def register(app: typer.Typer) -> None:
 def _write_templates(target: Path | None) -> None:
     if target is None:
         return
-    from evdash.formats.templates import template_files, template_workbook
+    from evdash.formats.export.templates import template_files, template_workbook
 
     if target.suffix.lower() == ".xlsx":
         files = {target: template_workbook()}

@@ -8,7 +8,7 @@ import typer
 from evdash.cli.results import ResultArgument, result_for
 from evdash.cli.solve import GapOption, ScenarioArgument, TimeLimitOption
 from evdash.errors import InputError
-from evdash.scenario.atomic import check_writable, write_atomic
+from evdash.textio.atomic import check_writable, write_atomic
 
 
 def register(app: typer.Typer) -> None:
@@ -29,8 +29,8 @@ def _report(
     time_limit: TimeLimitOption = None,
 ) -> None:
     """Write a report: one HTML file that opens offline."""
-    from evdash.analysis.compare import check_units
-    from evdash.analysis.report import report
+    from evdash.analysis.comparison.compare import check_units
+    from evdash.analysis.export.report import report
     from evdash.scenario.files import load
 
     if baseline_result and not baseline:

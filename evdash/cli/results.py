@@ -20,7 +20,7 @@ ResultArgument = Annotated[
 
 def result_for(scenario: "Scenario", saved: Path | None, gap: float, time_limit: float | None) -> "Result":
     """The saved result, or a new one. One that is no equilibrium gets a warning."""
-    from evdash.analysis.belonging import mismatch
+    from evdash.analysis.metrics.validation import mismatch
     from evdash.analysis.wording import verdict
     from evdash.equilibrium.result_file import load_result
 

@@ -7,10 +7,10 @@ import typer
 
 from evdash.cli import studies
 from evdash.cli.solve import ScenarioArgument
-from evdash.scenario.atomic import write_atomic
+from evdash.textio.atomic import write_atomic
 
 if TYPE_CHECKING:
-    from evdash.studies.siting import Siting
+    from evdash.studies.siting.siting import Siting
 
 
 def _money(text: str) -> Any:
@@ -61,7 +61,7 @@ def _site(
     loaded = load(scenario)
     studies.check_outputs(scenario, out, table)
     with studies.watched() as watching:
-        from evdash.studies.siting import site
+        from evdash.studies.siting.siting import site
 
         siting = site(
             loaded,
@@ -99,7 +99,7 @@ def _print(siting: "Siting") -> None:
 
 
 def _write(siting: "Siting", out: Path | None, table: Path | None) -> None:
-    from evdash.spreadsheet import csv_bytes
+    from evdash.textio.spreadsheet import csv_bytes
 
     if table:
         write_atomic(table, csv_bytes(siting.table()))

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from evdash.errors import InputError
-from evdash.scenario.atomic import check_writable
+from evdash.textio.atomic import check_writable
 
 if TYPE_CHECKING:
     from evdash.equilibrium.result import Progress, Result
@@ -151,7 +151,7 @@ def _share_done(gap: float, target: float) -> float:
 
 def _summary(result: "Result") -> str:
     from evdash.analysis import wording
-    from evdash.analysis.headline import FIGURES, headline
+    from evdash.analysis.metrics.headline import FIGURES, headline
 
     scenario, figures = result.scenario, headline(result)
     rows = {

@@ -11,12 +11,12 @@ import typer
 
 from evdash.cli.solve import stop_on_interrupt
 from evdash.errors import InputError
-from evdash.scenario.atomic import check_writable
+from evdash.textio.atomic import check_writable
 
 if TYPE_CHECKING:
-    from evdash.studies.siting import Siting
-    from evdash.studies.solves import Tally
-    from evdash.studies.sweeps import Sweep
+    from evdash.studies.execution.solves import Tally
+    from evdash.studies.siting.siting import Siting
+    from evdash.studies.sweep.sweeps import Sweep
     from evdash.studies.tables import Table
 
 _LOG_SECONDS = 10

@@ -8,10 +8,10 @@ import typer
 from evdash.cli import studies
 from evdash.cli.solve import ScenarioArgument
 from evdash.errors import InputError
-from evdash.scenario.atomic import write_atomic
+from evdash.textio.atomic import write_atomic
 
 if TYPE_CHECKING:
-    from evdash.studies.sweeps import Sweep
+    from evdash.studies.sweep.sweeps import Sweep
 
 _PAPER_PLOTS = Path("paper-studies.html")
 
@@ -59,8 +59,8 @@ def _sweep(
     studies.check_outputs(scenario, out, plots)
     options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "scheduler": scheduler, "cores": cores}
     with studies.watched() as watching:
-        from evdash.studies import paper as papers
-        from evdash.studies.sweeps import sweep
+        from evdash.studies.sweep import paper as papers
+        from evdash.studies.sweep.sweeps import sweep
 
         if paper:
             sweeps, figures = papers.paper_studies(loaded, resume=resume, **options, **watching)
@@ -109,8 +109,8 @@ def _print(name: str, sweeps: dict[str, "Sweep"], resume: bool) -> None:
 def _csv(sweeps: dict[str, "Sweep"]) -> bytes:
     import pandas as pd
 
-    from evdash.spreadsheet import csv_bytes
     from evdash.studies.outcome import COLUMNS
+    from evdash.textio.spreadsheet import csv_bytes
 
     tables = [s.table().assign(**{"study": title} if len(sweeps) > 1 else {}) for title, s in sweeps.items()]
     joined = pd.concat(tables)

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from evdash.dashboard.forms.solver import changed_options
-from evdash.runs.desk import Desk
 from evdash.runs.errors import Conflict, Missing
-from evdash.runs.workspaces import Workspace
+from evdash.runs.user.session import UserSession
+from evdash.runs.user.workspaces import Workspace
 from evdash.scenario.bundled import DEFAULT_INSTANCE, instance_paths
 from evdash.scenario.edits import apply_edit
 from evdash.scenario.edits.roads import blank_scenario
@@ -34,92 +34,92 @@ class Outcome(NamedTuple):
     notice: str | None = None
 
 
-def _start(desk: Desk, _: Seen, command: Command) -> Outcome:
+def _start(session: UserSession, _: Seen, command: Command) -> Outcome:
     """On loading the page: the workspace in its address, else the last one, else the default instance."""
     notice = None
     if command.get("id"):
         try:
-            return Outcome(desk.workspaces.open(command["id"]), {})
+            return Outcome(session.workspaces.open(command["id"]), {})
         except Missing as error:
             notice = str(error)
-    return Outcome(desk.workspaces.resume(), {}, notice=notice)
+    return Outcome(session.workspaces.resume(), {}, notice=notice)
 
 
-def _open_instance(desk: Desk, _: Seen, command: Command) -> Outcome:
+def _open_instance(session: UserSession, _: Seen, command: Command) -> Outcome:
     path = instance_paths().get(command.get("name", DEFAULT_INSTANCE))
     if path is None:
         raise Missing("example")
-    return Outcome(desk.workspaces.create(load(path)), {})
+    return Outcome(session.workspaces.create(load(path)), {})
 
 
-def _open_blank(desk: Desk, _: Seen, __: Command) -> Outcome:
-    return Outcome(desk.workspaces.create(blank_scenario()), {})
+def _open_blank(session: UserSession, _: Seen, __: Command) -> Outcome:
+    return Outcome(session.workspaces.create(blank_scenario()), {})
 
 
-def _edit(desk: Desk, seen: Seen, command: Command) -> Outcome:
-    edited = apply_edit(desk.scenarios.get(seen.scenario), command["edit"])
-    return _commit(desk, seen, edited.scenario, edited.label)._replace(made=edited.made)
+def _edit(session: UserSession, seen: Seen, command: Command) -> Outcome:
+    edited = apply_edit(session.scenarios.get(seen.scenario), command["edit"])
+    return _commit(session, seen, edited.scenario, edited.label)._replace(made=edited.made)
 
 
-def _replace(desk: Desk, seen: Seen, command: Command) -> Outcome:
-    return _commit(desk, seen, desk.scenarios.get(command["scenario"]), str(command["label"]))
+def _replace(session: UserSession, seen: Seen, command: Command) -> Outcome:
+    return _commit(session, seen, session.scenarios.get(command["scenario"]), str(command["label"]))
 
 
-def _open_variant(desk: Desk, seen: Seen, command: Command) -> Outcome:
-    workspace = desk.workspaces.get(seen.workspace)
+def _open_variant(session: UserSession, seen: Seen, command: Command) -> Outcome:
+    workspace = session.workspaces.get(seen.workspace)
     for variant in filter(None, (*workspace.variants, workspace.baseline)):
         if variant.id == command["id"]:
-            return _commit(desk, seen, desk.scenarios.get(variant.scenario_id), f"Open {variant.name}")
+            return _commit(session, seen, session.scenarios.get(variant.scenario_id), f"Open {variant.name}")
     raise Missing("variant")
 
 
-def _commit(desk: Desk, seen: Seen, scenario: Scenario, label: str) -> Outcome:
+def _commit(session: UserSession, seen: Seen, scenario: Scenario, label: str) -> Outcome:
     try:
-        return Outcome(desk.workspaces.commit(seen.workspace, seen.revision, scenario, label), {})
+        return Outcome(session.workspaces.commit(seen.workspace, seen.revision, scenario, label), {})
     except Conflict:
-        current = desk.workspaces.get(seen.workspace)
+        current = session.workspaces.get(seen.workspace)
     # A request that is sent again, because its reply was lost, finds its own edit there.
-    if current.scenario_id == desk.scenarios.put(scenario):
+    if current.scenario_id == session.scenarios.put(scenario):
         return Outcome(current, {})
-    copy = desk.workspaces.copy(seen.workspace, scenario=scenario)
+    copy = session.workspaces.copy(seen.workspace, scenario=scenario)
     notice = f'Another tab has changed "{current.name}". Both are kept: this tab now edits "{copy.name}".'
     return Outcome(copy, {}, notice=notice)
 
 
-def _step(desk: Desk, seen: Seen, command: Command) -> Outcome:
-    step = desk.workspaces.undo if command["do"] == "undo" else desk.workspaces.redo
+def _step(session: UserSession, seen: Seen, command: Command) -> Outcome:
+    step = session.workspaces.undo if command["do"] == "undo" else session.workspaces.redo
     try:
         return Outcome(step(seen.workspace, seen.revision), {})
     except Conflict:
         notice = "Another tab has changed this scenario. This tab now shows that version."
-        return Outcome(desk.workspaces.get(seen.workspace), {}, notice=notice)
+        return Outcome(session.workspaces.get(seen.workspace), {}, notice=notice)
 
 
-def _solve(desk: Desk, seen: Seen, _: Command) -> Outcome:
-    return Outcome(desk.workspaces.get(seen.workspace), {})
+def _solve(session: UserSession, seen: Seen, _: Command) -> Outcome:
+    return Outcome(session.workspaces.get(seen.workspace), {})
 
 
-def _set_solver(desk: Desk, seen: Seen, command: Command) -> Outcome:
-    workspace = desk.workspaces.get(seen.workspace)
+def _set_solver(session: UserSession, seen: Seen, command: Command) -> Outcome:
+    workspace = session.workspaces.get(seen.workspace)
     return Outcome(workspace, changed_options(workspace.options, command["field"], command["value"]))
 
 
-def _stop(desk: Desk, seen: Seen, _: Command) -> Outcome:
+def _stop(session: UserSession, seen: Seen, _: Command) -> Outcome:
     if seen.run:
-        desk.solves.cancel(seen.run)
-    return Outcome(desk.workspaces.get(seen.workspace))
+        session.solves.cancel(seen.run)
+    return Outcome(session.workspaces.get(seen.workspace))
 
 
-def _refresh(desk: Desk, seen: Seen, _: Command) -> Outcome:
-    return Outcome(desk.workspaces.get(seen.workspace))
+def _refresh(session: UserSession, seen: Seen, _: Command) -> Outcome:
+    return Outcome(session.workspaces.get(seen.workspace))
 
 
-def _keep_variant(desk: Desk, seen: Seen, command: Command) -> Outcome:
-    workspace = desk.workspaces.add_variant(seen.workspace, command["name"])
+def _keep_variant(session: UserSession, seen: Seen, command: Command) -> Outcome:
+    workspace = session.workspaces.add_variant(seen.workspace, command["name"])
     return Outcome(workspace, notice=f'Kept as "{workspace.variants[-1].name}". Compare lists the variants.')
 
 
-ACTIONS: dict[str, Callable[[Desk, Seen, Command], Outcome]] = {
+ACTIONS: dict[str, Callable[[UserSession, Seen, Command], Outcome]] = {
     "open_workspace": _start,
     "open_instance": _open_instance,
     "open_blank": _open_blank,
@@ -133,9 +133,9 @@ ACTIONS: dict[str, Callable[[Desk, Seen, Command], Outcome]] = {
     "refresh": _refresh,
     "keep_variant": _keep_variant,
     "open_variant": _open_variant,
-    "pin": lambda desk, seen, command: Outcome(desk.workspaces.pin(seen.workspace, command.get("id"))),
-    "unpin": lambda desk, seen, _: Outcome(desk.workspaces.unpin(seen.workspace)),
-    "remove_variant": lambda desk, seen, command: Outcome(
-        desk.workspaces.remove_variant(seen.workspace, command["id"])
+    "pin": lambda session, seen, command: Outcome(session.workspaces.pin(seen.workspace, command.get("id"))),
+    "unpin": lambda session, seen, _: Outcome(session.workspaces.unpin(seen.workspace)),
+    "remove_variant": lambda session, seen, command: Outcome(
+        session.workspaces.remove_variant(seen.workspace, command["id"])
     ),
 }

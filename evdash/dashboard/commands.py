@@ -12,15 +12,15 @@ import flask
 from dash import set_props
 
 from evdash.dashboard import ids
+from evdash.dashboard.current import current_session
 from evdash.dashboard.state import key_of
 from evdash.equilibrium.result import Result
 from evdash.scenario.models import Scenario
-from evdash.server.current import current_desk
 
 
 def open_scenario(scenario: Scenario) -> None:
     """Start a new workspace with the scenario, and solve it."""
-    open_workspace(current_desk().workspaces.create(scenario).id)
+    open_workspace(current_session().workspaces.create(scenario).id)
 
 
 def open_workspace(workspace_id: str) -> None:
@@ -41,7 +41,7 @@ def replace_scenario(scenario: Scenario, label: str) -> None:
 def add_variant(name: str, scenario: Scenario, result: Result | None = None, *, show: bool = False) -> None:
     """Keep a scenario beside the edited one. With `show`, also make it the edited one."""
     workspace_id = flask.request.get_json().get("workspace")
-    current_desk().workspaces.add_variant(workspace_id, name, scenario=scenario, result=result)
+    current_session().workspaces.add_variant(workspace_id, name, scenario=scenario, result=result)
     if show:
         replace_scenario(scenario, f"Open {name}")
     else:

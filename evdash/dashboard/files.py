@@ -9,7 +9,7 @@ from dash.dcc.express import send_bytes, send_string
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from evdash.analysis.report import report
+from evdash.analysis.export.report import report
 from evdash.analysis.wording import file_stem
 from evdash.dashboard import commands, ids, state
 from evdash.dashboard.results.shown import baseline_for

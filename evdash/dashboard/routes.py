@@ -7,15 +7,15 @@ from typing import Any, NoReturn
 import flask
 from plotly.io.json import to_json_plotly
 
-from evdash.analysis.selection import highlight
+from evdash.analysis.metrics.selection import highlight
 from evdash.dashboard import forms
+from evdash.dashboard.current import current_session
 from evdash.dashboard.network import drawing, overlay
-from evdash.dashboard.results.strip import headline_markup
+from evdash.dashboard.results.headline_bar import headline_markup
 from evdash.dashboard.sync import exchange
 from evdash.errors import InputError
-from evdash.runs.desk import Desk
 from evdash.runs.errors import Missing
-from evdash.server.current import current_desk
+from evdash.runs.user.session import UserSession
 
 
 class Request(dict[str, Any]):
@@ -25,33 +25,35 @@ class Request(dict[str, Any]):
         raise InputError(f'The request lacks "{key}". Reload the page and try again.')
 
 
-def _drawing(desk: Desk, request: Request) -> Any:
-    return drawing.drawing(desk.scenarios.get(request["scenario"]), known_roads=request.get("roads"))
+def _drawing(session: UserSession, request: Request) -> Any:
+    return drawing.drawing(session.scenarios.get(request["scenario"]), known_roads=request.get("roads"))
 
 
-def _form(desk: Desk, request: Request) -> Any:
-    options = desk.workspaces.get(request["workspace"]).options
-    return forms.form(request["page"], desk.scenarios.get(request["scenario"]), request["selection"], options)
+def _form(session: UserSession, request: Request) -> Any:
+    options = session.workspaces.get(request["workspace"]).options
+    return forms.form(
+        request["page"], session.scenarios.get(request["scenario"]), request["selection"], options
+    )
 
 
-def _headline(_: Desk, request: Request) -> Any:
+def _headline(_: UserSession, request: Request) -> Any:
     return {"markup": headline_markup(request["result"], request["baseline"])}
 
 
-def _picture(desk: Desk, request: Request) -> Any:
-    baseline = desk.solves.result(request["baseline"]) if request.get("baseline") else None
-    return overlay.picture(desk.solves.result(request["result"]), baseline)
+def _picture(session: UserSession, request: Request) -> Any:
+    baseline = session.solves.result(request["baseline"]) if request.get("baseline") else None
+    return overlay.picture(session.solves.result(request["result"]), baseline)
 
 
-def _playback(desk: Desk, request: Request) -> Any:
-    return overlay.frames(desk.solves.result(request["result"]))
+def _playback(session: UserSession, request: Request) -> Any:
+    return overlay.frames(session.solves.result(request["result"]))
 
 
-def _highlight(desk: Desk, request: Request) -> Any:
-    return highlight(desk.solves.result(request["result"]), request["selection"])._asdict()
+def _highlight(session: UserSession, request: Request) -> Any:
+    return highlight(session.solves.result(request["result"]), request["selection"])._asdict()
 
 
-_ANSWERS: dict[str, Callable[[Desk, Request], Any]] = {
+_ANSWERS: dict[str, Callable[[UserSession, Request], Any]] = {
     "sync": exchange,
     "drawing": _drawing,
     "form": _form,
@@ -73,7 +75,7 @@ def register(server: flask.Flask) -> None:
             flask.abort(400)
         request = json.loads(flask.request.data, object_hook=Request)
         try:
-            reply = _ANSWERS[question](current_desk(), request)
+            reply = _ANSWERS[question](current_session(), request)
         except InputError as error:
             reply = {"error": str(error), "missing": isinstance(error, Missing)}
         return flask.Response(to_json_plotly(reply), mimetype="application/json")

@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from evdash.dashboard.forms import PAGES
 from evdash.dashboard.widgets import labelled, section, sends
-from evdash.scenario.chargers import CHARGERS, Charger
+from evdash.scenario.catalogue.chargers import CHARGERS, Charger
 
 
 def layout() -> Component:

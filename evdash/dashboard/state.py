@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from evdash.dashboard.current import current_session
 from evdash.equilibrium.result import Iteration, Result
 from evdash.errors import InputError
 from evdash.runs.errors import Missing
 from evdash.scenario.models import Scenario
-from evdash.server.current import current_desk
 
 Reference = Mapping[str, Any] | None
 
@@ -18,7 +18,7 @@ def scenario_of(reference: Reference) -> Scenario | None:
     if not reference or not reference.get("key"):
         return None
     try:
-        return current_desk().scenarios.get(reference["key"])
+        return current_session().scenarios.get(reference["key"])
     except Missing:
         return None
 
@@ -28,7 +28,7 @@ def result_of(reference: Reference) -> Result | None:
     if not reference or not reference.get("key"):
         return None
     try:
-        return current_desk().solves.result(reference["key"])
+        return current_session().solves.result(reference["key"])
     except Missing:
         return None
 
@@ -43,7 +43,7 @@ def finished_result(reference: Reference, *, stale: bool) -> Result:
 
 def key_of(scenario: Scenario) -> str:
     """Store a scenario for this user."""
-    return current_desk().scenarios.put(scenario)
+    return current_session().scenarios.put(scenario)
 
 
 def history_of(progress: Reference) -> list[Iteration]:

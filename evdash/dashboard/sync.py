@@ -11,53 +11,53 @@ from evdash.analysis import wording
 from evdash.dashboard.actions import ACTIONS, Outcome, Seen
 from evdash.equilibrium.result import Result
 from evdash.errors import InputError
-from evdash.runs.desk import Desk
 from evdash.runs.errors import Missing
-from evdash.runs.solves import RunStatus
-from evdash.runs.workspaces import Variant, Workspace
+from evdash.runs.user.session import UserSession
+from evdash.runs.user.solves import RunStatus
+from evdash.runs.user.workspaces import Variant, Workspace
 
 Reply = dict[str, Any]
 
 
-def exchange(desk: Desk, request: dict[str, Any]) -> Reply:
+def exchange(session: UserSession, request: dict[str, Any]) -> Reply:
     """Apply the request's command, if any, and report. A refused command raises InputError."""
     seen = Seen(*(request.get(field) for field in Seen._fields))  # type: ignore[arg-type]
     command = request.get("command") or {"do": "refresh"}
     if command["do"] not in ACTIONS:
         raise InputError(f'There is no command "{command["do"]}". Reload the page and try again.')
-    outcome = ACTIONS[command["do"]](desk, seen, command)
+    outcome = ACTIONS[command["do"]](session, seen, command)
     workspace = outcome.workspace
     run, failure = None, None
     try:
-        run = _run(desk, seen, outcome)
+        run = _run(session, seen, outcome)
     except InputError as error:
         # The edit is saved by now, so the tab must hear of it although it cannot be solved.
         failure = str(error)
     if run and not run.active:
-        workspace = desk.workspaces.get(workspace.id)
+        workspace = session.workspaces.get(workspace.id)
     return {
         **_describe(workspace),
         "run": run and _progress(run, request.get("cursor", -1) if run.id == seen.run else -1),
-        **(_unsolved(desk, workspace, failure) if run is None else _solved(desk, workspace, run)),
+        **(_unsolved(session, workspace, failure) if run is None else _solved(session, workspace, run)),
         "made": outcome.made and {"kind": outcome.made[0], "id": outcome.made[1]},
         "notice": outcome.notice or (run and run.warning),
     }
 
 
-def _run(desk: Desk, seen: Seen, outcome: Outcome) -> RunStatus | None:
+def _run(session: UserSession, seen: Seen, outcome: Outcome) -> RunStatus | None:
     workspace = outcome.workspace
     if outcome.options is None and workspace.scenario_id == seen.scenario:
         try:
             # The workspace's run, not the tab's: another tab may have started a newer one.
-            run = desk.solves.poll(workspace.run_id) if workspace.run_id else None
+            run = session.solves.poll(workspace.run_id) if workspace.run_id else None
             if run and run.scenario_id == workspace.scenario_id:
                 return run
         except Missing:
             pass
-    if desk.scenarios.get(workspace.scenario_id).demand or outcome.options:
-        return desk.solves.start(workspace.id, **outcome.options or {})
+    if session.scenarios.get(workspace.scenario_id).demand or outcome.options:
+        return session.solves.start(workspace.id, **outcome.options or {})
     if seen.run and seen.workspace == workspace.id:
-        desk.solves.cancel(seen.run)
+        session.solves.cancel(seen.run)
     return None
 
 
@@ -89,15 +89,18 @@ def _status(state: str, text: str, detail: str = "") -> Reply:
     return {"state": state, "text": text, "detail": detail}
 
 
-def _unsolved(desk: Desk, workspace: Workspace, failure: str | None) -> Reply:
+def _unsolved(session: UserSession, workspace: Workspace, failure: str | None) -> Reply:
     if failure:
-        return {"status": _status("failed", "Not solved", failure), "result": _last_result(desk, workspace)}
+        return {
+            "status": _status("failed", "Not solved", failure),
+            "result": _last_result(session, workspace),
+        }
     return {"status": _status("empty", "Nothing to solve yet"), "result": None}
 
 
-def _solved(desk: Desk, workspace: Workspace, run: RunStatus) -> Reply:
+def _solved(session: UserSession, workspace: Workspace, run: RunStatus) -> Reply:
     if run.state == "done" and run.result_id:
-        result = desk.solves.result(run.result_id)
+        result = session.solves.result(run.result_id)
         return {
             "status": _verdict(result),
             "result": _reference(run.result_id, run.scenario_id, result.status),
@@ -114,7 +117,7 @@ def _solved(desk: Desk, workspace: Workspace, run: RunStatus) -> Reply:
         status = _status(state, text, run.message or "The solve ended before it had a flow.")
     if run.active and run.result_id:
         return {"status": status, "result": _reference(run.result_id, run.scenario_id, "running")}
-    return {"status": status, "result": _last_result(desk, workspace)}
+    return {"status": status, "result": _last_result(session, workspace)}
 
 
 def _verdict(result: Result) -> Reply:
@@ -125,11 +128,11 @@ def _verdict(result: Result) -> Reply:
     return _status("missed", text, f"{cause.capitalize()}.")
 
 
-def _last_result(desk: Desk, workspace: Workspace) -> Reply | None:
+def _last_result(session: UserSession, workspace: Workspace) -> Reply | None:
     if not workspace.result_id:
         return None
     try:
-        result = desk.solves.result(workspace.result_id)
+        result = session.solves.result(workspace.result_id)
     except InputError:
         return None
     scenario_id = None if workspace.stale else workspace.scenario_id

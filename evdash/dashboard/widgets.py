@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from evdash.analysis.charts import graph_config
+from evdash.analysis.plots.charts import graph_config
 
 ComponentId = str | dict[str, Any]
 

@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from evdash.equilibrium.arrays import Floats, gaps
-from evdash.equilibrium.bottlenecks import without_idle_queues
-from evdash.equilibrium.bounds import Bounds, lower_bounds
-from evdash.equilibrium.intervals import interval_volumes
-from evdash.equilibrium.network import Graph, Network
-from evdash.equilibrium.queues import Grid, Queues, clearing_time, empty_queues, new_grid, regridded
-from evdash.equilibrium.search import World
-from evdash.equilibrium.tree import Assignment, walk_sums
-from evdash.equilibrium.trips import Trips, sort_trips
-from evdash.equilibrium.workers import Workers
+from evdash.equilibrium.loading.presolve import without_idle_queues
+from evdash.equilibrium.loading.queues import Grid, Queues, clearing_time, empty_queues, new_grid, regridded
+from evdash.equilibrium.model.intervals import interval_volumes
+from evdash.equilibrium.model.network import Graph, Network
+from evdash.equilibrium.model.origins import Trips, sort_trips
+from evdash.equilibrium.model.trie import Assignment, walk_sums
+from evdash.equilibrium.paths.bounds import Bounds, lower_bounds
+from evdash.equilibrium.paths.label_setting import World
+from evdash.equilibrium.runtime.arrays import Floats, gaps
+from evdash.equilibrium.runtime.workers import Workers
 
 _MOST_CELLS = 4_000_000
 """Queues times bins in a grid's first stretch."""

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from evdash.equilibrium.stranded import Stranded
+from evdash.equilibrium.paths.reachability import Stranded
+from evdash.equilibrium.result_writer import file_content, write
 from evdash.equilibrium.traffic import Traffic
 from evdash.scenario.models import Scenario
 
-__all__ = ["Iteration", "Method", "Progress", "Result", "Status", "Stranded"]
+__all__ = ["Iteration", "Method", "Progress", "Result", "Status", "Stranded", "summary_of", "traffic_of"]
 
 Method = Literal["march", "fixed-point"]
 Status = Literal["converged", "time_limit", "iteration_limit", "stalled", "cancelled", "running"]
@@ -61,15 +62,16 @@ class Result:
 
     def to_json(self) -> dict[str, Any]:
         """The content of the result's file."""
-        from evdash.equilibrium.result_file import to_json
-
-        return to_json(self)
+        return file_content(summary_of(self) | {"qopi_midpoint": _finite(self.qopi_midpoint)}, self._traffic)
 
     def save(self, path: str | Path) -> None:
         """Write a `.json` file, or a compressed one if the name ends in `.gz`."""
-        from evdash.equilibrium.result_file import save
+        write(self.to_json(), path)
 
-        save(self, path)
+
+def traffic_of(result: Result) -> Traffic:
+    """The flow and the waits behind a result. `Traffic` is all that other packages may ask of the solver."""
+    return result._traffic
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,3 +89,21 @@ class Progress:
     def snapshot(self) -> Result:
         """The current flow, with the status "running" and no certificate. Call it inside `on_progress`."""
         return self._snapshot()
+
+
+def summary_of(result: Result) -> dict[str, Any]:
+    """All of a result but its flow, as its stored forms hold it."""
+    return {
+        "status": result.status,
+        "method": result.method,
+        "gap": _finite(result.gap),
+        "qopi": _finite(result.qopi),
+        "target_gap": _finite(result.target_gap),
+        "solve_seconds": result.solve_seconds,
+        "stranded": [entry._asdict() for entry in result.stranded],
+        "history": [[row.number, *map(_finite, row[1:-1]), row.certified] for row in result.history],
+    }
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

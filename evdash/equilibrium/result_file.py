@@ -1,6 +1,5 @@
 """Results as JSON for people and other programs, and as compact bytes for storage."""
 
-import gzip
 import io
 import json
 import math
@@ -13,19 +12,18 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from evdash.equilibrium.arrays import ranges, starts
-from evdash.equilibrium.flow import Flow
-from evdash.equilibrium.network import Network, build_network
-from evdash.equilibrium.queues import Grid, Queues, empty_queues
-from evdash.equilibrium.restart import feasible_walks
-from evdash.equilibrium.result import Iteration, Method, Result, Status, Stranded
+from evdash.equilibrium.loading.queues import Grid, Queues, empty_queues
+from evdash.equilibrium.model.flow import Flow
+from evdash.equilibrium.model.network import Network, build_network
+from evdash.equilibrium.result import Iteration, Method, Result, Status, Stranded, summary_of, traffic_of
+from evdash.equilibrium.result_writer import VERSION
+from evdash.equilibrium.runtime.arrays import ranges, starts
 from evdash.equilibrium.traffic import Traffic
+from evdash.equilibrium.warm_start import feasible_walks
 from evdash.errors import InputError
-from evdash.scenario.atomic import write_atomic
 from evdash.scenario.files import parse_json, read_bytes
 from evdash.scenario.models import Scenario
 
-VERSION = 1
 PACKED_VERSION = 1
 
 _Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
@@ -59,50 +57,6 @@ class _File(_Summary):
     walks: list[_Walk]
 
 
-def to_json(result: Result) -> dict[str, Any]:
-    """The content of a result's file."""
-    flow, steps = result._traffic.flow, np.array(result._traffic.network.steps, object)
-    order = np.argsort(flow.packet_walk, kind="stable")
-    walk, interval = flow.packet_walk[order], flow.packet_interval[order].astype(np.int64)
-    used, begin, count = np.unique(walk, return_index=True, return_counts=True)
-    first = interval[begin]
-    bounds = starts(interval[begin + count - 1] - first + 1)
-    rates = np.zeros(bounds[-1])
-    rates[np.repeat(bounds[:-1] - first, count) + interval] = (
-        flow.packet_volume[order] / np.diff(flow.times)[interval]
-    )
-    demand, all_rates, all_steps = result.scenario.demand, rates.tolist(), steps[flow.walk_arcs].tolist()
-    columns = (
-        flow.walk_commodity[used],
-        flow.walk_start[used],
-        flow.walk_start[used + 1],
-        first,
-        bounds[:-1],
-        bounds[1:],
-    )
-    return {
-        "version": VERSION,
-        "scenario_hash": result._traffic.network.fingerprint,
-        **_summary(result),
-        "qopi_midpoint": _finite(result.qopi_midpoint),
-        "times": flow.times.tolist(),
-        "unserved": [entry.demand for entry in result.stranded],
-        "walks": [
-            {"demand": demand[i].id, "steps": all_steps[a:b], "first": j, "rates": all_rates[low:high]}
-            for i, a, b, j, low, high in zip(*(column.tolist() for column in columns), strict=True)
-        ],
-    }
-
-
-def save(result: Result, path: str | Path) -> None:
-    """Write the file, with one walk a line."""
-    encode, content = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode, to_json(result)
-    walks = ",\n  ".join(map(encode, content.pop("walks")))
-    head = "".join(f' "{name}": {encode(value)},\n' for name, value in content.items())
-    text = f'{{\n{head} "walks": [\n  {walks}\n ]\n}}\n'.encode()
-    write_atomic(path, gzip.compress(text, 3, mtime=0) if str(path).lower().endswith(".gz") else text)
-
-
 def load_result(path: str | Path, scenario: Scenario, *, as_start: bool = False) -> Result:
     """Read a result's file. `scenario` is the one that it solves; `as_start`, any that has its walks."""
     content = parse_json(read_bytes(path), str(path))
@@ -134,9 +88,12 @@ def load_result(path: str | Path, scenario: Scenario, *, as_start: bool = False)
 
 def pack(result: Result) -> bytes:
     """A result without its scenario, as NumPy arrays in a zip file."""
-    summary = json.dumps({"version": PACKED_VERSION, **_summary(result)}).encode()
-    arrays: dict[str, Any] = {"summary": np.frombuffer(summary, np.uint8), **result._traffic.flow._asdict()}
-    if (queues := result._traffic.loaded_queues) is not None:
+    summary = json.dumps({"version": PACKED_VERSION, **summary_of(result)}).encode()
+    arrays: dict[str, Any] = {
+        "summary": np.frombuffer(summary, np.uint8),
+        **traffic_of(result).flow._asdict(),
+    }
+    if (queues := traffic_of(result).loaded_queues) is not None:
         grid, busy = queues.grid, queues.busy
         arrays |= {"grid": np.array(grid[:4]), "width": grid.width, "busy": busy, "wait": queues.wait[busy]}
     buffer = io.BytesIO()
@@ -182,19 +139,6 @@ def _belongs_to(network: Network, flow: Flow, queues: Queues | None) -> bool:
         and flow.walk_commodity.max(initial=-1) < len(network.commodities.origin)
         and (queues is None or len(queues.busy) == network.graph.queues)
     )
-
-
-def _summary(result: Result) -> dict[str, Any]:
-    return {
-        "status": result.status,
-        "method": result.method,
-        "gap": _finite(result.gap),
-        "qopi": _finite(result.qopi),
-        "target_gap": _finite(result.target_gap),
-        "solve_seconds": result.solve_seconds,
-        "stranded": [entry._asdict() for entry in result.stranded],
-        "history": [[row.number, *map(_finite, row[1:-1]), row.certified] for row in result.history],
-    }
 
 
 def _result(summary: _Summary, traffic: Traffic) -> Result:
@@ -255,7 +199,3 @@ def _read_flow(file: _File, network: Network, source: str) -> Flow:
     if not (feasible := feasible_walks(network, flow)).all():
         raise refuse(int(feasible.argmin()), "is not feasible in the scenario")
     return flow
-
-
-def _finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None

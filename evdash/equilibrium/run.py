@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.arrays import gaps
-from evdash.equilibrium.certificate import UNCERTIFIED, Certificate, certify, load_finely
-from evdash.equilibrium.estimate import Estimate
-from evdash.equilibrium.flow import Flow
-from evdash.equilibrium.loading import Fineness
+from evdash.equilibrium.gap.certificate import UNCERTIFIED, Certificate, certify, load_finely
+from evdash.equilibrium.gap.column_generation import Survey
+from evdash.equilibrium.gap.estimate import Estimate
+from evdash.equilibrium.loading.batch import Fineness
+from evdash.equilibrium.loading.queues import Queues
+from evdash.equilibrium.model.flow import Flow
+from evdash.equilibrium.model.trie import Assignment, to_assignment, to_flow
+from evdash.equilibrium.paths.reachability import Stranded
 from evdash.equilibrium.problem import Problem
-from evdash.equilibrium.queues import Queues
 from evdash.equilibrium.result import Iteration, Method, Progress, Result, Status
-from evdash.equilibrium.stranded import Stranded
-from evdash.equilibrium.survey import Survey
+from evdash.equilibrium.runtime.arrays import gaps
+from evdash.equilibrium.runtime.workers import Halted
 from evdash.equilibrium.traffic import Traffic
-from evdash.equilibrium.tree import Assignment, to_assignment, to_flow
-from evdash.equilibrium.workers import Halted
 
 GRACE_SECONDS = 0.5
 """How long past a stop or the time limit the first flow and the last certificate may still take."""

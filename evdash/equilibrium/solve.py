@@ -8,17 +8,17 @@ from functools import cache
 from numbers import Integral, Real
 from typing import Any, get_args
 
-from evdash.equilibrium.first_flow import first_times, spread_over, with_a_walk_for_all
+from evdash.equilibrium.initial_flow import first_times, spread_over, with_a_walk_for_all
 from evdash.equilibrium.limits import check_size
-from evdash.equilibrium.march import march
-from evdash.equilibrium.memory import keep_freed_memory
-from evdash.equilibrium.network import build_network
+from evdash.equilibrium.march.driver import march
+from evdash.equilibrium.model.network import build_network
+from evdash.equilibrium.model.trie import bare_assignment, to_assignment
 from evdash.equilibrium.problem import Problem
-from evdash.equilibrium.restart import carried_over
-from evdash.equilibrium.result import Method, Progress, Result
+from evdash.equilibrium.result import Method, Progress, Result, traffic_of
 from evdash.equilibrium.run import Run, Terms
-from evdash.equilibrium.tree import bare_assignment, to_assignment
-from evdash.equilibrium.workers import Halted, Workers
+from evdash.equilibrium.runtime.memory import keep_freed_memory
+from evdash.equilibrium.runtime.workers import Halted, Workers
+from evdash.equilibrium.warm_start import carried_over
 from evdash.errors import InputError
 from evdash.scenario.models import Scenario
 
@@ -66,7 +66,7 @@ def warm_up() -> None:
     """Compile the kernels of `march` and of the panels, or load them from disk."""
     with _compiling["march"]:
         result = _compile("march")
-    traffic = result._traffic
+    traffic = traffic_of(result)
     traffic.arc_totals(traffic.flow.times[[0, -1]])
     traffic.least_costs(traffic.flow.walk_commodity[:1], traffic.flow.times[:1])
     traffic.entry_times(0, 0.0)
@@ -76,13 +76,13 @@ def _solve(
     scenario: Scenario, terms: Terms, start: Result | None, cores: int | None, paper: dict[str, Any]
 ) -> Result:
     began = time.perf_counter()
-    network = build_network(scenario, like=start._traffic.network if start else None)
+    network = build_network(scenario, like=traffic_of(start).network if start else None)
     with Workers(cores) as workers:
         problem = Problem(network, workers)
         run, times = Run(problem, terms, began), first_times(network, start, terms.gap)
         flow, carried = bare_assignment(problem.trips, times), None
         if start is not None:
-            carried = carried_over(start._traffic, network)
+            carried = carried_over(traffic_of(start), network)
             flow = to_assignment(network, problem.trips, carried.flow)
         try:
             flow, stranded = with_a_walk_for_all(problem, flow)

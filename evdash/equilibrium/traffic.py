@@ -5,19 +5,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.arrays import Floats, Indices, Ints
-from evdash.equilibrium.certificate import load_finely, midpoint_qopi
-from evdash.equilibrium.flow import Flow
-from evdash.equilibrium.kernel import kernel
-from evdash.equilibrium.network import Graph, Network
+from evdash.equilibrium.gap.certificate import load_finely, midpoint_qopi
+from evdash.equilibrium.gap.column_generation import FIRST_LABELS, more_labels
+from evdash.equilibrium.loading.incremental import Tracks, Visits, follow, new_tracks, new_visits
+from evdash.equilibrium.loading.queues import Queues, sample_waits, spread, wait_for
+from evdash.equilibrium.model.flow import Flow
+from evdash.equilibrium.model.network import Graph, Network
+from evdash.equilibrium.model.origins import Trips
+from evdash.equilibrium.model.trie import Assignment, to_assignment
+from evdash.equilibrium.paths.label_setting import Search, World, cheapest_walks, fastest_paths, new_search
 from evdash.equilibrium.problem import Problem
-from evdash.equilibrium.queues import Queues, sample_waits, spread, wait_for
-from evdash.equilibrium.search import Search, World, cheapest_walks, fastest_paths, new_search
-from evdash.equilibrium.survey import FIRST_LABELS, more_labels
-from evdash.equilibrium.tree import Assignment, to_assignment
-from evdash.equilibrium.trips import Trips
-from evdash.equilibrium.visits import Tracks, Visits, follow, new_tracks, new_visits
-from evdash.equilibrium.workers import Workers
+from evdash.equilibrium.runtime.arrays import Floats, Indices, Ints
+from evdash.equilibrium.runtime.kernel import kernel
+from evdash.equilibrium.runtime.workers import Workers
 
 _SAMPLES_PER_PACKET = 4
 _SLICED_STEPS = 2_000_000

@@ -7,17 +7,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from evdash.errors import InputError
-from evdash.formats import paper, tntp
-from evdash.formats.geojson import feature_tables, record_table
-from evdash.formats.osm_files import Extract
-from evdash.formats.registers import afdc, ocm
+from evdash.formats.network import paper, tntp
+from evdash.formats.osm.files import Extract
 from evdash.formats.report import Report, some
-from evdash.formats.sheets import csv_table, excel_tables
 from evdash.formats.sources import Source, Text
-from evdash.formats.table import Table
+from evdash.formats.stations import afdc, ocm
+from evdash.formats.tabular.geojson import feature_tables, record_table
+from evdash.formats.tabular.sheets import csv_table, excel_tables
+from evdash.formats.tabular.table import Table
 from evdash.scenario.files import parse, parse_json
 from evdash.scenario.models import Scenario
-from evdash.scenario.text import decode
+from evdash.textio.decoding import decode
 
 _UNREADABLE = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as .xlsx",

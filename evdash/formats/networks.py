@@ -3,13 +3,14 @@
 import numpy as np
 
 from evdash.errors import InputError
-from evdash.formats import columns, gmns, paper, tntp
 from evdash.formats.draft import Draft, objects
 from evdash.formats.inventory import Inventory
-from evdash.formats.links import read_lines, read_links
-from evdash.formats.nodes import add_nodes, positions
+from evdash.formats.network import gmns, paper, tntp
+from evdash.formats.network.links import read_lines, read_links
+from evdash.formats.network.nodes import add_nodes, positions
 from evdash.formats.report import Report, some
-from evdash.formats.table import Table
+from evdash.formats.tabular import columns
+from evdash.formats.tabular.table import Table
 
 OSM, TABLES, SCENARIO = "osm", "tables", "scenario"
 

@@ -9,20 +9,23 @@ import numpy as np
 import pandas as pd
 
 from evdash.errors import InputError
-from evdash.formats import defaults, demand, networks, osm, paper, roads, tntp
+from evdash.formats import defaults, networks
+from evdash.formats.demand import entries
+from evdash.formats.demand.synthetic import synthetic_trips
+from evdash.formats.demand.trips import read_list, read_matrix
 from evdash.formats.draft import Draft, Site
-from evdash.formats.geometry import locate
 from evdash.formats.inventory import Inventory, take_stock
 from evdash.formats.limits import MAX_PAIRS
-from evdash.formats.measures import GivenUnits
-from evdash.formats.nodes import zones_of
-from evdash.formats.registers import afdc, bnetza, ocm, plain
-from evdash.formats.registers.common import Sieve
+from evdash.formats.network import paper, roads, tntp
+from evdash.formats.network.geometry import locate
+from evdash.formats.network.nodes import zones_of
+from evdash.formats.osm import network
 from evdash.formats.report import HEADINGS, Imported, Report, some
 from evdash.formats.sources import Source, Unpacker
-from evdash.formats.stations import with_sites
-from evdash.formats.synthetic import synthetic_trips
-from evdash.formats.trips import read_list, read_matrix
+from evdash.formats.stations import afdc, bnetza, ocm, plain
+from evdash.formats.stations.common import Sieve
+from evdash.formats.stations.placement import with_sites
+from evdash.formats.tabular.measures import GivenUnits
 from evdash.scenario.models import Scenario
 from evdash.scenario.units import significant
 
@@ -82,7 +85,7 @@ def _real(
         named = {site.node for site in sites} | set(
             () if trips is None else [*trips["origin"].unique(), *trips["destination"].unique()]
         )
-        draft = osm.read_roads(found.osm, sites, named, report)
+        draft = network.read_roads(found.osm, sites, named, report)
         if given != GivenUnits():
             report.say(
                 "warning", "The units that you named do not apply to OpenStreetMap, which has its own."
@@ -97,9 +100,9 @@ def _real(
     roads.complete(draft, given, report)
 
     synthetic = trips is None
-    clock = defaults.START_CLOCK if trips is None else demand.start_clock(trips)
-    trips = synthetic_trips(draft, report) if trips is None else demand.drivable(trips, draft, zones, report)
-    trips = demand.pooled(trips, max_pairs, report)
+    clock = defaults.START_CLOCK if trips is None else entries.start_clock(trips)
+    trips = synthetic_trips(draft, report) if trips is None else entries.drivable(trips, draft, zones, report)
+    trips = entries.pooled(trips, max_pairs, report)
     in_dollars = any(site.register == afdc.REGISTER for site in sites)
     money = draft.money or ("USD" if in_dollars else "EUR")
     if not draft.money:
@@ -109,7 +112,7 @@ def _real(
         units={"time": "min", "energy": "kWh", "money": money},
         start_clock=clock,
         vehicles=defaults.FLEET,
-        demand=demand.entries(trips, draft.nodes.index, "synthetic-" * synthetic, report),
+        demand=entries.entries(trips, draft.nodes.index, "synthetic-" * synthetic, report),
     )
 
 
@@ -215,7 +218,7 @@ def _read_sites(found: Inventory, own_kinds: tuple[str, ...], sieve: Sieve, repo
         afdc.read(table, sieve)
     for place in found.ocm:
         ocm.read(place, sieve)
-    osm.read_chargers(found.osm, sieve)
+    network.read_chargers(found.osm, sieve)
 
 
 def _read_station_lists(found: Inventory, given: Given, sieve: Sieve, report: Report) -> None:

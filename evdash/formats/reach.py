@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from evdash.formats.table import Flags
+from evdash.formats.tabular.table import Flags
 
 
 class Reach:

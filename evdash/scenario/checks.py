@@ -2,12 +2,10 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from evdash.scenario.hints import did_you_mean, listed, quoted
-
-if TYPE_CHECKING:
-    from evdash.scenario.models import Scenario
+from evdash.hints import did_you_mean, listed, quoted
+from evdash.scenario.fields import ScenarioFields
 
 _KINDS = {"nodes": "node", "edges": "edge", "stations": "station", "vehicles": "vehicle", "demand": "demand"}
 # The referring part, its attribute, that field's name in a file, and the part that it refers to.
@@ -21,7 +19,7 @@ _REFERENCES = (
 )
 
 
-def cross_check(scenario: "Scenario", touched: Collection[str]) -> Iterator[str]:
+def cross_check(scenario: ScenarioFields, touched: Collection[str]) -> Iterator[str]:
     """Problems that involve one of the `touched` fields; the rest is known to be sound."""
     for part in _KINDS:
         if part in touched:
@@ -52,7 +50,7 @@ def _duplicates(entries: Sequence[Any], place: str) -> Iterator[str]:
 
 
 def _dangling(
-    scenario: "Scenario", part: str, reference: Callable[[Any], str], field: str, target: str
+    scenario: ScenarioFields, part: str, reference: Callable[[Any], str], field: str, target: str
 ) -> Iterator[str]:
     known = dict.fromkeys(entry.id for entry in getattr(scenario, target))
     for entry in getattr(scenario, part):
@@ -60,7 +58,7 @@ def _dangling(
             yield f"{_KINDS[part]} {quoted(entry.id)}, {field}: {unknown(name, _KINDS[target], known)}"
 
 
-def _ambiguous_steps(scenario: "Scenario") -> Iterator[str]:
+def _ambiguous_steps(scenario: ScenarioFields) -> Iterator[str]:
     """A result names its steps by an edge's id or by station/mode/option, so these must all differ."""
     owners: dict[str, tuple[str, ...]] = {edge.id: () for edge in scenario.edges if "/" in edge.id}
     for station in scenario.stations:
@@ -78,7 +76,7 @@ def _ambiguous_steps(scenario: "Scenario") -> Iterator[str]:
                     )
 
 
-def _off_the_globe(scenario: "Scenario") -> Iterator[str]:
+def _off_the_globe(scenario: ScenarioFields) -> Iterator[str]:
     for node in scenario.nodes:
         if abs(node.x or 0) > 360 or abs(node.y or 0) > 90:
             yield (

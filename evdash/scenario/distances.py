@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from evdash.scenario.models import Scenario
+from evdash.scenario.fields import ScenarioFields
 
 
-def adjacency(scenario: Scenario, lengths: Sequence[float]) -> csr_matrix:
+def adjacency(scenario: ScenarioFields, lengths: Sequence[float]) -> csr_matrix:
     """The length of the shortest edge from each node to each other, closed edges included."""
     node = {n.id: index for index, n in enumerate(scenario.nodes)}
     shortest: dict[tuple[int, int], float] = {}
@@ -21,6 +21,8 @@ def adjacency(scenario: Scenario, lengths: Sequence[float]) -> csr_matrix:
     return csr_matrix((np.array(list(shortest.values()), float), (tail, head)), shape=(len(node), len(node)))
 
 
-def distances(scenario: Scenario, lengths: Sequence[float], origins: Sequence[int]) -> NDArray[np.float64]:
+def distances(
+    scenario: ScenarioFields, lengths: Sequence[float], origins: Sequence[int]
+) -> NDArray[np.float64]:
     """[origin, node] least sums of `lengths`, which holds one for each edge."""
     return np.asarray(dijkstra(adjacency(scenario, lengths), indices=origins))

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from evdash.errors import InputError
+from evdash.hints import closest, did_you_mean, listed, quoted
 from evdash.scenario.bundled import instance_paths
-from evdash.scenario.hints import closest, did_you_mean, listed, quoted
 from evdash.scenario.models import REQUIRED_IN_FILES, VERSION, Scenario, dumps
 from evdash.scenario.problems import explained
-from evdash.scenario.text import decode, unzipped
+from evdash.textio.decoding import decode, unzipped
 
 __all__ = ["dumps", "load", "parse", "parse_json", "read_bytes"]
 

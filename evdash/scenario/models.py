@@ -6,13 +6,13 @@ from collections.abc import Collection
 from functools import cached_property
 from hashlib import blake2b
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from evdash.scenario.atomic import write_atomic
-from evdash.scenario.chargers import stations_with
+from evdash.scenario.catalogue.chargers import stations_with
 from evdash.scenario.checks import cross_check
+from evdash.scenario.fields import ScenarioFields
 from evdash.scenario.options import completed
 from evdash.scenario.parts import (
     Demand,
@@ -20,7 +20,6 @@ from evdash.scenario.parts import (
     Mode,
     Node,
     Option,
-    Part,
     Station,
     Tariff,
     Units,
@@ -29,6 +28,7 @@ from evdash.scenario.parts import (
     changed,
 )
 from evdash.scenario.problems import explained, refuse
+from evdash.textio.atomic import write_atomic
 
 __all__ = ["Demand", "Edge", "Mode", "Node", "Option", "Scenario", "Station", "Tariff", "Units", "Vehicle"]
 __all__ += ["build", "changed", "dumps"]
@@ -37,24 +37,7 @@ VERSION = 1
 REQUIRED_IN_FILES = ("nodes", "edges", "vehicles", "demand")
 
 
-class _Fields(Part):
-    """A scenario's fields, each checked alone."""
-
-    version: Literal[1] = 1
-    name: str = "Untitled"
-    description: str | None = None
-    notes: tuple[str, ...] = ()
-    units: Units = Units()
-    coordinates: Literal["lonlat", "plane"] | None = None
-    start_clock: Annotated[str, Field(pattern=r"^([01][0-9]|2[0-3]):[0-5][0-9]$")] | None = None
-    nodes: tuple[Node, ...] = ()
-    edges: tuple[Edge, ...] = ()
-    stations: tuple[Station, ...] = ()
-    vehicles: tuple[Vehicle, ...] = ()
-    demand: tuple[Demand, ...] = ()
-
-
-class Scenario(_Fields):
+class Scenario(ScenarioFields):
     """Roads, stations, fleet and demand. It is immutable: every change gives a checked copy."""
 
     def replace(self, **fields: Any) -> "Scenario":
@@ -63,7 +46,7 @@ class Scenario(_Fields):
         Entries are models, or dicts as in a file. The other fields are shared and not checked again.
         """
         with explained(Scenario, fields):
-            checked = _Fields.model_validate(fields)
+            checked = ScenarioFields.model_validate(fields)
         copy = self.model_copy(update={name: getattr(checked, name) for name in fields})
         copy.__dict__["_digests"] = {name: d for name, d in self._digests.items() if name not in fields}
         return copy._settle(fields, overwrite=True)
@@ -85,7 +68,7 @@ class Scenario(_Fields):
             for mode in station["modes"]:
                 mode.setdefault("options", [])
         content = always | given
-        return {name: content[name] for name in _Fields.model_fields if name in content}
+        return {name: content[name] for name in ScenarioFields.model_fields if name in content}
 
     def save(self, path: str | Path) -> None:
         """Write a `.json` file, or a compressed one if the name ends in `.gz`."""
@@ -104,7 +87,7 @@ class Scenario(_Fields):
     def _fingerprint(self) -> str:
         """A hash of the content. It skips defaults, so a field added in a later release leaves it alone."""
         whole = blake2b(digest_size=16)
-        for name in sorted(_Fields.model_fields):
+        for name in sorted(ScenarioFields.model_fields):
             value, cached = getattr(self, name), self._digests.get(name)
             if cached is None or cached[0] is not value:
                 text = self.model_dump_json(include={name}, exclude_defaults=True)
@@ -118,7 +101,7 @@ class Scenario(_Fields):
 
     @model_validator(mode="after")
     def _settle_all(self) -> Self:
-        return self._settle(_Fields.model_fields, overwrite=False)
+        return self._settle(ScenarioFields.model_fields, overwrite=False)
 
     def _settle(self, touched: Collection[str], *, overwrite: bool) -> Self:
         """Finish a scenario that nobody holds yet: derive its options and check its parts together."""

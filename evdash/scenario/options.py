@@ -2,7 +2,7 @@
 
 from math import isclose
 
-from evdash.scenario.hints import quoted
+from evdash.hints import quoted
 from evdash.scenario.parts import Mode, Option, Station, Tariff, Units, build
 from evdash.scenario.problems import refuse
 from evdash.scenario.units import charge_rate, significant

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from evdash.errors import InputError
-from evdash.scenario.hints import closest, listed, quoted
+from evdash.hints import closest, listed, quoted
 
 MOST_SHOWN = 5
 

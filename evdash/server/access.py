@@ -10,7 +10,7 @@ from urllib.parse import quote, urlencode
 from flask import Flask, abort, redirect, request, session
 from flask.typing import ResponseReturnValue
 
-from evdash.server.current import current_lab, current_user
+from evdash.dashboard.current import current_services, current_user
 from evdash.server.pages import is_navigation, page
 from evdash.server.throttle import Throttle
 
@@ -42,7 +42,7 @@ def _require_password() -> ResponseReturnValue | None:
         abort(401, "You are signed out. Reload the page to sign in; your work is saved.")
     query = request.query_string.decode(errors="replace")
     target = quote(request.path) + (f"?{query}" if query else "")
-    login = f"{current_lab().settings.url_prefix}login"
+    login = f"{current_services().settings.url_prefix}login"
     return redirect(login if target == "/" else f"{login}?{urlencode({'next': target})}")
 
 
@@ -51,9 +51,9 @@ def _login() -> ResponseReturnValue:
         return redirect(_next_page(), 303)
     if request.method != "POST":
         return page("login.html")
-    lab, address = current_lab(), request.remote_addr or ""
+    services, address = current_services(), request.remote_addr or ""
     request.max_content_length = _MAX_LOGIN_BYTES
-    throttle = Throttle(lab.storage.transient, lab.settings.login_attempts)
+    throttle = Throttle(services.storage.transient, services.settings.login_attempts)
     proof = _proof(request.form.get("password", ""))
     right = _is_valid(proof)
     if wait := throttle.attempt(address, right=right):
@@ -70,7 +70,7 @@ def _login() -> ResponseReturnValue:
 def _logout() -> ResponseReturnValue:
     # The user's id stays, or their work could never be reached again.
     session.pop("proof", None)
-    return redirect(current_lab().settings.url_prefix, 303)
+    return redirect(current_services().settings.url_prefix, 303)
 
 
 def _signed_in() -> bool:
@@ -78,17 +78,17 @@ def _signed_in() -> bool:
 
 
 def _is_valid(proof: str) -> bool:
-    password = current_lab().settings.password
+    password = current_services().settings.password
     return password is None or hmac.compare_digest(proof, _proof(password.get_secret_value()))
 
 
 def _proof(password: str) -> str:
     """What the cookie holds in place of the password. A new password signs everybody out."""
     text = b"password " + unicodedata.normalize("NFC", password).encode(errors="surrogateescape")
-    return hmac.new(current_lab().storage.secret.encode(), text, "sha256").hexdigest()
+    return hmac.new(current_services().storage.secret.encode(), text, "sha256").hexdigest()
 
 
 def _next_page() -> str:
     """Where the user was going, if that is one of our pages."""
     local = re.fullmatch(r"/((?:[\w-]+/)*[\w-]*(?:\?[\w=&%+.-]*)?)", request.args.get("next", ""), re.ASCII)
-    return current_lab().settings.url_prefix + (local[1] if local else "")
+    return current_services().settings.url_prefix + (local[1] if local else "")

@@ -6,8 +6,8 @@ from datetime import timedelta
 from flask import Flask, request, session
 from flask.sessions import SecureCookieSessionInterface
 
-from evdash.runs.lab import Lab
-from evdash.server.current import current_user
+from evdash.dashboard.current import current_user
+from evdash.runs.services import Services
 
 # The longest that browsers allow. Every visit renews it.
 _LIFETIME = timedelta(days=400)
@@ -20,15 +20,15 @@ class _Sessions(SecureCookieSessionInterface):
         return request.is_secure
 
 
-def use_cookies(server: Flask, lab: Lab) -> None:
+def use_cookies(server: Flask, services: Services) -> None:
     """Sign cookies with the data folder's secret."""
-    secret = lab.storage.secret
+    secret = services.storage.secret
     server.session_interface = _Sessions()
     server.config.update(
         SECRET_KEY=secret,
         # Ports share cookies, so two servers on one host would otherwise wipe out each other's users.
         SESSION_COOKIE_NAME=f"evdash-{hashlib.sha256(secret.encode()).hexdigest()[:8]}",
-        SESSION_COOKIE_PATH=lab.settings.url_prefix,
+        SESSION_COOKIE_PATH=services.settings.url_prefix,
         SESSION_COOKIE_HTTPONLY=True,
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_REFRESH_EACH_REQUEST=False,

@@ -5,13 +5,13 @@ import logging
 from flask import Flask, jsonify, redirect
 from flask.typing import ResponseReturnValue
 
+from evdash.dashboard.current import SERVICES, current_services, current_session
 from evdash.errors import InputError
 from evdash.formats.limits import MAX_UPLOAD_BYTES
 from evdash.runs.errors import StorageError
-from evdash.runs.lab import Lab
+from evdash.runs.services import Services
 from evdash.server.access import guard_access
 from evdash.server.cookies import use_cookies
-from evdash.server.current import LAB, current_desk, current_lab
 from evdash.server.pages import explain_errors, problem
 from evdash.server.proxy import behind_proxy
 from evdash.server.responses import finish_responses
@@ -34,16 +34,16 @@ def create_app(settings: Settings) -> Flask:
 
 def create_server(settings: Settings) -> Flask:
     """Everything but the dashboard. It raises StorageError if the data folder cannot be used."""
-    lab = Lab(settings)
+    services = Services(settings)
     server = Flask(__name__, static_folder=None)
-    server.extensions[LAB] = lab
+    server.extensions[SERVICES] = services
     # Stated, so that FLASK_DEBUG in the environment cannot turn it on.
     server.config.update(DEBUG=False, MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES)
     server.wsgi_app = behind_proxy(server.wsgi_app, settings)  # type: ignore[method-assign,assignment]
     # At the first request and not now, because threads would not survive gunicorn's fork.
-    server.before_request(lab.start)
+    server.before_request(services.start)
     guard_access(server)
-    use_cookies(server, lab)
+    use_cookies(server, services)
     finish_responses(server)
     explain_errors(server)
     server.add_url_rule("/healthz", "healthz", _health)
@@ -52,22 +52,22 @@ def create_server(settings: Settings) -> Flask:
 
 
 def _health() -> ResponseReturnValue:
-    lab = current_lab()
+    services = current_services()
     try:
-        lab.storage.saved.check()
+        services.storage.saved.check()
     except StorageError as error:
         # Anybody may ask, so the folder's path goes to the log only.
         log.error("%s", error)
         return jsonify(status="The data folder cannot be read; the log says why."), 503
-    return jsonify(status="ok", solver="ready" if lab.ready else "compiling")
+    return jsonify(status="ok", solver="ready" if services.ready else "compiling")
 
 
 def _open_share(share_id: str) -> ResponseReturnValue:
-    desk = current_desk()
+    session = current_session()
     try:
-        workspace_id = desk.shares.open(share_id)
+        workspace_id = session.shares.open(share_id)
     except StorageError:
         raise
     except InputError as error:
         return problem(404, "This link does not open", str(error))
-    return redirect(f"{desk.settings.url_prefix}?w={workspace_id}")
+    return redirect(f"{session.settings.url_prefix}?w={workspace_id}")

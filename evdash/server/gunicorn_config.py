@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from evdash.server.current import lab_of
+from evdash.dashboard.current import services_of
 from evdash.server.startup import warn_if_open
 
 workers = 2
@@ -21,16 +21,16 @@ def when_ready(arbiter: Any) -> None:
     """Warn of an open door."""
     for listener in arbiter.LISTENERS:
         if isinstance(address := listener.getsockname(), tuple):
-            warn_if_open(address[0], lab_of(arbiter.app.wsgi()).settings)
+            warn_if_open(address[0], services_of(arbiter.app.wsgi()).settings)
 
 
 def post_worker_init(worker: Any) -> None:
     """Prepare the solver before the first visitor comes."""
-    lab_of(worker.wsgi).start()
+    services_of(worker.wsgi).start()
 
 
 def worker_exit(arbiter: Any, worker: Any) -> None:
     """Hand running solves back to the queue."""
     # The arbiter also calls this, for workers that have vanished.
     if application := getattr(worker, "wsgi", None):
-        lab_of(application).close()
+        services_of(application).close()

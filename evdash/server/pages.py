@@ -7,9 +7,9 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 from evdash._bundle import ASSETS
+from evdash.dashboard.current import current_services
 from evdash.errors import InputError
 from evdash.runs.errors import Conflict, Missing, StorageError
-from evdash.server.current import current_lab
 
 _INPUT_ERRORS = (
     (StorageError, 507, "The server cannot store work"),
@@ -21,7 +21,7 @@ _INPUT_ERRORS = (
 
 def page(template: str, **values: str) -> str:
     """One of the templates, filled in."""
-    return render_template(template, home=current_lab().settings.url_prefix, logo=_logo(), **values)
+    return render_template(template, home=current_services().settings.url_prefix, logo=_logo(), **values)
 
 
 def is_navigation() -> bool:

@@ -10,8 +10,8 @@ from contextlib import suppress
 from flask import Flask
 from werkzeug.serving import make_server
 
+from evdash.dashboard.current import services_of
 from evdash.errors import InputError
-from evdash.server.current import lab_of
 from evdash.server.startup import prepare, warn_if_open
 from evdash.settings import Settings
 
@@ -68,13 +68,13 @@ def _serve_with_gunicorn(server: Flask, listener: socket.socket, workers: int) -
 
 
 def _serve_with_threads(server: Flask, listener: socket.socket) -> None:
-    lab = lab_of(server)
+    services = services_of(server)
     host, port = listener.getsockname()[:2]
-    warn_if_open(host, lab.settings)
+    warn_if_open(host, services.settings)
     # One line per poll would bury everything else.
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    lab.start()
+    services.start()
     with suppress(KeyboardInterrupt):
         make_server(host, port, server, threaded=True, fd=listener.fileno()).serve_forever()
-    lab.close()
+    services.close()

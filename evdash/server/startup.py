@@ -8,7 +8,7 @@ import sys
 
 from flask import Flask
 
-from evdash.server.current import lab_of
+from evdash.dashboard.current import services_of
 from evdash.server.factory import create_app
 from evdash.settings import Settings, misspelt_variables
 
@@ -31,7 +31,7 @@ def prepare(settings: Settings) -> Flask:
     server = create_app(settings)
     # Each full collection would otherwise walk all that was imported, and no request is answered meanwhile.
     gc.freeze()
-    atexit.register(lab_of(server).close)
+    atexit.register(services_of(server).close)
     log.info("Saved work is in %s.", settings.data)
     return server
 

@@ -3,7 +3,7 @@
 import ipaddress
 import time
 
-from evdash.runs.database import Database
+from evdash.runs.storage.database import Database
 
 WINDOW_SECONDS = 300
 

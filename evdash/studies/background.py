@@ -22,7 +22,7 @@ from evdash.scenario.files import parse
 from evdash.scenario.models import dumps
 
 if TYPE_CHECKING:
-    from evdash.runs.studies import StudyJob
+    from evdash.runs.user.studies import StudyJob
     from evdash.settings import Settings
 
 _PUBLISH_SECONDS = 0.4
@@ -116,8 +116,8 @@ def _main() -> None:
         stop.set()
 
     threading.Thread(target=await_stop, daemon=True).start()
+    from evdash.studies.execution.solves import Setting
     from evdash.studies.saved import run_question
-    from evdash.studies.solves import Setting
 
     with suppress(BrokenPipeError):
         try:

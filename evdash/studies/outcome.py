@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from evdash.analysis import wording
-from evdash.analysis.accuracy import tolerance
-from evdash.analysis.charts import points
-from evdash.analysis.headline import FIGURES, Headline, Measure, headline
-from evdash.analysis.profiles import energy_profile, travel_time_profiles
-from evdash.analysis.trips import demand_totals, ratio
-from evdash.equilibrium.result import Result
+from evdash.analysis.metrics.error_bound import tolerance
+from evdash.analysis.metrics.headline import FIGURES, Headline, Measure, headline
+from evdash.analysis.metrics.profiles import energy_profile, travel_time_profiles
+from evdash.analysis.metrics.trips import demand_totals, ratio
+from evdash.analysis.plots.charts import points
+from evdash.equilibrium.result import Result, traffic_of
 from evdash.scenario.models import Scenario
 
 Detail = Literal["profiles", "roads"] | None
@@ -118,7 +118,7 @@ def _profiles(result: Result) -> dict[str, list[float | None]]:
 
 
 def _roads(result: Result) -> Roads:
-    traffic, unserved = result._traffic, {entry.demand for entry in result.stranded}
+    traffic, unserved = traffic_of(result), {entry.demand for entry in result.stranded}
     totals, roads = traffic.arc_totals(np.array([0.0, traffic.end + 1.0])), traffic.network.graph.roads
     return Roads(
         trips=totals.joined[:roads, 0].tolist(),

@@ -6,8 +6,8 @@ from html import escape
 from plotly.io import to_html
 from plotly.offline import get_plotlyjs
 
-from evdash.analysis.charts import FONT, Figure, graph_config
-from evdash.analysis.theme import INK
+from evdash.analysis.plots.charts import FONT, Figure, graph_config
+from evdash.analysis.plots.theme import INK
 
 _STYLE = f"""
 body {{ font-family: {FONT}; color: {INK["light"].text}; max-width: 1200px; margin: 2rem auto }}

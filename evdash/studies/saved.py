@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from evdash.scenario.models import Scenario
-from evdash.studies.findings import Findings
+from evdash.studies.execution.solves import Setting, Tally
 from evdash.studies.outcome import Outcome
-from evdash.studies.questions import SitingQuestion, SweepQuestion
-from evdash.studies.siting import Siting, run_siting
-from evdash.studies.solves import Setting, Tally
-from evdash.studies.sweeps import Sweep, run_sweep
+from evdash.studies.siting.findings import Findings
+from evdash.studies.siting.siting import Siting, run_siting
+from evdash.studies.specification.specs import SitingQuestion, SweepQuestion
+from evdash.studies.sweep.sweeps import Sweep, run_sweep
 
 Json = dict[str, Any]
 

@@ -8,10 +8,10 @@ import pandas as pd
 from evdash.analysis import wording
 from evdash.scenario.models import Scenario
 from evdash.studies.outcome import MEASURES, heading
-from evdash.studies.parameters import parameter_label
-from evdash.studies.questions import OBJECTIVES
-from evdash.studies.siting import Siting
-from evdash.studies.sweeps import Sweep
+from evdash.studies.siting.siting import Siting
+from evdash.studies.specification.parameters import parameter_label
+from evdash.studies.specification.specs import OBJECTIVES
+from evdash.studies.sweep.sweeps import Sweep
 
 _GAINS = {"cost": "Cost saved", "time": "Time saved", "revenue": "Revenue gained"}
 

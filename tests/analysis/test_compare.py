@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 import evdash
-from evdash.analysis import picture
-from evdash.analysis.differences import differences
-from evdash.analysis.headline import headline
+from evdash.analysis.comparison.differences import differences
+from evdash.analysis.metrics import map_data
+from evdash.analysis.metrics.headline import headline
 from evdash.analysis.panels.tiles import tiles
 from evdash.scenario.files import parse
 from tests.analysis import cases
@@ -71,7 +71,7 @@ def test_a_change_within_the_accuracy_is_no_finding(town, solved):
     assert outcomes(rough)["far"] == "no clear change"
     assert "within accuracy" in str(rough)
     assert not any("▼" in tile.change.text for tile in tiles(rough.after, rough))
-    assert not picture.difference(rough.before, rough.after).station_wait.any()
+    assert not map_data.difference(rough.before, rough.after).station_wait.any()
 
 
 def test_free_stops_do_not_make_the_revenue_look_surer(solved):
@@ -102,7 +102,7 @@ def test_an_uncertified_result_supports_no_finding_but_who_is_served(town, all_s
 
 
 def test_the_difference_map(town, all_served):
-    change = picture.difference(town, all_served)
+    change = map_data.difference(town, all_served)
     assert change.edge_flow == approx([0, 5, 5, 0])
     assert change.station_wait == approx([-10], rel=CLOSE)
     assert change.node_stranded == approx([-5, 0, 0, 0])

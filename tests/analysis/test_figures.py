@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from evdash.analysis import picture, profiles, walkwise
-from evdash.analysis.headline import headline
 from evdash.analysis.labels import steps_of
-from evdash.analysis.timeline import chargers, timeline
+from evdash.analysis.metrics import map_data, profiles, walk_series
+from evdash.analysis.metrics.headline import headline
+from evdash.analysis.metrics.timeline import chargers, timeline
+from evdash.equilibrium.result import traffic_of
 from evdash.equilibrium.traffic import Traffic
 from tests.analysis import cases
 
@@ -18,7 +19,7 @@ CLOSE = 3e-3
 
 
 def walk_of(result, *steps):
-    count = len(result._traffic.flow.walk_commodity)
+    count = len(traffic_of(result).flow.walk_commodity)
     return next(walk for walk in range(count) if steps_of(result, walk) == list(steps))
 
 
@@ -134,31 +135,33 @@ def test_profiles_have_a_gap_where_nobody_departs(solved):
 def test_inflow_and_cost_per_walk(tolled):
     quick, slow, times = walk_of(tolled, "quick"), walk_of(tolled, "slow"), profiles.midpoints(tolled)
     clear = away_from(times, [1], 0.5)
-    assert walkwise.inflow(tolled, [quick])[clear] == approx(np.where(times < 1, 3, 1)[clear], abs=0.05)
-    assert walkwise.inflow(tolled, [quick, slow]) == approx(3)
-    assert walkwise.walk_costs(tolled, quick, times) == approx(np.minimum(3 + 2 * times, 5), rel=0.01)
-    assert walkwise.walk_travel_times(tolled, quick, times) == approx(np.minimum(1 + 2 * times, 3), rel=0.01)
-    assert walkwise.walk_costs(tolled, slow, times) == approx(5)
+    assert walk_series.inflow(tolled, [quick])[clear] == approx(np.where(times < 1, 3, 1)[clear], abs=0.05)
+    assert walk_series.inflow(tolled, [quick, slow]) == approx(3)
+    assert walk_series.walk_costs(tolled, quick, times) == approx(np.minimum(3 + 2 * times, 5), rel=0.01)
+    assert walk_series.walk_travel_times(tolled, quick, times) == approx(
+        np.minimum(1 + 2 * times, 3), rel=0.01
+    )
+    assert walk_series.walk_costs(tolled, slow, times) == approx(5)
 
 
 def test_qopi_per_walk_of_a_flow_that_is_no_equilibrium(fork):
-    quick, slow, flow = walk_of(fork, "quick"), walk_of(fork, "slow"), fork._traffic.flow
+    quick, slow, flow = walk_of(fork, "quick"), walk_of(fork, "slow"), traffic_of(fork).flow
     intervals = np.arange(len(flow.times) - 1, dtype=np.int32)
     everyone_quick = flow._replace(
         packet_walk=np.full_like(intervals, quick),
         packet_interval=intervals,
         packet_volume=3 * np.diff(flow.times),
     )
-    result = replace(fork, _traffic=Traffic(fork._traffic.network, everyone_quick))
+    result = replace(fork, _traffic=Traffic(traffic_of(fork).network, everyone_quick))
     times = np.array([1.0, 4.0, 9.0])
     excess = np.maximum(1 + 2 * times - 5, 0) / 5
-    assert walkwise.walk_qopi(result, [quick, slow], times) == approx(
+    assert walk_series.walk_qopi(result, [quick, slow], times) == approx(
         np.array([3 * excess / 30, 0 * times]), abs=1e-4
     )
 
 
 def test_charge_along_a_walk(town):
-    curve = walkwise.charge_curve(town, walk_of(town, "ab", "hub/dc/4min", "bc"))
+    curve = walk_series.charge_curve(town, walk_of(town, "ab", "hub/dc/4min", "bc"))
     assert curve.departure == approx(10)
     assert curve.times == approx([0, 10, 20, 24, 44], rel=CLOSE)
     assert curve.charge == approx([5, 1, 1, 12, 2])
@@ -186,7 +189,7 @@ def test_a_charger_over_time(town):
 
 
 def test_the_picture_follows_the_scenario_with_its_closed_roads(town):
-    totals = picture.totals(town)
+    totals = map_data.totals(town)
     assert totals.edge_flow == approx([0, 25, 20, 60])
     assert totals.edge_delay == approx([0, 0, 0, 5], rel=CLOSE)
     assert totals.edge_peak_delay == approx([0, 0, 0, 10], rel=0.01)
@@ -195,7 +198,7 @@ def test_the_picture_follows_the_scenario_with_its_closed_roads(town):
 
 
 def test_playback_shows_a_queue_grow_and_clear(town):
-    frames = picture.playback(town)
+    frames = map_data.playback(town)
     clear = away_from(frames.times, [20, 30], 1)
     delay = np.interp(frames.times, [0, 20, 30], [0, 10, 0])
     assert frames.edge_delay[clear, 3] == approx(delay[clear], abs=0.05)

@@ -11,12 +11,14 @@ import pytest
 
 import evdash
 from benchmarks.generator import random_scenario
-from evdash.analysis import selection, wording
-from evdash.analysis.markup import blocks_html, legends_html, tiles_html
+from evdash.analysis import wording
+from evdash.analysis.export.markup import blocks_html, legends_html, tiles_html
+from evdash.analysis.export.report import report
+from evdash.analysis.metrics import selection
 from evdash.analysis.panels import commodities, comparison, convergence, stations, stranded, walks
 from evdash.analysis.panels.blocks import LARGEST, Colours, Plot, View
 from evdash.analysis.panels.tiles import tiles
-from evdash.analysis.report import report
+from evdash.equilibrium.result import traffic_of
 from tests.analysis import cases
 
 PANELS = [
@@ -124,7 +126,7 @@ def test_a_city_shows_its_largest_walks_and_sums_the_rest(city):
     assert (
         len({trace["name"] for trace in inflows}) == len({trace["line"]["color"] for trace in inflows}) == 7
     )
-    times = city._traffic.flow.times
+    times = traffic_of(city).flow.times
     drawn = sum(trace["y"][i] * (times[i + 1] - times[i]) for trace in inflows for i in range(len(times) - 1))
     assert drawn == pytest.approx(evdash.table(city, "walks").trips.sum(), rel=1e-5)
 

@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 import evdash
-from evdash.analysis.downloads import FILES, gmns_files
-from evdash.analysis.tables import TABLES
-from evdash.spreadsheet import as_text, csv_bytes, from_text
+from evdash.analysis.export.downloads import FILES, gmns_files
+from evdash.analysis.metrics.tables import TABLES
+from evdash.textio.spreadsheet import as_text, csv_bytes, from_text
 from tests.analysis import cases
 
 ROWS = {

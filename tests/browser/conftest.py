@@ -43,5 +43,5 @@ def bench(context, url, server_folder):
     for page in context.pages:
         page.close()
     assert workbench.problems == []
-    news = log.read_bytes()[logged:].decode()
-    assert "Traceback" not in news, news
+    update = log.read_bytes()[logged:].decode()
+    assert "Traceback" not in update, update

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from evdash.server.current import lab_of
+from evdash.dashboard.current import services_of
 from evdash.server.factory import create_app
 from evdash.settings import Settings
 
@@ -49,7 +49,7 @@ class Tab:
 def server(tmp_path_factory):
     server = create_app(Settings(data=tmp_path_factory.mktemp("data")))
     yield server
-    lab_of(server).close()
+    services_of(server).close()
 
 
 @pytest.fixture
@@ -117,8 +117,8 @@ def test_another_user_cannot_read_a_tabs_work(server, tab):
 def test_an_edit_cancels_the_solve_that_it_outdates(server, tab):
     outdated = start_endless_solve(tab, "nguyen-b")["run"]["id"]
     assert tab.send("edit", edit={"op": "scale_demand", "value": 2})["run"]["id"] != outdated
-    tab.until(lambda _: not lab_of(server).storage.queue.find(outdated).active)
-    assert lab_of(server).storage.queue.find(outdated).state == "stopped"
+    tab.until(lambda _: not services_of(server).storage.queue.find(outdated).active)
+    assert services_of(server).storage.queue.find(outdated).state == "stopped"
     tab.send("stop")
     assert tab.solved()["status"]["state"] in ("missed", "stopped")
 

@@ -4,9 +4,10 @@ import pytest
 
 import evdash
 from benchmarks.generator import random_scenario
-from evdash.equilibrium.bottlenecks import without_idle_queues
-from evdash.equilibrium.network import build_network
+from evdash.equilibrium.loading.presolve import without_idle_queues
+from evdash.equilibrium.model.network import build_network
 from evdash.equilibrium.problem import Problem
+from evdash.equilibrium.result import traffic_of
 
 
 def street(capacities, back=0.1, **fields):
@@ -53,8 +54,8 @@ def test_dropping_the_queues_changes_no_travel_time(monkeypatch):
     for seed in range(12):
         scenario = random_scenario(seed, small=True)
         lean = evdash.solve(scenario, gap=1e-4)
-        graph = lean._traffic.network.graph
-        dropped += (without_idle_queues(lean._traffic.network).queue != graph.queue).sum()
+        graph = traffic_of(lean).network.graph
+        dropped += (without_idle_queues(traffic_of(lean).network).queue != graph.queue).sum()
         with monkeypatch.context() as patch:
             patch.setattr(Problem, "loaded_graph", graph)
             full = evdash.solve(scenario, gap=1e-4)

@@ -4,7 +4,7 @@ import pytest
 
 import evdash
 from benchmarks.generator import random_scenario
-from evdash.equilibrium import certificate
+from evdash.equilibrium.gap import certificate
 
 
 @pytest.fixture

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import evdash
-from evdash.equilibrium.lanes import lanes_for, waves
+from evdash.equilibrium.march.partition import lanes_for, waves
+from evdash.equilibrium.result import traffic_of
 
 
 @pytest.mark.parametrize("lanes", [2, 3, 8])
@@ -17,7 +18,7 @@ def test_every_sweep_takes_the_lanes_in_order_and_after_the_sweep_before_it(lane
 
 
 def test_the_lanes_hold_each_origins_intervals_once_and_in_order():
-    flow = evdash.solve(evdash.load("sioux-falls"), gap=1e-4)._traffic.assignment
+    flow = traffic_of(evdash.solve(evdash.load("sioux-falls"), gap=1e-4)).assignment
     lanes = lanes_for(flow)
     interval, origin = np.concatenate(lanes).T
     assert len(lanes) > 1

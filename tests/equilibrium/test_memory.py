@@ -7,7 +7,7 @@ import pytest
 FILL_AND_FREE = """
 import resource, sys
 import numpy as np
-from evdash.equilibrium.memory import keep_freed_memory
+from evdash.equilibrium.runtime.memory import keep_freed_memory
 
 if sys.argv[1] == "keep":
     keep_freed_memory()

@@ -10,6 +10,7 @@ import evdash
 from benchmarks.generator import random_scenario, rescaled
 from evdash.equilibrium.fixed_point.loading import load_exactly, travel_times
 from evdash.equilibrium.fixed_point.walks import Walks, enumerate_walks
+from evdash.equilibrium.result import traffic_of
 from evdash.scenario.models import changed
 from tests.equilibrium import oracles
 
@@ -45,7 +46,7 @@ def test_every_vehicle_departs_on_time_or_is_stranded(seed, small):
 @pytest.mark.parametrize(("seed", "small"), ALL)
 def test_flow_is_conserved_at_every_node_and_queue(seed, small):
     result = solved(seed, small)
-    traffic, demand = result._traffic, result._traffic.network.commodities
+    traffic, demand = traffic_of(result), traffic_of(result).network.commodities
     graph, totals = traffic.network.graph, traffic.arc_totals(np.linspace(0, traffic.end, 20))
     stranded = {entry.demand for entry in result.stranded}
     volume = demand.volume * [entry.id not in stranded for entry in result.scenario.demand]
@@ -59,7 +60,7 @@ def test_flow_is_conserved_at_every_node_and_queue(seed, small):
 
 @pytest.mark.parametrize(("seed", "small"), ALL)
 def test_queues_are_first_in_first_out(seed, small):
-    traffic = solved(seed, small)._traffic
+    traffic = traffic_of(solved(seed, small))
     joins = np.sort(np.random.default_rng(seed).uniform(0, 1.5 * traffic.end, 2000))
     waits = traffic.waits(np.arange(len(traffic.network.steps)), joins)
     assert waits.min() >= 0
@@ -89,7 +90,7 @@ def test_walks_are_connected_and_within_battery_and_budget(seed, small):
 def test_the_walk_search_equals_brute_force(seed, small):
     """Under the waits of the result, the search finds the least cost among all listed walks."""
     result = solved(seed, small)
-    traffic, network = result._traffic, result._traffic.network
+    traffic, network = traffic_of(result), traffic_of(result).network
     graph, walks = network.graph, enumerate_walks(network)
     departures = np.random.default_rng(seed).uniform(0, traffic.flow.times[-1], 5)
     least = np.full((len(network.commodities.origin), len(departures)), np.inf)
@@ -115,7 +116,7 @@ def test_exact_loading_and_enumeration_confirm_the_gap(seed, small):
 
 
 def exact_gap(result):
-    network, flow = result._traffic.network, result._traffic.flow
+    network, flow = traffic_of(result).network, traffic_of(result).flow
     if not len(flow.packet_walk):
         return 0
     used, every = Walks(flow.walk_commodity, flow.walk_start, flow.walk_arcs), enumerate_walks(network)

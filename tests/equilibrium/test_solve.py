@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 
 import evdash
-from evdash.equilibrium import limits, march, survey
-from evdash.equilibrium.workers import Halted, Workers
+from evdash.equilibrium import limits
+from evdash.equilibrium.gap import column_generation
+from evdash.equilibrium.march import driver
+from evdash.equilibrium.result import traffic_of
+from evdash.equilibrium.runtime.workers import Halted, Workers
 from evdash.scenario.models import changed
 
 
@@ -42,7 +45,7 @@ def test_a_queue_that_starts_within_a_bin_or_lasts_for_days_is_exact(rate):
 
 
 def test_an_inflow_of_exactly_the_capacity_never_waits():
-    traffic = evdash.solve(one_road([{"times": [0, 70], "rates": [0.7]}], capacity=0.7))._traffic
+    traffic = traffic_of(evdash.solve(one_road([{"times": [0, 70], "rates": [0.7]}], capacity=0.7)))
     assert not traffic.waits(np.array([1]), np.linspace(0, 80, 500)).any()
 
 
@@ -106,7 +109,7 @@ def test_a_time_limit_ends_it():
 
 
 def test_a_target_out_of_reach_is_reported_with_the_best_flow(monkeypatch):
-    monkeypatch.setattr(march, "MAX_INTERVALS", 8)
+    monkeypatch.setattr(driver, "MAX_INTERVALS", 8)
     result = evdash.solve(evdash.load("nguyen-c"), gap=1e-7)
     assert result.status == "stalled"
     assert 1e-7 < result.gap < 0.02
@@ -118,9 +121,9 @@ def test_a_search_that_runs_out_of_room_starts_again_with_more(monkeypatch):
         vehicles=[{"id": "car", "battery": 10, "initial": 0}],
         stations=[{"id": "s", "node": "b", "modes": [{"id": "m", "options": [sip]}]}],
     )
-    monkeypatch.setattr(survey, "FIRST_LABELS", 10)
+    monkeypatch.setattr(column_generation, "FIRST_LABELS", 10)
     assert evdash.solve(scenario).mean_travel_time == pytest.approx(2.377 + 6 * 256)
-    monkeypatch.setattr(survey, "MAX_LABELS", 1000)
+    monkeypatch.setattr(column_generation, "MAX_LABELS", 1000)
     with pytest.raises(evdash.InputError, match="fewer and longer options"):
         evdash.solve(scenario)
 

@@ -2,8 +2,8 @@ import pytest
 from pytest import approx
 
 from evdash import InputError
-from evdash.formats.gmns_writer import gmns_tables
-from evdash.spreadsheet import csv_bytes
+from evdash.formats.export.gmns import gmns_tables
+from evdash.textio.spreadsheet import csv_bytes
 from tests.formats.helpers import SAMPLES, edges, finding, pairs, plugs, read, sample, warnings
 
 FILES = sample("gmns")

@@ -8,7 +8,7 @@ from pytest import approx
 
 from evdash import InputError, solve
 from evdash.formats import limits
-from evdash.formats.osm_tags import directions, is_drivable
+from evdash.formats.osm.tags import directions, is_drivable
 from tests.formats.helpers import SAMPLES, edges, finding, pairs, plugs, read
 
 VILLAGE = SAMPLES / "village.osm"

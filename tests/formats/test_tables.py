@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from evdash import InputError, solve
-from evdash.formats.templates import template_files, template_workbook, template_zip
+from evdash.formats.export.templates import template_files, template_workbook, template_zip
 from tests.formats.helpers import LINE, SAMPLES, edges, finding, pairs, read, sample, warnings
 
 FILES = sample("plain")

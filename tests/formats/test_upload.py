@@ -3,9 +3,9 @@ import io
 import numpy as np
 import pytest
 
+from evdash.dashboard.current import services_of
 from evdash.dashboard.importing.preview import preview
 from evdash.formats import limits
-from evdash.server.current import lab_of
 from evdash.server.factory import create_app
 from evdash.settings import Settings
 from tests.formats.helpers import LINE, read
@@ -15,7 +15,7 @@ from tests.formats.helpers import LINE, read
 def client(tmp_path_factory):
     server = create_app(Settings(data=tmp_path_factory.mktemp("data"), max_edges=3))
     yield server.test_client()
-    lab_of(server).close()
+    services_of(server).close()
 
 
 def upload(client, text, **form):

@@ -6,7 +6,7 @@ import pytest
 
 import evdash
 from evdash.equilibrium import solve as solver
-from evdash.runs.lab import Lab
+from evdash.runs.services import Services
 from evdash.settings import Settings
 
 
@@ -16,32 +16,32 @@ def compiled():
 
 
 @pytest.fixture
-def open_lab(tmp_path):
+def open_services(tmp_path):
     """Opens the test's data folder, as often as needed: each Lab stands for one worker or one start."""
     labs = []
 
     def opened(**settings):
-        labs.append(Lab(Settings(**{"data": tmp_path / "data", **settings})))
+        labs.append(Services(Settings(**{"data": tmp_path / "data", **settings})))
         return labs[-1]
 
     yield opened
-    for lab in labs:
-        lab.close()
+    for services in labs:
+        services.close()
 
 
 @pytest.fixture
-def lab(open_lab):
-    return open_lab()
+def services(open_services):
+    return open_services()
 
 
 @pytest.fixture
-def ann(lab):
-    return lab.desk("ann")
+def ann(services):
+    return services.session("ann")
 
 
 @pytest.fixture
-def bob(lab):
-    return lab.desk("bob")
+def bob(services):
+    return services.session("bob")
 
 
 @dataclass

@@ -19,26 +19,26 @@ def eventually(look, seconds=60):
     return seen
 
 
-def ended(desk, run):
-    eventually(lambda: not desk.solves.poll(run.id).active)
-    return desk.solves.poll(run.id)
+def ended(session, run):
+    eventually(lambda: not session.solves.poll(run.id).active)
+    return session.solves.poll(run.id)
 
 
-def start(desk, name="Toy", **options):
-    return desk.solves.start(desk.workspaces.create(toy(name)).id, **options)
+def start(session, name="Toy", **options):
+    return session.solves.start(session.workspaces.create(toy(name)).id, **options)
 
 
-def solved(desk, name="Toy"):
+def solved(session, name="Toy"):
     """A new workspace with its result."""
-    workspace = desk.workspaces.create(toy(name))
-    assert ended(desk, desk.solves.start(workspace.id)).state == "done"
-    return desk.workspaces.get(workspace.id)
+    workspace = session.workspaces.create(toy(name))
+    assert ended(session, session.solves.start(workspace.id)).state == "done"
+    return session.workspaces.get(workspace.id)
 
 
-def edit(desk, workspace, name):
-    return desk.workspaces.commit(workspace.id, workspace.revision, toy(name), f"Make {name}")
+def edit(session, workspace, name):
+    return session.workspaces.commit(workspace.id, workspace.revision, toy(name), f"Make {name}")
 
 
-def content(desk, workspace):
+def content(session, workspace):
     """The name of the scenario that the workspace holds now."""
-    return desk.scenarios.get(desk.workspaces.get(workspace.id).scenario_id).name
+    return session.scenarios.get(session.workspaces.get(workspace.id).scenario_id).name

@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from evdash.runs.cache import Cache
 from evdash.runs.recent import Recent
+from evdash.runs.storage.cache import Cache
 from tests.runs.support import edit, ended, solved, start
 
 DAMAGE = {
@@ -26,37 +26,37 @@ def test_the_cache_stays_under_its_limit_and_drops_the_oldest(tmp_path):
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
-def test_a_damaged_entry_loses_nothing(open_lab, damage, caplog):
-    lab = open_lab()
-    workspace = solved(lab.desk("ann"))
-    expected = lab.desk("ann").solves.result(workspace.result_id).to_json()
-    for entry in (lab.settings.data / "cache").iterdir():
+def test_a_damaged_entry_loses_nothing(open_services, damage, caplog):
+    services = open_services()
+    workspace = solved(services.session("ann"))
+    expected = services.session("ann").solves.result(workspace.result_id).to_json()
+    for entry in (services.settings.data / "cache").iterdir():
         entry.write_bytes(DAMAGE[damage](entry.read_bytes()))
 
-    assert open_lab().desk("ann").solves.result(workspace.result_id).to_json() == expected
+    assert open_services().session("ann").solves.result(workspace.result_id).to_json() == expected
     assert "is damaged, and is ignored" in caplog.text
 
 
-def test_a_result_that_only_a_damaged_entry_held_is_solved_again(open_lab):
-    lab = open_lab()
-    ann = lab.desk("ann")
+def test_a_result_that_only_a_damaged_entry_held_is_solved_again(open_services):
+    services = open_services()
+    ann = services.session("ann")
     ended(ann, ann.solves.start(edit(ann, solved(ann), "later").id))
-    for entry in (lab.settings.data / "cache").iterdir():
+    for entry in (services.settings.data / "cache").iterdir():
         entry.write_bytes(entry.read_bytes()[:-1])
 
-    bob = open_lab().desk("bob")
+    bob = open_services().session("bob")
     status = ended(bob, start(bob))
     assert (status.cached, bob.solves.result(status.result_id).converged) == (False, True)
 
 
-def test_a_deleted_cache_folder_loses_nothing_and_comes_back(open_lab, caplog):
-    lab, other = open_lab(), open_lab().desk("ann")
-    workspace = solved(lab.desk("ann"))
-    shutil.rmtree(lab.settings.data / "cache")
+def test_a_deleted_cache_folder_loses_nothing_and_comes_back(open_services, caplog):
+    services, other = open_services(), open_services().session("ann")
+    workspace = solved(services.session("ann"))
+    shutil.rmtree(services.settings.data / "cache")
 
     assert other.solves.result(workspace.result_id).converged
     assert solved(other, "next").result_id
-    assert any((lab.settings.data / "cache").iterdir())
+    assert any((services.settings.data / "cache").iterdir())
     assert "has vanished, and is made anew" in caplog.text
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from evdash.runs import schema
 from evdash.runs.errors import StorageError
+from evdash.runs.storage import schema
 from evdash.studies.saved import stored_sweep
 from tests.runs.support import content, edit, ended, toy
 
@@ -26,16 +26,16 @@ def query(file, sql):
         return connection.execute(sql).fetchall()
 
 
-def test_the_current_format_has_a_sample_with_the_same_tables(lab):
+def test_the_current_format_has_a_sample_with_the_same_tables(services):
     sample = SAMPLES / f"format-{len(schema.SAVED)}.sqlite3"
     tables = "SELECT name, sql FROM sqlite_master ORDER BY name"
     assert sample.is_file()
-    assert query(sample, tables) == query(lab.storage.saved.path, tables)
+    assert query(sample, tables) == query(services.storage.saved.path, tables)
 
 
-def test_format_1_opens_with_all_that_it_holds(saved_file, open_lab):
-    lab = open_lab()
-    ann, bob = lab.desk("ann"), lab.desk("bob")
+def test_format_1_opens_with_all_that_it_holds(saved_file, open_services):
+    services = open_services()
+    ann, bob = services.session("ann"), services.session("bob")
     (entry,) = ann.workspaces.all()
     workspace = ann.workspaces.get(entry.id)
     assert (workspace.name, workspace.options["gap"]) == ("Zürich plan", 2e-3)
@@ -61,45 +61,45 @@ def test_format_1_opens_with_all_that_it_holds(saved_file, open_lab):
     assert ann.solves.result(ended(ann, ann.solves.start(undone.id)).result_id).converged
 
 
-def test_a_later_release_migrates_the_sample_once(saved_file, open_lab, monkeypatch):
+def test_a_later_release_migrates_the_sample_once(saved_file, open_services, monkeypatch):
     later = "ALTER TABLE workspaces ADD COLUMN note TEXT; UPDATE workspaces SET name = name || '!'"
     monkeypatch.setattr(schema, "SAVED", [*schema.SAVED, later])
-    open_lab()
-    assert [entry.name for entry in open_lab().desk("ann").workspaces.all()] == ["Zürich plan!"]
+    open_services()
+    assert [entry.name for entry in open_services().session("ann").workspaces.all()] == ["Zürich plan!"]
     assert query(saved_file, "PRAGMA user_version") == [(len(schema.SAVED),)]
 
 
-def test_a_migration_that_fails_changes_nothing(saved_file, open_lab, monkeypatch):
+def test_a_migration_that_fails_changes_nothing(saved_file, open_services, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(
             schema, "SAVED", [*schema.SAVED, "UPDATE workspaces SET name = ''; DROP TABLE nothing_"]
         )
         with pytest.raises(sqlite3.OperationalError):
-            open_lab()
-    assert [entry.name for entry in open_lab().desk("ann").workspaces.all()] == ["Zürich plan"]
+            open_services()
+    assert [entry.name for entry in open_services().session("ann").workspaces.all()] == ["Zürich plan"]
 
 
-def test_a_newer_format_is_refused(saved_file, open_lab):
+def test_a_newer_format_is_refused(saved_file, open_services):
     query(saved_file, "PRAGMA user_version = 999")
     with pytest.raises(StorageError, match=r"newer evdash \(format 999.*Upgrade evdash"):
-        open_lab()
+        open_services()
 
 
-def test_a_damaged_file_is_left_alone_and_points_to_the_backup(saved_file, open_lab):
+def test_a_damaged_file_is_left_alone_and_points_to_the_backup(saved_file, open_services):
     saved_file.write_bytes(damaged := b"\1" * 100 + saved_file.read_bytes()[100:])
     with pytest.raises(StorageError, match=r"damaged file, evdash\.sqlite3.*evdash restore"):
-        open_lab()
+        open_services()
     assert saved_file.read_bytes() == damaged
 
 
-def test_a_damaged_queue_is_made_anew(saved_file, open_lab):
+def test_a_damaged_queue_is_made_anew(saved_file, open_services):
     saved_file.with_name(schema.QUEUE_FILE).write_bytes(b"\1" * 5000)
-    assert open_lab().desk("ann").workspaces.resume().name == "Zürich plan"
+    assert open_services().session("ann").workspaces.resume().name == "Zürich plan"
 
 
-def test_an_edit_to_a_removed_file_is_not_reported_as_saved(lab, ann):
+def test_an_edit_to_a_removed_file_is_not_reported_as_saved(services, ann):
     workspace = ann.workspaces.create(toy())
-    lab.storage.saved.path.unlink()
+    services.storage.saved.path.unlink()
     with pytest.raises(StorageError, match=r"Not saved: .* has been removed"):
         edit(ann, workspace, "lost")
     assert content(ann, workspace) == "Toy"

@@ -3,17 +3,17 @@ import time
 import pytest
 
 from evdash import InputError
-from evdash.runs.cleanup import clean_up
 from evdash.runs.errors import Missing
+from evdash.runs.storage.cleanup import clean_up
 from tests.runs.support import content, edit, solved, toy
 
 
-def test_a_link_opens_a_fixed_snapshot(lab, ann, bob):
+def test_a_link_opens_a_fixed_snapshot(services, ann, bob):
     source = ann.workspaces.add_variant(ann.workspaces.pin(solved(ann).id).id, "Plan A")
     link = ann.shares.create(source.id)
     edit(ann, source, "later")
     ann.workspaces.delete(source.id)
-    clean_up(lab.storage, time.time() + 365 * 86_400)
+    clean_up(services.storage, time.time() + 365 * 86_400)
 
     seen = bob.workspaces.get(bob.shares.open(link))
     assert (seen.snapshot, content(bob, seen), seen.undo_label) == (True, "Toy", None)

@@ -6,8 +6,10 @@ import pytest
 
 from evdash import InputError
 from evdash.equilibrium import solve as solver
-from evdash.equilibrium.workers import Halted
-from evdash.runs import jobs, progress, queue, solves
+from evdash.equilibrium.runtime.workers import Halted
+from evdash.runs.execution import progress
+from evdash.runs.storage import jobs, queue
+from evdash.runs.user import solves
 from tests.runs.support import edit, ended, eventually, solved, start, toy
 
 
@@ -20,9 +22,9 @@ def begun(held, count):
     return held[count - 1]
 
 
-def test_a_solve_is_saved_with_its_workspace_and_seen_by_another_worker(open_lab):
-    workspace = solved(open_lab().desk("ann"))
-    other = open_lab().desk("ann")
+def test_a_solve_is_saved_with_its_workspace_and_seen_by_another_worker(open_services):
+    workspace = solved(open_services().session("ann"))
+    other = open_services().session("ann")
     status = other.solves.poll(workspace.run_id)
     result = other.solves.result(status.result_id)
     assert (status.result_id, status.cached, workspace.stale) == (workspace.result_id, False, False)
@@ -31,7 +33,7 @@ def test_a_solve_is_saved_with_its_workspace_and_seen_by_another_worker(open_lab
     assert status.history[-1].gap == result.history[-1].gap
 
 
-def test_another_worker_sees_progress_and_snapshots_and_can_stop_the_solve(open_lab, monkeypatch):
+def test_another_worker_sees_progress_and_snapshots_and_can_stop_the_solve(open_services, monkeypatch):
     monkeypatch.setattr(progress, "_FIRST_SNAPSHOT_SECONDS", 0)
     real = solver.solve
 
@@ -39,7 +41,7 @@ def test_another_worker_sees_progress_and_snapshots_and_can_stop_the_solve(open_
         return real(scenario, on_progress=lambda p: (on_progress(p), stop.wait()), stop=stop, **options)
 
     monkeypatch.setattr(solver, "solve", pausing)
-    run, other = start(open_lab().desk("ann"), gap=1e-7), open_lab().desk("ann")
+    run, other = start(open_services().session("ann"), gap=1e-7), open_services().session("ann")
     snapshot = eventually(lambda: other.solves.poll(run.id).result_id)
     assert other.solves.result(snapshot).status == "running"
     assert len(other.solves.poll(run.id).history) == 1
@@ -55,11 +57,11 @@ def test_an_identical_scenario_is_answered_from_the_cache(ann, bob):
     assert not ended(bob, start(bob, gap=5e-4)).cached
 
 
-def test_identical_solves_in_line_are_solved_once(open_lab, held):
-    lab = open_lab(solve_slots=1)
-    runs = [(desk, start(desk)) for desk in map(lab.desk, "abcd")]
+def test_identical_solves_in_line_are_solved_once(open_services, held):
+    services = open_services(solve_slots=1)
+    runs = [(session, start(session)) for session in map(services.session, "abcd")]
     begun(held, 1).go.set()
-    assert len({ended(desk, run).result_id for desk, run in runs}) == 1
+    assert len({ended(session, run).result_id for session, run in runs}) == 1
     assert len(held) == 1
 
 
@@ -84,8 +86,8 @@ def test_a_solve_without_a_flow_keeps_the_last_result(ann, monkeypatch):
     assert ann.workspaces.get(before.id).result_id == before.result_id
 
 
-def test_an_edit_cancels_the_solve_that_it_outdates(open_lab, held):
-    here, there = open_lab().desk("ann"), open_lab().desk("ann")
+def test_an_edit_cancels_the_solve_that_it_outdates(open_services, held):
+    here, there = open_services().session("ann"), open_services().session("ann")
     workspace = here.workspaces.create(toy("old"))
     old = here.solves.start(workspace.id)
     begun(held, 1)
@@ -96,12 +98,12 @@ def test_an_edit_cancels_the_solve_that_it_outdates(open_lab, held):
     assert here.solves.result(ended(here, new).result_id).scenario.name == "new"
 
 
-def test_slots_are_bounded_across_workers_and_the_line_is_fair(open_lab, held):
-    one, two = open_lab(solve_slots=2), open_lab(solve_slots=2)
-    ann, bob = one.desk("ann"), two.desk("bob")
+def test_slots_are_bounded_across_workers_and_the_line_is_fair(open_services, held):
+    one, two = open_services(solve_slots=2), open_services(solve_slots=2)
+    ann, bob = one.session("ann"), two.session("bob")
     hers = []
     for number in range(4):
-        hers.append(start((ann, two.desk("ann"))[number % 2], f"ann {number}"))
+        hers.append(start((ann, two.session("ann"))[number % 2], f"ann {number}"))
         begun(held, min(number + 1, 2))
     his = start(bob, "bob")
     assert (his.place, his.message) == (1, "Waiting for the solver: number 1 in line.")
@@ -114,65 +116,65 @@ def test_slots_are_bounded_across_workers_and_the_line_is_fair(open_lab, held):
     assert [ann.solves.poll(run.id).place for run in hers[2:]] == [1, 2]
 
 
-def test_editing_while_waiting_keeps_the_place(open_lab, held):
-    lab = open_lab(solve_slots=1)
-    start(lab.desk("first"), "first")
-    ann = lab.desk("ann")
+def test_editing_while_waiting_keeps_the_place(open_services, held):
+    services = open_services(solve_slots=1)
+    start(services.session("first"), "first")
+    ann = services.session("ann")
     workspace = ann.workspaces.create(toy())
     ann.solves.start(workspace.id)
-    start(lab.desk("last"), "last")
+    start(services.session("last"), "last")
     assert ann.solves.start(edit(ann, workspace, "edited").id).place == 1
 
 
-def test_cities_leave_a_slot_for_small_solves(open_lab, held, monkeypatch):
-    lab = open_lab(solve_slots=2)
+def test_cities_leave_a_slot_for_small_solves(open_services, held, monkeypatch):
+    services = open_services(solve_slots=2)
     with monkeypatch.context() as patch:
         patch.setattr(solves, "_CITY_SIZE", 1)
-        assert [start(lab.desk(user), f"city {user}").place for user in "ab"] == [None, 1]
+        assert [start(services.session(user), f"city {user}").place for user in "ab"] == [None, 1]
     begun(held, 1)
-    small = start(lab.desk("c"), "small")
+    small = start(services.session("c"), "small")
     begun(held, 2).go.set()
-    assert ended(lab.desk("c"), small).state == "done"
+    assert ended(services.session("c"), small).state == "done"
     assert names(held) == ["city a", "small"]
 
 
-def test_a_solve_that_only_looked_quick_gives_way_and_goes_on_later(open_lab, held):
-    lab = open_lab(solve_slots=2, quick_seconds=0.05)
-    first = start(lab.desk("a"), "slow a", gap=1e-7)
-    eventually(lambda: [job.lane for job in lab.storage.queue.active()] == ["long"])
-    slow = start(lab.desk("b"), "slow b", gap=1e-7)
+def test_a_solve_that_only_looked_quick_gives_way_and_goes_on_later(open_services, held):
+    services = open_services(solve_slots=2, quick_seconds=0.05)
+    first = start(services.session("a"), "slow a", gap=1e-7)
+    eventually(lambda: [job.lane for job in services.storage.queue.active()] == ["long"])
+    slow = start(services.session("b"), "slow b", gap=1e-7)
     begun(held, 2)
-    small = start(lab.desk("c"), "small")
+    small = start(services.session("c"), "small")
     begun(held, 3).go.set()
-    assert ended(lab.desk("c"), small).state == "done"
-    assert lab.desk("b").solves.poll(slow.id).state == "queued"
+    assert ended(services.session("c"), small).state == "done"
+    assert services.session("b").solves.poll(slow.id).state == "queued"
 
-    lab.desk("a").solves.cancel(first.id)
+    services.session("a").solves.cancel(first.id)
     assert begun(held, 4).name == "slow b"
 
 
-def test_solves_that_nobody_watches_are_stopped(open_lab, held):
-    lab = open_lab(unwatched_seconds=1, solve_slots=2)
-    ann, bob = lab.desk("ann"), lab.desk("bob")
+def test_solves_that_nobody_watches_are_stopped(open_services, held):
+    services = open_services(unwatched_seconds=1, solve_slots=2)
+    ann, bob = services.session("ann"), services.session("bob")
     watched = start(bob, "watched", gap=1e-7)
     eventually(lambda: bob.solves.poll(watched.id) and held)
     left = start(ann, "left", gap=1e-7)
-    eventually(lambda: bob.solves.poll(watched.id) and not lab.storage.queue.find(left.id).active)
-    assert lab.storage.queue.find(left.id).stop == "unwatched"
+    eventually(lambda: bob.solves.poll(watched.id) and not services.storage.queue.find(left.id).active)
+    assert services.storage.queue.find(left.id).stop == "unwatched"
     assert bob.solves.poll(watched.id).state == "running"
 
 
-def test_the_servers_time_limit_caps_the_users(open_lab, held):
-    ann = open_lab(solve_seconds=7).desk("ann")
+def test_the_servers_time_limit_caps_the_users(open_services, held):
+    ann = open_services(solve_seconds=7).session("ann")
     for number, asked in enumerate((None, 3, 1e9), 1):
         start(ann, f"limit {asked}", time_limit=asked)
         begun(held, number)
     assert [call.options["time_limit"] for call in held] == [7, 3, 7]
 
 
-def test_a_full_queue_says_so(open_lab, held):
-    lab = open_lab(solve_slots=1, max_queue=1)
-    states = [start(lab.desk(user), user) for user in "abc"]
+def test_a_full_queue_says_so(open_services, held):
+    services = open_services(solve_slots=1, max_queue=1)
+    states = [start(services.session(user), user) for user in "abc"]
     assert [run.active for run in states] == [True, True, False]
     assert "queue is full" in states[2].message
 
@@ -201,11 +203,11 @@ def test_bad_options_are_refused_and_not_kept(ann, options):
         (KeyError(), "log"),
     ],
 )
-def test_a_failing_solver_is_reported_and_frees_its_slot(open_lab, monkeypatch, error, said):
+def test_a_failing_solver_is_reported_and_frees_its_slot(open_services, monkeypatch, error, said):
     def failing(*_, **__):
         raise error
 
-    ann = open_lab(solve_slots=1).desk("ann")
+    ann = open_services(solve_slots=1).session("ann")
     with monkeypatch.context() as patch:
         patch.setattr(solver, "solve", failing)
         status = ended(ann, start(ann))
@@ -222,25 +224,25 @@ def test_a_worker_that_hangs_is_noticed(ann, held, monkeypatch):
     assert (status.state, status.message) == ("failed", queue.WORKER_DIED)
 
 
-def test_a_solve_goes_on_after_a_clean_restart(open_lab, held):
-    before = open_lab()
-    run = start(before.desk("ann"), gap=1e-5)
+def test_a_solve_goes_on_after_a_clean_restart(open_services, held):
+    before = open_services()
+    run = start(before.session("ann"), gap=1e-5)
     begun(held, 1)
     before.close()
 
-    ann = open_lab().desk("ann")
+    ann = open_services().session("ann")
     assert ann.solves.poll(run.id).active
     begun(held, 2).go.set()
     assert ann.solves.result(ended(ann, run).result_id).converged
 
 
-def test_the_user_is_told_while_the_kernels_compile(lab, ann, monkeypatch):
+def test_the_user_is_told_while_the_kernels_compile(services, ann, monkeypatch):
     compiled = threading.Event()
     monkeypatch.setattr(solver, "warm_up", compiled.wait)
     run = start(ann)
     eventually(lambda: ann.solves.poll(run.id).state == "compiling")
     assert "first start" in ann.solves.poll(run.id).message
-    assert not lab.ready
+    assert not services.ready
     compiled.set()
     assert ended(ann, run).state == "done"
 

@@ -2,13 +2,13 @@ from evdash import InputError
 from tests.runs.support import eventually, toy
 
 
-def create(desk, name="Sweep"):
-    return desk.studies.create("sweep", name, desk.scenarios.put(toy()), {"values": [1, 2]})
+def create(session, name="Sweep"):
+    return session.studies.create("sweep", name, session.scenarios.put(toy()), {"values": [1, 2]})
 
 
-def finished(desk, study):
-    eventually(lambda: not desk.studies.get(study.id).active)
-    return desk.studies.get(study.id)
+def finished(session, study):
+    eventually(lambda: not session.studies.get(study.id).active)
+    return session.studies.get(study.id)
 
 
 def first_half(job):
@@ -17,9 +17,9 @@ def first_half(job):
     job.stop.wait()
 
 
-def test_a_stopped_study_resumes_from_its_rows_after_a_restart(open_lab):
-    before = open_lab()
-    ann = before.desk("ann")
+def test_a_stopped_study_resumes_from_its_rows_after_a_restart(open_services):
+    before = open_services()
+    ann = before.session("ann")
     study = ann.studies.run(create(ann).id, first_half)
     eventually(lambda: ann.studies.rows(study.id))
     before.close()
@@ -28,20 +28,20 @@ def test_a_stopped_study_resumes_from_its_rows_after_a_restart(open_lab):
         job.add_row("b", {"cost": job.rows()["a"]["cost"] + len(job.blobs()["a"])})
         job.publish({"best": "a"})
 
-    ann = open_lab().desk("ann")
+    ann = open_services().session("ann")
     assert ann.studies.get(study.id).state == "stopped"
     study = finished(ann, ann.studies.run(study.id, second_half))
     assert (study.state, study.summary) == ("done", {"best": "a"})
     assert ann.studies.rows(study.id) == {"a": {"cost": 1}, "b": {"cost": 5}}
 
 
-def test_studies_take_turns_across_workers(open_lab):
-    ann, bob = open_lab().desk("ann"), open_lab().desk("bob")
+def test_studies_take_turns_across_workers(open_services):
+    ann, bob = open_services().session("ann"), open_services().session("bob")
     hers = ann.studies.run(create(ann).id, first_half)
     eventually(lambda: ann.studies.rows(hers.id))
     his = bob.studies.run(create(bob).id, lambda job: job.add_row("b", {}))
     assert (his.state, his.message) == ("queued", "Waiting for other studies: number 1 in line.")
-    open_lab().desk("ann").studies.stop(hers.id)
+    open_services().session("ann").studies.stop(hers.id)
     assert (finished(ann, hers).state, finished(bob, his).state) == ("stopped", "done")
 
 

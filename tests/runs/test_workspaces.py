@@ -6,19 +6,19 @@ import pytest
 
 from benchmarks.generator import random_scenario
 from evdash import InputError
-from evdash.runs import workspaces
-from evdash.runs.cleanup import BIN_DAYS, clean_up
 from evdash.runs.errors import Conflict, Missing
+from evdash.runs.storage.cleanup import BIN_DAYS, clean_up
+from evdash.runs.user import workspaces
 from tests.runs.support import content, edit, ended, solved, toy
 
 DAY = 86_400
 
 
-def test_edits_and_their_history_survive_a_restart(open_lab):
-    before = open_lab().desk("ann")
+def test_edits_and_their_history_survive_a_restart(open_services):
+    before = open_services().session("ann")
     workspace = edit(before, edit(before, before.workspaces.create(toy()), "one"), "two")
 
-    after = open_lab().desk("ann")
+    after = open_services().session("ann")
     assert after.workspaces.resume() == workspace
     assert after.scenarios.get(workspace.scenario_id) == toy("two")
     undone = after.workspaces.undo(workspace.id, workspace.revision)
@@ -27,15 +27,15 @@ def test_edits_and_their_history_survive_a_restart(open_lab):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_any_scenario_comes_back_as_it_was_stored(open_lab, seed):
+def test_any_scenario_comes_back_as_it_was_stored(open_services, seed):
     scenario = random_scenario(seed, small=True)
-    key = open_lab().desk("ann").scenarios.put(scenario)
-    assert open_lab().desk("ann").scenarios.get(key).to_json() == scenario.to_json()
+    key = open_services().session("ann").scenarios.put(scenario)
+    assert open_services().session("ann").scenarios.get(key).to_json() == scenario.to_json()
 
 
-def test_an_edit_stores_only_the_part_that_changed(lab, ann):
+def test_an_edit_stores_only_the_part_that_changed(services, ann):
     edit(ann, ann.workspaces.create(toy()), "renamed")
-    assert lab.storage.saved.one("SELECT count(*) FROM parts")[0] == 4 + 1
+    assert services.storage.saved.one("SELECT count(*) FROM parts")[0] == 4 + 1
 
 
 def test_an_edit_after_undo_drops_the_redo_steps(ann):
@@ -55,19 +55,19 @@ def test_undo_reaches_back_a_bounded_number_of_steps(ann, monkeypatch):
     assert (content(ann, workspace), workspace.undo_label) == ("b", None)
 
 
-def test_of_many_tabs_that_edit_one_revision_exactly_one_wins(open_lab):
-    desks = [open_lab().desk("ann") for _ in range(6)]
-    workspace = desks[0].workspaces.create(toy())
+def test_of_many_tabs_that_edit_one_revision_exactly_one_wins(open_services):
+    sessions = [open_services().session("ann") for _ in range(6)]
+    workspace = sessions[0].workspaces.create(toy())
 
     def attempt(number):
         try:
-            return content(desks[number], edit(desks[number], workspace, f"tab {number}"))
+            return content(sessions[number], edit(sessions[number], workspace, f"tab {number}"))
         except Conflict:
             return None
 
     with ThreadPoolExecutor(6) as pool:
         winners = list(filter(None, pool.map(attempt, range(6))))
-    assert winners == [content(desks[0], workspace)]
+    assert winners == [content(sessions[0], workspace)]
 
 
 def test_opening_an_example_twice_leaves_one_entry_until_it_is_edited(ann):
@@ -122,15 +122,15 @@ def test_a_stale_result_is_marked_and_cannot_be_pinned_or_kept(ann):
     assert ann.workspaces.get(workspace.id).variants[0].result_id == run.result_id
 
 
-def test_the_baseline_outlives_later_results_and_the_cache(open_lab):
-    lab = open_lab()
-    ann = lab.desk("ann")
+def test_the_baseline_outlives_later_results_and_the_cache(open_services):
+    services = open_services()
+    ann = services.session("ann")
     workspace = edit(ann, ann.workspaces.pin(solved(ann).id), "changed")
     ended(ann, ann.solves.start(workspace.id))
-    for entry in (lab.settings.data / "cache").iterdir():
+    for entry in (services.settings.data / "cache").iterdir():
         entry.unlink()
 
-    ann = open_lab().desk("ann")
+    ann = open_services().session("ann")
     workspace = ann.workspaces.get(workspace.id)
     assert ann.solves.result(workspace.baseline.result_id).scenario.name == "Toy"
     assert ann.solves.result(workspace.result_id).scenario.name == "changed"
@@ -181,25 +181,25 @@ def test_a_malformed_id_is_just_not_found(ann, key):
             call(key)
 
 
-def test_a_scenario_past_the_size_limit_is_refused(open_lab):
+def test_a_scenario_past_the_size_limit_is_refused(open_services):
     with pytest.raises(InputError, match=r"has 5 roads.*at most 4.*EVDASH_MAX_EDGES"):
-        open_lab(max_edges=4).desk("ann").workspaces.create(toy())
+        open_services(max_edges=4).session("ann").workspaces.create(toy())
 
 
-def test_cleaning_up_empties_the_bin_and_keeps_all_else(open_lab):
-    lab = open_lab()
-    ann = lab.desk("ann")
+def test_cleaning_up_empties_the_bin_and_keeps_all_else(open_services):
+    services = open_services()
+    ann = services.session("ann")
     kept = edit(ann, ann.workspaces.add_variant(solved(ann, "kept").id, "A"), "later")
     binned = solved(ann, "binned")
     ann.workspaces.delete(binned.id)
 
-    clean_up(lab.storage, time.time() + (BIN_DAYS - 1) * DAY)
+    clean_up(services.storage, time.time() + (BIN_DAYS - 1) * DAY)
     assert len(ann.workspaces.all(deleted=True)) == 1
-    clean_up(lab.storage, time.time() + (BIN_DAYS + 1) * DAY)
+    clean_up(services.storage, time.time() + (BIN_DAYS + 1) * DAY)
     assert ann.workspaces.all(deleted=True) == []
-    assert lab.storage.saved.one("SELECT count(*) FROM results")[0] == 1
-    assert lab.storage.saved.one("SELECT count(*) FROM scenarios")[0] == 2
+    assert services.storage.saved.one("SELECT count(*) FROM results")[0] == 1
+    assert services.storage.saved.one("SELECT count(*) FROM scenarios")[0] == 2
 
-    ann = open_lab().desk("ann")
+    ann = open_services().session("ann")
     assert content(ann, ann.workspaces.undo(kept.id, kept.revision)) == "kept"
     assert ann.solves.result(kept.variants[0].result_id).converged

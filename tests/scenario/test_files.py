@@ -7,10 +7,10 @@ import jsonschema
 import pytest
 
 import evdash
-from evdash.scenario.atomic import check_writable, write_atomic
 from evdash.scenario.bundled import instance_paths
 from evdash.scenario.files import parse
 from evdash.scenario.schema import schema
+from evdash.textio.atomic import check_writable, write_atomic
 
 SCHEMA_FILE = Path(__file__).parents[2] / "docs" / "scenario.schema.json"
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import evdash
-from evdash.analysis.headline import headline
+from evdash.analysis.metrics.headline import headline
 from evdash.scenario.bundled import DEFAULT_INSTANCE, instance_paths, instances
 from evdash.scenario.models import dumps
 from instances.generate import scenarios

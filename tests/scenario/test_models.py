@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import evdash
-from evdash.scenario.chargers import CHARGERS, charger_mode, nearest_charger
+from evdash.scenario.catalogue.chargers import CHARGERS, charger_mode, nearest_charger
 from evdash.scenario.files import parse
 from evdash.scenario.models import changed
 from evdash.scenario.positions import positions, projection

@@ -1,6 +1,6 @@
 import pytest
 
-from evdash.server.current import lab_of
+from evdash.dashboard.current import services_of
 from evdash.server.factory import create_server
 from evdash.settings import Settings
 
@@ -17,4 +17,4 @@ def make_server(tmp_path):
 
     yield made
     for server in servers:
-        lab_of(server).close()
+        services_of(server).close()

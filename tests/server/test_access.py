@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from evdash.dashboard.current import services_of
 from evdash.server import throttle
-from evdash.server.current import lab_of
 from evdash.server.factory import create_app
 from evdash.server.startup import warn_if_open
 from evdash.settings import Settings
@@ -23,7 +23,7 @@ def sign_in(client, password=PASSWORD, *, path="/login", **request):
 def product(tmp_path_factory):
     server = create_app(Settings(data=tmp_path_factory.mktemp("data"), password=PASSWORD))
     yield server
-    lab_of(server).close()
+    services_of(server).close()
 
 
 def every_route(server):
@@ -62,7 +62,7 @@ def test_debug_mode_stays_off(tmp_path, monkeypatch):
     client = server.test_client()
     assert b'"ui":true' not in client.get("/").data.replace(b" ", b"")
     reply = client.get("/fault", headers=BROWSER)
-    lab_of(server).close()
+    services_of(server).close()
     assert (reply.status_code, b"ZeroDivision" in reply.data) == (500, False)
     assert b"Saved work is safe" in reply.data
 

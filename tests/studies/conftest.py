@@ -11,9 +11,9 @@ def data_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def solved(monkeypatch):
     """The scenario and the options of every solve that a study makes in this process."""
-    from evdash.studies import jobs
+    from evdash.studies.execution import tasks
 
-    calls, solve = [], jobs.solve
+    calls, solve = [], tasks.solve
 
     def recording(scenario, **options):
         result = solve(scenario, **options)
@@ -21,5 +21,5 @@ def solved(monkeypatch):
             calls.append((scenario, options))
         return result
 
-    monkeypatch.setattr(jobs, "solve", recording)
+    monkeypatch.setattr(tasks, "solve", recording)
     return calls

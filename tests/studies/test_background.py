@@ -6,11 +6,11 @@ from functools import partial
 import psutil
 from pytest import approx
 
-from evdash.runs.lab import Lab
+from evdash.runs.services import Services
 from evdash.settings import Settings
 from evdash.studies.background import run_saved
-from evdash.studies.questions import ask_sweep
 from evdash.studies.saved import stored_sweep, stored_tally
+from evdash.studies.specification.specs import ask_sweep
 from tests.studies.towns import one_road
 
 
@@ -24,11 +24,11 @@ def until(condition):
 
 def test_a_saved_study_yields_the_processor_and_outlasts_its_process(data_folder):
     scenario, prices = one_road(), range(150)
-    with closing(Lab(Settings(data=data_folder, study_cores=1))) as lab:
-        desk, question = lab.desk("planner"), ask_sweep(scenario, {"price": prices}, None)
-        studies, work = desk.studies, partial(run_saved, settings=lab.settings)
+    with closing(Services(Settings(data=data_folder, study_cores=1))) as services:
+        session, question = services.session("planner"), ask_sweep(scenario, {"price": prices}, None)
+        studies, work = session.studies, partial(run_saved, settings=services.settings)
         study = studies.create(
-            "sweep", "Prices", desk.scenarios.put(scenario), question.model_dump(mode="json")
+            "sweep", "Prices", session.scenarios.put(scenario), question.model_dump(mode="json")
         )
         others = set(psutil.Process().children())
         studies.run(study.id, work)

@@ -8,7 +8,7 @@ from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
 
 import evdash
-from evdash.studies import runners
+from evdash.studies.execution import runners
 from tests.studies.towns import corridor, one_road
 
 LOOPBACK = "127.0.0.1"

@@ -6,10 +6,10 @@ from pytest import approx
 
 from benchmarks.siting import judged
 from evdash.scenario.models import changed
-from evdash.studies.cover import Cover
-from evdash.studies.plans import as_designed
-from evdash.studies.questions import ask_siting
-from evdash.studies.screen import Screen
+from evdash.studies.siting.cover import Cover
+from evdash.studies.siting.surrogate import Screen
+from evdash.studies.specification.plans import as_designed
+from evdash.studies.specification.specs import ask_siting
 from tests.studies.seeded import cases
 from tests.studies.towns import station, town
 

@@ -7,9 +7,10 @@ from pytest import approx
 
 import evdash
 from benchmarks.siting import judged, trial
-from evdash.analysis.headline import headline
-from evdash.studies import jobs, search
-from evdash.studies.plans import Space
+from evdash.analysis.metrics.headline import headline
+from evdash.studies.execution import tasks
+from evdash.studies.siting import search
+from evdash.studies.specification.plans import Space
 from tests.studies.seeded import cases
 from tests.studies.towns import corridor, station, town
 
@@ -125,14 +126,14 @@ def test_solves_restart_from_an_earlier_flow(solved):
 
 
 def test_a_failed_plan_is_counted_and_the_search_goes_on(monkeypatch):
-    solve = jobs.solve
+    solve = tasks.solve
 
     def failing(scenario, **options):
         if any(s.node == "q" for s in scenario.stations):
             raise FloatingPointError("overflow")
         return solve(scenario, **options)
 
-    monkeypatch.setattr(jobs, "solve", failing)
+    monkeypatch.setattr(tasks, "solve", failing)
     siting = evdash.site(forks(), count=1, candidates=["p", "q", "b"])
     assert (siting.sites, siting.complete, siting.exhaustive) == (("p",), True, False)
     assert "1 solve failed" in str(siting)

@@ -8,8 +8,8 @@ from pytest import approx
 
 import evdash
 from evdash.scenario.models import changed
-from evdash.studies import jobs
-from evdash.studies.parameters import PARAMETERS, parameter_label, usual_values, with_values
+from evdash.studies.execution import tasks
+from evdash.studies.specification.parameters import PARAMETERS, parameter_label, usual_values, with_values
 from tests.studies.towns import one_road, station, town
 
 
@@ -103,7 +103,7 @@ def test_every_figure_is_valid_and_keeps_names_as_text(question):
 
 
 def test_a_failed_solve_is_marked_and_is_the_only_one_tried_again(monkeypatch, solved):
-    solve = jobs.solve
+    solve = tasks.solve
 
     def failing(scenario, **options):
         if scenario.demand[0].rates == (2,):
@@ -111,7 +111,7 @@ def test_a_failed_solve_is_marked_and_is_the_only_one_tried_again(monkeypatch, s
         return solve(scenario, **options)
 
     with monkeypatch.context() as patch:
-        patch.setattr(jobs, "solve", failing)
+        patch.setattr(tasks, "solve", failing)
         sweep = evdash.sweep(one_road(), {"demand": [1, 2, 3]}, resume=True)
     assert sweep.complete
     assert sweep.table()["note"].tolist() == ["", "Failed: MemoryError: no room", ""]

@@ -7,11 +7,11 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from evdash.analysis import charts
-from evdash.analysis.selection import Selection
-from evdash.analysis.theme import NEUTRAL, PALETTE, Theme, faded
-from evdash.equilibrium.arrays import Floats
-from evdash.equilibrium.result import Result
+from evdash.analysis.metrics.selection import Selection
+from evdash.analysis.plots import charts
+from evdash.analysis.plots.theme import NEUTRAL, PALETTE, Theme, faded
+from evdash.equilibrium.result import Result, traffic_of
+from evdash.equilibrium.runtime.arrays import Floats
 
 LARGEST = 6
 """So many walks, commodities or chargers get a curve of their own; one more stands for the rest."""
@@ -132,7 +132,7 @@ class View:
 
     def over_departures(self, traces: list[charts.Trace], y: charts.Axis, **layout: Any) -> charts.Figure:
         """A figure over the departure times of the result and its baseline."""
-        spans = [shown._traffic.flow.times for shown in (self.result, self.baseline) if shown]
+        spans = [traffic_of(shown).flow.times for shown in (self.result, self.baseline) if shown]
         times = np.concatenate(spans)
         x = charts.time_axis(self.result.scenario, times.min(), times.max())
         return charts.figure(traces, x=x, y=y, theme=self.theme, **layout)

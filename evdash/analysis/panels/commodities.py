@@ -4,14 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evdash.analysis import charts, labels, profiles
+from evdash.analysis import labels
+from evdash.analysis.metrics import profiles
+from evdash.analysis.metrics.profiles import Curve, Spread
+from evdash.analysis.metrics.selection import focus
+from evdash.analysis.metrics.trips import demand_numbers, demand_totals, sums, walks
 from evdash.analysis.panels.blocks import LARGEST, Block, Nothing, Plot, View, noted, overlay
-from evdash.analysis.profiles import Curve, Spread
-from evdash.analysis.selection import focus
-from evdash.analysis.theme import NEUTRAL, colour, faded
-from evdash.analysis.trips import demand_numbers, demand_totals, sums, walks
-from evdash.equilibrium.arrays import Ints
-from evdash.equilibrium.result import Result
+from evdash.analysis.plots import charts
+from evdash.analysis.plots.theme import NEUTRAL, colour, faded
+from evdash.equilibrium.result import Result, traffic_of
+from evdash.equilibrium.runtime.arrays import Ints
 
 SPREADS = {"range": "Range", "minimum": "Min", "mean": "Mean", "maximum": "Max"}
 ENERGY_MEASURES = SPREADS | {"per_trip": "Per trip"}
@@ -91,7 +93,7 @@ def _per_commodity(
 ) -> Block:
     result, scenario = view.result, view.result.scenario
     chosen = focus(result, view.selection, group)
-    owners = result._traffic.flow.walk_commodity[chosen.walks]
+    owners = traffic_of(result).flow.walk_commodity[chosen.walks]
     trips = sums(owners, walks(result).trips[chosen.walks], len(scenario.demand))
     # Rounded, so that commodities of one size keep their order from one iteration to the next.
     ranked = np.argsort(-trips.astype(np.float32), kind="stable")[: np.count_nonzero(trips)]

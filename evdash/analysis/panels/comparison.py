@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evdash.analysis import charts, labels, wording
-from evdash.analysis.compare import (
+from evdash.analysis import labels, wording
+from evdash.analysis.comparison.compare import (
     ON_SAME_TRIPS,
     OUTCOMES,
     SAME_TRIPS_NOTE,
@@ -18,9 +18,10 @@ from evdash.analysis.compare import (
     outcomes,
     serves_others,
 )
-from evdash.analysis.headline import FIGURES, headline
+from evdash.analysis.metrics.headline import FIGURES, headline
 from evdash.analysis.panels.blocks import Block, Cell, Notes, Plot, Row, Table, View
-from evdash.analysis.theme import BETTER, NEUTRAL, WORSE, colour
+from evdash.analysis.plots import charts
+from evdash.analysis.plots.theme import BETTER, NEUTRAL, WORSE, colour
 from evdash.equilibrium.result import Result
 
 _GAINS, _LOSES = OUTCOMES.index("gains"), OUTCOMES.index("loses")

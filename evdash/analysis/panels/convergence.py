@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evdash.analysis import charts, wording
+from evdash.analysis import wording
 from evdash.analysis.panels.blocks import Block, Nothing, Plot
-from evdash.analysis.theme import INK, Theme, colour
-from evdash.equilibrium.arrays import Floats
+from evdash.analysis.plots import charts
+from evdash.analysis.plots.theme import INK, Theme, colour
 from evdash.equilibrium.result import Iteration
+from evdash.equilibrium.runtime.arrays import Floats
 
 _MOST_POINTS = 400
 

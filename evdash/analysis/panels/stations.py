@@ -4,7 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evdash.analysis import charts, labels, picture, wording
+from evdash.analysis import labels, wording
+from evdash.analysis.metrics import map_data
+from evdash.analysis.metrics.selection import selected_stations
+from evdash.analysis.metrics.timeline import chargers, mode_totals, timeline
+from evdash.analysis.metrics.trips import ratio
 from evdash.analysis.panels.blocks import (
     LARGEST,
     Block,
@@ -16,12 +20,10 @@ from evdash.analysis.panels.blocks import (
     noted,
     overlay,
 )
-from evdash.analysis.selection import selected_stations
-from evdash.analysis.theme import NEUTRAL
-from evdash.analysis.timeline import chargers, mode_totals, timeline
-from evdash.analysis.trips import ratio
-from evdash.equilibrium.arrays import Floats
+from evdash.analysis.plots import charts
+from evdash.analysis.plots.theme import NEUTRAL
 from evdash.equilibrium.result import Result
+from evdash.equilibrium.runtime.arrays import Floats
 
 
 class _Series(NamedTuple):
@@ -97,7 +99,7 @@ def summary(view: View) -> Table:
     """One row per mode, the busiest first."""
     result, units = view.result, view.result.scenario.units
     modes, totals = chargers(result).modes, mode_totals(result)
-    wait, use = ratio(totals.waited, totals.stops), picture.use(result, totals.used, totals.plugs)
+    wait, use = ratio(totals.waited, totals.stops), map_data.use(result, totals.used, totals.plugs)
     selected, keys = selected_stations(result, view.selection), _keys(result)
     ranked = np.argsort(-totals.stops, kind="stable").tolist()
     # A selected station is listed even if it is not among the busiest.

@@ -4,12 +4,13 @@ from collections import defaultdict
 
 import numpy as np
 
-from evdash.analysis import charts, labels, wording
+from evdash.analysis import labels, wording
+from evdash.analysis.metrics.trips import demand_numbers
 from evdash.analysis.panels.blocks import Block, Nothing, Plot, Row, Table, View, noted, overlay
-from evdash.analysis.theme import NEUTRAL, colour
-from evdash.analysis.trips import demand_numbers
-from evdash.equilibrium.arrays import Floats
+from evdash.analysis.plots import charts
+from evdash.analysis.plots.theme import NEUTRAL, colour
 from evdash.equilibrium.result import Result, Stranded
+from evdash.equilibrium.runtime.arrays import Floats
 
 MEASURES = {"origin": "By origin", "charge": "Charge lacking"}
 

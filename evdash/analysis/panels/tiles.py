@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from evdash.analysis import wording
-from evdash.analysis.compare import Comparison
-from evdash.analysis.headline import FIGURES, Headline, headline
+from evdash.analysis.comparison.compare import Comparison
+from evdash.analysis.metrics.headline import FIGURES, Headline, headline
+from evdash.analysis.metrics.trips import ratio
 from evdash.analysis.panels.blocks import Cell
 from evdash.analysis.panels.comparison import badge, basis
-from evdash.analysis.trips import ratio
 from evdash.equilibrium.result import Result
 
 _TABS = {

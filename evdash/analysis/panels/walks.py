@@ -6,7 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evdash.analysis import charts, labels, trips, wording
+from evdash.analysis import labels, wording
+from evdash.analysis.metrics import trips
+from evdash.analysis.metrics.selection import Focus, find_walk, focus, walk_selection
+from evdash.analysis.metrics.walk_series import charge_curve, inflow, walk_costs, walk_qopi, walk_travel_times
 from evdash.analysis.panels.blocks import (
     LARGEST,
     Block,
@@ -18,11 +21,10 @@ from evdash.analysis.panels.blocks import (
     noted,
     overlay,
 )
-from evdash.analysis.selection import Focus, find_walk, focus, walk_selection
-from evdash.analysis.theme import INK, NEUTRAL
-from evdash.analysis.walkwise import charge_curve, inflow, walk_costs, walk_qopi, walk_travel_times
-from evdash.equilibrium.arrays import Floats
-from evdash.equilibrium.result import Result
+from evdash.analysis.plots import charts
+from evdash.analysis.plots.theme import INK, NEUTRAL
+from evdash.equilibrium.result import Result, traffic_of
+from evdash.equilibrium.runtime.arrays import Floats
 
 MEASURES = {"cost": "Cost", "time": "Time", "qopi": "QoPI", "charge": "Charge", "list": "List"}
 
@@ -80,14 +82,14 @@ def _largest(view: View, chosen: Focus) -> list[_Shown]:
 
 def _inflow(view: View, chosen: Focus, shown: list[_Shown]) -> Plot:
     result, steps = view.result, {"shape": "hv"}
-    bounds, units = result._traffic.flow.times, wording.unit(result.scenario, "rate")
+    bounds, units = traffic_of(result).flow.times, wording.unit(result.scenario, "rate")
     rates = [inflow(result, [each.walk]) for each in shown]
     traces = [each.line(bounds, _held(rate), line=steps) for each, rate in zip(shown, rates, strict=True)]
     for each in shown:
         if view.baseline and (old := find_walk(view.baseline, each.selection)) is not None:
             was = _held(inflow(view.baseline, [old]))
             traces.append(
-                overlay(view.baseline._traffic.flow.times, was, each.label, each.colour, line=steps)
+                overlay(traffic_of(view.baseline).flow.times, was, each.label, each.colour, line=steps)
             )
     layout = {}
     rest = np.setdiff1d(chosen.walks, [each.walk for each in shown])
@@ -111,7 +113,7 @@ def _time(view: View, shown: list[_Shown]) -> Plot:
 def _by_departure(
     view: View, shown: list[_Shown], title: str, note: str, measure: Callable[[Result, int, Floats], Floats]
 ) -> Plot:
-    result, bounds = view.result, view.result._traffic.flow.times
+    result, bounds = view.result, traffic_of(view.result).flow.times
     times = np.linspace(bounds[0], bounds[-1], _SAMPLES)
     interval = np.searchsorted(bounds[1:-1], times, side="right")
     traces = []
@@ -128,8 +130,10 @@ def _by_departure(
 
 
 def _qopi(view: View, shown: list[_Shown]) -> Plot:
-    result, bounds = view.result, view.result._traffic.flow.times
-    count = int(np.clip(_SEARCH_BUDGET / len(shown) / len(result._traffic.network.graph.time), 20, _SAMPLES))
+    result, bounds = view.result, traffic_of(view.result).flow.times
+    count = int(
+        np.clip(_SEARCH_BUDGET / len(shown) / len(traffic_of(result).network.graph.time), 20, _SAMPLES)
+    )
     times = bounds[0] + (np.arange(count) + 0.5) / count * (bounds[-1] - bounds[0])
     values = walk_qopi(result, [each.walk for each in shown], times)
     traces = [each.line(times, row) for each, row in zip(shown, values, strict=True)]
@@ -141,7 +145,7 @@ def _qopi(view: View, shown: list[_Shown]) -> Plot:
 
 def _charge(view: View, shown: list[_Shown]) -> Block:
     result, scenario = view.result, view.result.scenario
-    electric = trips.demand_totals(result).electric[result._traffic.flow.walk_commodity]
+    electric = trips.demand_totals(result).electric[traffic_of(result).flow.walk_commodity]
     drawn = [each for each in shown if each.selected and electric[each.walk]]
     drawn = drawn or [each for each in shown if electric[each.walk]]
     if not drawn:
@@ -169,7 +173,7 @@ def _listing(view: View, chosen: Focus, shown: list[_Shown]) -> Table:
     result, walk = view.result, trips.walks(view.result)
     colours, rows = {each.walk: each.colour for each in shown}, []
     for number in chosen.walks[: view.rows].tolist():
-        label = labels.commodity_label(result, result._traffic.flow.walk_commodity[number])
+        label = labels.commodity_label(result, traffic_of(result).flow.walk_commodity[number])
         figures = (walk.trips[number], walk.time[number], walk.energy[number], walk.price[number])
         rows.append(
             Row(

@@ -15,7 +15,7 @@ from evdash.dashboard.forms.items import (
     note,
     switch,
 )
-from evdash.scenario.chargers import CHARGERS
+from evdash.scenario.catalogue.chargers import CHARGERS
 from evdash.scenario.edits.parts import find
 from evdash.scenario.models import Mode, Scenario, Station, Tariff
 from evdash.scenario.units import power_unit

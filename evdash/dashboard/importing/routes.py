@@ -8,13 +8,13 @@ import flask
 from dash import Dash, Input
 
 from evdash.dashboard import commands
+from evdash.dashboard.current import current_session
 from evdash.dashboard.importing.layout import CHOSEN
 from evdash.dashboard.importing.preview import preview
 from evdash.errors import InputError
 from evdash.formats import limits
+from evdash.formats.export.templates import template_workbook, template_zip
 from evdash.formats.sources import Source
-from evdash.formats.templates import template_workbook, template_zip
-from evdash.server.current import current_desk
 
 _TEMPLATES = {"evdash-template.xlsx": template_workbook, "evdash-template.zip": template_zip}
 _FORM_BYTES_PER_FILE = 500
@@ -29,7 +29,7 @@ def register(app: Dash) -> None:
 
     @app.callback(Input(CHOSEN, "data"), prevent_initial_call=True)
     def open_chosen(chosen: dict[str, Any]) -> None:
-        commands.open_scenario(current_desk().scenarios.get(chosen["key"]))
+        commands.open_scenario(current_session().scenarios.get(chosen["key"]))
 
 
 def _upload() -> flask.Response:
@@ -52,7 +52,7 @@ def _upload() -> flask.Response:
                 raise too_large
             units = {name: request.form.get(name) or None for name in ("length_unit", "time_unit")}
             imported = run_import(sources, length_unit=units["length_unit"], time_unit=units["time_unit"])
-        return flask.jsonify(key=current_desk().scenarios.put(imported.scenario), **preview(imported))
+        return flask.jsonify(key=current_session().scenarios.put(imported.scenario), **preview(imported))
     except InputError as error:
         return flask.jsonify(error=str(error))
 

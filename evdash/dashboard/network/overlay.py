@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evdash.analysis import wording
-from evdash.analysis.picture import difference, playback, totals
+from evdash.analysis.metrics.map_data import difference, playback, totals
 from evdash.equilibrium.result import Result
 from evdash.scenario.models import Station
 

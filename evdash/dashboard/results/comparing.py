@@ -5,8 +5,8 @@ from contextlib import suppress
 from typing import Any
 
 from evdash.analysis import wording
-from evdash.analysis.compare import Comparison, compare
-from evdash.analysis.differences import differences
+from evdash.analysis.comparison.compare import Comparison, compare
+from evdash.analysis.comparison.differences import differences
 from evdash.analysis.panels import comparison
 from evdash.analysis.panels.blocks import Action, Block, Notes, Nothing, View
 from evdash.dashboard import state

@@ -10,13 +10,13 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from evdash.analysis import wording
-from evdash.analysis.compare import Comparison, compare
-from evdash.analysis.downloads import FILES, gmns_files, result_files, zipped
+from evdash.analysis.comparison.compare import Comparison, compare
+from evdash.analysis.export.downloads import FILES, gmns_files, result_files, zipped
 from evdash.dashboard import commands, ids, state
 from evdash.dashboard.widgets import bar_button
 from evdash.equilibrium.result import Result
 from evdash.errors import InputError
-from evdash.spreadsheet import csv_bytes
+from evdash.textio.spreadsheet import csv_bytes
 
 _MENU = {
     "Tables (CSV)": {

@@ -5,9 +5,9 @@ from typing import Any
 from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
-from evdash.analysis.selection import GROUPS
+from evdash.analysis.metrics.selection import GROUPS
 from evdash.dashboard import ids
-from evdash.dashboard.results.answers import PANELS, Panel, answer
+from evdash.dashboard.results.rendering import PANELS, Panel, answer
 from evdash.dashboard.widgets import Tab, icon_button
 
 _CONFIG: Any = {"displayModeBar": False, "showTips": False}

@@ -7,11 +7,11 @@ from dash import Dash, Input, Output, State, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 
 from evdash.dashboard import ids
+from evdash.dashboard.current import current_session
+from evdash.dashboard.saved.items import Editable, Shelves
 from evdash.dashboard.saved.listing import listing, undo_bar
-from evdash.dashboard.saved.shelves import Editable, Shelves
 from evdash.dashboard.widgets import bar_button, icon
 from evdash.runs.names import as_id, as_name
-from evdash.server.current import current_desk
 
 _BUTTON = "saved-open"
 _DRAWER = "saved-drawer"
@@ -78,13 +78,13 @@ def register(app: Dash) -> None:
     def show(
         request: Any, search: Any, _: Any, workspace: Any
     ) -> tuple[list[Component], Component | None, bool]:
-        desk = current_desk()
+        session = current_session()
         request = request if ctx.triggered_id == _REQUEST else {}
-        shelves = Shelves(desk, (workspace or {}).get("id"))
+        shelves = Shelves(session, (workspace or {}).get("id"))
         undo = _act(shelves, request) if request.get("kind") in shelves.by_kind else None
         renaming = request.get("id") if request.get("do") == "edit_name" else None
         lines = listing(shelves, renaming=renaming, search=str(search or ""))
-        return lines, undo, desk.settings.password is None
+        return lines, undo, session.settings.password is None
 
 
 def _act(shelves: Shelves, request: dict[str, Any]) -> Component | None:

@@ -7,10 +7,10 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from evdash.dashboard.saved.shelves import Editable, Item, Shelf, Shelves
+from evdash.dashboard.saved.items import Editable, Item, Shelf, Shelves
 from evdash.dashboard.widgets import icon, section
-from evdash.runs.cleanup import BIN_DAYS
 from evdash.runs.names import MAX_NAME
+from evdash.runs.storage.cleanup import BIN_DAYS
 
 _SHOWN = 50
 

@@ -7,8 +7,8 @@ from dash import Dash, Input, Output, State, dcc, html, set_props
 from dash.development.base_component import Component
 
 from evdash.dashboard import ids
+from evdash.dashboard.current import current_session
 from evdash.dashboard.widgets import bar_button, icon
-from evdash.server.current import current_desk
 
 _BUTTON = "saved-share"
 _DIALOG = "saved-share-dialog"
@@ -53,7 +53,7 @@ def layout() -> Component:
 
 def show(share_id: str) -> None:
     """Open the dialog on a link."""
-    set_props(_SHARE, {"data": {"id": share_id, "password": current_desk().settings.password is not None}})
+    set_props(_SHARE, {"data": {"id": share_id, "password": current_session().settings.password is not None}})
     set_props(_DIALOG, {"opened": True})
 
 
@@ -62,7 +62,7 @@ def register(app: Dash) -> None:
 
     @app.callback(Input(_BUTTON, "n_clicks"), State(ids.WORKSPACE, "data"), prevent_initial_call=True)
     def share(_: Any, workspace: Any) -> None:
-        show(current_desk().shares.create((workspace or {}).get("id", "")))
+        show(current_session().shares.create((workspace or {}).get("id", "")))
 
     # Only the browser knows the address under which a proxy shows us.
     app.clientside_callback(

@@ -12,17 +12,17 @@ from dash.exceptions import PreventUpdate
 
 from evdash.analysis.wording import file_stem
 from evdash.dashboard import commands, ids, state
+from evdash.dashboard.current import current_session
 from evdash.errors import InputError
 from evdash.runs.names import new_id
-from evdash.runs.studies import Study
+from evdash.runs.user.studies import Study
 from evdash.scenario.models import Scenario
-from evdash.server.current import current_desk
-from evdash.spreadsheet import csv_bytes
 from evdash.studies.background import run_saved
-from evdash.studies.questions import SitingQuestion, SweepQuestion
 from evdash.studies.saved import stored_siting, stored_sweep
-from evdash.studies.siting import Siting
-from evdash.studies.sweeps import Sweep
+from evdash.studies.siting.siting import Siting
+from evdash.studies.specification.specs import SitingQuestion, SweepQuestion
+from evdash.studies.sweep.sweeps import Sweep
+from evdash.textio.spreadsheet import csv_bytes
 
 Request = dict[str, Any]
 
@@ -43,14 +43,14 @@ def button(
 
 def siting_of(study: Study) -> Siting:
     """A saved siting study as it stands."""
-    return stored_siting(current_desk().scenarios.get(study.scenario_id), study.spec, study.summary)
+    return stored_siting(current_session().scenarios.get(study.scenario_id), study.spec, study.summary)
 
 
 def sweep_of(study: Study) -> Sweep:
     """A saved sweep as it stands."""
-    desk = current_desk()
+    session = current_session()
     return stored_sweep(
-        desk.scenarios.get(study.scenario_id), study.spec, study.summary, desk.studies.rows(study.id)
+        session.scenarios.get(study.scenario_id), study.spec, study.summary, session.studies.rows(study.id)
     )
 
 
@@ -58,8 +58,8 @@ def start(
     name: str, question: SitingQuestion | SweepQuestion, scenario: Scenario, workspace: state.Reference
 ) -> None:
     """Save a study, run it in the background and show it."""
-    desk = current_desk()
-    if question.size > (most := desk.settings.max_study_solves):
+    session = current_session()
+    if question.size > (most := session.settings.max_study_solves):
         raise InputError(
             f"This study may need {question.size:,} solves, and this server allows {most:,}. Ask for fewer."
         )
@@ -67,7 +67,7 @@ def start(
         "sweep" if isinstance(question, SweepQuestion) else "siting",
         question.model_dump(mode="json"),
     )
-    study = desk.studies.create(
+    study = session.studies.create(
         kind, name, state.key_of(scenario), spec, workspace_id=(workspace and workspace["id"]) or None
     )
     _run(study)
@@ -80,20 +80,20 @@ def register(app: Dash) -> None:
     def act(request: Request, edited: state.Reference) -> None:
         if request["do"] not in _ACTIONS:
             raise PreventUpdate
-        study = current_desk().studies.get(request["id"])
+        study = current_session().studies.get(request["id"])
         _ACTIONS[request["do"]](study, request | {"edited": edited})
 
 
 def show_study(study_id: str) -> None:
     """From any server callback: open the tab on this study."""
-    set_props("studies-kind", {"value": current_desk().studies.get(study_id).kind})
+    set_props("studies-kind", {"value": current_session().studies.get(study_id).kind})
     commands.show_tab("studies")
     _show(study_id)
 
 
 def _run(study: Study) -> None:
-    desk = current_desk()
-    desk.studies.run(study.id, partial(run_saved, settings=desk.settings))
+    session = current_session()
+    session.studies.run(study.id, partial(run_saved, settings=session.settings))
     _show(study.id)
 
 
@@ -113,7 +113,7 @@ def is_current(study: Study, edited: Scenario) -> bool:
     """Whether the edited scenario is the study's own, or that with one of its plans applied."""
     if study.kind == "siting":
         edited = _without_plan(siting_of(study), edited)
-    return edited._fingerprint == current_desk().scenarios.get(study.scenario_id)._fingerprint
+    return edited._fingerprint == current_session().scenarios.get(study.scenario_id)._fingerprint
 
 
 def _without_plan(siting: Siting, edited: Scenario) -> Scenario:
@@ -137,7 +137,7 @@ def _download(study: Study, _: Request) -> None:
 
 
 _ACTIONS: dict[str, Callable[[Study, Request], None]] = {
-    "stop": lambda study, _: current_desk().studies.stop(study.id),
+    "stop": lambda study, _: current_session().studies.stop(study.id),
     "resume": lambda study, _: _run(study),
     "apply": _apply,
     "open": _open,

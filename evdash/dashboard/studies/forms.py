@@ -12,10 +12,10 @@ from evdash.dashboard import ids, state
 from evdash.dashboard.studies.actions import start
 from evdash.dashboard.widgets import bar_button
 from evdash.errors import InputError
-from evdash.scenario.chargers import CHARGERS
+from evdash.scenario.catalogue.chargers import CHARGERS
 from evdash.scenario.models import Scenario
-from evdash.studies.parameters import PARAMETERS, parameter_label, usual_values
-from evdash.studies.questions import SEARCH_SOLVES, ask_siting, ask_sweep
+from evdash.studies.specification.parameters import PARAMETERS, parameter_label, usual_values
+from evdash.studies.specification.specs import SEARCH_SOLVES, ask_siting, ask_sweep
 
 _GOALS = {"cost": "Least cost to travellers", "time": "Least travel time", "revenue": "Most revenue"}
 _USUAL, _SUBSETS, _NOTHING = "usual", "subsets", "nothing"

@@ -9,10 +9,10 @@ from evdash.analysis import wording
 from evdash.dashboard import commands
 from evdash.dashboard.studies.actions import button
 from evdash.dashboard.widgets import icon, section
-from evdash.runs.studies import Study
+from evdash.runs.user.studies import Study
 from evdash.studies.outcome import MEASURES
-from evdash.studies.questions import OBJECTIVES
-from evdash.studies.siting import Siting
+from evdash.studies.siting.siting import Siting
+from evdash.studies.specification.specs import OBJECTIVES
 from evdash.studies.tables import Table, gain_heading, plans_table, steps_table
 
 

@@ -7,14 +7,14 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, html, no_update
 from dash.development.base_component import Component
 
-from evdash.analysis.theme import Theme
+from evdash.analysis.plots.theme import Theme
 from evdash.dashboard import ids, state
+from evdash.dashboard.current import current_session
 from evdash.dashboard.studies.actions import sweep_of
 from evdash.dashboard.widgets import graph
-from evdash.server.current import current_desk
 from evdash.studies.outcome import MEASURES
-from evdash.studies.sweep_figures import PROFILES
-from evdash.studies.sweeps import Sweep
+from evdash.studies.sweep.figures import PROFILES
+from evdash.studies.sweep.sweeps import Sweep
 from evdash.studies.tables import sweep_headings
 
 _NUMBER = {
@@ -63,7 +63,9 @@ def register(app: Dash) -> None:
         prevent_initial_call=True,
     )
     def draw(seen: state.Reference, measure: str, profile: str, theme: Theme) -> Any:
-        sweep = sweep_of(current_desk().studies.get(seen["id"])) if seen and seen["kind"] == "sweep" else None
+        sweep = (
+            sweep_of(current_session().studies.get(seen["id"])) if seen and seen["kind"] == "sweep" else None
+        )
         if sweep is None or not sweep._outcomes:
             return True, *[no_update] * 6
         plots = sweep._plots

@@ -9,12 +9,12 @@ from dash.exceptions import PreventUpdate
 
 from evdash.analysis import wording
 from evdash.dashboard import commands, ids, state
+from evdash.dashboard.current import current_session
 from evdash.dashboard.studies import siting_view, sweep_view
 from evdash.dashboard.studies.actions import button, is_current, siting_of
 from evdash.dashboard.widgets import empty_state, icon
 from evdash.runs.errors import Missing
-from evdash.runs.studies import Study
-from evdash.server.current import current_desk
+from evdash.runs.user.studies import Study
 from evdash.studies.saved import stored_tally
 
 _POLL_MS = 600
@@ -91,7 +91,7 @@ def register(app: Dash) -> None:
         asked = "studies-changed.data" in ctx.triggered_prop_ids
         studies = [
             study
-            for study in current_desk().studies.all()
+            for study in current_session().studies.all()
             if study.kind == kind and (study.workspace_id == workspace or (asked and study.id == wanted))
         ]
         options = [{"value": s.id, "label": f"#{len(studies) - i} · {s.name}"} for i, s in enumerate(studies)]
@@ -146,7 +146,7 @@ def register(app: Dash) -> None:
 
 def _find(study_id: str | None) -> Study | None:
     try:
-        return current_desk().studies.get(study_id) if study_id else None
+        return current_session().studies.get(study_id) if study_id else None
     except Missing:
         return None
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from evdash.equilibrium.arrays import Flags, Floats, ranges, starts
 from evdash.equilibrium.fixed_point.loading import Waits, load_exactly, travel_times
 from evdash.equilibrium.fixed_point.update import excess
 from evdash.equilibrium.fixed_point.walks import enumerate_walks
-from evdash.equilibrium.flow import Flow
-from evdash.equilibrium.intervals import even_times, interval_volumes
-from evdash.equilibrium.network import Network
+from evdash.equilibrium.model.flow import Flow
+from evdash.equilibrium.model.intervals import even_times, interval_volumes
+from evdash.equilibrium.model.network import Network
+from evdash.equilibrium.runtime.arrays import Flags, Floats, ranges, starts
 from evdash.errors import InputError
 
 MAX_INTERVALS = 10_000

@@ -5,12 +5,12 @@ from math import inf
 
 import numpy as np
 
-from evdash.equilibrium.arrays import Floats
 from evdash.equilibrium.fixed_point.discretised import Discretised
 from evdash.equilibrium.fixed_point.loading import MAX_EVENTS, TooManyEvents
 from evdash.equilibrium.fixed_point.update import next_step_size, project
 from evdash.equilibrium.result import Result, Status
 from evdash.equilibrium.run import Run
+from evdash.equilibrium.runtime.arrays import Floats
 from evdash.equilibrium.traffic import Traffic
 from evdash.errors import InputError
 

@@ -8,11 +8,11 @@ import heapq
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from evdash.equilibrium.arrays import Floats, Indices, Ints, starts
 from evdash.equilibrium.fixed_point.walks import Walks
-from evdash.equilibrium.network import Graph
+from evdash.equilibrium.model.network import Graph
+from evdash.equilibrium.runtime.arrays import Floats, Indices, Ints, starts
+from evdash.equilibrium.runtime.kernel import allocating_kernel, routine
 
 MAX_EVENTS = 4_000_000
 
@@ -56,7 +56,7 @@ def load_exactly(
     return Waits(starts(np.bincount(owner, minlength=graph.queues)), corners[order, 1], corners[order, 2])
 
 
-@njit(cache=True, nogil=True)
+@allocating_kernel
 def travel_times(graph: Graph, waits: Waits, walks: Walks, departures: Floats) -> Floats:
     """The paper's μ [walk, departure]. Steps that a walk shares with the one before are not traced again."""
     count = len(walks.commodity)
@@ -78,7 +78,7 @@ def travel_times(graph: Graph, waits: Waits, walks: Walks, departures: Floats) -
     return result
 
 
-@njit(cache=True, nogil=True, inline="always")
+@routine
 def wait_at(waits: Waits, queue: int, time: float) -> float:
     """The wait of a vehicle that joins the queue at `time`; queue -1 is unlimited."""
     if queue < 0:
@@ -96,7 +96,7 @@ def wait_at(waits: Waits, queue: int, time: float) -> float:
     return float(waits.wait[low] + share * (waits.wait[high] - waits.wait[low]))
 
 
-@njit(cache=True, nogil=True)
+@allocating_kernel
 def _route(
     graph: Graph, walks: Walks, times: Floats, rates: Floats
 ) -> tuple[Indices, Floats, Floats, Floats]:
@@ -127,7 +127,7 @@ def _route(
     return queue[:visits], service[:visits], onward[:visits], departures[:changes]
 
 
-@njit(cache=True, nogil=True)
+@allocating_kernel
 def _simulate(visits: _Visits, departures: Floats, max_events: int) -> tuple[Floats, bool]:
     """Rows of (queue, time, wait) in the order of time, and whether all events were followed.
 

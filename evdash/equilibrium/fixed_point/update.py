@@ -1,12 +1,12 @@
 """Line 5 of Algorithm 1, (FP-Update), and the measures of the paper's section 5.3."""
 
 import numpy as np
-from numba import njit
 
-from evdash.equilibrium.arrays import Floats, Ints
+from evdash.equilibrium.runtime.arrays import Floats, Ints
+from evdash.equilibrium.runtime.kernel import allocating_kernel
 
 
-@njit(cache=True, nogil=True)
+@allocating_kernel
 def project(rates: Floats, costs: Floats, alpha: float, inflow: Floats, first_walk: Ints) -> Floats:
     """The next rates [h − α·c + v]₊, with v such that each commodity's add up to its inflow u.
 
@@ -40,7 +40,7 @@ def next_step_size(alpha: float, change: float, volume: float) -> float:
     return gamma * (gamma * alpha) + (1 - gamma) * alpha
 
 
-@njit(cache=True, nogil=True)
+@allocating_kernel
 def excess(rates: Floats, costs: Floats, widths: Floats, first_walk: Ints) -> Floats:
     """Per commodity, the numerator of (20): its vehicles times their relative excess cost."""
     total = np.zeros(len(first_walk) - 1)

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from evdash.equilibrium.arrays import Indices, Ints, starts
-from evdash.equilibrium.network import CHARGE_TOLERANCE, Fleet, Graph, Network
+from evdash.equilibrium.model.network import CHARGE_TOLERANCE, Fleet, Graph, Network
+from evdash.equilibrium.runtime.arrays import Indices, Ints, starts
+from evdash.equilibrium.runtime.kernel import allocating_kernel
 from evdash.errors import InputError
 
 MAX_WALKS = 200_000
@@ -50,7 +50,7 @@ def enumerate_walks(network: Network, commodities: Iterable[int] | None = None) 
     return Walks(owner[:found].copy(), start[: found + 1].copy(), arcs[: start[found]].copy())
 
 
-@njit(cache=True, nogil=True)
+@allocating_kernel
 def _depth_first(
     graph: Graph, fleet: Fleet, trip: tuple[int, int, int], start: Ints, arcs: Indices, found: int, tries: int
 ) -> tuple[int, int]:

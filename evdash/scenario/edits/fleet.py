@@ -3,7 +3,7 @@
 from typing import Any
 
 from evdash.errors import InputError
-from evdash.scenario.chargers import CHARGERS
+from evdash.scenario.catalogue.chargers import CHARGERS
 from evdash.scenario.edits import typed
 from evdash.scenario.edits.electric_share import with_electric_share
 from evdash.scenario.edits.parts import Edited, find, ids_of, read_field, swapped, unused_id, without

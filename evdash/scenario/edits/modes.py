@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 from evdash.errors import InputError
-from evdash.scenario.chargers import charger_mode
+from evdash.scenario.catalogue.chargers import charger_mode
 from evdash.scenario.edits import typed
 from evdash.scenario.edits.parts import Edited, find, ids_of, read_field, swapped, title, unused_id, without
 from evdash.scenario.models import Mode, Scenario, Station, Tariff, changed

@@ -5,7 +5,7 @@ from itertools import chain, count
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from evdash.errors import InputError
-from evdash.scenario.hints import did_you_mean, listed, quoted
+from evdash.hints import did_you_mean, listed, quoted
 from evdash.scenario.models import Node, Scenario
 
 

@@ -3,7 +3,7 @@ import pytest
 import evdash
 from benchmarks.generator import random_scenario
 from evdash.equilibrium.fixed_point.walks import enumerate_walks
-from evdash.equilibrium.network import build_network
+from evdash.equilibrium.model.network import build_network
 from tests.equilibrium.oracles import feasible_walks
 
 

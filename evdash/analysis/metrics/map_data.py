@@ -1,0 +1,141 @@
+"""What the network picture shows. Arrays follow the scenario's edges, stations and nodes, closed ones too."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evdash.analysis.cache import per_result
+from evdash.analysis.metrics import error_bound
+from evdash.analysis.metrics.timeline import chargers, grouped, mode_totals, timeline
+from evdash.analysis.metrics.trips import arc_trips, ratio, stranded_trips, sums
+from evdash.equilibrium.result import Result, traffic_of
+from evdash.equilibrium.runtime.arrays import Floats
+from evdash.scenario.models import Edge, Node, Station
+
+
+class Totals(NamedTuple):
+    """Over the whole period. Delays and waits are means per vehicle, and 0 where nobody comes."""
+
+    edge_flow: Floats
+    edge_delay: Floats
+    edge_peak_delay: Floats
+    station_stops: Floats
+    station_wait: Floats
+    station_peak_queue: Floats
+    station_use: Floats
+    station_energy: Floats
+    station_revenue: Floats
+    node_stranded: Floats
+
+
+class Playback(NamedTuple):
+    """[frame, edge] and [frame, station]. Flows are the vehicles per time unit that enter the road."""
+
+    times: Floats
+    edge_flow: NDArray[np.float32]
+    edge_delay: NDArray[np.float32]
+    edge_queue: NDArray[np.float32]
+    station_charging: NDArray[np.float32]
+    station_queue: NDArray[np.float32]
+    station_wait: NDArray[np.float32]
+
+
+class Difference(NamedTuple):
+    """After less before, for the parts of the later scenario. What the solver cannot tell from 0 is 0."""
+
+    edge_flow: Floats
+    edge_delay: Floats
+    station_stops: Floats
+    station_wait: Floats
+    node_stranded: Floats
+
+
+@per_result
+def totals(result: Result) -> Totals:
+    """Flows, waits and stranded trips."""
+    scenario, line = result.scenario, timeline(result)
+    modes, at = mode_totals(result), chargers(result)
+
+    def per_station(values: Floats) -> Floats:
+        return grouped(at.station, values, len(scenario.stations))
+
+    flow, stops = _per_edge(result, arc_trips(result)), per_station(modes.stops)
+    origins = traffic_of(result).network.commodities.origin
+    return Totals(
+        edge_flow=flow,
+        edge_delay=ratio(_per_edge(result, line.waited.sum(axis=1)), flow, 0.0),
+        edge_peak_delay=_per_edge(result, line.peak_wait),
+        station_stops=stops,
+        station_wait=ratio(per_station(modes.waited), stops, 0.0),
+        station_peak_queue=per_station(at.queue).max(axis=1),
+        station_use=use(result, per_station(modes.used), per_station(np.nan_to_num(modes.plugs))),
+        station_energy=per_station(modes.energy),
+        station_revenue=per_station(modes.revenue),
+        node_stranded=sums(origins, stranded_trips(result), len(scenario.nodes)),
+    )
+
+
+def use(result: Result, used: Floats, plugs: Floats) -> Floats:
+    """The share of capacity taken between the first departure and the last arrival; NaN if unlimited."""
+    bounds = timeline(result).bounds
+    return np.minimum(ratio(np.nan_to_num(used), plugs * (bounds[-1] - bounds[0])), 1.0)
+
+
+@per_result
+def playback(result: Result) -> Playback:
+    """The frames of the time slider."""
+    line, at, count = timeline(result), chargers(result), len(result.scenario.stations)
+    frames = (
+        _per_edge(result, line.started) / line.width,
+        _per_edge(result, line.wait),
+        _per_edge(result, line.queue(slice(None))),
+        grouped(at.station, at.charging, count),
+        grouped(at.station, at.queue, count),
+        grouped(at.station, at.wait, count, np.maximum),
+    )
+    return Playback(line.times, *(np.ascontiguousarray(values.T, np.float32) for values in frames))
+
+
+def difference(before: Result, after: Result) -> Difference:
+    """The difference map. Parts are matched by id, and a new one counts from 0."""
+    changes = _combined(before, after, totals(before)._asdict(), totals(after)._asdict(), np.subtract)
+    clear = zip(changes, noise(before, after), strict=True)
+    return Difference(*(np.where(np.abs(change) > tolerance, change, 0.0) for change, tolerance in clear))
+
+
+def noise(before: Result, after: Result) -> Difference:
+    """The tolerance of each figure of the difference map."""
+    old = error_bound.map_tolerance(before, after, totals(before)._asdict())
+    return _combined(
+        before, after, old, error_bound.map_tolerance(after, before, totals(after)._asdict()), np.add
+    )
+
+
+def _combined(
+    before: Result, after: Result, old: dict[str, Floats], new: dict[str, Floats], combine: np.ufunc
+) -> Difference:
+    def figure(field: str) -> Floats:
+        parts = f"{field.partition('_')[0]}s"
+        was = _matched(old[field], getattr(before.scenario, parts), getattr(after.scenario, parts))
+        combined: Floats = combine(new[field], was)
+        return combined
+
+    return Difference(*map(figure, Difference._fields))
+
+
+def _matched(
+    values: Floats, was: Sequence[Edge | Station | Node], now: Sequence[Edge | Station | Node]
+) -> Floats:
+    place = {part.id: number for number, part in enumerate(was)}
+    return np.append(values, 0.0)[np.array([place.get(part.id, -1) for part in now], np.int64)]
+
+
+def _per_edge(result: Result, per_arc: Floats) -> Floats:
+    edges = result.scenario.edges
+    values = np.zeros((len(edges), *per_arc.shape[1:]))
+    values[np.array([edge.enabled for edge in edges], bool)] = per_arc[
+        : traffic_of(result).network.graph.roads
+    ]
+    return values

@@ -1,0 +1,188 @@
+"""A result as data frames. Columns are in the scenario's units; docs/results.md defines them."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from evdash.analysis.metrics import map_data
+from evdash.analysis.metrics.headline import check_result, headline
+from evdash.analysis.metrics.timeline import BINS, chargers, grouped, mode_totals, timeline
+from evdash.analysis.metrics.trips import demand_numbers, demand_totals, ratio, stranded_trips, walks
+from evdash.equilibrium.result import Result, traffic_of
+from evdash.errors import InputError
+from evdash.hints import did_you_mean
+
+
+def table(result: Result, name: str) -> pd.DataFrame:
+    """One table of a result, in the scenario's units.
+
+    `name` is "summary", "edges", "stations", "modes", "charging", "walks" or "demand".
+    """
+    check_result(result, "table: the first argument")
+    if name not in TABLES:
+        hint = did_you_mean(str(name), TABLES)
+        raise InputError(f'There is no table "{name}".{hint} The tables are {", ".join(TABLES)}.')
+    return TABLES[name](result)
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table's rows for JSON, which has null where the table has no value."""
+    rows: list[dict[str, Any]] = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    return rows
+
+
+def _summary(result: Result) -> pd.DataFrame:
+    units = result.scenario.units
+    certificate = {key: getattr(result, key) for key in ("gap", "qopi", "target_gap")}
+    row = {
+        "scenario": result.scenario.name,
+        "status": result.status,
+        **{key: value if math.isfinite(value) else math.nan for key, value in certificate.items()},
+        **headline(result)._asdict(),
+        "time_unit": units.time,
+        "energy_unit": units.energy,
+        "money_unit": units.money,
+    }
+    return pd.DataFrame([row])
+
+
+def _edges(result: Result) -> pd.DataFrame:
+    edges, totals = result.scenario.edges, map_data.totals(result)
+    free_time = np.array([edge.time for edge in edges], float)
+    used = np.where(totals.edge_flow > 0, 1.0, np.nan)
+    return pd.DataFrame(
+        {
+            "edge": [edge.id for edge in edges],
+            "name": [edge.name for edge in edges],
+            "from": [edge.source for edge in edges],
+            "to": [edge.target for edge in edges],
+            "enabled": np.array([edge.enabled for edge in edges], bool),
+            "capacity": np.array([edge.capacity for edge in edges], float),
+            "free_flow_time": free_time,
+            "vehicles": totals.edge_flow,
+            "mean_delay": totals.edge_delay * used,
+            "peak_delay": totals.edge_peak_delay,
+            "mean_time": (free_time + totals.edge_delay) * used,
+            "toll_revenue": totals.edge_flow * np.array([edge.price for edge in edges], float),
+        }
+    )
+
+
+def _stations(result: Result) -> pd.DataFrame:
+    stations, totals, at = result.scenario.stations, map_data.totals(result), chargers(result)
+    return pd.DataFrame(
+        {
+            "station": [station.id for station in stations],
+            "name": [station.name for station in stations],
+            "node": [station.node for station in stations],
+            "enabled": np.array([station.enabled for station in stations], bool),
+            "plugs": np.array([sum(mode.plugs or 0 for mode in s.modes) or None for s in stations], float),
+            "stops": totals.station_stops,
+            "mean_wait": np.where(totals.station_stops > 0, totals.station_wait, np.nan),
+            "peak_queue": totals.station_peak_queue,
+            "use": totals.station_use,
+            "peak_power": grouped(at.station, at.power, len(stations)).max(axis=1),
+            "energy": totals.station_energy,
+            "revenue": totals.station_revenue,
+        }
+    )
+
+
+def _modes(result: Result) -> pd.DataFrame:
+    at, totals = chargers(result), mode_totals(result)
+    return pd.DataFrame(
+        {
+            "station": [station.id for station, _ in at.modes],
+            "mode": [mode.id for _, mode in at.modes],
+            "plugs": np.array([mode.plugs for _, mode in at.modes], float),
+            "stops": totals.stops,
+            "mean_wait": ratio(totals.waited, totals.stops),
+            "peak_queue": at.queue.max(axis=1),
+            "use": map_data.use(result, totals.used, totals.plugs),
+            "peak_power": at.power.max(axis=1),
+            "energy": totals.energy,
+            "revenue": totals.revenue,
+        }
+    )
+
+
+def _charging(result: Result) -> pd.DataFrame:
+    at, bounds = chargers(result), timeline(result).bounds
+    return pd.DataFrame(
+        {
+            "station": [station.id for station, _ in at.modes for _ in range(BINS)],
+            "mode": [mode.id for _, mode in at.modes for _ in range(BINS)],
+            "start": np.tile(bounds[:-1], len(at.modes)),
+            "end": np.tile(bounds[1:], len(at.modes)),
+            "arrivals": at.arrivals.ravel(),
+            "queue": at.queue.ravel(),
+            "wait": at.wait.ravel(),
+            "plugs_in_use": at.charging.ravel(),
+            "power": at.power.ravel(),
+            "revenue": at.revenue.ravel(),
+        }
+    )
+
+
+def _walks(result: Result) -> pd.DataFrame:
+    flow, walk = traffic_of(result).flow, walks(result)
+    order = np.lexsort((-walk.trips, flow.walk_commodity))
+    used = order[walk.trips[order] > 0]
+    steps = np.array(traffic_of(result).network.steps, object)[flow.walk_arcs].tolist()
+    spans = zip(flow.walk_start[used].tolist(), flow.walk_start[used + 1].tolist(), strict=True)
+    frame = _entries(result).iloc[flow.walk_commodity[used]].reset_index(drop=True)
+    return frame.assign(
+        trips=walk.trips[used],
+        mean_time=walk.time[used],
+        free_flow_time=walk.free_time[used],
+        mean_cost=(walk.time + walk.price_cost)[used],
+        price=walk.price[used],
+        energy_used=walk.energy[used],
+        stops=walk.stops[used].astype(int),
+        energy_charged=walk.charged[used],
+        steps=[" > ".join(steps[first:last]) for first, last in spans],
+    )
+
+
+def _demand(result: Result) -> pd.DataFrame:
+    demand = demand_totals(result)
+    reason: list[str | None] = [None] * len(demand.trips)
+    missing = np.full(len(demand.trips), np.nan)
+    for entry in result.stranded:
+        row = demand_numbers(result)[entry.demand]
+        reason[row], missing[row] = (
+            entry.reason,
+            np.nan if entry.missing_charge is None else entry.missing_charge,
+        )
+    return _entries(result).assign(
+        trips=demand.trips,
+        stranded=stranded_trips(result),
+        reason=reason,
+        missing_charge=missing,
+        mean_time=ratio(demand.time, demand.served),
+        mean_wait=ratio(demand.wait, demand.served),
+        mean_cost=ratio(demand.cost, demand.served),
+        mean_price=ratio(demand.paid, demand.served),
+        mean_energy_used=ratio(demand.energy, demand.served),
+        mean_stops=ratio(demand.stops, demand.served),
+        mean_energy_charged=ratio(demand.charged, demand.served),
+    )
+
+
+def _entries(result: Result) -> pd.DataFrame:
+    rows = [(entry.id, entry.origin, entry.destination, entry.vehicle) for entry in result.scenario.demand]
+    return pd.DataFrame(rows, columns=["demand", "from", "to", "vehicle"])
+
+
+TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
+    "summary": _summary,
+    "edges": _edges,
+    "stations": _stations,
+    "modes": _modes,
+    "charging": _charging,
+    "walks": _walks,
+    "demand": _demand,
+}

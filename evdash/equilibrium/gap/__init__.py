@@ -1,0 +1,1 @@
+"""Column generation and gap evaluation: how far a flow is from equilibrium."""

@@ -1,0 +1,75 @@
+"""The departure times at which a flow is held against the cheapest walks. They are spread, not random."""
+
+import numpy as np
+
+from evdash.equilibrium.gap.column_generation import Samples
+from evdash.equilibrium.model.trie import Assignment
+from evdash.equilibrium.runtime.arrays import Floats
+from evdash.equilibrium.runtime.kernel import kernel, routine
+
+_GOLDEN = (5**0.5 - 1) / 2
+_SMALL_TREE, _SAMPLES_PER_SEARCH = 1000, 4
+
+
+def within_each_interval(times: Floats, origins: int, count: int, searched: int) -> Samples:
+    """`count` evenly spaced times in every interval, shifted anew for each origin and interval."""
+    samples = _blank(origins, (len(times) - 1) * count, count // searched if searched else 0)
+    _fill_intervals(times, count, samples)
+    return samples
+
+
+def for_a_round(flow: Assignment, turn: int) -> Samples:
+    """A few times over the whole horizon, shifted anew for each origin and each `turn`."""
+    searched = max(2, len(flow.volume) // (2 if len(flow.tree.parent) < _SMALL_TREE else 6))
+    samples = _blank(len(flow.tree.start) - 1, _SAMPLES_PER_SEARCH * searched, _SAMPLES_PER_SEARCH)
+    _fill_horizon(flow.times, turn, samples)
+    return samples
+
+
+def at_midpoints(times: Floats, origins: int) -> Samples:
+    """Where the paper measures."""
+    samples = _blank(origins, len(times) - 1, 1)
+    samples.interval[:], samples.departure[:] = np.arange(len(times) - 1), (times[:-1] + times[1:]) / 2
+    return samples
+
+
+def at_ends(times: Floats, origins: int) -> Samples:
+    """Where the sweeps equalise costs. None is searched."""
+    samples = _blank(origins, len(times) - 1, 0)
+    samples.interval[:], samples.departure[:] = np.arange(len(times) - 1), times[1:]
+    return samples
+
+
+def _blank(origins: int, count: int, searched_every: int) -> Samples:
+    searched = np.zeros(count, bool)
+    if searched_every:
+        searched[::searched_every] = True
+    return Samples(np.empty((origins, count), np.int32), np.empty((origins, count)), searched)
+
+
+@kernel
+def _fill_intervals(times: Floats, count: int, samples: Samples) -> None:
+    origins = len(samples.interval)
+    for origin in range(origins):
+        for interval in range(len(times) - 1):
+            shift = 0.5 + _GOLDEN * (origin + (origins + 0.3) * interval)
+            for i in range(count):
+                _place(times, samples, origin, interval * count + i, interval, shift + i / count)
+
+
+@kernel
+def _fill_horizon(times: Floats, turn: int, samples: Samples) -> None:
+    origins, count = samples.interval.shape
+    for origin in range(origins):
+        for i in range(count):
+            along = (_GOLDEN * origin + 2**0.5 * turn + i / count) % 1
+            interval = min(int(along * (len(times) - 1)), len(times) - 2)
+            _place(times, samples, origin, i, interval, 0.5 + 3**0.5 * origin + _GOLDEN * (i + 0.4 * turn))
+
+
+@routine
+def _place(times: Floats, samples: Samples, origin: int, sample: int, interval: int, turns: float) -> None:
+    """The fraction of `turns` says how far into the interval the sample lies."""
+    samples.interval[origin, sample] = interval
+    width = times[interval + 1] - times[interval]
+    samples.departure[origin, sample] = times[interval] + (turns - np.floor(turns)) * width

@@ -1,0 +1,77 @@
+"""The flow that a solve begins with, and a flow on other intervals."""
+
+import math
+
+import numpy as np
+
+from evdash.equilibrium.gap.column_generation import survey
+from evdash.equilibrium.gap.sampling import at_midpoints
+from evdash.equilibrium.model.intervals import even_times
+from evdash.equilibrium.model.network import Network
+from evdash.equilibrium.model.trie import Assignment
+from evdash.equilibrium.paths.reachability import Stranded, explain, lacking_charge
+from evdash.equilibrium.problem import Problem
+from evdash.equilibrium.result import Result, traffic_of
+from evdash.equilibrium.runtime.arrays import Floats, gaps
+from evdash.equilibrium.runtime.kernel import kernel
+
+_LEAST_FIRST_INTERVALS, _MOST_FIRST_INTERVALS = 4, 24
+_INTERVALS_AT_GAP_1 = 1.5
+_MOST_RESTART_INTERVALS = 128
+
+
+def first_times(network: Network, start: Result | None, target_gap: float) -> Floats:
+    """Few intervals from scratch. On a restart the earlier ones, unless they are far more than needed."""
+    # The gap falls with the square of the intervals' number. Many commodities even each other out.
+    needed = _INTERVALS_AT_GAP_1 / math.sqrt(target_gap * max(1, len(network.commodities.origin)))
+    least = min(max(round(needed), _LEAST_FIRST_INTERVALS), _MOST_FIRST_INTERVALS)
+    if start is None or not np.isfinite(start.gap):
+        return even_times(network, least)
+    times = traffic_of(start).flow.times
+    # A chain of edits must not only ever add more.
+    share = np.sqrt(start.gap / target_gap)
+    if share > 0.6 and len(times) <= _MOST_RESTART_INTERVALS:
+        return even_times(network, len(times) - 1, like=times)
+    return even_times(network, int(np.clip(1.3 * share * len(times), least, _MOST_RESTART_INTERVALS / 2)))
+
+
+def with_a_walk_for_all(problem: Problem, flow: Assignment) -> tuple[Assignment, tuple[Stranded, ...]]:
+    """Give each trip without a walk its cheapest in the empty network. Those that have none are stranded."""
+    network, trips, workers = problem.network, problem.trips, problem.workers
+    without = gaps(flow.tree.first_walk) == 0
+    # Reach is far quicker to find than cost, and a search for what cannot be reached would try everything.
+    lack = lacking_charge(network, trips, without, workers)
+    if (wanted := without & (lack == 0)).any():
+        samples, all_walks = (
+            at_midpoints(flow.times[:2], len(trips.origin)),
+            np.ones(len(flow.tree.leaf), bool),
+        )
+        world, demand = problem.world(problem.no_queues()), wanted[None].astype(float)
+        flow = survey(world, trips, flow, demand, samples, workers, margin=0.0, kept=all_walks).assignment
+    return flow, explain(network, trips, gaps(flow.tree.first_walk) == 0, lack, workers)
+
+
+def spread_over(flow: Assignment, times: Floats, demand: Floats) -> Assignment:
+    """Send `demand` [interval, trip] in the shares that the flow's walks have at about that time."""
+    middles = (times[1:] + times[:-1]) / 2
+    nearest = (np.searchsorted(flow.times, middles) - 1).clip(0, len(flow.volume) - 1)
+    spread = Assignment(times, flow.tree, flow.volume[nearest])
+    _rescale(spread, flow.volume.sum(axis=0), demand)
+    return spread
+
+
+@kernel
+def _rescale(flow: Assignment, overall: Floats, demand: Floats) -> None:
+    for interval in range(len(demand)):
+        volume = flow.volume[interval]
+        for trip in range(demand.shape[1]):
+            first, last = flow.tree.first_walk[trip], flow.tree.first_walk[trip + 1]
+            sent, favourite = 0.0, first
+            for walk in range(first, last):
+                sent += volume[walk]
+                favourite = walk if overall[walk] > overall[favourite] else favourite
+            if sent > 0:
+                for walk in range(first, last):
+                    volume[walk] = volume[walk] / sent * demand[interval, trip]
+            elif first < last:
+                volume[favourite] = demand[interval, trip]

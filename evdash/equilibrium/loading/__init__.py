@@ -1,0 +1,1 @@
+"""Dynamic network loading: from a flow to the waits that it causes."""

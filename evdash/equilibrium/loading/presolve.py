@@ -1,0 +1,46 @@
+"""The roads that can never have a queue, because what feeds them cannot exceed their capacity.
+
+A map cuts one road into many of equal capacity. Only the first can queue, but on a grid each would seem to,
+a little, and the solver would chase that noise.
+"""
+
+import numpy as np
+
+from evdash.equilibrium.model.network import Graph, Network
+from evdash.equilibrium.runtime.arrays import Flags, Floats
+from evdash.equilibrium.runtime.kernel import kernel
+
+_MOST_PASSES = 50
+"""Fewer than a row needs only leave a queue too many."""
+
+
+def without_idle_queues(network: Network) -> Graph:
+    """The graph with no queue on those roads. The other queues keep their numbers."""
+    graph, source = network.graph, np.zeros(len(network.graph.through), bool)
+    source[network.commodities.origin] = source[graph.tail[graph.roads :]] = True
+    lean = graph._replace(queue=graph.queue.copy())
+    _drop(lean, network.fleet.energy, source, np.full(graph.roads, np.inf))
+    return lean
+
+
+@kernel
+def _drop(graph: Graph, energy: Floats, source: Flags, outflow: Floats) -> None:
+    for _ in range(_MOST_PASSES):
+        lowered = False
+        for road in range(graph.roads):
+            node, inflow = graph.tail[road], np.inf if source[graph.tail[road]] else 0.0
+            for feeder in graph.in_arcs[graph.in_start[node] : graph.in_start[node + 1]]:
+                if inflow == np.inf:
+                    break
+                # Nobody turns back without charging, unless the two roads together gain charge.
+                turn = graph.tail[feeder] == graph.head[road]
+                for vehicle in range(len(energy) if turn else 0):
+                    turn &= energy[vehicle, feeder] + energy[vehicle, road] >= 0
+                inflow += 0.0 if turn else outflow[feeder]
+            capacity = 1 / graph.service[road] if graph.service[road] else np.inf
+            if inflow <= capacity * (1 + 1e-12):
+                graph.queue[road] = -1
+            lowered |= min(inflow, capacity) < outflow[road]
+            outflow[road] = min(inflow, capacity)
+        if not lowered:
+            return

@@ -1,0 +1,226 @@
+"""Vickrey queues on a time grid.
+
+From bound to bound, `wait[b + 1] = max(0, wait[b]) + work[b] − width[b]`. Within a bin the wait is the line
+between its bounds, cut off at 0, so a queue can start or end anywhere. It never falls faster than time
+passes, so queues are first in, first out.
+
+The grid comes in stretches of equally many bins, each stretch twice as coarse as the one before: a charger
+that queues for days adds few bins.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices
+from evdash.equilibrium.runtime.kernel import kernel, routine
+
+
+class Grid(NamedTuple):
+    """A place on the grid is a bin's number plus the share of it that has passed."""
+
+    start: float
+    bins_per_time: float  # in the first stretch
+    stretch: float  # bins in each
+    last_place: float
+    width: Floats
+
+
+class Queues(NamedTuple):
+    """The waits of all queues, and the work that causes them."""
+
+    grid: Grid
+    work: Floats  # [queue, bin]: the service time of the vehicles that join. No bins where it is unknown
+    wait: Floats  # [queue, bound of a bin]
+    busy: Flags  # False where the wait is 0 throughout
+    fresh: Indices  # the last bound up to which `wait` follows from `work`
+
+    def copy(self) -> "Queues":
+        """Queues that can change without these."""
+        return Queues(self.grid, self.work.copy(), self.wait.copy(), self.busy.copy(), self.fresh.copy())
+
+    def waits_only(self) -> "Queues":
+        """A copy of settled queues, without the work behind their waits."""
+        return self._replace(work=np.empty((len(self.busy), 0))).copy()
+
+
+def new_grid(start: float, step: float, stretch: int, end: float) -> Grid:
+    """Bins from `start` to at least `end`, the first `stretch` of them `step` wide."""
+    runs: list[int] = []
+    left = end - start
+    while left > stretch * step * 2 ** len(runs):
+        left -= stretch * step * 2 ** len(runs)
+        runs.append(stretch)
+    last = math.ceil(left / (step * 2 ** len(runs))) + 1
+    runs += [last] if last <= stretch else [stretch, 1]
+    width = np.array([step * 2.0**doubled for doubled in range(len(runs))]).repeat(runs)
+    # A whole bin short of the end, so that a place rounded to single precision is still inside.
+    return Grid(float(start), 1 / float(step), float(stretch), len(width) - 1.0, width)
+
+
+def empty_queues(count: int, grid: Grid) -> Queues:
+    """Queues that nobody has joined."""
+    bins = len(grid.width)
+    return Queues(
+        grid,
+        np.zeros((count, bins)),
+        np.zeros((count, bins + 1)),
+        np.zeros(count, bool),
+        np.full(count, bins, np.int32),
+    )
+
+
+def regridded(queues: Queues, grid: Grid) -> Queues:
+    """The same waits on another grid, without the work behind them."""
+    count, bins = len(queues.busy), len(grid.width)
+    fresh = np.full(count, bins, np.int32)
+    moved = Queues(grid, np.empty((count, 0)), np.zeros((count, bins + 1)), queues.busy.copy(), fresh)
+    _regrid(queues, np.empty(bins + 1), moved)
+    return moved
+
+
+@routine
+def place_of(grid: Grid, time: float) -> float:
+    """Where a time lies on the grid. Times outside it count as its ends."""
+    place, passed = max(0.0, (time - grid.start) * grid.bins_per_time), 0.0
+    while place > grid.stretch and passed < grid.last_place:
+        place = (place - grid.stretch) / 2
+        passed += grid.stretch
+    return min(passed + place, grid.last_place)
+
+
+@routine
+def wait_at(queues: Queues, queue: int, place: float) -> float:
+    """The wait as last computed."""
+    early = np.uint32(place)
+    before = queues.wait[np.uint32(queue), early]
+    after = queues.wait[np.uint32(queue), np.uint32(early + 1)]
+    return float(max(0.0, before + (place - early) * (after - before)))
+
+
+@routine
+def wait_for(queues: Queues, queue: int, time: float) -> float:
+    """The wait of a vehicle that joins at `time`; 0 for queue -1. It first takes in any new work."""
+    if queue < 0 or not queues.busy[np.uint32(queue)]:
+        return 0.0
+    return fresh_wait_at(queues, queue, place_of(queues.grid, time))
+
+
+@routine
+def fresh_wait_at(queues: Queues, queue: int, place: float) -> float:
+    """The wait of a busy queue, after taking in any new work."""
+    if place >= queues.fresh[np.uint32(queue)]:
+        refresh(queues, queue, int(place) + 1)
+    return wait_at(queues, queue, place)
+
+
+@routine
+def refresh(queues: Queues, queue: int, bound: int) -> None:
+    """Bring one queue's waits up to date as far as `bound`.
+
+    Where a queue starts within a bin, the inflow is taken to jump from the last bin's rate to the next one's.
+    Spread over the whole bin, it would use capacity that had already gone idle, and every wait until the
+    queue clears would be too short by up to a bin.
+    """
+    work, waits, width, one = queues.work[queue], queues.wait[queue], queues.grid.width, np.uint64(1)
+    b, last = np.uint64(queues.fresh[queue]), np.uint64(len(width) - 1)
+    wait, earlier_wait = waits[b], waits[b - one] if b else 0.0
+    while b < np.uint64(bound):
+        if wait >= width[b]:
+            waits[b], earlier_wait, wait, b = wait, wait, wait + (work[b] - width[b]), b + one
+            continue
+        was_idle, later_wait = max(wait, earlier_wait) <= 0, max(0.0, wait) + (work[b] - width[b])
+        waits[b], next_bin = 0.0 if was_idle else wait, min(b + one, last)
+        room = width[b - one] - work[b - one] if b else 1.0
+        # Near capacity either test goes by chance. Together they make one branch that is seldom taken.
+        if min(room, work[next_bin] - width[next_bin]) > 0:
+            before = work[b - one] / width[b - one] if b else 0.0
+            within, after = work[b] / width[b], work[next_bin] / width[next_bin]
+            if before < within < after:
+                growth = (after - 1) * width[b]
+                later_wait = max(later_wait, growth * (within - before) / (after - before))
+                waits[b] = later_wait - growth if was_idle else wait
+        earlier_wait, wait, b = wait, later_wait, b + one
+    waits[b], queues.fresh[queue] = wait, b
+
+
+@routine
+def spread(bins: Floats, first: float, last: float, amount: float) -> None:
+    """Add `amount` to the bins, evenly between two places."""
+    early, late = np.uint64(first), np.uint64(last)
+    if early >= late:
+        bins[early] += amount
+        return
+    density = amount / (last - first)
+    bins[early] += density * (early + 1.0 - first)
+    for b in range(early + np.uint64(1), late):
+        bins[b] += density
+    bins[late] += density * (last - late)
+
+
+@kernel
+def settle(queues: Queues) -> None:
+    """Compute all waits from the work."""
+    bins = len(queues.grid.width)
+    for queue in range(len(queues.busy)):
+        overloaded = 0
+        for b in range(bins):
+            overloaded += queues.work[queue, b] > queues.grid.width[b]
+        if overloaded or queues.busy[queue]:
+            queues.fresh[queue] = 0
+            refresh(queues, queue, bins)
+        queues.busy[queue] = overloaded > 0
+
+
+@kernel
+def sample_waits(queues: Queues, chosen: Indices, times: Floats, waits: Floats) -> None:
+    """Fill `waits[i, k]`, which starts at 0, with the wait of queue `chosen[i]` at `times[k]`."""
+    for i, queue in enumerate(chosen):
+        if queue >= 0 and queues.busy[queue]:
+            for k, time in enumerate(times):
+                waits[i, k] = wait_for(queues, queue, time)
+
+
+@kernel
+def clearing_time(queues: Queues) -> float:
+    """When the last vehicle has joined a queue and the last queue has cleared, even past the grid."""
+    width, last, beyond = queues.grid.width, 0, 0.0
+    for queue in range(len(queues.busy)):
+        beyond = max(beyond, queues.wait[queue, len(width)])
+        for b in range(len(width) - 1, last - 1, -1):
+            if _in_use(queues, queue, b):
+                last = b + 1
+                break
+    time = queues.grid.start + beyond
+    for b in range(last):
+        time += width[b]
+    return time
+
+
+@kernel
+def outgrown(queues: Queues) -> bool:
+    """Whether traffic reaches the end of the grid, so that some of it may have been cut off."""
+    bins, reached = len(queues.grid.width), False
+    for queue in range(len(queues.busy)):
+        reached |= _in_use(queues, queue, bins - 2) or _in_use(queues, queue, bins - 1)
+    return reached
+
+
+@routine
+def _in_use(queues: Queues, queue: int, b: int) -> bool:
+    # Work that was added and taken back leaves rounding errors.
+    joined = queues.work.shape[1] > 0 and queues.work[queue, b] > 1e-7 * queues.grid.width[b]
+    return bool(joined or (queues.busy[queue] and queues.wait[queue, b] > 0))
+
+
+@kernel
+def _regrid(old: Queues, places: Floats, new: Queues) -> None:
+    time = new.grid.start
+    for bound in range(len(places)):
+        places[bound] = place_of(old.grid, time)
+        time += new.grid.width[min(bound, len(places) - 2)]
+    for queue in range(len(old.busy)):
+        if old.busy[queue]:
+            for bound in range(len(places)):
+                new.wait[queue, bound] = wait_at(old, queue, places[bound])

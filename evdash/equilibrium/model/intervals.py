@@ -1,0 +1,108 @@
+"""Departure intervals: where they lie, and how many vehicles leave in each."""
+
+from statistics import median
+
+import numpy as np
+
+from evdash.equilibrium.model.network import Commodities, Network
+from evdash.equilibrium.runtime.arrays import Floats, Ints, gaps
+from evdash.equilibrium.runtime.kernel import kernel
+
+_SPLIT_SHARE = 0.9
+_WIDEST_TO_NARROWEST = 6
+_ALWAYS_KEPT_BREAKPOINTS = 100
+_MOST_BLUR = 0.002
+"""The share of vehicles that may depart at a wrong time within their interval, past that many breakpoints."""
+
+
+def interval_volumes(commodities: Commodities, times: Floats) -> Floats:
+    """The vehicles that depart, as [commodity, interval]."""
+    volumes = np.zeros((len(commodities.origin), len(times) - 1))
+    _integrate(commodities, np.ascontiguousarray(times, float), volumes)
+    return volumes
+
+
+def even_times(network: Network, count: int, *, like: Floats | None = None) -> Floats:
+    """Bounds of about `count` intervals of about equal width, with the demand's breakpoints among them.
+
+    They are the bounds `like`, if those fit the demand.
+    """
+    corners = _breakpoints(network.commodities)
+    if like is not None and (like[0], like[-1]) == (corners[0], corners[-1]) and np.isin(corners, like).all():
+        return like
+    widths = gaps(corners)
+    active = _in_use(network.commodities, corners)
+    pieces = np.rint(count * active * widths / (active @ widths or 1.0))
+    return _subdivided(corners, np.maximum(pieces, 1).astype(np.int64))
+
+
+def split_where_needed(times: Floats, excess: Floats) -> Floats:
+    """Halve the intervals that hold most of the excess cost."""
+    order, widths = (-excess).argsort(kind="stable"), gaps(times)
+    held = excess[order].cumsum()
+    worst = order[: held.searchsorted(_SPLIT_SHARE * held[-1]) + 1]
+    pieces = np.ones(len(widths), np.int64)
+    pieces[worst] = 2
+    # The loading's bins follow the mean width, so an interval far below it needs the others to follow.
+    pieces[widths > _WIDEST_TO_NARROWEST * median(widths[worst].tolist()) / 2] = 2
+    return _subdivided(times, pieces)
+
+
+def _subdivided(times: Floats, pieces: Ints) -> Floats:
+    """Cut interval j into `pieces[j]` equal ones."""
+    finer = np.empty(pieces.sum() + 1)
+    _cut(times, pieces, finer)
+    return finer
+
+
+@kernel
+def _cut(times: Floats, pieces: Ints, finer: Floats) -> None:
+    bound = 0
+    for j in range(len(pieces)):
+        for piece in range(pieces[j]):
+            finer[bound], bound = times[j] + piece / pieces[j] * (times[j + 1] - times[j]), bound + 1
+    finer[bound] = times[-1]
+
+
+def _breakpoints(commodities: Commodities) -> Floats:
+    """The times at which some rate changes; of very many, enough to keep the demand's shape."""
+    jumps = commodities.rates.copy()
+    jumps[1:] -= commodities.rates[:-1]
+    changes = jumps != 0
+    jumps, at = np.abs(jumps[changes]), commodities.times[changes]
+    corners = np.sort(at)
+    if len(corners) < 2 or corners[0] == corners[-1]:
+        return np.array([0.0, 1.0])
+    # Times that differ by rounding alone would make intervals without a width.
+    apart = corners[1:][gaps(corners) > 1e-12 * corners[-1]]
+    corners = np.concatenate([corners[:1], apart[:-1], corners[-1:]])
+    count = _ALWAYS_KEPT_BREAKPOINTS
+    while count < len(corners):
+        kept = corners[np.linspace(0, len(corners) - 1, count).astype(int)]
+        after = np.searchsorted(kept, at).clip(1, count - 1)
+        before, behind = at - kept[after - 1], kept[after] - at
+        if jumps @ (before * behind / (before + behind)) <= _MOST_BLUR * commodities.volume.sum():
+            return np.array(kept)
+        count *= 2
+    return corners
+
+
+def _in_use(commodities: Commodities, times: Floats) -> Floats:
+    """1 for each interval in which somebody departs, else 0."""
+    pieces = np.flatnonzero(commodities.rates > 0)
+    opened = np.searchsorted(np.sort(commodities.times[pieces]), times[1:], "left")
+    closed = np.searchsorted(np.sort(commodities.times[pieces + 1]), times[:-1], "right")
+    return (opened > closed).astype(float)
+
+
+@kernel
+def _integrate(commodities: Commodities, times: Floats, volumes: Floats) -> None:
+    for commodity in range(len(volumes)):
+        piece, last, j = commodities.start[commodity], commodities.start[commodity + 1] - 1, 0
+        while piece < last and j < len(times) - 1:
+            shared = min(commodities.times[piece + 1], times[j + 1]) - max(commodities.times[piece], times[j])
+            volumes[commodity, j] += commodities.rates[piece] * max(0.0, shared)
+            if commodities.times[piece + 1] < times[j + 1]:
+                piece += 1
+            else:
+                j += 1

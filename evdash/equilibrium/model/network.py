@@ -1,0 +1,203 @@
+"""A scenario as arrays. An arc is an enabled road or one charging option (a loop at its station)."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from hashlib import blake2b
+from itertools import chain
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, Ints, gaps, starts
+from evdash.scenario.models import Edge, Mode, Option, Scenario, Station, Vehicle
+
+CHARGE_TOLERANCE = 1e-9
+"""Rounding slack on the battery and the budget, so that 0.1 + 0.2 fits into 0.3."""
+
+
+class Graph(NamedTuple):
+    """Arcs, roads first, and their queues. `queue` is -1 where capacity is unlimited."""
+
+    tail: Indices
+    head: Indices
+    time: Floats
+    price: Floats
+    queue: Indices
+    service: Floats  # how long one vehicle holds up the arc's queue: 1/ν, or duration/plugs
+    through: Flags
+    out_start: Ints
+    out_arcs: Indices
+    in_start: Ints
+    in_arcs: Indices
+    roads: int
+    queues: int
+
+
+class Fleet(NamedTuple):
+    """Per vehicle type. One without a battery has size 0 and uses no energy."""
+
+    battery: Floats
+    initial: Floats
+    budget: Floats
+    price_weight: Floats
+    energy: Floats  # [vehicle, arc]; negative charges, inf where the vehicle cannot plug in
+
+
+class Commodities(NamedTuple):
+    """Per demand entry, in the scenario's order. Entry i's profile is at `start[i]:start[i + 1]`."""
+
+    origin: Indices
+    destination: Indices
+    vehicle: Indices
+    volume: Floats
+    start: Ints
+    times: Floats
+    rates: Floats  # from each time to the next; 0 after an entry's last time
+
+
+class Stop(NamedTuple):
+    """What a charging arc stands for."""
+
+    station: Station
+    mode: Mode
+    option: Option
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Arc `a` is `edges[a]` below `graph.roads`, and `stops[a - graph.roads]` from there on."""
+
+    scenario: Scenario
+    edges: tuple[Edge, ...]
+    stops: tuple[Stop, ...]
+    graph: Graph
+    fleet: Fleet
+    commodities: Commodities
+
+    @cached_property
+    def steps(self) -> list[str]:
+        """Each arc's name in a result file."""
+        stops = (f"{station.id}/{mode.id}/{option.id}" for station, mode, option in self.stops)
+        return [*(edge.id for edge in self.edges), *stops]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of all that decides the equilibrium. Result files hold it, so its recipe must not change."""
+        graph, demand = self.graph, self.commodities
+        roads = graph.tail, graph.head, graph.time, graph.price, graph.queue, graph.service, graph.through
+        trips = demand.origin, demand.destination, demand.vehicle, demand.times, demand.rates
+        numbers = np.concatenate([array.ravel() for array in (*roads, *self.fleet, *trips)], dtype="<f8")
+        return blake2b(numbers.tobytes(), digest_size=16).hexdigest()
+
+
+def build_network(scenario: Scenario, like: Network | None = None) -> Network:
+    """Number the nodes, arcs, queues, vehicles and commodities. `like` may save the work on the demand."""
+    node = {n.id: i for i, n in enumerate(scenario.nodes)}
+    edges = tuple(edge for edge in scenario.edges if edge.enabled)
+    stops = tuple(
+        Stop(station, mode, option)
+        for station in scenario.stations
+        if station.enabled
+        for mode in station.modes
+        for option in mode.options
+    )
+    return Network(
+        scenario,
+        edges,
+        stops,
+        _graph(scenario, node, edges, stops),
+        _fleet(scenario.vehicles, edges, stops),
+        like.commodities
+        if like and _shares_demand(scenario, like.scenario)
+        else _commodities(scenario, node),
+    )
+
+
+def open_to_all_plugs(network: Network) -> Network:
+    """The network as it would be if every vehicle with a battery could use every mode."""
+    vehicles = tuple(vehicle.model_copy(update={"modes": None}) for vehicle in network.scenario.vehicles)
+    return replace(network, fleet=_fleet(vehicles, network.edges, network.stops))
+
+
+def _shares_demand(one: Scenario, other: Scenario) -> bool:
+    """An edit keeps the objects that it leaves alone. Comparing values would cost more than it saves."""
+    return one.demand is other.demand and one.nodes is other.nodes and one.vehicles is other.vehicles
+
+
+def _graph(
+    scenario: Scenario, node: dict[str, int], edges: tuple[Edge, ...], stops: tuple[Stop, ...]
+) -> Graph:
+    at_station = [node[stop.station.node] for stop in stops]
+    tail = np.array([node[edge.source] for edge in edges] + at_station, np.int32)
+    head = np.array([node[edge.target] for edge in edges] + at_station, np.int32)
+    service = [1 / edge.capacity if edge.capacity else 0.0 for edge in edges] + [
+        option.duration / mode.plugs if mode.plugs else 1 / mode.capacity if mode.capacity else 0.0
+        for _, mode, option in stops
+    ]
+    owners = [*range(len(edges)), *((station.id, mode.id) for station, mode, _ in stops)]
+    queues: dict[object, int] = {}
+    queue = [queues.setdefault(o, len(queues)) if s else -1 for o, s in zip(owners, service, strict=True)]
+    return Graph(
+        tail=tail,
+        head=head,
+        time=np.array([edge.time for edge in edges] + [stop.option.duration for stop in stops], float),
+        price=np.array([edge.price for edge in edges] + [stop.option.price for stop in stops], float),
+        queue=np.array(queue, np.int32),
+        service=np.array(service, float),
+        through=np.array([n.through for n in scenario.nodes], bool),
+        out_start=starts(np.bincount(tail, minlength=len(node))),
+        out_arcs=tail.argsort(kind="stable").astype(np.int32),
+        in_start=starts(np.bincount(head, minlength=len(node))),
+        in_arcs=head.argsort(kind="stable").astype(np.int32),
+        roads=len(edges),
+        queues=len(queues),
+    )
+
+
+def _fleet(vehicles: tuple[Vehicle, ...], edges: tuple[Edge, ...], stops: tuple[Stop, ...]) -> Fleet:
+    road_energy = np.array([edge.energy for edge in edges], float)
+    energy = np.zeros((len(vehicles), len(edges) + len(stops)))
+    for row, vehicle in zip(energy, vehicles, strict=True):
+        row[: len(edges)] = road_energy * vehicle.consumption if vehicle.battery else 0.0
+        row[len(edges) :] = [_stop_energy(vehicle, stop) for stop in stops]
+    return Fleet(
+        battery=np.array([v.battery or 0.0 for v in vehicles], float),
+        initial=np.array(
+            [0.0 if not v.battery else v.battery if v.initial is None else v.initial for v in vehicles], float
+        ),
+        budget=np.array([np.inf if v.price_budget is None else v.price_budget for v in vehicles], float),
+        price_weight=np.array([v.price_weight for v in vehicles], float),
+        energy=energy,
+    )
+
+
+def _stop_energy(vehicle: Vehicle, stop: Stop) -> float:
+    if not vehicle.battery or (vehicle.modes is not None and stop.mode.id not in vehicle.modes):
+        return np.inf
+    return -vehicle.battery if stop.option.energy == "full" else -min(stop.option.energy, vehicle.battery)
+
+
+def _commodities(scenario: Scenario, node: dict[str, int]) -> Commodities:
+    demand = scenario.demand
+    vehicle = {v.id: i for i, v in enumerate(scenario.vehicles)}
+
+    def numbered(field: str, number: dict[str, int]) -> Indices:
+        return np.fromiter(map(number.__getitem__, map(attrgetter(field), demand)), np.int32, len(demand))
+
+    profiles = list(map(attrgetter("times"), demand))
+    start = starts(np.fromiter(map(len, profiles), np.int64, len(demand)))
+    times = np.fromiter(chain.from_iterable(profiles), float, start[-1])
+    rates, has_rate = np.zeros(len(times)), np.ones(len(times), bool)
+    has_rate[start[1:] - 1] = False
+    rates[has_rate] = np.fromiter(chain.from_iterable(map(attrgetter("rates"), demand)), float)
+    volumes = rates * np.concatenate([gaps(times), [0.0]])[: len(times)]
+    return Commodities(
+        origin=numbered("origin", node),
+        destination=numbered("destination", node),
+        vehicle=numbered("vehicle", vehicle),
+        volume=np.add.reduceat(volumes, start[:-1]) if demand else np.zeros(0),
+        start=start,
+        times=times,
+        rates=rates,
+    )

@@ -1,0 +1,100 @@
+"""Lower bounds on what is left of a trip, with which the walk search drops hopeless labels."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evdash.equilibrium.model.network import Graph, Network
+from evdash.equilibrium.runtime.arrays import Floats, Indices, Ints
+from evdash.equilibrium.runtime.heap import Heap, new_heap, pop, push
+from evdash.equilibrium.runtime.kernel import kernel, routine
+from evdash.equilibrium.runtime.workers import Workers, shares
+
+_ROUNDED_DOWN = 1 - 2e-7
+# Recuperation can lower a node's need again and again. Past this many tries per arc, 0 is bound enough.
+_TRIES_PER_ARC = 20
+
+
+class Bounds(NamedTuple):
+    """Destination d has the column `column[d]` of the tables."""
+
+    column: Indices
+    ahead: NDArray[np.float32]  # [node, column]: free-flow time, and charge needed at consumption 1
+    consumption: Floats  # per vehicle, as the rest
+    stop_cost: Floats  # of its cheapest charging stop
+    charge_cost: Floats  # of one unit of charge, at best
+
+
+def lower_bounds(network: Network, workers: Workers) -> Bounds:
+    """Search backwards from every destination that the fastest path may not serve."""
+    graph, fleet, demand = network.graph, network.fleet, network.commodities
+    minds_price = (fleet.price_weight > 0) | (fleet.budget < np.inf)
+    constrained = (fleet.battery > 0) | (minds_price & graph.price[: graph.roads].any())
+    destinations = np.bincount(demand.destination[constrained[demand.vehicle]]).nonzero()[0]
+    column = np.zeros(len(graph.through), np.int32)
+    column[destinations] = np.arange(len(destinations))
+    ahead = np.empty((len(graph.through), len(destinations), 2), np.float32)
+    energy = np.array([edge.energy for edge in network.edges], float)
+
+    def fill(share: tuple[int, int]) -> None:
+        heap, least = new_heap(_TRIES_PER_ARC * graph.roads + 1), np.empty(len(graph.through))
+        for figure, length in enumerate((graph.time, energy)):
+            _fill(graph, length, destinations, share, heap, least, ahead, figure, workers.halt)
+
+    workers.map(
+        fill, shares(np.ones(len(destinations)), min(8, 2 * (len(destinations) * graph.roads // 15_000)))
+    )
+    gain = -fleet.energy[:, graph.roads :]
+    cost = graph.time[graph.roads :] + fleet.price_weight[:, None] * graph.price[graph.roads :]
+    cost[gain <= 0] = np.inf
+    consumption = [vehicle.consumption if vehicle.battery else 0.0 for vehicle in network.scenario.vehicles]
+    return Bounds(
+        column,
+        ahead,
+        np.array(consumption, float),
+        cost.min(axis=1, initial=np.inf),
+        (cost / np.where(gain > 0, gain, 1.0)).min(axis=1, initial=np.inf),
+    )
+
+
+@kernel
+def _fill(
+    graph: Graph,
+    length: Floats,
+    destinations: Ints,
+    share: tuple[int, int],
+    heap: Heap,
+    least: Floats,
+    ahead: NDArray[np.float32],
+    figure: int,
+    halt: NDArray[np.bool_],
+) -> None:
+    for column in range(share[0], share[1]):
+        if halt[0]:
+            return
+        complete = _search_backwards(graph, length, destinations[column], heap, least)
+        for node in range(len(least)):
+            ahead[node, column, figure] = least[node] * _ROUNDED_DOWN if complete else 0.0
+
+
+@routine
+def _search_backwards(graph: Graph, length: Floats, destination: int, heap: Heap, least: Floats) -> bool:
+    """The least that a vehicle must have at each node to pay `length` for every road, never going below 0."""
+    for node in range(len(least)):
+        least[node] = np.inf
+    least[destination] = 0.0
+    size, pushed = push(heap, 0, 0.0, destination), 0
+    while size:
+        needed, node, size = pop(heap, size)
+        if needed > least[node]:
+            continue
+        for arc in graph.in_arcs[graph.in_start[node] : graph.in_start[node + 1]]:
+            before = max(0.0, needed + length[arc]) if arc < graph.roads else np.inf
+            if before < least[graph.tail[arc]]:
+                pushed += 1
+                if pushed > _TRIES_PER_ARC * graph.roads:
+                    return False
+                least[graph.tail[arc]] = before
+                size = push(heap, size, before, graph.tail[arc])
+    return True

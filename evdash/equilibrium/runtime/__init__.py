@@ -1,0 +1,1 @@
+"""How kernels are compiled and run. Nothing here knows about traffic."""

@@ -1,0 +1,1 @@
+"""Trip tables, read or made up."""

@@ -1,0 +1,1 @@
+"""Tables of any format, and their cells, columns and units."""

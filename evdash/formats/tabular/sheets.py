@@ -1,0 +1,186 @@
+"""CSV files and Excel sheets as tables: finds the separator, the header and the rows that hold data."""
+
+import csv
+import datetime
+import io
+import re
+import sys
+import warnings
+from array import array
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+from evdash.errors import InputError
+from evdash.formats import limits
+from evdash.formats.report import Report
+from evdash.formats.sources import Source
+from evdash.formats.tabular import cells
+from evdash.formats.tabular.columns import ORIGIN, Header, kind_of
+from evdash.formats.tabular.measures import unit_of
+from evdash.formats.tabular.table import Table
+
+Row = tuple[int, list[str]]
+"""A line number and its cells."""
+
+TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt"}
+_HEADER_WITHIN = 40
+_SAMPLE_CHARACTERS = 1_000_000
+_CORNER = re.compile(r"0?|od?|(from|orig|zone|taz|node|von).*")
+
+# A long road's geometry is one cell.
+csv.field_size_limit(max(csv.field_size_limit(), 10 * limits.MEGABYTE))
+
+
+def csv_table(name: str, text: str, report: Report) -> Table | None:
+    """The table in this text, if its header is of a known kind."""
+    sample = text[:_SAMPLE_CHARACTERS]
+    for separator in sorted(",;\t|", key=sample[:20_000].count, reverse=True):
+        if _find_header(list(islice(_csv_rows(name, sample, separator, strict=False), _HEADER_WITHIN))):
+            return _table(name, _csv_rows(name, text, separator, strict=True), separator, "line", report)
+    return None
+
+
+def excel_tables(source: Source, report: Report) -> Iterator[tuple[str, Table | None]]:
+    """Each sheet that is not empty, by name, with its table if it is of a known kind."""
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and validation rules, which hold no data
+            book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+        for sheet in book.worksheets:
+            # Some programs record a wrong size, which would cut the sheet short.
+            sheet.reset_dimensions()
+            values = enumerate(sheet.iter_rows(values_only=True), 1)
+            rows = _filled((line, [cell_text(value) for value in row]) for line, row in values)
+            if first := next(rows, None):
+                name = f'{source.name}, sheet "{sheet.title}"'
+                yield name, _table(name, chain([first], rows), ",", "row", report)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets whatever its XML and zip readers raise escape
+        raise InputError(
+            f"{source.name}: the workbook is damaged ({error}). Save it again as .xlsx."
+        ) from None
+
+
+def cell_text(value: object) -> str:
+    """A typed value as a cell that reads back as the same value."""
+    if isinstance(value, float):
+        digits = repr(value)
+        return digits + "0" if cells.is_ambiguous(digits) else digits
+    if isinstance(value, datetime.time):
+        return value.isoformat()
+    return "" if value is None else str(value)
+
+
+def _csv_rows(name: str, text: str, separator: str, *, strict: bool) -> Iterator[Row]:
+    ended = False
+
+    def lines() -> Iterator[str]:
+        nonlocal ended
+        yield from (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+        ended = True
+
+    def numbered() -> Iterator[Row]:
+        reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
+        line = 1
+        try:
+            for row in reader:
+                # The reader runs off the end within a row only if a quote is still open.
+                if ended:
+                    raise csv.Error
+                yield line, row
+                line = reader.line_num + 1
+        except csv.Error:
+            if strict:
+                raise InputError(
+                    f'{name}, line {line}: a quote (") is never closed. Close or remove it.'
+                ) from None
+
+    return _filled(numbered())
+
+
+def _filled(rows: Iterable[Row]) -> Iterator[Row]:
+    """Without empty rows and trailing separators."""
+    for line, row in rows:
+        while row and not row[-1].strip():
+            row.pop()
+        if row:
+            yield line, row
+
+
+def _find_header(rows: list[Row]) -> tuple[int, str] | None:
+    for index, (_, row) in enumerate(rows):
+        if len(row) > 1 and (kind := kind_of(Header(row[:500]))):
+            return index, kind
+    for index, (_, row) in enumerate(rows):
+        if _heads_matrix(row, [below for _, below in rows[index + 1 :]]):
+            return index, "matrix"
+    return None
+
+
+def _heads_matrix(row: list[str], below: list[list[str]]) -> bool:
+    """Whether these are destinations, above rows of an origin and numbers."""
+    if not below or Header(row[:500]).has(ORIGIN, "to destination"):
+        return False
+    corner = next(position for position, cell in enumerate(below[0]) if cell.strip())
+    destinations = [cells.identifier(cell) for cell in row[corner + 1 :]]
+    origins = [cells.identifier(cell) for other in below for cell in other[corner : corner + 1]]
+    if len(destinations) < 2 or "" in destinations or len(below[0]) > len(row):
+        return False
+    values = [cell for other in below for cell in other[corner + 1 : corner + 20] if cell.strip()]
+    if not values or sum(map(cells.is_number, values)) < len(values) / 2:
+        return False
+    if 2 * len(set(origins) & set(destinations)) > len(origins):
+        return not cells.is_number(row[corner]) or cells.number(row[corner]) == 0
+    alike = {cells.is_number(label) for label in origins + destinations if cells.word(label) not in TOTALS}
+    return bool(_CORNER.fullmatch(cells.word(row[corner]))) and len(alike) == 1
+
+
+def _table(name: str, rows: Iterator[Row], separator: str, line_word: str, report: Report) -> Table | None:
+    top = list(islice(rows, _HEADER_WITHIN))
+    found = _find_header(top)
+    if found is None:
+        return None
+    index, kind = found
+    titles, body = top[index][1], top[index + 1 :]
+    if kind == "other":
+        return Table(name, kind, Header(titles), [], [])
+    units = body.pop(0)[1] if body and kind != "config" and _holds_units(body[0][1]) else []
+    columns: list[list[str]] = [[] for _ in titles]
+    lines = array("q")
+    for line, row in chain(body, rows):
+        if len(row) > len(titles):
+            raise InputError(
+                f"{name}, {line_word} {line}: it has {len(row)} values, but the header has {len(titles)} "
+                f"names. Name every column, and put quotes around a value that contains {separator!r}."
+            )
+        if len(lines) * len(titles) > limits.MAX_CELLS:
+            raise InputError(
+                f"{name}: it exceeds the limit of {limits.MAX_CELLS:,} cells. Import a smaller area."
+            )
+        lines.append(line)
+        row += [""] * (len(titles) - len(row))
+        for column, cell in zip(columns, row, strict=True):
+            column.append(sys.intern(cell))
+    if lines and _is_total([column[-1] for column in columns], kind):
+        report.add("dropped", 1, "row", f"of totals ({name}, {line_word} {lines.pop()}).")
+        for column in columns:
+            column.pop()
+    return Table(name, kind, Header(titles), columns, lines, separator, line_word, units)
+
+
+def _holds_units(row: list[str]) -> bool:
+    filled = [cell.strip() for cell in row if cell.strip(" -")]
+    return not any(map(cells.is_number, filled)) and all(
+        unit_of(cell) or cell in ("%", "°") or (cell[0] in "([" and cell[-1] in ")]") for cell in filled
+    )
+
+
+def _is_total(row: list[str], kind: str) -> bool:
+    """ "Total" is also a brand of filling stations, so a station's row must be mostly empty besides."""
+    words = [cells.word(cell) for cell in row if cell.strip() and not cells.is_number(cell)]
+    if len(words) != 1 or words[0] not in TOTALS:
+        return False
+    return kind != "stations" or sum(not cell.strip() for cell in row) >= 1

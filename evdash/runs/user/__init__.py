@@ -1,0 +1,1 @@
+"""What one user may read and change."""

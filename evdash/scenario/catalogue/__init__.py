@@ -1,0 +1,1 @@
+"""Common chargers, vehicles and days to choose from."""

@@ -1,0 +1,1 @@
+"""Running a study's solves, here or on a cluster."""
