@@ -8,6 +8,7 @@ are checked). A block with title="name" becomes that file. A comment on the line
 import re
 import shlex
 import shutil
+from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
@@ -120,10 +121,10 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_reference_has_every_command_and_flag():
-    sections = dict(
-        section.split("\n", 1)
-        for section in (ROOT / "docs" / "commands.md").read_text("utf-8").split("\n## ")
-    )
+    parts = (part for page in PAGES for part in page.read_text("utf-8").split("\n## ")[1:])
+    sections = defaultdict(str)
+    for heading, text in (part.split("\n", 1) for part in parts):
+        sections[heading] += text
     for name, flags in flags_by_command().items():
         text = sections[f"`evdash {name}`"] + sections["Common options"]
         assert [f for f in flags if f.startswith("--") and not re.search(rf"{f}(?![\w-])", text)] == [], name

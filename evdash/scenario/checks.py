@@ -29,6 +29,10 @@ def cross_check(scenario: ScenarioFields, touched: Collection[str]) -> Iterator[
             yield from _dangling(scenario, part, attrgetter(attribute), field, target)
     if "stations" in touched or "edges" in touched:
         yield from _ambiguous_steps(scenario)
+    if "edges" in touched or "vehicles" in touched:
+        yield from _rules_for_unknown_vehicles(scenario)
+    if scenario.random_arrivals and ("stations" in touched or "random_arrivals" in touched):
+        yield from _broken_plug_counts(scenario)
     if scenario.coordinates == "lonlat" and ("nodes" in touched or "coordinates" in touched):
         yield from _off_the_globe(scenario)
 
@@ -74,6 +78,24 @@ def _ambiguous_steps(scenario: ScenarioFields) -> Iterator[str]:
                         f"{place}: its step {quoted('/'.join(ids))} has the same name as {other}, "
                         "so a result could not tell them apart. Rename one."
                     )
+
+
+def _rules_for_unknown_vehicles(scenario: ScenarioFields) -> Iterator[str]:
+    known = dict.fromkeys(vehicle.id for vehicle in scenario.vehicles)
+    for edge in scenario.edges:
+        for name in edge.by_vehicle or ():
+            if name not in known:
+                yield f"edge {quoted(edge.id)}, by_vehicle: {unknown(name, 'vehicle', known)}"
+
+
+def _broken_plug_counts(scenario: ScenarioFields) -> Iterator[str]:
+    for station in scenario.stations:
+        for mode in station.modes:
+            if mode.plugs and not float(mode.plugs).is_integer():
+                yield (
+                    f"station {quoted(station.id)}, mode {quoted(mode.id)}, plugs: {mode.plugs:.12g} is not "
+                    'a whole number, which random arrivals need. Round it, or switch "random_arrivals" off.'
+                )
 
 
 def _off_the_globe(scenario: ScenarioFields) -> Iterator[str]:

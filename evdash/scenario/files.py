@@ -115,8 +115,8 @@ def _check_outline(content: Any, source: str) -> None:
         raise InputError(
             f"{source}: version {version} is newer than this release reads ({VERSION}). Upgrade evdash."
         )
-    if isinstance(version, bool) or version != VERSION:
-        raise InputError(f"{source}: version: {quoted(version)} is not allowed. Use the number {VERSION}.")
+    if isinstance(version, bool) or version not in (1, 2):
+        raise InputError(f"{source}: version: {quoted(version)} is not allowed. Use the number 1 or 2.")
     if "walks" in content and "nodes" not in content:
         raise InputError(f"{source}: this is a result, not a scenario. Name the scenario that it came from.")
     if not any(closest(str(name), REQUIRED_IN_FILES) for name in content):

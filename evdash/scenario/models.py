@@ -10,30 +10,20 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
+from evdash.scenario.base import build
 from evdash.scenario.catalogue.chargers import stations_with
 from evdash.scenario.checks import cross_check
-from evdash.scenario.fields import ScenarioFields
+from evdash.scenario.fields import ScenarioFields, lowest_version
 from evdash.scenario.options import completed
-from evdash.scenario.parts import (
-    Demand,
-    Edge,
-    Mode,
-    Node,
-    Option,
-    Station,
-    Tariff,
-    Units,
-    Vehicle,
-    build,
-    changed,
-)
+from evdash.scenario.parts import Demand, Edge, Mode, Node, Option, Station, Tariff, Units, Vehicle, changed
 from evdash.scenario.problems import explained, refuse
 from evdash.textio.atomic import write_atomic
 
 __all__ = ["Demand", "Edge", "Mode", "Node", "Option", "Scenario", "Station", "Tariff", "Units", "Vehicle"]
 __all__ += ["build", "changed", "dumps"]
 
-VERSION = 1
+VERSION = 2
+"""The newest format that this release reads."""
 REQUIRED_IN_FILES = ("nodes", "edges", "vehicles", "demand")
 
 
@@ -63,7 +53,9 @@ class Scenario(ScenarioFields):
     def to_json(self) -> dict[str, Any]:
         """The content of the scenario's file. Defaults are left out, and options are always there."""
         given = self.model_dump(mode="json", exclude_defaults=True)
-        always = {"version": VERSION, "name": self.name} | {p: [] for p in (*REQUIRED_IN_FILES, "stations")}
+        always: dict[str, Any] = {"version": self.version, "name": self.name} | {
+            p: [] for p in (*REQUIRED_IN_FILES, "stations")
+        }
         for station in given.get("stations", ()):
             for mode in station["modes"]:
                 mode.setdefault("options", [])
@@ -108,6 +100,7 @@ class Scenario(ScenarioFields):
         if "stations" in touched or "units" in touched:
             stations = (completed(station, self.units, overwrite=overwrite) for station in self.stations)
             self.__dict__["stations"] = tuple(stations)
+        self.__dict__["version"] = lowest_version(self)
         refuse(cross_check(self, touched))
         return self
 

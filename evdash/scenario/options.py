@@ -3,7 +3,8 @@
 from math import isclose
 
 from evdash.hints import quoted
-from evdash.scenario.parts import Mode, Option, Station, Tariff, Units, build
+from evdash.scenario.base import build
+from evdash.scenario.parts import Mode, Option, Station, Tariff, Units
 from evdash.scenario.problems import refuse
 from evdash.scenario.units import charge_rate, significant
 

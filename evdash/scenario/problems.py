@@ -32,6 +32,9 @@ _EXPECTED = {
     "bool_parsing": "true or false",
     "tuple_type": "a list in [ ]",
     "model_type": "an object in { }",
+    "dict_type": "an object in { }",
+    "int_from_float": "a whole number",
+    "int_parsing": "a whole number",
     "finite_number": "a finite number",
 }
 
@@ -95,12 +98,19 @@ def _locate(
 ) -> tuple[str, type[BaseModel], str]:
     """Follow an error's path: the place in words, the model that it ends in, and the last field."""
     words = [] if model.__name__ == "Scenario" else [_entry(model, value, None)]
-    field, is_entry = "", False
+    field = ""
+    is_entry = is_key = False
     for step in path:
         if isinstance(step, int):
             value = value[step] if isinstance(value, list | tuple) and step < len(value) else None
             words[-1] = _entry(model, value, step) if is_entry else f"{words[-1]}, value {step + 1}"
             continue
+        if is_key:
+            words[-1] += f" {quoted(step)}"
+            is_key = False
+            continue
+        if model.__name__ in step:
+            continue  # pydantic names the member of a union that it tried
         info = model.model_fields.get(step) or next(
             (info for info in model.model_fields.values() if info.alias == step), None
         )
@@ -110,6 +120,7 @@ def _locate(
         words.append(step)
         inner = _model_in(info.annotation)
         model, is_entry = inner or model, inner is not None
+        is_key = step == "by_vehicle"
     return ", ".join(words), model, field
 
 
@@ -158,6 +169,10 @@ def _value_fault(error: ErrorDetails, owner: type[BaseModel], field: str) -> str
     if kind in ("greater_than_equal", "less_than_equal"):
         limit = f"at least {context['ge']:g}" if "ge" in context else f"at most {context['le']:g}"
         return f"{quoted(value)} is out of range. Check its unit, and use {limit}{instead}."
+    if kind == "too_long" and context["max_length"] > 2:
+        return f"it has too many entries. Give at most {context['max_length']:,}."
+    if kind in ("missing", "too_long") and field == "curve":
+        return "a step has two numbers. Write it as [share of the battery, power]."
     if kind in ("missing", "too_long"):
         return "a point has two numbers. Write it as [x, y]."
     expected = str(context["expected"]).replace("'", '"') if kind == "literal_error" else _EXPECTED.get(kind)

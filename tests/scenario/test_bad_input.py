@@ -9,6 +9,7 @@ from evdash.cli import run
 
 GONE = object()
 MODE = "stations/0/modes/0"
+OVERLAPPING = [{"start": 10, "end": 30}, {"start": 5, "end": 20}]
 OPTION = "stations/0/modes/1/options/0"
 
 # The path of a field and its new value; then the place, the cause and the fix that the message must have.
@@ -59,7 +60,23 @@ BAD_VALUES = [
     ("demand/1/times", [0, 40, 30], 'demand "evs"', "from 40 to 30", "later than the one before"),
     ("demand/1/rates/1", -2, 'demand "evs", rates, value 2', "-2 is negative", "Use 0 or more"),
     ("start_clock", "25:00", "start_clock", '"25:00" is not allowed', '"07:30"'),
-    ("version", 2, "version 2", "newer than this release", "Upgrade evdash"),
+    ("vehicles/1/curve", [[0.5, 50], [1, 80]], 'vehicle "ev", curve', "rises from 50 to 80", "mean power"),
+    ("vehicles/1/curve", [[80, 50], [100, 20]], 'vehicle "ev", curve', "share 1", "not percent"),
+    ("vehicles/1/curve", [[1, 50], [0.5, 20]], 'vehicle "ev", curve', "0.5 follows 1", "rising shares"),
+    ("vehicles/1/curve", [[1]], 'vehicle "ev", curve', "two numbers", "[share of the battery, power]"),
+    ("vehicles/1/curve", [[1, 5]] * 101, 'vehicle "ev", curve', "too many", "at most 100"),
+    ("vehicles/1/reserve", 59, 'vehicle "ev"', "reserve 59 is above the initial", 'Lower "reserve"'),
+    ("vehicles/1/final", 61, 'vehicle "ev"', "61 is more than the battery's 60", 'Lower "final"'),
+    ("vehicles/0/reserve", 5, 'vehicle "car"', "no battery", 'remove "reserve"'),
+    ("edges/0/by_vehicle", {"evs": {}}, 'edge "am", by_vehicle', 'no vehicle "evs"', 'Did you mean "ev"?'),
+    ("edges/0/by_vehicle", {"ev": {"price": -1}}, 'by_vehicle "ev", price', "negative", "0 or more"),
+    ("edges/0/by_vehicle", {"ev": {"toll": 1}}, 'by_vehicle "ev"', 'no field "toll"', 'mean "price"?'),
+    ("edges/0/restrictions", OVERLAPPING, 'edge "am", restrictions', "5 to 20 and 10 to 30 overlap", "merge"),
+    ("stations/0/restrictions", [{"start": 5, "end": 5}], "restriction number 1", "ends at 5", "later"),
+    ("edges/0/restrictions", [{"start": 0, "end": 5, "factor": 50}], "factor", "out of range", "at most 1"),
+    ("economics", {"discount_rate": 7}, "economics, discount_rate", "out of range", "at most 1"),
+    ("economics", {"electricity_price": {"times": [0], "prices": ["x"]}}, "prices", '"x"', "a number"),
+    ("version", 3, "version 3", "newer than this release", "Upgrade evdash"),
     ("version", "1", "version", '"1" is not allowed', "Use the number 1"),
 ]
 

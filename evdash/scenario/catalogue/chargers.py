@@ -6,10 +6,11 @@ from statistics import median
 from typing import NamedTuple
 
 from evdash.errors import InputError
+from evdash.scenario.base import build
 from evdash.scenario.checks import unknown
 from evdash.scenario.fields import ScenarioFields
 from evdash.scenario.options import with_options
-from evdash.scenario.parts import Mode, Station, Tariff, build, changed
+from evdash.scenario.parts import Mode, Station, Tariff, changed
 from evdash.scenario.units import kwh_per, minutes_per, significant
 
 
