@@ -8,13 +8,13 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from evdash.errors import InputError
-from evdash.scenario.edits import demand, fleet, modes, roads, stations
+from evdash.scenario.edits import day, demand, fleet, modes, roads, stations, weekday
 from evdash.scenario.edits.parts import Edited
 from evdash.scenario.models import Scenario
 
 _OPERATIONS: dict[str, Callable[..., Edited]] = {
     operation.__name__: operation
-    for module in (stations, modes, fleet, demand, roads)
+    for module in (stations, modes, fleet, demand, roads, day, weekday)
     for operation in module.OPERATIONS
 }
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 from evdash.errors import InputError
 from evdash.hints import did_you_mean, listed, quoted
+from evdash.scenario.fields import DataSource
 from evdash.scenario.models import Node, Scenario
 
 
@@ -80,3 +81,9 @@ def read_field(readers: Mapping[str, Callable[[Any], Any]], field: str, value: A
     if field not in readers:
         raise InputError(f'"{field}" cannot be edited here. Choose one of {", ".join(readers)}.')
     return readers[field](value)
+
+
+def with_source(scenario: Scenario, source: DataSource, *, alone: bool = False) -> Scenario:
+    """The scenario with a source among its own; if `alone`, in place of the others for that part."""
+    others = [old for old in scenario.sources if old != source and not (alone and old.part == source.part)]
+    return scenario.replace(sources=(*others, source))
