@@ -1,0 +1,1 @@
+"""Scenarios of real places: a region from the installed data, or a city from OpenStreetMap."""
