@@ -35,7 +35,11 @@ function refuse(message) {
 }
 
 function listed([name, files]) {
-  const remove = element("button", { className: "bar-button icon-only", "aria-label": `Remove ${name}` }, icon("close"));
+  const remove = element(
+    "button",
+    { className: "bar-button icon-only", "aria-label": `Remove ${name}` },
+    icon("close"),
+  );
   remove.onclick = () => {
     dropped.delete(name);
     refresh();
@@ -52,13 +56,16 @@ async function refresh() {
   const limit = Number(byId("importing").dataset.limit);
   if (!dropped.size) return outcome();
   if (size(files) > limit) {
-    return refuse(`The files have ${megabytes(size(files))}, and the upload limit is ${limit / 1e6} MB. Pack them as a zip.`);
+    return refuse(
+      `The files have ${megabytes(size(files))}, and the upload limit is ${limit / 1e6} MB. Pack them as a zip.`,
+    );
   }
   outcome(element("div", { className: "importing-busy", role: "status" }, "Reading the files…"));
   const body = new FormData();
   files.forEach(([path, file]) => body.append("files", file, path));
   for (const what of ["length", "time"]) body.append(`${what}_unit`, byId(`importing-${what}`).value);
-  const { signal } = (request = new AbortController());
+  request = new AbortController();
+  const { signal } = request;
   const reply = await upload(body, signal);
   if (signal.aborted) return;
   if (reply.error) return refuse(reply.error);
@@ -70,8 +77,10 @@ async function upload(body, signal) {
   try {
     const response = await fetch("api/import", { method: "POST", body, signal });
     if (response.status === 401) return { error: "You are signed out. Reload the page to sign in again." };
-    if (response.status === 413) return { error: "The server refuses an upload of this size. Pack the files as a zip." };
-    if (!response.ok) return { error: `The server could not read the files (error ${response.status}). Its log has the cause.` };
+    if (response.status === 413)
+      return { error: "The server refuses an upload of this size. Pack the files as a zip." };
+    if (!response.ok)
+      return { error: `The server could not read the files (error ${response.status}). Its log has the cause.` };
     return await response.json();
   } catch {
     return { error: "The files could not be sent. If one has changed since you added it, add it again." };
@@ -90,7 +99,9 @@ function summary({ name, credit, sizes, sketch }) {
     path.setAttribute("d", sketch[part]);
     path.setAttribute("class", part);
   }
-  const counts = sizes.map(([count, noun]) => element("li", {}, element("b", {}, count.toLocaleString("en")), ` ${noun}`));
+  const counts = sizes.map(([count, noun]) =>
+    element("li", {}, element("b", {}, count.toLocaleString("en")), ` ${noun}`),
+  );
   const source = credit && element("small", { className: "note" }, credit);
   const facts = element("div", {}, element("h3", {}, name), element("ul", {}, ...counts), source);
   return element("div", { className: "importing-summary" }, drawing, facts);
@@ -106,7 +117,8 @@ async function filesOf(entry) {
   const reader = entry.createReader();
   const files = [];
   // A folder is listed in batches.
-  for (let batch; (batch = await new Promise((ok, fail) => reader.readEntries(ok, fail))).length; ) {
+  const nextBatch = () => new Promise((ok, fail) => reader.readEntries(ok, fail));
+  for (let batch = await nextBatch(); batch.length; batch = await nextBatch()) {
     const wanted = batch.filter(({ name }) => !/^(\.|~\$|__MACOSX)/.test(name));
     files.push(...(await Promise.all(wanted.map(filesOf))).flat());
   }
@@ -162,7 +174,10 @@ for (const type of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(type, (event) => {
     if (!event.dataTransfer?.types.includes("Files") || !byId("importing")) return;
     event.preventDefault();
-    document.body.classList.toggle("importing-over", type === "dragover" || Boolean(type === "dragleave" && event.relatedTarget));
+    document.body.classList.toggle(
+      "importing-over",
+      type === "dragover" || Boolean(type === "dragleave" && event.relatedTarget),
+    );
     if (type === "drop") receive(event.dataTransfer);
   });
 }

@@ -78,7 +78,10 @@ window.evdashResults = (() => {
       font: { ...layout.font, size: 13 },
       margin: { ...layout.margin, t: 76, r: 24 },
     };
-    const filename = title.textContent.toLowerCase().match(/[a-z0-9]+/g).join("-");
+    const filename = title.textContent
+      .toLowerCase()
+      .match(/[a-z0-9]+/g)
+      .join("-");
     const size = { width: 900, height: 520, scale: 2 };
     await window.Plotly.downloadImage({ data, layout: { ...layout, ...look } }, { filename, ...size });
   }

@@ -1,7 +1,8 @@
 // Clicks in the Studies tab become requests to evdash/dashboard/studies/actions.py.
 (() => {
   // The time makes a repeated request differ from the last one, or Dash would ignore it.
-  const ask = (request) => window.dash_clientside.set_props("studies-request", { data: { ...request, at: performance.now() } });
+  const ask = (request) =>
+    window.dash_clientside.set_props("studies-request", { data: { ...request, at: performance.now() } });
 
   /** `click` comes from a plot or from the table. */
   function openPoint(click, id) {

@@ -52,7 +52,10 @@ function showTool({ tool }) {
 }
 
 function showSteps({ steps, pending }) {
-  for (const [step, title] of [["undo", "Undo (Ctrl+Z)"], ["redo", "Redo (Ctrl+Y)"]]) {
+  for (const [step, title] of [
+    ["undo", "Undo (Ctrl+Z)"],
+    ["redo", "Redo (Ctrl+Y)"],
+  ]) {
     // A queued edit will be there to undo by the time that this click is dealt with.
     byId(step).disabled = !steps[step] && !pending.length;
     byId(step).title = steps[step] ? `${title}: ${steps[step]}` : title;
@@ -65,7 +68,9 @@ function showBaseline({ baseline, result, map, frame }) {
   byId("network-panel").classList.toggle("comparing", Boolean(baseline));
   const showsChange = map === "change" && frame === null && !pinned;
   byId("show-change").disabled = pinned;
-  byId("show-change").title = pinned ? "Edit something to see its change from the baseline" : "Change from the baseline";
+  byId("show-change").title = pinned
+    ? "Edit something to see its change from the baseline"
+    : "Change from the baseline";
   press("show-flow", !showsChange);
   press("show-change", showsChange);
 }

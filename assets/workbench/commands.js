@@ -52,11 +52,17 @@ handle({
 });
 
 // See evdash/dashboard/files.py. The time makes the same file, chosen again, a change that Dash passes on.
-function upload({ target: { files: [file] } }) {
+function upload({
+  target: {
+    files: [file],
+  },
+}) {
   const reader = new FileReader();
-  reader.onload = () => setProps("scenario-file", { data: { name: file.name, contents: reader.result, at: Date.now() } });
+  reader.onload = () =>
+    setProps("scenario-file", { data: { name: file.name, contents: reader.result, at: Date.now() } });
   reader.onerror = () => toast(`${file.name} cannot be read. Check that it is still there.`, "error");
-  if (file.size > LARGEST_FILE_MB * 1e6) toast(`${file.name} is over ${LARGEST_FILE_MB} MB. Compress it with gzip.`, "error");
+  if (file.size > LARGEST_FILE_MB * 1e6)
+    toast(`${file.name} is over ${LARGEST_FILE_MB} MB. Compress it with gzip.`, "error");
   else reader.readAsDataURL(file);
 }
 
@@ -65,7 +71,7 @@ function removeSelected() {
   if (["station", "edge", "node"].includes(kind)) send({ do: "edit", edit: { op: `remove_${kind}`, [kind]: id } });
 }
 
-function escape() {
+function stepBack() {
   if (state.tool.from || state.tool.station) send({ do: "finish_tool" });
   else if (state.selection) send({ do: "select", selection: null });
   else if (state.presenting) send({ do: "present" });
@@ -84,7 +90,7 @@ function onKey(event) {
     event.preventDefault();
     send({ do: key === "y" || event.shiftKey ? "redo" : "undo" });
   } else if (popup || typing || event.ctrlKey || event.metaKey || event.altKey) return;
-  else if (key === "escape") escape();
+  else if (key === "escape") stepBack();
   else if ((key === "delete" || key === "backspace") && !target.closest("#results")) removeSelected();
   else if (key === "/" || (key === " " && target.matches("body, #form"))) {
     event.preventDefault();

@@ -51,7 +51,10 @@ function field(item) {
   const unit = element("span", { className: "unit" });
   const box = labelled(item, input, unit);
   const set = (value) => (input.value = input.dataset.sent = value);
-  const restore = () => (set(box.item.value), box.explain(null));
+  const restore = () => {
+    set(box.item.value);
+    box.explain(null);
+  };
   const commit = async () => {
     if (input.value === input.dataset.sent) return;
     if (input.value === box.item.value && !box.sending) return restore();
@@ -121,7 +124,9 @@ function buttons(item) {
 }
 
 function note(item) {
-  return Object.assign(element("p", { className: item.key ? "item note heading" : "item note" }, item.label), { show() {} });
+  return Object.assign(element("p", { className: item.key ? "item note heading" : "item note" }, item.label), {
+    show() {},
+  });
 }
 
 function steps({ texts }) {

@@ -105,7 +105,10 @@ export function paintBands(pen, view) {
   if (!alone && shown?.kind === "flow") {
     lit.forEach((edge) => strokeCasing(pen, view, shown, edge, view.colour.highlight));
   }
-  for (const [part, colour] of [[hovered, view.colour.outline], [selection, view.colour.text]]) {
+  for (const [part, colour] of [
+    [hovered, view.colour.outline],
+    [selection, view.colour.text],
+  ]) {
     const edge = part?.kind === "edge" && roads.edges.get(part.id);
     pen.globalAlpha = 1;
     if (edge) strokeCasing(pen, view, shown, edge, colour);
@@ -114,6 +117,10 @@ export function paintBands(pen, view) {
   if (shown) strokeBands(pen, view, shown, open);
   pen.globalAlpha = 1;
   if (alone) stroke(pen, view, lit, Math.max(3, view.size.band * 0.7), selection?.color ?? view.colour.highlight);
-  strokeClosed(pen, view, visible.filter(({ enabled }) => !enabled));
+  strokeClosed(
+    pen,
+    view,
+    visible.filter(({ enabled }) => !enabled),
+  );
   if (view.size.roomy) strokeArrows(pen, view, shown, alone ? lit : open.filter(({ oneWay }) => oneWay));
 }

@@ -22,7 +22,8 @@ function frameOf(nodes, before) {
     const kept = nodes.filter(({ id }) => before.nodes.has(id));
     const { scale } = before.frame;
     if (kept.length < 3) return before.frame;
-    const shift = (axis, sign) => median(kept.map((node) => before.nodes.get(node.id)[axis] - sign * scale * node[axis]));
+    const shift = (axis, sign) =>
+      median(kept.map((node) => before.nodes.get(node.id)[axis] - sign * scale * node[axis]));
     return { scale, x: shift("x", 1), y: shift("y", -1) };
   }
   const box = bounds(nodes);

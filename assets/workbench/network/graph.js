@@ -23,7 +23,13 @@ export function markers(zoom) {
     const radius = size.station * (0.9 + 0.45 * Math.sqrt(stops(station) / most));
     const reach = (size.node + 1.35 * size.station + 5) * (1 + Math.floor(rank / 4));
     const angle = -Math.PI / 4 - (rank * Math.PI) / 2;
-    return { station, node, radius, x: node.x + (reach * Math.cos(angle)) / zoom, y: node.y + (reach * Math.sin(angle)) / zoom };
+    return {
+      station,
+      node,
+      radius,
+      x: node.x + (reach * Math.cos(angle)) / zoom,
+      y: node.y + (reach * Math.sin(angle)) / zoom,
+    };
   });
 }
 
@@ -105,7 +111,9 @@ export function startGraph(cy) {
     if (!roads) return;
     const parts = [...[...roads.nodes.values()].map(nodeElement), ...[...roads.edges.values()].map(edgeElement)];
     const wanted = new Map(parts.map((part) => [part.data.id, JSON.stringify(part)]));
-    cy.elements("[kind != 'station']").filter((old) => old.scratch("_drawn") !== wanted.get(old.id())).remove();
+    cy.elements("[kind != 'station']")
+      .filter((old) => old.scratch("_drawn") !== wanted.get(old.id()))
+      .remove();
     const missing = parts.filter(({ data }) => !cy.hasElementWithId(data.id));
     cy.add(missing.map((part) => ({ ...part, scratch: { _drawn: wanted.get(part.data.id) } })));
   }
@@ -114,7 +122,9 @@ export function startGraph(cy) {
     if (!state.roads) return;
     const placed = new Map(markers(cy.zoom()).map((marker) => [`station:${marker.station.id}`, marker]));
     cy.batch(() => {
-      cy.nodes("[kind = 'station']").filter((marker) => !placed.has(marker.id())).remove();
+      cy.nodes("[kind = 'station']")
+        .filter((marker) => !placed.has(marker.id()))
+        .remove();
       for (const [id, { station, radius, x, y }] of placed) {
         const data = { id, key: station.id, kind: "station", size: (2 * radius) / cy.zoom(), off: !station.enabled };
         const marker = cy.hasElementWithId(id) ? cy.getElementById(id).data(data) : cy.add({ data });
@@ -131,7 +141,11 @@ export function startGraph(cy) {
   let timer;
   cy.on("zoom", () => {
     clearTimeout(timer);
-    timer = setTimeout(() => (restyle(), showStations()), cy.nodes().length > 200 ? RESTYLE_MS : 0);
+    const redraw = () => {
+      restyle();
+      showStations();
+    };
+    timer = setTimeout(redraw, cy.nodes().length > 200 ? RESTYLE_MS : 0);
   });
   cy.on("free", () => setTimeout(showStations));
   let typicalLength;

@@ -73,7 +73,10 @@ export function roundUp(value) {
 export function quantity(value, unit = "", significant = 3) {
   if (!Number.isFinite(value)) return "–";
   const size = Math.abs(value) < 1e-9 ? 0 : Math.abs(value);
-  const digits = size >= 10 ** (significant - 1) ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: size < 1 ? 2 : significant };
+  const digits =
+    size >= 10 ** (significant - 1)
+      ? { maximumFractionDigits: 0 }
+      : { maximumSignificantDigits: size < 1 ? 2 : significant };
   return `${value < 0 && size ? "−" : ""}${size.toLocaleString("en", digits)} ${unit}`.trim();
 }
 

@@ -102,7 +102,8 @@ function stationBadge(shown, id, index, { colour }) {
 function paintStation(pen, view, marker, write) {
   const { station, radius } = marker;
   const [shown, at] = [traffic(), view.onScreen(marker)];
-  const index = shown && station.enabled && !state.stale ? indexOf(shown.source, "stations").get(station.id) : undefined;
+  const index =
+    shown && station.enabled && !state.stale ? indexOf(shown.source, "stations").get(station.id) : undefined;
   if (index === undefined) return;
   const badge = stationBadge(shown, station.id, index, view);
   const share = Math.min(1, shown.use[index] || 0);
@@ -115,7 +116,17 @@ function paintStation(pen, view, marker, write) {
     pen.globalAlpha = 1;
   }
   if (badge && (view.size.roomy || state.stations.length <= 12)) {
-    write(badge[0], at, radius + 6, [[1, 0], [0, -1], [-1, 0]], { colour: badge[1], badge: true });
+    write(
+      badge[0],
+      at,
+      radius + 6,
+      [
+        [1, 0],
+        [0, -1],
+        [-1, 0],
+      ],
+      { colour: badge[1], badge: true },
+    );
   }
 }
 
@@ -153,9 +164,23 @@ export function paintLabels(pen, view) {
   const short = (text) => (text.length > 24 ? `${text.slice(0, 23)}…` : text);
   for (const marker of view.size.roomy ? placed.filter(({ station }) => station.name) : []) {
     const looks = { colour: view.colour.station };
-    write(short(marker.station.name), view.onScreen(marker), marker.radius + 6, [[0, -1], [1, 0]], looks);
+    write(
+      short(marker.station.name),
+      view.onScreen(marker),
+      marker.radius + 6,
+      [
+        [0, -1],
+        [1, 0],
+      ],
+      looks,
+    );
   }
-  const corners = [[-1, -1], [1, 1], [-1, 1], [1, -1]];
+  const corners = [
+    [-1, -1],
+    [1, 1],
+    [-1, 1],
+    [1, -1],
+  ];
   // A short id stands inside its node, and a long number tells nobody anything.
   const caption = ({ id, name }) => name ?? (id.length > LABEL_FITS && /\p{L}/u.test(id) && id);
   for (const node of nodes.filter(caption).slice(0, MOST_NAMES)) {

@@ -93,7 +93,10 @@ export function startPointer(cy) {
   cy.on("tapstart", () => document.activeElement.blur());
   cy.on("mousemove", ({ position, renderedPosition, originalEvent }) => {
     [at, copying] = [renderedPosition, originalEvent.altKey];
-    if (!dragging) hover(originalEvent.buttons || !byId("network").contains(originalEvent.target) ? null : pick(position, cy.zoom()));
+    if (!dragging)
+      hover(
+        originalEvent.buttons || !byId("network").contains(originalEvent.target) ? null : pick(position, cy.zoom()),
+      );
   });
   cy.on("drag", "node[kind = 'station']", ({ target }) => {
     dragging = true;

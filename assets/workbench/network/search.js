@@ -49,12 +49,21 @@ export function startSearch() {
     const options = found.map((part, index) => {
       const looks = { id: `found-${index}`, role: "option", "aria-selected": index === active };
       const kind = `${KINDS[part.kind]} ${part.id}`;
-      const option = element("div", looks, element("span", {}, part.name ?? kind), part.name && element("small", {}, kind));
-      option.onmousedown = (event) => (event.preventDefault(), choose(part));
+      const option = element(
+        "div",
+        looks,
+        element("span", {}, part.name ?? kind),
+        part.name && element("small", {}, kind),
+      );
+      option.onmousedown = (event) => {
+        event.preventDefault();
+        choose(part);
+      };
       return option;
     });
     list.replaceChildren(...options);
-    if (!found.length && input.value.trim()) list.append(element("div", {}, element("small", {}, "Nothing by that name")));
+    if (!found.length && input.value.trim())
+      list.append(element("div", {}, element("small", {}, "Nothing by that name")));
     input.setAttribute("aria-expanded", found.length > 0);
     input.setAttribute("aria-activedescendant", options[active]?.id ?? "");
   }

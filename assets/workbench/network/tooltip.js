@@ -24,7 +24,11 @@ function now(part, id, rows) {
 function aboutEdge(id, { time, rate, money }) {
   const edge = state.roads.edges.get(id);
   if (!edge) return null;
-  const figures = now("edges", id, [["Flow", "flow", rate], ["Queue", "edgeQueue", "vehicles"], ["Delay", "delay", time]]) ?? [
+  const figures = now("edges", id, [
+    ["Flow", "flow", rate],
+    ["Queue", "edgeQueue", "vehicles"],
+    ["Delay", "delay", time],
+  ]) ?? [
     total("Vehicles", "edge_flow", id),
     total("Mean delay", "edge_delay", id, time),
     total("Longest delay", "edge_peak_delay", id, time),
@@ -45,7 +49,11 @@ function aboutStation(id, { time, energy, money }) {
   const station = state.stations.find((other) => other.id === id);
   if (!station) return null;
   const use = figure("totals", "station_use", id);
-  const figures = now("stations", id, [["Charging", "charging"], ["Waiting", "queue"], ["Wait", "wait", time]]) ?? [
+  const figures = now("stations", id, [
+    ["Charging", "charging"],
+    ["Waiting", "queue"],
+    ["Wait", "wait", time],
+  ]) ?? [
     total("Charging stops", "station_stops", id),
     Number.isFinite(use) && ["Plugs in use", quantity(100 * use, "%")],
     total("Mean wait", "station_wait", id, time),
@@ -72,7 +80,10 @@ function aboutNode(id) {
     advice: state.tool.name === "charger" && click,
     title: node.name ?? `Node ${id}`,
     subtitle: [node.name && `Node ${id}`, !node.through && "No through traffic"].filter(Boolean).join(", "),
-    rows: [stranded && total("Stranded trips", "node_stranded", id), mark !== undefined && [state.marks.label, quantity(mark)]],
+    rows: [
+      stranded && total("Stranded trips", "node_stranded", id),
+      mark !== undefined && [state.marks.label, quantity(mark)],
+    ],
   };
 }
 
@@ -82,12 +93,15 @@ export function showTooltip(part, at) {
   const tooltip = byId("tooltip");
   const about = part && ABOUT[part.kind](part.id, state.units);
   if (!about) return tooltip.replaceChildren();
-  const cells = about.rows.filter(Boolean).flatMap(([label, value]) => [element("dt", {}, label), element("dd", {}, value)]);
+  const cells = about.rows
+    .filter(Boolean)
+    .flatMap(([label, value]) => [element("dt", {}, label), element("dd", {}, value)]);
   const subtitle = element("small", {}, about.subtitle);
   tooltip.replaceChildren(element("strong", {}, about.title), subtitle, element("dl", {}, ...cells));
   if (about.advice) tooltip.append(element("em", {}, about.advice));
   const { clientWidth, clientHeight } = byId("map");
-  const place = (point, length, room) => Math.max(0, point + OFFSET + length > room ? point - OFFSET - length : point + OFFSET);
+  const place = (point, length, room) =>
+    Math.max(0, point + OFFSET + length > room ? point - OFFSET - length : point + OFFSET);
   tooltip.style.left = `${place(at.x, tooltip.offsetWidth, clientWidth)}px`;
   tooltip.style.top = `${place(at.y, tooltip.offsetHeight, clientHeight)}px`;
 }

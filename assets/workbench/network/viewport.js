@@ -7,7 +7,10 @@ import { clamp } from "./looks.js";
 
 // Room for the tool buttons, the hint, and the markers and names around the outermost nodes.
 const MARGIN = { x: 84, top: 76, bottom: 30 };
-const BLANK = [{ x: 0, y: 0 }, { x: 1000, y: 700 }];
+const BLANK = [
+  { x: 0, y: 0 },
+  { x: 1000, y: 700 },
+];
 const ROOM_AROUND_FOUND = 45;
 const PIXELS_TO_DOUBLE = 300;
 
