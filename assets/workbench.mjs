@@ -14,7 +14,8 @@ import "./workbench/variant-dialog.js";
 window.evdash = { state, send, demandTable, busy: () => isFetching() || isHoldingBack() };
 
 // Asked for at once, so that the server solves while Dash is still loading.
-send({ do: "open_workspace", id: new URLSearchParams(location.search).get("w") });
+const address = new URLSearchParams(location.search);
+send({ do: "open_workspace", id: address.get("w"), example: address.get("example") });
 
 function startWhenDrawn() {
   const cy = document.getElementById("network")?._cyreg?.cy;

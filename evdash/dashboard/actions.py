@@ -34,14 +34,16 @@ class Outcome(NamedTuple):
     notice: str | None = None
 
 
-def _start(session: UserSession, _: Seen, command: Command) -> Outcome:
-    """On loading the page: the workspace in its address, else the last one, else the default instance."""
+def _start(session: UserSession, seen: Seen, command: Command) -> Outcome:
+    """On loading the page: the work or example in its address, else the last work, else the first example."""
     notice = None
-    if command.get("id"):
-        try:
+    try:
+        if command.get("id"):
             return Outcome(session.workspaces.open(command["id"]), {})
-        except Missing as error:
-            notice = str(error)
+        if command.get("example"):
+            return _open_instance(session, seen, {"name": command["example"]})
+    except Missing as error:
+        notice = str(error)
     return Outcome(session.workspaces.resume(), {}, notice=notice)
 
 

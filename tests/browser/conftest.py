@@ -32,16 +32,28 @@ def context(browser):
 
 
 @pytest.fixture
-def bench(context, url, server_folder):
-    """A new user's first screen, solved. A fault in the browser or on the server fails the test."""
+def new_tab(context, url, server_folder):
+    """A new user's tab, yet to be opened. A fault in the browser or on the server fails the test."""
     log = server_folder / "server.log"
     logged = log.stat().st_size
     context.clear_cookies()
     workbench = Workbench(context.new_page(), url)
-    yield workbench.open()
+    yield workbench
     workbench.page.evaluate("localStorage.clear()")
     for page in context.pages:
         page.close()
     assert workbench.problems == []
     update = log.read_bytes()[logged:].decode()
     assert "Traceback" not in update, update
+
+
+@pytest.fixture
+def bench(new_tab):
+    """Sioux Falls, solved: it is quicker than the first screen."""
+    return new_tab.open("sioux-falls")
+
+
+@pytest.fixture
+def first_screen(new_tab):
+    """What a new user sees, solved."""
+    return new_tab.open()

@@ -71,9 +71,9 @@ class Workbench:
         if address.scheme not in ("data", "blob", "file") and address.netloc != urlsplit(self.url).netloc:
             self.problems.append(f"A request went to another host: {request.url}")
 
-    def open(self):
-        """Load the page and wait for its first result."""
-        self.page.goto(self.url)
+    def open(self, example=None):
+        """Load the page, perhaps with a bundled scenario, and wait for its first result."""
+        self.page.goto(f"{self.url}?example={example}" if example else self.url)
         return self.settle()
 
     def settle(self, *, solved=True):
