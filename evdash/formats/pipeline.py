@@ -53,11 +53,16 @@ def run_import(
     lists = [] if stations is None else unpacker.sources([stations])
     listed = {source.data for source in lists}
     found = take_stock((source for source in unpacker.sources(sources) if source.data not in listed), report)
-    kind = networks.network_kind(found)
     sieve = Sieve()
-    _read_sites(found, ("stations",), sieve, report)
     if stations is not None:
         _read_station_lists(take_stock(lists, report), stations, sieve, report)
+    return assemble(found, sieve, given, max_pairs, report)
+
+
+def assemble(found: Inventory, sieve: Sieve, given: GivenUnits, max_pairs: int, report: Report) -> Imported:
+    """The scenario that the recognised files make."""
+    kind = networks.network_kind(found)
+    _read_sites(found, ("stations",), sieve, report)
     sieve.tell(report)
     _tell_unused(found, kind, report)
 
