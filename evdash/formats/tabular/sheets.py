@@ -67,7 +67,7 @@ def excel_tables(source: Source, report: Report) -> Iterator[tuple[str, Table | 
 def cell_text(value: object) -> str:
     """A typed value as a cell that reads back as the same value."""
     if isinstance(value, float):
-        digits = repr(value)
+        digits = repr(float(value))
         return digits + "0" if cells.is_ambiguous(digits) else digits
     if isinstance(value, datetime.time):
         return value.isoformat()
