@@ -5,6 +5,7 @@ window.evdashResults = (() => {
   const choices = {};
   const filled = new WeakMap();
   let group = "all";
+  let page = "walks";
   let colours = [];
   let asked;
 
@@ -31,6 +32,7 @@ window.evdashResults = (() => {
 
   /** Only what the open tab depends on, so that nothing else makes the server draw it again. */
   function question(tab, result, baseline, selection, theme, progress, variants, stale, presenting) {
+    if (tab === "drivers") tab = page;
     if (!byId(`results-${tab}-text`)) return window.dash_clientside.no_update;
     const next = { tab, result, baseline, selection, theme, group, measure: choices[tab], stale, presenting };
     if (tab === "convergence") Object.assign(next, { progress, selection: null, baseline: null });
@@ -86,17 +88,34 @@ window.evdashResults = (() => {
     await window.Plotly.downloadImage({ data, layout: { ...layout, ...look } }, { filename, ...size });
   }
 
+  const askAgain = () => setProps("results-choices", { data: { ...choices, group, page } });
+
+  /** Opens a tab, or one of the pages of the Drivers tab. */
+  function open(name) {
+    const isPage = Boolean(document.querySelector(`.results-page.body-${name}`));
+    setProps("tab", { value: isPage ? "drivers" : name });
+    if (!isPage) return;
+    page = name;
+    for (const button of document.querySelectorAll(".results-pages button")) {
+      const chosen = button.dataset.page === name;
+      button.setAttribute("aria-pressed", chosen);
+      document.querySelector(`.results-page.body-${button.dataset.page}`).hidden = !chosen;
+    }
+    askAgain();
+  }
+
   function choose(tab, measure) {
     choices[tab] = measure;
     for (const button of byId(`results-${tab}-text`).parentElement.querySelectorAll("[data-choice]")) {
       button.setAttribute("aria-pressed", button.dataset.choice === measure);
     }
-    setProps("results-choices", { data: { ...choices, group } });
+    askAgain();
   }
 
   document.addEventListener("click", ({ target }) => {
     const choice = target.closest?.("[data-choice]");
     if (choice) choose(choice.dataset.tab, choice.dataset.choice);
+    if (target.matches?.(".results-pages button")) open(target.dataset.page);
     if (target.closest?.(".results-save")) saveImage(target.closest(".results-plot"));
   });
 
@@ -111,8 +130,8 @@ window.evdashResults = (() => {
     if (!target.matches?.(".results-group")) return;
     group = target.value;
     document.querySelectorAll(".results-group").forEach((other) => (other.value = group));
-    setProps("results-choices", { data: { ...choices, group } });
+    askAgain();
   });
 
-  return { question, show, showHeadline: (markup) => fill(byId("results-headline"), markup) };
+  return { question, show, open, showHeadline: (markup) => fill(byId("results-headline"), markup) };
 })();

@@ -46,7 +46,7 @@ handle({
   theme: () => update({ theme: state.theme === "dark" ? "light" : "dark" }),
   mark: ({ values, label, chosen }) =>
     update({ marks: values.length || chosen.length ? { values: new Map(values), label, chosen } : null }),
-  show_tab: ({ tab }) => setProps("tab", { value: tab }),
+  show_tab: ({ tab }) => window.evdashResults.open(tab),
   notify: ({ message, kind }) => toast(message, kind),
   choose_file: () => element("input", { type: "file", accept: ".json,.gz", onchange: upload }).click(),
 });

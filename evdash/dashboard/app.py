@@ -23,14 +23,11 @@ from evdash.dashboard import (
     top_bar,
 )
 from evdash.dashboard.network import panel
-from evdash.dashboard.widgets import Tab, icon_button, labelled, sends
 from evdash.errors import InputError
 
 # Given None, a store would announce it as a change.
 _EMPTY_STORES = (ids.WORKSPACE, ids.SCENARIO, ids.RESULT, ids.PROGRESS, ids.BASELINE, ids.SELECTION)
 _STORES: dict[str, Any] = {ids.VARIANTS: [], ids.THEME: "light", ids.STALE: False, ids.PRESENTING: False}
-# Of all tabs, it says most to a planner who has just placed a station.
-_FIRST_TAB = "stations"
 # Mantine takes ten shades of a colour, from light to dark.
 _TEAL = "#e3f5f3 #c5ebe7 #9bddd6 #6ccfc5 #3cc4b8 #1fa69c #0f8d86 #0b7a75 #09635f #074d4a"
 _SLATE = "#e6ebf1 #c3ccd8 #97a4b4 #6f7d8f #364354 #2b3644 #1f2834 #171e27 #121820 #0e131a"
@@ -80,31 +77,16 @@ def create_dashboard(server: flask.Flask, *, url_prefix: str = "/") -> Dash:
 
 def _layout() -> Component:
     buttons = [importing.button(), saved.button(), results.export_menu()]
-    tabs = [*results.tabs(), *studies.tabs()]
     page = [
         top_bar.layout(buttons),
         html.Section([results.headline(), html.Div(id="caveat", role="status")], id="headline"),
-        html.Main([sidebar.layout(), panel.layout(), _results(tabs)], id="columns"),
+        html.Main([sidebar.layout(), panel.layout(), results.layout(studies.tabs())], id="columns"),
     ]
     unseen = [files.layout(), demand_table.layout(), importing.dialog(), saved.dialog()]
     stores = [dcc.Store(store) for store in (*_EMPTY_STORES, ids.COMMANDS)]
     stores += [dcc.Store(store, data=value) for store, value in _STORES.items()]
     everything = [html.Div(page, id="page"), *unseen, *stores]
     return cast(Component, dmc.MantineProvider(everything, id="mantine", theme=_THEME))
-
-
-def _results(tabs: list[Tab]) -> Component:
-    widen = icon_button("widen", "Widen or narrow the results", "widen", **sends({"do": "widen"}))
-    labels = dmc.TabsList([dmc.TabsTab(tab.label, value=tab.value, id=f"tab-{tab.value}") for tab in tabs])
-    bodies = [
-        dmc.TabsPanel(tab.body, value=tab.value, className=f"tab-body body-{tab.value}") for tab in tabs
-    ]
-    return html.Section(
-        dmc.Tabs([html.Div([labels, widen], className="tab-bar"), *bodies], id=ids.TAB, value=_FIRST_TAB),
-        id="results",
-        className="card",
-        **labelled("Results"),
-    )
 
 
 def _show_error(error: Exception) -> None:

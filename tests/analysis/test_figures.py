@@ -194,7 +194,7 @@ def test_the_picture_follows_the_scenario_with_its_closed_roads(town):
     assert totals.edge_delay == approx([0, 0, 0, 5], rel=CLOSE)
     assert totals.edge_peak_delay == approx([0, 0, 0, 10], rel=0.01)
     assert totals.node_stranded == approx([5, 0, 0, 0])
-    assert totals.station_use == approx([20 * 4 / (2 * 74)], rel=0.01)
+    assert totals.station_use == approx([1])
 
 
 def test_playback_shows_a_queue_grow_and_clear(town):

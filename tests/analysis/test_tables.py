@@ -16,7 +16,7 @@ ROWS = {
     ("edges", "ad"): {"vehicles": 60, "mean_delay": 5, "peak_delay": 10, "mean_time": 10, "toll_revenue": 0},
     ("edges", "ab"): {"vehicles": 25, "mean_delay": 0, "toll_revenue": 25},
     ("stations", "hub"): {"plugs": 2, "stops": 20, "mean_wait": 10, "peak_queue": 10, "peak_power": 330},
-    ("modes", "hub"): {"stops": 20, "use": 40 / 74, "energy": 220, "revenue": 120},
+    ("modes", "hub"): {"stops": 20, "use": 1, "energy": 220, "revenue": 120},
     ("walks", "far"): {
         "trips": 20,
         "mean_time": 44,

@@ -57,7 +57,7 @@ def test_panels_stream_and_a_stopped_solve_is_not_called_an_equilibrium(bench):
 
     seen_changing("results-convergence-plot-0")
     expect(page.locator("#caveat")).to_contain_text("Preliminary")
-    page.click("#tab-walks")
+    page.click("#tab-drivers")
     seen_changing("results-walks-plot-0")
     page.click("#stop")
     expect(bench.settle().page.locator("#status")).to_have_text("Not an equilibrium")

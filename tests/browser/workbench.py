@@ -167,5 +167,7 @@ class Workbench:
 
     def tab(self, value):
         """Open a result tab."""
+        if self.page.locator(f".results-pages #tab-{value}").count():
+            self.page.click("#tab-drivers")
         self.page.click(f"#tab-{value}")
         return self.settle(solved=False)

@@ -15,7 +15,7 @@ from evdash.analysis.export import maps
 from evdash.analysis.export.assumptions import assumptions
 from evdash.analysis.export.markup import TEMPLATES
 from evdash.analysis.panels import commodities, comparison, convergence, stations, stranded, walks
-from evdash.analysis.panels.blocks import Block, Notes, Nothing, Plot, Row, Table, View
+from evdash.analysis.panels.blocks import Block, Notes, Nothing, Plan, Plot, Row, Table, View
 from evdash.analysis.panels.tiles import tiles
 from evdash.analysis.plots import charts
 from evdash.analysis.plots.theme import INK
@@ -29,12 +29,14 @@ class _Section(NamedTuple):
     blocks: list[Block | maps.Map]
 
 
-def report(result: Result, *, baseline: Result | None = None) -> str:
+def report(result: Result, *, baseline: Result | None = None, plan: Plan | None = None) -> str:
     """The network, figures, comparison, assumptions and certificate."""
     view = View(result, baseline, rows=12)
     compared = compare(baseline, result) if baseline else None
     network = [maps.flow_map(result), *([maps.change_map(baseline, result)] if baseline else [])]
     sections = [_Section("Network", list(network))]
+    if plan:
+        sections.append(_section("The study", [Notes("Recommendation", [plan.recommendation])], plan.blocks))
     if compared:
         sections.append(_section("Comparison", comparison.figures(compared)))
         sections.append(_section("Winners and losers", comparison.winners(view, compared)))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from evdash.analysis.cache import per_result
 from evdash.analysis.metrics import error_bound
-from evdash.analysis.metrics.timeline import chargers, grouped, mode_totals, timeline
+from evdash.analysis.metrics.timeline import chargers, grouped, mode_totals, timeline, use
 from evdash.analysis.metrics.trips import arc_trips, ratio, stranded_trips, sums
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.runtime.arrays import Floats
@@ -61,12 +61,12 @@ def totals(result: Result) -> Totals:
     def per_station(values: Floats) -> Floats:
         return grouped(at.station, values, len(scenario.stations))
 
-    flow, stops = _per_edge(result, arc_trips(result)), per_station(modes.stops)
+    flow, stops = per_edge(result, arc_trips(result)), per_station(modes.stops)
     origins = traffic_of(result).network.commodities.origin
     return Totals(
         edge_flow=flow,
-        edge_delay=ratio(_per_edge(result, line.waited.sum(axis=1)), flow, 0.0),
-        edge_peak_delay=_per_edge(result, line.peak_wait),
+        edge_delay=ratio(per_edge(result, line.waited.sum(axis=1)), flow, 0.0),
+        edge_peak_delay=per_edge(result, _road_waits(result)[1]),
         station_stops=stops,
         station_wait=ratio(per_station(modes.waited), stops, 0.0),
         station_peak_queue=per_station(at.queue).max(axis=1),
@@ -77,10 +77,14 @@ def totals(result: Result) -> Totals:
     )
 
 
-def use(result: Result, used: Floats, plugs: Floats) -> Floats:
-    """The share of capacity taken between the first departure and the last arrival; NaN if unlimited."""
+@per_result
+def _road_waits(result: Result) -> tuple[Floats, Floats]:
+    """Per road: the wait at the middle of each bin, and the longest at four times in each."""
     bounds = timeline(result).bounds
-    return np.minimum(ratio(np.nan_to_num(used), plugs * (bounds[-1] - bounds[0])), 1.0)
+    traffic = traffic_of(result)
+    times = np.linspace(bounds[0], bounds[-1], 4 * len(bounds) - 3)
+    waits = traffic.waits(np.arange(traffic.network.graph.roads), times)
+    return np.ascontiguousarray(waits[:, 2::4]), waits.max(axis=1)
 
 
 @per_result
@@ -88,9 +92,9 @@ def playback(result: Result) -> Playback:
     """The frames of the time slider."""
     line, at, count = timeline(result), chargers(result), len(result.scenario.stations)
     frames = (
-        _per_edge(result, line.started) / line.width,
-        _per_edge(result, line.wait),
-        _per_edge(result, line.queue(slice(None))),
+        per_edge(result, line.started) / line.width,
+        per_edge(result, _road_waits(result)[0]),
+        per_edge(result, line.queue(slice(None))),
         grouped(at.station, at.charging, count),
         grouped(at.station, at.queue, count),
         grouped(at.station, at.wait, count, np.maximum),
@@ -132,7 +136,8 @@ def _matched(
     return np.append(values, 0.0)[np.array([place.get(part.id, -1) for part in now], np.int64)]
 
 
-def _per_edge(result: Result, per_arc: Floats) -> Floats:
+def per_edge(result: Result, per_arc: Floats) -> Floats:
+    """The roads' rows in the order of the scenario's edges, with 0 for those that are switched off."""
     edges = result.scenario.edges
     values = np.zeros((len(edges), *per_arc.shape[1:]))
     values[np.array([edge.enabled for edge in edges], bool)] = per_arc[

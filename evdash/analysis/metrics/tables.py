@@ -9,17 +9,41 @@ import pandas as pd
 
 from evdash.analysis.metrics import map_data
 from evdash.analysis.metrics.headline import check_result, headline
-from evdash.analysis.metrics.timeline import BINS, chargers, grouped, mode_totals, timeline
-from evdash.analysis.metrics.trips import demand_numbers, demand_totals, ratio, stranded_trips, walks
+from evdash.analysis.metrics.hours import Hours, mode_hours, station_hours
+from evdash.analysis.metrics.timeline import (
+    BINS,
+    chargers,
+    chargers_over,
+    grouped,
+    mode_totals,
+    span,
+    timeline_between,
+    use,
+)
+from evdash.analysis.metrics.trips import (
+    arc_revenue,
+    demand_numbers,
+    demand_totals,
+    ratio,
+    stranded_trips,
+    walks,
+)
 from evdash.equilibrium.result import Result, traffic_of
+from evdash.equilibrium.runtime.arrays import Floats
 from evdash.errors import InputError
 from evdash.hints import did_you_mean
 
 
 def table(result: Result, name: str) -> pd.DataFrame:
-    """One table of a result, in the scenario's units.
+    """One table of a result.
 
-    `name` is "summary", "edges", "stations", "modes", "charging", "walks" or "demand".
+    Args:
+        result: What `solve` returns.
+        name: "summary", "edges", "stations", "modes", "charging", "hours", "walks" or "demand".
+
+    Returns:
+        A new data frame in the scenario's units, with power in kW where time and energy have real units.
+        A mean over nobody is NaN. docs/results.md defines the columns.
     """
     check_result(result, "table: the first argument")
     if name not in TABLES:
@@ -66,7 +90,7 @@ def _edges(result: Result) -> pd.DataFrame:
             "mean_delay": totals.edge_delay * used,
             "peak_delay": totals.edge_peak_delay,
             "mean_time": (free_time + totals.edge_delay) * used,
-            "toll_revenue": totals.edge_flow * np.array([edge.price for edge in edges], float),
+            "toll_revenue": map_data.per_edge(result, arc_revenue(result)),
         }
     )
 
@@ -87,6 +111,7 @@ def _stations(result: Result) -> pd.DataFrame:
             "peak_power": grouped(at.station, at.power, len(stations)).max(axis=1),
             "energy": totals.station_energy,
             "revenue": totals.station_revenue,
+            **_service(station_hours(result)),
         }
     )
 
@@ -101,16 +126,45 @@ def _modes(result: Result) -> pd.DataFrame:
             "stops": totals.stops,
             "mean_wait": ratio(totals.waited, totals.stops),
             "peak_queue": at.queue.max(axis=1),
-            "use": map_data.use(result, totals.used, totals.plugs),
+            "use": use(result, totals.used, totals.plugs),
             "peak_power": at.power.max(axis=1),
             "energy": totals.energy,
             "revenue": totals.revenue,
+            **_service(mode_hours(result)),
+        }
+    )
+
+
+def _service(hours: Hours) -> dict[str, Floats]:
+    worst = hours.worst_wait
+    return {
+        "worst_hour": np.where(worst > 0, hours.bounds[hours.worst_hour], np.nan),
+        "worst_hour_wait": worst,
+        "waiting_share": hours.waiting_share,
+    }
+
+
+def _hours(result: Result) -> pd.DataFrame:
+    stations = result.scenario.stations
+    hours = station_hours(result)
+    count = len(hours.bounds) - 1
+    return pd.DataFrame(
+        {
+            "station": [station.id for station in stations for _ in range(count)],
+            "start": np.tile(hours.bounds[:-1], len(stations)),
+            "end": np.tile(hours.bounds[1:], len(stations)),
+            "arrivals": hours.arrivals.ravel(),
+            "mean_wait": hours.wait.ravel(),
+            "use": hours.use.ravel(),
+            "power": hours.power.ravel(),
+            "energy": hours.energy.ravel(),
         }
     )
 
 
 def _charging(result: Result) -> pd.DataFrame:
-    at, bounds = chargers(result), timeline(result).bounds
+    bounds = np.linspace(*span(result), BINS + 1)
+    at = chargers_over(result, timeline_between(result, bounds))
     return pd.DataFrame(
         {
             "station": [station.id for station, _ in at.modes for _ in range(BINS)],
@@ -183,6 +237,7 @@ TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "stations": _stations,
     "modes": _modes,
     "charging": _charging,
+    "hours": _hours,
     "walks": _walks,
     "demand": _demand,
 }

@@ -149,6 +149,12 @@ def arc_energy(result: Result) -> Floats:
 
 
 @per_result
+def arc_revenue(result: Result) -> Floats:
+    """What drivers pay per arc: tolls on roads, and the price of their stops."""
+    return arc_trips(result) * traffic_of(result).network.graph.price
+
+
+@per_result
 def demand_numbers(result: Result) -> dict[str, int]:
     """Each demand entry's place in the scenario."""
     return {demand.id: number for number, demand in enumerate(result.scenario.demand)}

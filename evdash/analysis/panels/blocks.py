@@ -86,6 +86,14 @@ class Nothing(NamedTuple):
 Block = Plot | Table | Notes | Nothing
 
 
+class Plan(NamedTuple):
+    """A study as the report shows it: its advice in a sentence, the nodes to build at, and its chapter."""
+
+    recommendation: str
+    sites: Sequence[str] = ()
+    blocks: Sequence[Block] = ()
+
+
 class Colours:
     """Gives each walk, commodity and charger a colour when it is first shown, and keeps it."""
 

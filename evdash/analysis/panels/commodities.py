@@ -19,19 +19,30 @@ SPREADS = {"range": "Range", "minimum": "Min", "mean": "Mean", "maximum": "Max"}
 ENERGY_MEASURES = SPREADS | {"per_trip": "Per trip"}
 TIME_MEASURES = SPREADS | {"summed": "Sum"}
 
-_NOBODY = Nothing("No trip is served", "The Stranded tab says why.")
+_NOBODY = Nothing("No trip is served", "The Stranded page says why.")
+
+
+def energy_profile(view: View) -> Block:
+    """The paper's profile (21)."""
+    demand = demand_totals(view.result)
+    if not demand.served.any():
+        return _NOBODY
+    if not demand.served[demand.electric].any():
+        return Nothing("No battery in use", "No served trip is made by a vehicle with an energy limit.")
+    note = "mean use, summed over all commodities"
+    return _single(view, "Energy profile (η)", note, profiles.energy_profile, _energy_axis(view))
+
+
+def _energy_axis(view: View) -> charts.Axis:
+    return charts.axis("Energy", view.result.scenario.units.energy or "energy units")
 
 
 def energy_panel(view: View, measure: str = "range") -> list[Block]:
     """The profile (21), and one of the `ENERGY_MEASURES`."""
-    demand = demand_totals(view.result)
-    if not demand.served.any():
-        return [_NOBODY]
-    if not demand.served[demand.electric].any():
-        return [Nothing("No battery in use", "No served trip is made by a vehicle with an energy limit.")]
-    y = charts.axis("Energy", view.result.scenario.units.energy or "energy units")
-    note = "mean use, summed over all commodities"
-    whole = _single(view, "Energy profile (η)", note, profiles.energy_profile, y)
+    whole = energy_profile(view)
+    if isinstance(whole, Nothing):
+        return [whole]
+    y = _energy_axis(view)
     if measure == "per_trip":
         note = "mean over electric vehicles"
         return [whole, _single(view, "Energy per trip", note, profiles.energy_per_trip, y)]

@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evdash.analysis import labels, wording
-from evdash.analysis.metrics import map_data
 from evdash.analysis.metrics.selection import selected_stations
-from evdash.analysis.metrics.timeline import chargers, mode_totals, timeline
+from evdash.analysis.metrics.timeline import chargers, mode_totals, timeline, use
 from evdash.analysis.metrics.trips import ratio
 from evdash.analysis.panels.blocks import (
     LARGEST,
@@ -99,7 +98,7 @@ def summary(view: View) -> Table:
     """One row per mode, the busiest first."""
     result, units = view.result, view.result.scenario.units
     modes, totals = chargers(result).modes, mode_totals(result)
-    wait, use = ratio(totals.waited, totals.stops), map_data.use(result, totals.used, totals.plugs)
+    wait, used = ratio(totals.waited, totals.stops), use(result, totals.used, totals.plugs)
     selected, keys = selected_stations(result, view.selection), _keys(result)
     ranked = np.argsort(-totals.stops, kind="stable").tolist()
     # A selected station is listed even if it is not among the busiest.
@@ -116,7 +115,7 @@ def summary(view: View) -> Table:
                 cells=[
                     labels.station_name(result, station),
                     *figures[:2],
-                    wording.percent(use[i]),
+                    wording.percent(used[i]),
                     *figures[2:],
                 ],
                 selection={"kind": "station", "id": station.id},

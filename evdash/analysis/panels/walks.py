@@ -10,6 +10,7 @@ from evdash.analysis import labels, wording
 from evdash.analysis.metrics import trips
 from evdash.analysis.metrics.selection import Focus, find_walk, focus, walk_selection
 from evdash.analysis.metrics.walk_series import charge_curve, inflow, walk_costs, walk_qopi, walk_travel_times
+from evdash.analysis.panels import commodities
 from evdash.analysis.panels.blocks import (
     LARGEST,
     Block,
@@ -26,7 +27,14 @@ from evdash.analysis.plots.theme import INK, NEUTRAL
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.runtime.arrays import Floats
 
-MEASURES = {"cost": "Cost", "time": "Time", "qopi": "QoPI", "charge": "Charge", "list": "List"}
+MEASURES = {
+    "energy": "Energy",
+    "cost": "Cost",
+    "time": "Time",
+    "qopi": "QoPI",
+    "charge": "Charge",
+    "list": "List",
+}
 
 _SAMPLES = 121
 _SEARCH_BUDGET = 400_000
@@ -64,6 +72,8 @@ def panel(view: View, measure: str = "cost") -> list[Block]:
         chosen = next((each for each in narrower if len(each.walks)), chosen)
     shown = _largest(view, chosen)
     second = {"cost": _cost, "time": _time, "qopi": _qopi, "charge": _charge}
+    if measure == "energy":
+        return [_inflow(view, chosen, shown), commodities.energy_profile(view)]
     return [
         _inflow(view, chosen, shown),
         second[measure](view, shown) if measure in second else _listing(view, chosen, shown),

@@ -5,9 +5,9 @@ from dash import Dash
 from evdash.dashboard.results import downloads, panels
 from evdash.dashboard.results.downloads import export_menu
 from evdash.dashboard.results.headline_bar import headline
-from evdash.dashboard.results.panels import tabs
+from evdash.dashboard.results.panels import layout
 
-__all__ = ["export_menu", "headline", "register", "tabs"]
+__all__ = ["export_menu", "headline", "layout", "register"]
 
 
 def register(app: Dash) -> None:

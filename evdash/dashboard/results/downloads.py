@@ -25,6 +25,7 @@ _MENU = {
         "stations.csv": "Stations",
         "modes.csv": "Stations, by charger",
         "charging.csv": "Charging over time",
+        "hours.csv": "Stations by the hour",
         "walks.csv": "Walks",
         "demand.csv": "Trips, served and stranded",
         "tables.zip": "All of these (zip)",

@@ -2,13 +2,14 @@
 
 from typing import Any
 
+import dash_mantine_components as dmc
 from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
 from evdash.analysis.metrics.selection import GROUPS
 from evdash.dashboard import ids
 from evdash.dashboard.results.rendering import PANELS, Panel, answer
-from evdash.dashboard.widgets import Tab, icon_button
+from evdash.dashboard.widgets import Tab, icon_button, labelled, sends
 
 _CONFIG: Any = {"displayModeBar": False, "showTips": False}
 _ASKED_WITH = (
@@ -24,13 +25,43 @@ _ASKED_WITH = (
 )
 
 
-def tabs() -> list[Tab]:
-    """One tab per panel. The first also holds the stores that all of them share."""
-    stores = [dcc.Store(f"results-{name}") for name in ("choices", "question", "answer")]
-    return [
-        Tab(name, panel.label, _body(name, panel, stores if number == 0 else []))
-        for number, (name, panel) in enumerate(PANELS.items())
+_QUESTIONS = {
+    "stations": "How busy are the stations, and how long do drivers wait?",
+    "money": "What does it cost, and what does it earn?",
+    "drivers": "Which way do drivers go, how long do they take, and who is stranded?",
+    "compare": "What did my change do?",
+    "studies": "What should we build?",
+    "convergence": "Has the traffic settled?",
+}
+"""The tabs in their order, each with the question that it answers."""
+_DRIVER_PAGES = ("walks", "energy", "times", "stranded")
+
+
+def layout(others: list[Tab]) -> Component:
+    """The results card. `others` are the tabs of other packages, such as "money" and "studies"."""
+    own = [
+        Tab(name, panel.label, _body(name, panel))
+        for name, panel in PANELS.items()
+        if name not in _DRIVER_PAGES
     ]
+    given = {tab.value: tab for tab in (*own, Tab("drivers", "Drivers", _drivers()), *others)}
+    tabs = [given[value] for value in _QUESTIONS if value in given]
+    labels = [
+        dmc.TabsTab(html.Span(tab.label, title=_QUESTIONS[tab.value]), value=tab.value, id=f"tab-{tab.value}")
+        for tab in tabs
+    ]
+    widen = icon_button("widen", "Widen or narrow the results", "widen", **sends({"do": "widen"}))
+    bar = html.Div([dmc.TabsList(labels), widen], className="tab-bar")
+    bodies = [
+        dmc.TabsPanel(tab.body, value=tab.value, className=f"tab-body body-{tab.value}") for tab in tabs
+    ]
+    stores = [dcc.Store(f"results-{name}") for name in ("choices", "question", "answer")]
+    return html.Section(
+        [dmc.Tabs([bar, *bodies], id=ids.TAB, value=tabs[0].value), *stores],
+        id="results",
+        className="card",
+        **labelled("Results"),
+    )
 
 
 def register(app: Dash) -> None:
@@ -53,7 +84,22 @@ def register(app: Dash) -> None:
     )
 
 
-def _body(name: str, panel: Panel, stores: list[dcc.Store]) -> Component:
+def _drivers() -> Component:
+    """A row of pages, and the pages. assets/results.js shows one at a time."""
+    buttons: list[Component] = []
+    pages: list[Component] = []
+    for name in _DRIVER_PAGES:
+        first = name == _DRIVER_PAGES[0]
+        marks: Any = {"data-page": name, "aria-pressed": str(first).lower()}
+        buttons.append(html.Button(PANELS[name].label, id=f"tab-{name}", **marks))
+        pages.append(
+            html.Div(_body(name, PANELS[name]), className=f"results-page body-{name}", hidden=not first)
+        )
+    row = html.Div(buttons, className="results-pages", role="group", **labelled("About drivers"))
+    return html.Div([row, *pages], className="results-panel")
+
+
+def _body(name: str, panel: Panel) -> Component:
     controls = [_choices(name, panel)] * bool(panel.measures) + [_groups()] * panel.grouped
     parts = [
         html.Div(controls, className="results-controls", hidden=not controls),
@@ -61,7 +107,7 @@ def _body(name: str, panel: Panel, stores: list[dcc.Store]) -> Component:
         *(_plot(f"results-{name}-plot-{slot}") for slot in range(panel.plots)),
         html.Div(id=f"results-{name}-text", className="results-text"),
     ]
-    return html.Div([*parts, *stores], className="results-panel")
+    return html.Div(parts, className="results-panel")
 
 
 def _choices(name: str, panel: Panel) -> Component:
@@ -70,16 +116,17 @@ def _choices(name: str, panel: Panel) -> Component:
         marks: Any = {"data-tab": name, "data-choice": measure, "aria-pressed": str(first).lower()}
         return html.Button(label, **marks)
 
-    labelled: Any = {"aria-label": "What to show"}
     return html.Div(
-        [button(*each) for each in panel.measures.items()], className="segments", role="group", **labelled
+        [button(*each) for each in panel.measures.items()],
+        className="segments",
+        role="group",
+        **labelled("What to show"),
     )
 
 
 def _groups() -> Component:
-    labelled: Any = {"aria-label": "Which vehicles"}
     options = [html.Option(label, value=group) for group, label in GROUPS.items()]
-    return html.Select(options, className="results-group", **labelled)
+    return html.Select(options, className="results-group", **labelled("Which vehicles"))
 
 
 def _plot(id: str) -> Component:

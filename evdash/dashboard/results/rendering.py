@@ -29,7 +29,7 @@ class Panel(NamedTuple):
 
 
 PANELS = {
-    "convergence": Panel("Convergence", 2, {}),
+    "convergence": Panel("Solver", 2, {}),
     "walks": Panel("Walks", 2, walks.MEASURES, True, walks.panel),
     "energy": Panel("Energy", 2, commodities.ENERGY_MEASURES, True, commodities.energy_panel),
     "times": Panel("Times", 2, commodities.TIME_MEASURES, True, commodities.time_panel),
