@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from evdash.analysis.comparison.compare import Comparison, compare
+    from evdash.analysis.economics.case import BusinessCase, appraise
     from evdash.analysis.metrics.tables import table
     from evdash.equilibrium.result import Progress, Result
     from evdash.equilibrium.solve import solve
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from evdash.studies.sweep.sweeps import Sweep, sweep
 
 __all__ = [
+    "BusinessCase",
     "Comparison",
     "Imported",
     "InputError",
@@ -28,6 +30,7 @@ __all__ = [
     "Scenario",
     "Siting",
     "Sweep",
+    "appraise",
     "compare",
     "import_scenario",
     "load",
@@ -41,6 +44,8 @@ __all__ = [
 _HOMES = {
     "Comparison": "analysis.comparison.compare",
     "compare": "analysis.comparison.compare",
+    "BusinessCase": "analysis.economics.case",
+    "appraise": "analysis.economics.case",
     "table": "analysis.metrics.tables",
     "Imported": "formats.report",
     "import_scenario": "formats",

@@ -14,10 +14,10 @@ from evdash.errors import InputError
 from evdash.textio.atomic import check_writable
 
 if TYPE_CHECKING:
+    from evdash.analysis.panels.blocks import Table
     from evdash.studies.execution.solves import Tally
     from evdash.studies.siting.siting import Siting
     from evdash.studies.sweep.sweeps import Sweep
-    from evdash.studies.tables import Table
 
 _LOG_SECONDS = 10
 
@@ -66,13 +66,14 @@ def echo_table(table: "Table") -> None:
     from rich.table import Table as Grid
     from rich.text import Text
 
-    grid = Grid(box=box.SIMPLE_HEAD, pad_edge=False)
-    for place, heading in enumerate(table.headings):
+    title = Text(" · ".join(filter(None, (table.title, table.note))))
+    grid = Grid(title=title, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
+    for place, heading in enumerate(table.columns):
         grid.add_column(
             Text(heading), justify="right" if place and heading != "Note" else "left", overflow="fold"
         )
     for row in table.rows:
-        grid.add_row(*map(Text, row))
+        grid.add_row(*(Text(cell if isinstance(cell, str) else cell.text) for cell in row.cells))
     Console(width=None if sys.stdout.isatty() else 400).print(grid)
 
 

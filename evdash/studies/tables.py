@@ -1,11 +1,11 @@
 """A study's tables as people read them, on a terminal or in the dashboard."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import pandas as pd
 
 from evdash.analysis import wording
+from evdash.analysis.panels.blocks import Row, Table
 from evdash.scenario.models import Scenario
 from evdash.studies.outcome import MEASURES, heading
 from evdash.studies.siting.siting import Siting
@@ -14,13 +14,6 @@ from evdash.studies.specification.specs import OBJECTIVES
 from evdash.studies.sweep.sweeps import Sweep
 
 _GAINS = {"cost": "Cost saved", "time": "Time saved", "revenue": "Revenue gained"}
-
-
-class Table(NamedTuple):
-    """Text throughout. The first column names the row."""
-
-    headings: list[str]
-    rows: list[list[str]]
 
 
 def sweep_headings(sweep: Sweep) -> dict[str, str]:
@@ -68,4 +61,4 @@ def _table(frame: pd.DataFrame, headings: dict[str, str]) -> Table:
         headings = headings | {"note": "Note"}
     rows = frame[list(headings)].itertuples(index=False)
     cells = [[cell if isinstance(cell, str) else wording.number(cell, 4) for cell in row] for row in rows]
-    return Table(list(headings.values()), cells)
+    return Table("", "", list(headings.values()), [Row(row) for row in cells])

@@ -6,6 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from evdash.analysis import wording
+from evdash.analysis.panels.blocks import Table
 from evdash.dashboard import commands
 from evdash.dashboard.studies.actions import button
 from evdash.dashboard.widgets import icon, section
@@ -13,7 +14,7 @@ from evdash.runs.user.studies import Study
 from evdash.studies.outcome import MEASURES
 from evdash.studies.siting.siting import Siting
 from evdash.studies.specification.specs import OBJECTIVES
-from evdash.studies.tables import Table, gain_heading, plans_table, steps_table
+from evdash.studies.tables import gain_heading, plans_table, steps_table
 
 
 def plans(study: Study, siting: Siting) -> list[Component]:
@@ -79,8 +80,9 @@ def _changes(siting: Siting) -> Component:
 
 
 def _table(table: Table, buttons: Sequence[Component] = ()) -> Component:
-    head = html.Tr([html.Th(heading) for heading in [*table.headings, *[""] * bool(buttons)]])
+    head = html.Tr([html.Th(heading) for heading in [*table.columns, *[""] * bool(buttons)]])
     rows = [
-        html.Tr([*map(html.Td, row), *map(html.Td, buttons[i : i + 1])]) for i, row in enumerate(table.rows)
+        html.Tr([*map(html.Td, row.cells), *map(html.Td, buttons[i : i + 1])])
+        for i, row in enumerate(table.rows)
     ]
     return html.Table([html.Thead(head), html.Tbody(rows)], className="studies-table")

@@ -1,0 +1,1 @@
+"""The business case: what the stations cost and earn."""
