@@ -1,0 +1,76 @@
+"""What a region's scenario says about itself: its sources, what is assumed, and which towns are missing."""
+
+from collections.abc import Sequence
+
+from evdash.geodata import coast, highways, towns
+from evdash.regions.assembly import BOARDING_MINUTES, CHARGER, LEAST_CAPACITY, Traffic
+from evdash.regions.centres import Centre
+from evdash.regions.graph import LONGEST_GAP_KM
+from evdash.regions.gravity import MODEL
+from evdash.regions.simplify import Network
+from evdash.scenario.catalogue.chargers import COST_SOURCE
+from evdash.scenario.catalogue.days import DAY_SOURCE
+from evdash.scenario.catalogue.vehicles import fleet_source
+from evdash.scenario.fields import DataSource
+
+MAP_SOURCE = DataSource(part="map", text=f"Coasts and borders: {coast.CREDIT}.")
+TOWN_SOURCE = DataSource(part="towns", text=f"Names and populations: {towns.CREDIT}.")
+# A missing town among this many of the largest is a warning, which stays on screen.
+_LARGEST = 10
+
+
+def sources(network: Network, traffic: Traffic) -> list[DataSource]:
+    """The credits and assumptions of a region."""
+    kmh = traffic.kmh
+    gaps = []
+    if km := sum(road.km for road in network.roads if road.kind == "assumed"):
+        gaps.append(f"Where the data has gaps, {km:,.0f} km of road are assumed, at {kmh['assumed']} km/h.")
+    if ferries := sum(road.kind == "ferry" for road in network.roads):
+        gaps.append(
+            f"{ferries} {'crossing of water is' if ferries == 1 else 'crossings of water are'} assumed to have "
+            f"a free ferry, at {kmh['ferry']} km/h after {BOARDING_MINUTES} min of boarding."
+        )
+    speeds = (
+        f"Every main road is driven at {kmh['highway']} km/h in both directions, and passes {LEAST_CAPACITY} "
+        "vehicles a minute, or more where its traffic needs it."
+    )
+    trips = (
+        f"{traffic.trips:,.0f} trips a day between towns are invented, {traffic.electric_share:.0%} of them "
+        f"electric. {MODEL}. Trips within a town are left out."
+    )
+    stations = (
+        f"The starting stations are invented: {CHARGER.name} plugs, placed so that every trip is possible, "
+        "and sized for the busiest hour. Those abroad count as competitors."
+    )
+    return [
+        DataSource(part="roads", text=f"Main roads, simplified: {highways.CREDIT}, through scgraph-data."),
+        TOWN_SOURCE,
+        MAP_SOURCE,
+        DataSource(part="speeds", assumed=True, text=" ".join([speeds, *gaps])),
+        DataSource(part="trips", assumed=True, text=trips),
+        DAY_SOURCE,
+        fleet_source(city=traffic.urban),
+        DataSource(part="stations", assumed=True, text=stations),
+        COST_SOURCE,
+    ]
+
+
+def remarks(chosen: Sequence[Centre], remote: Sequence[Centre]) -> tuple[list[str], list[str]]:
+    """The notes and the warnings that name every large town without a node of its own."""
+    notes = [f"Trips run between the {len(chosen)} largest towns, down to {chosen[-1].name}."]
+    merged = [
+        f"{name} ({town.name})"
+        for town in chosen
+        for name, people in town.suburbs
+        if people > max(chosen[-1].population, town.population / 10)
+    ]
+    if merged:
+        notes.append(f"These count as a part of a larger neighbour: {', '.join(merged)}.")
+    if not remote:
+        return notes, []
+    missing = (
+        f"Left out, as more than {LONGEST_GAP_KM} km of sea or roadless land lie between: "
+        f"{', '.join(town.name for town in remote)}. Name such a town to build a region around it."
+    )
+    is_large = remote[0].population >= chosen[:_LARGEST][-1].population
+    return (notes, [missing]) if is_large else ([*notes, missing], [])
