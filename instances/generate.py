@@ -5,6 +5,7 @@ from math import exp
 from pathlib import Path
 from typing import Any
 
+from evdash.regions.builder import region
 from evdash.scenario.distances import distances
 from evdash.scenario.models import Scenario
 
@@ -181,11 +182,11 @@ def _rows(table: str) -> list[list[int]]:
 
 
 def scenarios() -> dict[str, Scenario]:
-    """Every bundled scenario by its name."""
+    """The bundled scenarios that are written out here, by their names."""
     variants = {f"{make.__name__}-{v}": make(v) for make in (example1, nguyen) for v in VARIANTS}
     return {"sioux-falls": sioux_falls(), **variants}
 
 
 if __name__ == "__main__":
-    for name, scenario in scenarios().items():
+    for name, scenario in {"ireland": region("Ireland"), **scenarios()}.items():
         scenario.save(Path(__file__).with_name(f"{name}.json"))

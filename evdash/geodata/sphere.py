@@ -18,7 +18,7 @@ def wrapped(degrees: Any) -> Any:
 
 def in_space(points: Points) -> Points:
     """Kilometres from the Earth's centre. Nearest neighbours in space are nearest on the surface too."""
-    longitude, latitude = np.radians(np.asarray(points, float)).T
+    longitude, latitude = np.moveaxis(np.radians(points), -1, 0)
     axes = np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)
     return EARTH_RADIUS_KM * np.stack(axes, axis=-1)
 

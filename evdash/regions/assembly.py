@@ -88,9 +88,12 @@ def assembled(network: Network, towns: Sequence[Centre], traffic: Traffic) -> Sc
     )
     mode = charger_mode(scenario, CHARGER.id)
     stations = []
-    for node, plugs in plugs_by_node(routes, fleet, len(towns), CHARGER.kilowatts).items():
-        station = new_station(ids[node], ids[node], [changed(mode, plugs=plugs)])
-        stations.append(station if network.at_home[node] else changed(station, competitor=True))
+    plugs = plugs_by_node(routes, fleet, len(towns), CHARGER.kilowatts)
+    for number, node in enumerate(sorted(plugs, key=lambda node: -plugs[node]), 1):
+        # By this prefix an imported register replaces them.
+        station = new_station(f"invented-{number}", ids[node], [changed(mode, plugs=plugs[node])])
+        # If all were ours, a new site could only take drivers from our own.
+        stations.append(changed(station, competitor=number % 2 == 0 or not network.at_home[node]))
     return scenario.replace(stations=stations)
 
 

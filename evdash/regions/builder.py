@@ -1,7 +1,6 @@
 """A weekday of long trips in any country, from the installed data."""
 
 from collections.abc import Callable, Sequence
-from itertools import compress
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from evdash.geodata import towns as gazetteer
 from evdash.geodata.highways import highways
 from evdash.regions import limits
 from evdash.regions.assembly import Traffic, assembled
-from evdash.regions.centres import largest_centres
+from evdash.regions.centres import by_importance, largest_centres
 from evdash.regions.detail import Detail
 from evdash.regions.graph import road_graph
 from evdash.regions.place import find_place
@@ -67,8 +66,8 @@ def region(
     place = find_place(name, radius_km)
     detail = Detail.for_side(place.side_km)
     count = towns or detail.towns
-    # Some to spare, in place of those that turn out to lie overseas.
-    centres = largest_centres(place.towns, detail.suburb_km, count + 10)
+    # Some to spare, in place of those that lie overseas or beside a larger one.
+    centres = largest_centres(place.towns, detail.suburb_km, 2 * count + 10)
     too_few = InputError(
         f"{place.name} has no two towns within reach of each other. Name a town, and give a wider radius."
     )
@@ -78,7 +77,8 @@ def region(
     report("Reading the roads")
     graph = road_graph(place, centres, detail)
     in_reach = reachable(graph, centres)
-    kept = np.flatnonzero(in_reach)[:count]
+    order = by_importance(centres, detail.suburb_km)
+    kept = np.sort(order[in_reach[order]][:count])
     if len(kept) < 2:
         raise too_few
     chosen = [centres[index] for index in kept]
@@ -91,7 +91,10 @@ def region(
     people = gazetteer.towns().population[place.towns].sum()
     usual_trips = significant(float(np.clip(_TRIPS_PER_PERSON * people, *_USUAL_TRIPS)), 2)
     traffic = Traffic(trips or usual_trips, ev_share, urban=place.side_km < _URBAN_SIDE_KM)
-    notes, warnings = remarks(chosen, list(compress(centres[: kept[-1]], ~in_reach)))
+    missing = np.setdiff1d(np.arange(min(count, len(centres))), kept)
+    passed_over = [centres[index] for index in missing if in_reach[index]]
+    remote = [centres[index] for index in missing if not in_reach[index]]
+    notes, warnings = remarks(chosen, passed_over, remote)
     return assembled(network, chosen, traffic).replace(
         name=f"{place.name}, a weekday",
         description=f"A day of trips between {len(chosen)} towns. The roads and towns are real. "

@@ -21,8 +21,8 @@ class Detail(NamedTuple):
     def for_side(cls, side_km: float) -> "Detail":
         """For a place with the area of a square of that side. Ireland's is 265 km, Germany's 600."""
         return cls(
-            towns=int(np.clip(1.9 * side_km**0.47, 8, 60)),
+            towns=int(np.clip(1.8 * side_km**0.47, 8, 60)),
             suburb_km=float(np.clip(side_km / 18, 1, 40)),
-            junction_km=float(np.clip(side_km / 110, 0.2, 10)),
-            site_km=float(np.clip(side_km / 14, 2, 45)),
+            junction_km=float(np.clip(side_km / 85, 0.2, 10)),
+            site_km=float(np.clip(side_km / 10, 2, 45)),
         )

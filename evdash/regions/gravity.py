@@ -20,7 +20,7 @@ def trip_shares(population: NDArray[np.float64], minutes: NDArray[np.float64]) -
     """[origin, destination] shares of all trips. Only the busiest pairs have any, and each town's busiest."""
     mass = population**_POPULATION_EXPONENT
     # Neighbouring towns would take nearly all trips, and it is the long ones that need a charger.
-    floor = np.percentile(minutes[np.isfinite(minutes) & (minutes > 0)], 15)
+    floor = np.percentile(minutes[np.isfinite(minutes) & (minutes > 0)], 40)
     pull = np.outer(mass, mass) * np.exp(-minutes / _LONG_DRIVE_MINUTES) / np.maximum(minutes, floor)
     np.fill_diagonal(pull, 0)
     overall = np.sort(pull, axis=None)[-min(2 * _PAIRS_PER_TOWN * len(mass), pull.size)]

@@ -27,8 +27,8 @@ def sources(network: Network, traffic: Traffic) -> list[DataSource]:
         gaps.append(f"Where the data has gaps, {km:,.0f} km of road are assumed, at {kmh['assumed']} km/h.")
     if ferries := sum(road.kind == "ferry" for road in network.roads):
         gaps.append(
-            f"{ferries} {'crossing of water is' if ferries == 1 else 'crossings of water are'} assumed to have "
-            f"a free ferry, at {kmh['ferry']} km/h after {BOARDING_MINUTES} min of boarding."
+            f"Where the data has no bridge, {ferries} free {'ferry is' if ferries == 1 else 'ferries are'} "
+            f"assumed, at {kmh['ferry']} km/h after {BOARDING_MINUTES} min of boarding."
         )
     speeds = (
         f"Every main road is driven at {kmh['highway']} km/h in both directions, and passes {LEAST_CAPACITY} "
@@ -40,7 +40,7 @@ def sources(network: Network, traffic: Traffic) -> list[DataSource]:
     )
     stations = (
         f"The starting stations are invented: {CHARGER.name} plugs, placed so that every trip is possible, "
-        "and sized for the busiest hour. Those abroad count as competitors."
+        "and sized for the busiest hour. Every second one, and each abroad, is a competitor's."
     )
     return [
         DataSource(part="roads", text=f"Main roads, simplified: {highways.CREDIT}, through scgraph-data."),
@@ -55,14 +55,17 @@ def sources(network: Network, traffic: Traffic) -> list[DataSource]:
     ]
 
 
-def remarks(chosen: Sequence[Centre], remote: Sequence[Centre]) -> tuple[list[str], list[str]]:
+def remarks(chosen: Sequence[Centre], passed_over: Sequence[Centre], remote: Sequence[Centre]) -> tuple[list[str], list[str]]:
     """The notes and the warnings that name every large town without a node of its own."""
-    notes = [f"Trips run between the {len(chosen)} largest towns, down to {chosen[-1].name}."]
+    notes = []
+    if passed_over:
+        names = ", ".join(town.name for town in passed_over)
+        notes.append(f"These lie near a larger town, and have trips only if you ask for more towns: {names}.")
     merged = [
         f"{name} ({town.name})"
         for town in chosen
         for name, people in town.suburbs
-        if people > max(chosen[-1].population, town.population / 10)
+        if people > chosen[len(chosen) // 2].population
     ]
     if merged:
         notes.append(f"These count as a part of a larger neighbour: {', '.join(merged)}.")

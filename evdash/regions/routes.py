@@ -12,10 +12,14 @@ from evdash.regions.graph import RoadGraph, components, matrix
 
 # Towns beyond the reach of a ferry stay on the map if they hold this share of the people, as Borneo's do.
 _LEAST_SHARE_OVERSEAS = 0.15
+# The data has no classes of road. Routes lean to the links that earlier ones use, and so form corridors.
+_SHARED_ROAD = 0.9
 # A second route is sought with the best ones this much dearer, and kept unless it is this much longer.
 _PENALTY = 1.5
 _LONGEST_DETOUR = 1.25
-_NEIGHBOURS_WITH_SECOND_ROUTE = 8
+_NEIGHBOURS_WITH_SECOND_ROUTE = 5
+# Once the largest town reaches all others, each kilometre of a further gap must save so many more.
+_FURTHER_GAP = 12
 
 
 def reachable(graph: RoadGraph, centres: Sequence[Centre]) -> NDArray[np.bool_]:
@@ -36,13 +40,14 @@ def route_links(graph: RoadGraph, ends: NDArray[np.intp]) -> NDArray[np.bool_]:
 
     used = np.zeros(len(graph.km), bool)
     for origin in ends.tolist():
-        best = routes(origin, graph.cost)
+        reluctance = _FURTHER_GAP * graph.km * (graph.is_gap & ~used) * used.any()
+        best = routes(origin, graph.cost * np.where(used, _SHARED_ROAD, 1) + reluctance)
         on_best = np.zeros_like(used)
         on_best[[link for route in best for link in route]] = True
         used |= on_best
         # A second route may close no further gap.
-        others = np.where(graph.is_gap, np.inf, graph.cost)
-        second = routes(origin, np.where(on_best, _PENALTY * graph.cost, others))
+        others = np.where(graph.is_gap, np.inf, 1)
+        second = routes(origin, graph.cost * np.select([on_best, used], [_PENALTY, _SHARED_ROAD], others))
         costs = np.array([graph.cost[route].sum() or np.inf for route in best])
         for end in np.argsort(costs)[:_NEIGHBOURS_WITH_SECOND_ROUTE]:
             if graph.cost[second[end]].sum() <= _LONGEST_DETOUR * costs[end]:

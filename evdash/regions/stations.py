@@ -18,7 +18,7 @@ _LEAST_PLUGS = 2
 # Square-root staffing: so many standard deviations of spare plugs in the busiest hour. It is tight on
 # purpose, so that the busiest hours have queues and a planner has something to improve.
 _SPARE_DEVIATIONS = 0.3
-_TOWN_PREFERENCE = 1.5
+_TOWN_PREFERENCE = 3
 
 
 class Route(NamedTuple):
@@ -45,6 +45,12 @@ def plugs_by_node(
         for vehicle, _ in sorted(electric, key=lambda entry: entry[0].initial or 0):
             for stop, _ in _stops(route, vehicle, sites, appeal):
                 sites.add(stop)
+    # A site that was added early may have been made needless by later ones.
+    for site in sorted(sites, key=lambda node: (appeal[node], node)):
+        others = sites - {site}
+        passing = (route for route in routes if site in route.nodes)
+        if all(stop in others for route in passing for vehicle, _ in electric for stop, _ in _stops(route, vehicle, others, appeal)):
+            sites = others
 
     busy = dict.fromkeys(sites, 0.0)
     for route in routes:

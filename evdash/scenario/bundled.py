@@ -6,12 +6,14 @@ from pathlib import Path
 
 from evdash._bundle import INSTANCES
 
-DEFAULT_INSTANCE = "sioux-falls"
+DEFAULT_INSTANCE = "ireland"
+# The paper's networks come last.
+_PAPER = ("example1", "nguyen")
 
 
 def instance_paths() -> dict[str, Path]:
     """Each bundled scenario's file by its name, the default first."""
-    paths = sorted(INSTANCES.glob("*.json"), key=lambda p: (not p.stem.startswith(DEFAULT_INSTANCE), p.stem))
+    paths = sorted(INSTANCES.glob("*.json"), key=lambda p: (p.stem != DEFAULT_INSTANCE, p.stem.startswith(_PAPER), p.stem))
     return {path.stem: path for path in paths}
 
 

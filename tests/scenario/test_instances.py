@@ -11,7 +11,7 @@ from instances.generate import scenarios
 
 def test_the_files_are_what_their_script_writes():
     written = {name: json.loads(dumps(scenario)) for name, scenario in scenarios().items()}
-    assert {name: json.loads(path.read_bytes()) for name, path in instance_paths().items()} == written
+    assert {name: json.loads(instance_paths()[name].read_bytes()) for name in written} == written
     assert next(iter(instances())) == DEFAULT_INSTANCE
 
 
@@ -29,8 +29,8 @@ def test_nguyen_s_batteries_cost_time_and_its_chargers_win_some_back():
     assert a.mean_travel_time < c.mean_travel_time < b.mean_travel_time
 
 
-def test_almost_any_first_station_in_the_default_changes_something_visible():
-    scenario = evdash.load(DEFAULT_INSTANCE)
+def test_almost_any_first_station_in_sioux_falls_changes_something_visible():
+    scenario = evdash.load("sioux-falls")
     first = evdash.solve(scenario)
     before = headline(first)
     assert first.converged
