@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from evdash.errors import InputError
     from evdash.formats import import_scenario
     from evdash.formats.report import Imported
+    from evdash.regions.builder import region
     from evdash.scenario.files import load
     from evdash.scenario.models import Scenario
     from evdash.studies.siting.siting import Siting, site
@@ -34,6 +35,7 @@ __all__ = [
     "compare",
     "import_scenario",
     "load",
+    "region",
     "site",
     "solve",
     "sweep",
@@ -56,6 +58,7 @@ _HOMES = {
     "Siting": "studies.siting.siting",
     "Sweep": "studies.sweep.sweeps",
     "load": "scenario.files",
+    "region": "regions.builder",
     "site": "studies.siting.siting",
     "solve": "equilibrium.solve",
     "sweep": "studies.sweep.sweeps",

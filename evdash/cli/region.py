@@ -16,7 +16,9 @@ def register(app: typer.Typer) -> None:
 def _region(
     name: Annotated[
         list[str] | None,
-        typer.Argument(metavar="NAME", help='A country or its ISO code, or a town such as "Perth, Australia".'),
+        typer.Argument(
+            metavar="NAME", help='A country or its ISO code, or a town such as "Perth, Australia".'
+        ),
     ] = None,
     out: Annotated[
         Path | None,

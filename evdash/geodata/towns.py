@@ -56,7 +56,10 @@ def spellings() -> list[str]:
 @cache
 def countries() -> dict[str, Country]:
     """All countries, by their code of two letters."""
-    return {code: Country(c["name"].strip(), code, c["iso3"], c["areakm2"]) for code, c in _read("countries").items()}
+    return {
+        code: Country(c["name"].strip(), code, c["iso3"], c["areakm2"])
+        for code, c in _read("countries").items()
+    }
 
 
 @cache

@@ -38,7 +38,7 @@ def region(
 ) -> Scenario:
     """Build a weekday of trips between the towns of a real place. It needs no files and no connection.
 
-    Roads and towns are real. Speeds, trips, the fleet and the stations are assumed, as `Scenario.sources` says.
+    Roads and towns are real. Speeds, trips, fleet and stations are assumed, as `Scenario.sources` says.
 
     Args:
         name: A country in English or by its ISO code, a town such as "Perth, Australia", or a box of

@@ -11,7 +11,7 @@ _PAIRS_PER_TOWN = 4
 _LEAST_PARTNERS = 2
 
 MODEL = (
-    f"Trips between two towns grow with the product of their populations to the power {_POPULATION_EXPONENT}, "
+    f"Trips between towns grow with the product of their populations to the power {_POPULATION_EXPONENT}, "
     f"and fall with the driving time t as exp(−t / {_LONG_DRIVE_MINUTES} min) / t"
 )
 

@@ -58,7 +58,9 @@ class UnknownPlace(InputError):
 
 def find_place(name: str | Sequence[float], radius_km: float | None = None) -> Place:
     """The place that a name or a box stands for. With a radius, the name is a town's."""
-    if not isinstance(name, str) or re.fullmatch(r"[-+−\d.,;\s]*\d[-+−\d.,;\s]*", name[: limits.LONGEST_NAME]):
+    if not isinstance(name, str) or re.fullmatch(
+        r"[-+−\d.,;\s]*\d[-+−\d.,;\s]*", name[: limits.LONGEST_NAME]
+    ):
         if radius_km is not None:
             raise InputError("A box has no radius. Leave the radius out, or name a town.")
         return _box(name)
@@ -75,7 +77,9 @@ def find_place(name: str | Sequence[float], radius_km: float | None = None) -> P
 
 
 def _key(name: str) -> str:
-    return re.sub(r"^the |\bst\b", lambda word: "saint" if word[0] == "st" else "", folded(name.replace("&", "and")))
+    return re.sub(
+        r"^the |\bst\b", lambda word: "saint" if word[0] == "st" else "", folded(name.replace("&", "and"))
+    )
 
 
 def _country_codes() -> dict[str, str]:
@@ -124,7 +128,7 @@ def _box(given: str | Sequence[float]) -> Place:
     box = Box(west, south, east if east > west else east + 360, north)
     if (area := _area_km2(box)) > limits.LARGEST_AREA_KM2:
         raise InputError(
-            f"The box {name} covers {area:,.0f} km², and the limit is {limits.LARGEST_AREA_KM2:,}. {_BOX_HELP}"
+            f"The box {name} covers {area:,.0f} km²; the limit is {limits.LARGEST_AREA_KM2:,}. {_BOX_HELP}"
         )
     members = np.flatnonzero(box.holds(towns().point))
     if not len(members):
@@ -146,7 +150,11 @@ def _around(town: int, radius_km: float) -> Place:
 def _towns_named(name: str, *, exactly: bool = False) -> list[int]:
     """The towns of that name, the largest first. Unless `exactly`, their other names count too."""
     wanted = f"|{folded(name)}|"
-    return [town for town, names in enumerate(spellings()) if (names.startswith(wanted) if exactly else wanted in names)]
+    return [
+        town
+        for town, names in enumerate(spellings())
+        if (names.startswith(wanted) if exactly else wanted in names)
+    ]
 
 
 def _town(text: str) -> int:
@@ -195,6 +203,8 @@ def _similar_countries(name: str, likeness: float) -> list[str]:
 
 
 def _similar(name: str) -> list[str]:
-    largest = {names.split("|")[1]: town for town, names in reversed(list(enumerate(spellings()[:_SUGGESTED_TOWNS])))}
+    largest = {
+        names.split("|")[1]: town for town, names in reversed(list(enumerate(spellings()[:_SUGGESTED_TOWNS])))
+    }
     close = [largest[key] for key in get_close_matches(folded(name), largest, 3, 0.8)]
     return [*_similar_countries(name, 0.72), *_full_names(close)][:_MOST_SUGGESTIONS]

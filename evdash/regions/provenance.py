@@ -55,7 +55,9 @@ def sources(network: Network, traffic: Traffic) -> list[DataSource]:
     ]
 
 
-def remarks(chosen: Sequence[Centre], passed_over: Sequence[Centre], remote: Sequence[Centre]) -> tuple[list[str], list[str]]:
+def remarks(
+    chosen: Sequence[Centre], passed_over: Sequence[Centre], remote: Sequence[Centre]
+) -> tuple[list[str], list[str]]:
     """The notes and the warnings that name every large town without a node of its own."""
     notes = []
     if passed_over:

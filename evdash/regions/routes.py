@@ -17,6 +17,7 @@ _SHARED_ROAD = 0.9
 # A second route is sought with the best ones this much dearer, and kept unless it is this much longer.
 _PENALTY = 1.5
 _LONGEST_DETOUR = 1.25
+_NEIGHBOURS = 24
 _NEIGHBOURS_WITH_SECOND_ROUTE = 5
 # Once the largest town reaches all others, each kilometre of a further gap must save so many more.
 _FURTHER_GAP = 12
@@ -26,30 +27,39 @@ def reachable(graph: RoadGraph, centres: Sequence[Centre]) -> NDArray[np.bool_]:
     """For each centre, whether it lies in a connected group that is large enough to keep."""
     group = components(graph.ends, len(graph.point))[graph.centre_point]
     people = np.bincount(group, [centre.population for centre in centres]) * (np.bincount(group) > 1)
-    return np.asarray((people > 0) & (people >= min(people.max(), _LEAST_SHARE_OVERSEAS * people.sum())))[group]
+    return np.asarray((people > 0) & (people >= min(people.max(), _LEAST_SHARE_OVERSEAS * people.sum())))[
+        group
+    ]
 
 
 def route_links(graph: RoadGraph, ends: NDArray[np.intp]) -> NDArray[np.bool_]:
-    """The links of the best route between any two of these points, and of a second one between near ones."""
+    """The links of the best routes from each of these points to its neighbours, and of some second ones."""
     link_at = {pair: link for link, (a, b) in enumerate(graph.ends.tolist()) for pair in ((a, b), (b, a))}
 
     def routes(origin: int, cost: NDArray[np.float64]) -> list[list[int]]:
-        before = dijkstra(matrix(graph.ends, cost, len(graph.point)), indices=origin, return_predecessors=True)
+        before = dijkstra(
+            matrix(graph.ends, cost, len(graph.point)), indices=origin, return_predecessors=True
+        )
         paths = (path_to(end, before[1]) for end in ends.tolist())
         return [[link_at[step] for step in pairwise(path)] for path in paths]
 
     used = np.zeros(len(graph.km), bool)
+    connected: set[int] = set()
     for origin in ends.tolist():
         reluctance = _FURTHER_GAP * graph.km * (graph.is_gap & ~used) * used.any()
         best = routes(origin, graph.cost * np.where(used, _SHARED_ROAD, 1) + reluctance)
+        costs = np.array([graph.cost[route].sum() or np.inf for route in best])
+        nearest = np.argsort(costs)
+        # The largest town has a route to every other, so that the network is in one piece.
+        reached = nearest[:_NEIGHBOURS] if origin in connected else nearest
+        connected.update(ends[np.isfinite(costs)].tolist())
         on_best = np.zeros_like(used)
-        on_best[[link for route in best for link in route]] = True
+        on_best[[link for end in reached for link in best[end]]] = True
         used |= on_best
         # A second route may close no further gap.
         others = np.where(graph.is_gap, np.inf, 1)
         second = routes(origin, graph.cost * np.select([on_best, used], [_PENALTY, _SHARED_ROAD], others))
-        costs = np.array([graph.cost[route].sum() or np.inf for route in best])
-        for end in np.argsort(costs)[:_NEIGHBOURS_WITH_SECOND_ROUTE]:
+        for end in nearest[:_NEIGHBOURS_WITH_SECOND_ROUTE]:
             if graph.cost[second[end]].sum() <= _LONGEST_DETOUR * costs[end]:
                 used[second[end]] = True
     return used

@@ -1,4 +1,4 @@
-"""From the links that routes use to a small network: junctions, towns, and sites for stations between them."""
+"""From the links that routes use to a small network: junctions, towns, and sites between them."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -56,7 +56,9 @@ def simplified(graph: RoadGraph, used: NDArray[np.bool_], towns: NDArray[np.intp
         for first, last in pairwise(cuts):
             bends = _bends(graph.point[chain[first : last + 1]], detail.junction_km / 500)
             if chain[first] != chain[last]:
-                roads.append(Road(node(chain[first]), node(chain[last]), along[last] - along[first], "highway", bends))
+                roads.append(
+                    Road(node(chain[first]), node(chain[last]), along[last] - along[first], "highway", bends)
+                )
     gap_ends = [(node(start), node(end)) for start, end in graph.ends[gaps].tolist()]
 
     points = list(graph.point[list(node_of)])
@@ -68,7 +70,9 @@ def simplified(graph: RoadGraph, used: NDArray[np.bool_], towns: NDArray[np.intp
         pieces = ceil(_WINDING * km / detail.site_km)
         sites = list(range(len(points), len(points) + pieces - 1))
         points.extend(between(points[start], points[end], np.arange(1, pieces) / pieces))
-        roads += [Road(a, b, _WINDING * km / pieces, "assumed", straight) for a, b in pairwise([start, *sites, end])]
+        roads += [
+            Road(a, b, _WINDING * km / pieces, "assumed", straight) for a, b in pairwise([start, *sites, end])
+        ]
     at_home = np.ones(len(points), bool)
     at_home[: len(node_of)] = graph.at_home[list(node_of)]
     return Network(np.array(points), at_home, _without_parallels(roads))

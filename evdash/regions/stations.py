@@ -49,7 +49,12 @@ def plugs_by_node(
     for site in sorted(sites, key=lambda node: (appeal[node], node)):
         others = sites - {site}
         passing = (route for route in routes if site in route.nodes)
-        if all(stop in others for route in passing for vehicle, _ in electric for stop, _ in _stops(route, vehicle, others, appeal)):
+        if all(
+            stop in others
+            for route in passing
+            for vehicle, _ in electric
+            for stop, _ in _stops(route, vehicle, others, appeal)
+        ):
             sites = others
 
     busy = dict.fromkeys(sites, 0.0)
@@ -62,7 +67,9 @@ def plugs_by_node(
     return {node: max(count, _LEAST_PLUGS) for node, count in plugs.items()}
 
 
-def _stops(route: Route, vehicle: Vehicle, sites: set[int], appeal: Counter[int]) -> Iterator[tuple[int, float]]:
+def _stops(
+    route: Route, vehicle: Vehicle, sites: set[int], appeal: Counter[int]
+) -> Iterator[tuple[int, float]]:
     """The nodes where the vehicle charges, and how much.
 
     It takes the last site in reach. Where there is none, it takes the node of most appeal in the further
@@ -76,7 +83,9 @@ def _stops(route: Route, vehicle: Vehicle, sites: set[int], appeal: Counter[int]
     while supplied < needed - 1e-9 and ahead < len(used):
         reach = range(ahead, max(int(np.searchsorted(used, supplied - vehicle.reserve, "right")), ahead + 1))
         built = [step for step in reach if route.nodes[step] in sites]
-        step = built[-1] if built else max(reach[len(reach) // 2 :], key=lambda s: (appeal[route.nodes[s]], s))
+        step = (
+            built[-1] if built else max(reach[len(reach) // 2 :], key=lambda s: (appeal[route.nodes[s]], s))
+        )
         added = min(needed, used[step] + _CHARGE_TO * (vehicle.battery or 0)) - supplied
         if added > 0:
             yield route.nodes[step], added

@@ -13,7 +13,10 @@ _PAPER = ("example1", "nguyen")
 
 def instance_paths() -> dict[str, Path]:
     """Each bundled scenario's file by its name, the default first."""
-    paths = sorted(INSTANCES.glob("*.json"), key=lambda p: (p.stem != DEFAULT_INSTANCE, p.stem.startswith(_PAPER), p.stem))
+    paths = sorted(
+        INSTANCES.glob("*.json"),
+        key=lambda p: (p.stem != DEFAULT_INSTANCE, p.stem.startswith(_PAPER), p.stem),
+    )
     return {path.stem: path for path in paths}
 
 
