@@ -54,10 +54,10 @@ def _floor(path: Path, gap: float) -> float:
     traffic = traffic_of(evdash.solve(evdash.load(path), gap=gap))
     with Workers() as workers:
         problem, flow = Problem(traffic.network, workers), traffic.assignment
-        _ = problem.bounds, problem.trips, problem.loaded_graph
+        _ = problem.bounds, problem.origins, problem.loaded_graph
         guess = problem.fitted(traffic.queues, flow, 1)
         began = time.perf_counter()
-        load(problem.loaded_graph, problem.trips, flow, guess, 1, math.inf, workers)
+        load(problem.loaded_graph, problem.origins, flow, guess, 1, math.inf, workers)
         midpoint_qopi(problem, flow, traffic.queues)
         return time.perf_counter() - began
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from evdash.equilibrium.gap.column_generation import survey
+from evdash.equilibrium.gap.column_generation import generate_columns
 from evdash.equilibrium.gap.sampling import at_midpoints
 from evdash.equilibrium.model.intervals import even_times
 from evdash.equilibrium.model.network import Network
@@ -15,7 +15,8 @@ from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.runtime.arrays import Floats, gaps
 from evdash.equilibrium.runtime.kernel import kernel
 
-_LEAST_FIRST_INTERVALS, _MOST_FIRST_INTERVALS = 4, 24
+_LEAST_FIRST_INTERVALS = 4
+_MOST_FIRST_INTERVALS = 24
 _INTERVALS_AT_GAP_1 = 1.5
 _MOST_RESTART_INTERVALS = 128
 
@@ -37,25 +38,28 @@ def first_times(network: Network, start: Result | None, target_gap: float) -> Fl
 
 def with_a_walk_for_all(problem: Problem, flow: Assignment) -> tuple[Assignment, tuple[Stranded, ...]]:
     """Give each trip without a walk its cheapest in the empty network. Those that have none are stranded."""
-    network, trips, workers = problem.network, problem.trips, problem.workers
-    without = gaps(flow.tree.first_walk) == 0
+    network = problem.network
+    origins = problem.origins
+    workers = problem.workers
+    without = gaps(flow.trie.first_walk) == 0
     # Reach is far quicker to find than cost, and a search for what cannot be reached would try everything.
-    lack = lacking_charge(network, trips, without, workers)
+    lack = lacking_charge(network, origins, without, workers)
     if (wanted := without & (lack == 0)).any():
-        samples, all_walks = (
-            at_midpoints(flow.times[:2], len(trips.origin)),
-            np.ones(len(flow.tree.leaf), bool),
-        )
-        world, demand = problem.world(problem.no_queues()), wanted[None].astype(float)
-        flow = survey(world, trips, flow, demand, samples, workers, margin=0.0, kept=all_walks).assignment
-    return flow, explain(network, trips, gaps(flow.tree.first_walk) == 0, lack, workers)
+        samples = at_midpoints(flow.times[:2], len(origins.node))
+        all_walks = np.ones(len(flow.trie.leaf), bool)
+        search_input = problem.search_input(problem.no_queues())
+        demand = wanted[None].astype(float)
+        flow = generate_columns(
+            search_input, origins, flow, demand, samples, workers, margin=0.0, kept=all_walks
+        ).assignment
+    return flow, explain(network, origins, gaps(flow.trie.first_walk) == 0, lack, workers)
 
 
 def spread_over(flow: Assignment, times: Floats, demand: Floats) -> Assignment:
     """Send `demand` [interval, trip] in the shares that the flow's walks have at about that time."""
     middles = (times[1:] + times[:-1]) / 2
     nearest = (np.searchsorted(flow.times, middles) - 1).clip(0, len(flow.volume) - 1)
-    spread = Assignment(times, flow.tree, flow.volume[nearest])
+    spread = Assignment(times, flow.trie, flow.volume[nearest])
     _rescale(spread, flow.volume.sum(axis=0), demand)
     return spread
 
@@ -64,14 +68,16 @@ def spread_over(flow: Assignment, times: Floats, demand: Floats) -> Assignment:
 def _rescale(flow: Assignment, overall: Floats, demand: Floats) -> None:
     for interval in range(len(demand)):
         volume = flow.volume[interval]
-        for trip in range(demand.shape[1]):
-            first, last = flow.tree.first_walk[trip], flow.tree.first_walk[trip + 1]
-            sent, favourite = 0.0, first
+        for commodity in range(demand.shape[1]):
+            first = flow.trie.first_walk[commodity]
+            last = flow.trie.first_walk[commodity + 1]
+            sent = 0.0
+            favourite = first
             for walk in range(first, last):
                 sent += volume[walk]
                 favourite = walk if overall[walk] > overall[favourite] else favourite
             if sent > 0:
                 for walk in range(first, last):
-                    volume[walk] = volume[walk] / sent * demand[interval, trip]
+                    volume[walk] = volume[walk] / sent * demand[interval, commodity]
             elif first < last:
-                volume[favourite] = demand[interval, trip]
+                volume[favourite] = demand[interval, commodity]

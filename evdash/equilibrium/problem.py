@@ -9,10 +9,10 @@ from evdash.equilibrium.loading.presolve import without_idle_queues
 from evdash.equilibrium.loading.queues import Grid, Queues, clearing_time, empty_queues, new_grid, regridded
 from evdash.equilibrium.model.intervals import interval_volumes
 from evdash.equilibrium.model.network import Graph, Network
-from evdash.equilibrium.model.origins import Trips, sort_trips
+from evdash.equilibrium.model.origins import Origins, group_by_origin
 from evdash.equilibrium.model.trie import Assignment, walk_sums
 from evdash.equilibrium.paths.bounds import Bounds, lower_bounds
-from evdash.equilibrium.paths.label_setting import World
+from evdash.equilibrium.paths.label_setting import SearchInput
 from evdash.equilibrium.runtime.arrays import Floats, gaps
 from evdash.equilibrium.runtime.workers import Workers
 
@@ -30,9 +30,9 @@ class Problem:
     _latest_demand: list[Floats] = field(default_factory=list)
 
     @cached_property
-    def trips(self) -> Trips:
+    def origins(self) -> Origins:
         """The commodities, by origin."""
-        return sort_trips(self.network.commodities)
+        return group_by_origin(self.network.commodities)
 
     @cached_property
     def loaded_graph(self) -> Graph:
@@ -44,9 +44,9 @@ class Problem:
         """The walk search's lower bounds."""
         return lower_bounds(self.network, self.workers)
 
-    def world(self, queues: Queues) -> World:
+    def search_input(self, queues: Queues) -> SearchInput:
         """What a search under these waits reads."""
-        return World(self.network.graph, self.network.fleet, self.bounds, queues)
+        return SearchInput(self.network.graph, self.network.fleet, self.bounds, queues)
 
     def no_queues(self) -> Queues:
         """The empty network."""
@@ -56,23 +56,24 @@ class Problem:
         """The vehicles that want to depart, as [interval, trip]."""
         # Several steps ask for the same intervals, and all pass the same array.
         if not self._latest_demand or self._latest_demand[0] is not times:
-            volumes = interval_volumes(self.network.commodities, times)[self.trips.commodity]
+            volumes = interval_volumes(self.network.commodities, times)[self.origins.entry]
             self._latest_demand[:] = times, np.ascontiguousarray(volumes.T)
         return self._latest_demand[1]
 
     def served_demand(self, flow: Assignment) -> Floats:
         """The same on the flow's intervals, without the stranded trips."""
-        return self.demand(flow.times) * (gaps(flow.tree.first_walk) > 0)
+        return self.demand(flow.times) * (gaps(flow.trie.first_walk) > 0)
 
     def fitted(self, queues: Queues, flow: Assignment, bins: int) -> Queues:
         """These waits on a grid that suits the flow, with about `bins` bins to an interval."""
         return regridded(queues, self._grid(flow, bins, clearing_time(queues) if queues.busy.any() else None))
 
     def _grid(self, flow: Assignment, bins: int, clearing: float | None) -> Grid:
-        start, departing = flow.times[0], flow.times[-1] - flow.times[0]
+        start = flow.times[0]
+        departing = flow.times[-1] - flow.times[0]
         # Until then, packets that met no queue are as short as when they left, and need the finest bins.
-        free_flowing = departing + walk_sums(self.trips, flow.tree, self.network.graph.time).max()
+        free_flowing = departing + walk_sums(self.origins, flow.trie, self.network.graph.time).max()
         most = min(_MOST_BINS, max(64, _MOST_CELLS // max(self.network.graph.queues, 1)))
-        step = max(gaps(flow.times)[flow.volume.any(axis=1)].mean() / bins, 2 * departing / most)
+        bin_width = max(gaps(flow.times)[flow.volume.any(axis=1)].mean() / bins, 2 * departing / most)
         length = 3 * free_flowing if clearing is None else 1.25 * max(clearing - start, free_flowing)
-        return new_grid(start, step, min(most, int(free_flowing / step) + 1), start + length)
+        return new_grid(start, bin_width, min(most, int(free_flowing / bin_width) + 1), start + length)

@@ -13,13 +13,12 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from evdash.equilibrium.loading.queues import Grid, Queues, empty_queues
-from evdash.equilibrium.model.flow import Flow
+from evdash.equilibrium.model.flow import Flow, feasible_walks
 from evdash.equilibrium.model.network import Network, build_network
 from evdash.equilibrium.result import Iteration, Method, Result, Status, Stranded, summary_of, traffic_of
 from evdash.equilibrium.result_writer import VERSION
 from evdash.equilibrium.runtime.arrays import ranges, starts
 from evdash.equilibrium.traffic import Traffic
-from evdash.equilibrium.warm_start import feasible_walks
 from evdash.errors import InputError
 from evdash.scenario.files import parse_json, read_bytes
 from evdash.scenario.models import Scenario
@@ -94,7 +93,8 @@ def pack(result: Result) -> bytes:
         **traffic_of(result).flow._asdict(),
     }
     if (queues := traffic_of(result).loaded_queues) is not None:
-        grid, busy = queues.grid, queues.busy
+        grid = queues.grid
+        busy = queues.busy
         arrays |= {"grid": np.array(grid[:4]), "width": grid.width, "busy": busy, "wait": queues.wait[busy]}
     buffer = io.BytesIO()
     np.savez(buffer, **arrays)
@@ -128,7 +128,8 @@ def _unpack_queues(arrays: dict[str, Any]) -> Queues:
     queues = empty_queues(
         len(arrays["busy"]), Grid(start, bins_per_time, stretch, last_place, arrays["width"])
     )
-    queues.busy[:], queues.wait[arrays["busy"]] = arrays["busy"], arrays["wait"]
+    queues.busy[:] = arrays["busy"]
+    queues.wait[arrays["busy"]] = arrays["wait"]
     return queues
 
 
@@ -168,7 +169,8 @@ def _read_flow(file: _File, network: Network, source: str) -> Flow:
         return InputError(f"{source}: walks[{walk}] {cause}. Name the scenario that this result solves.")
 
     commodity = {entry.id: i for i, entry in enumerate(network.scenario.demand)}
-    arc, times = {step: i for i, step in enumerate(network.steps)}, np.array(file.times)
+    arc = {step: i for i, step in enumerate(network.steps)}
+    times = np.array(file.times)
     if (np.diff(times) <= 0).any():
         raise InputError(f"{source}: times must rise. Solve the scenario again for a whole file.")
     for number, walk in enumerate(file.walks):
@@ -196,6 +198,6 @@ def _read_flow(file: _File, network: Network, source: str) -> Flow:
         interval[order],
         volume[order],
     )
-    if not (feasible := feasible_walks(network, flow)).all():
+    if not (feasible := feasible_walks(network, flow.walks)).all():
         raise refuse(int(feasible.argmin()), "is not feasible in the scenario")
     return flow

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from evdash.equilibrium.gap.certificate import UNCERTIFIED, Certificate, certify, load_finely
-from evdash.equilibrium.gap.column_generation import Survey
+from evdash.equilibrium.gap.column_generation import Columns
 from evdash.equilibrium.gap.estimate import Estimate
-from evdash.equilibrium.loading.batch import Fineness
+from evdash.equilibrium.loading.batch import Resolution
 from evdash.equilibrium.loading.queues import Queues
 from evdash.equilibrium.model.flow import Flow
 from evdash.equilibrium.model.trie import Assignment, to_assignment, to_flow
@@ -49,7 +49,9 @@ class Run:
     """What both methods share."""
 
     def __init__(self, problem: Problem, terms: Terms, began: float) -> None:
-        self.problem, self.network, self.target_gap = problem, problem.network, terms.gap
+        self.problem = problem
+        self.network = problem.network
+        self.target_gap = terms.gap
         self.margin = 0.1 * terms.gap
         """The share of a trip's cost that a new walk must save to be worth adding."""
         self.worth_certifying = 0.9 * terms.gap
@@ -57,7 +59,8 @@ class Run:
         self.served = np.zeros(len(self.network.commodities.origin), bool)
         self.certifying_seconds = 0.0
         """How long the method expects its certificate to take. It is interrupted that much sooner."""
-        self._terms, self._began = terms, began
+        self._terms = terms
+        self._began = began
         self._stranded: tuple[Stranded, ...] = ()
         self._history: list[Iteration] = []
         self._best: _Kept | None = None
@@ -74,8 +77,9 @@ class Run:
 
     def begin(self, first: Assignment, stranded: tuple[Stranded, ...]) -> None:
         """Note who can travel. Now there is a flow to return, so a stop halts the kernels at once."""
-        self.served[self.problem.trips.commodity] = gaps(first.tree.first_walk) > 0
-        self._stranded, self._lenient = stranded, False
+        self.served[self.problem.origins.entry] = gaps(first.trie.first_walk) > 0
+        self._stranded = stranded
+        self._lenient = False
 
     def interrupted(self) -> bool:
         """Whether the method must finish now."""
@@ -107,14 +111,14 @@ class Run:
         """Certify a flow that comes without waits. It stays uncertified if the solve is stopped meanwhile."""
         with suppress(Halted):
             guess = self._best.queues if self._best else None
-            certified, _ = self.examine(to_assignment(self.network, self.problem.trips, flow), guess)
+            certified, _ = self.examine(to_assignment(self.network, self.problem.origins, flow), guess)
             self._last_certified = flow
             return Certificate(certified.gap, certified.qopi)
         return UNCERTIFIED
 
     def examine(
-        self, flow: Assignment, guess: Queues | None, solver: Fineness | None = None
-    ) -> tuple[Estimate, Survey]:
+        self, flow: Assignment, guess: Queues | None, solver: Resolution | None = None
+    ) -> tuple[Estimate, Columns]:
         """Certify a flow, and keep it if it is the best or meets the target.
 
         `solver` is how finely `guess` was loaded.
@@ -135,7 +139,9 @@ class Run:
 
     def finish(self, status_if_missed: Status, flow: Flow) -> Result:
         """Return the best flow, after certifying this one if that is still to do."""
-        last = None if flow is self._last_certified else to_assignment(self.network, self.problem.trips, flow)
+        last = (
+            None if flow is self._last_certified else to_assignment(self.network, self.problem.origins, flow)
+        )
         return self.conclude(status_if_missed, last, None)
 
     def conclude(self, status_if_missed: Status, last: Assignment | None, guess: Queues | None) -> Result:
@@ -152,12 +158,12 @@ class Run:
         if kept is None:
             assert last is not None
             kept = _Kept(UNCERTIFIED, last, guess)
-        traffic = Traffic(self.network, to_flow(self.problem.trips, kept.flow), kept.queues)
+        traffic = Traffic(self.network, to_flow(self.problem.origins, kept.flow), kept.queues)
         return self._result("converged" if self._met_target() else status, kept.certificate, traffic)
 
     def give_up(self, nothing: Assignment) -> Result:
         """Return without a flow, because the solve was stopped before it had one."""
-        traffic = Traffic(self.network, to_flow(self.problem.trips, nothing))
+        traffic = Traffic(self.network, to_flow(self.problem.origins, nothing))
         return self._result("cancelled" if self._cancelled() else "time_limit", UNCERTIFIED, traffic)
 
     def _met_target(self) -> bool:
@@ -176,7 +182,8 @@ class Run:
         )
 
     def _result(self, status: Status, certificate: Certificate, traffic: Traffic) -> Result:
-        terms, history = self._terms, tuple(self._history)
+        terms = self._terms
+        history = tuple(self._history)
         scenario = self.network.scenario
         return Result(
             scenario,

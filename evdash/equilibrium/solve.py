@@ -18,7 +18,7 @@ from evdash.equilibrium.result import Method, Progress, Result, traffic_of
 from evdash.equilibrium.run import Run, Terms
 from evdash.equilibrium.runtime.memory import keep_freed_memory
 from evdash.equilibrium.runtime.workers import Halted, Workers
-from evdash.equilibrium.warm_start import carried_over
+from evdash.equilibrium.warm_start import warm_start
 from evdash.errors import InputError
 from evdash.scenario.models import Scenario
 
@@ -79,21 +79,23 @@ def _solve(
     network = build_network(scenario, like=traffic_of(start).network if start else None)
     with Workers(cores) as workers:
         problem = Problem(network, workers)
-        run, times = Run(problem, terms, began), first_times(network, start, terms.gap)
-        flow, carried = bare_assignment(problem.trips, times), None
+        run = Run(problem, terms, began)
+        times = first_times(network, start, terms.gap)
+        flow = bare_assignment(problem.origins, times)
+        warm = None
         if start is not None:
-            carried = carried_over(traffic_of(start), network)
-            flow = to_assignment(network, problem.trips, carried.flow)
+            warm = warm_start(traffic_of(start), network)
+            flow = to_assignment(network, problem.origins, warm.flow)
         try:
             flow, stranded = with_a_walk_for_all(problem, flow)
         except Halted:
-            return run.give_up(bare_assignment(problem.trips, times))
+            return run.give_up(bare_assignment(problem.origins, times))
         run.begin(flow, stranded)
         flow = spread_over(flow, times, problem.demand(times))
         if not flow.volume.any():
             return run.conclude("stalled", flow, None)
         if terms.method == "march":
-            return march(run, flow, carried)
+            return march(run, flow, warm)
         from evdash.equilibrium.fixed_point.iterate import iterate
 
         return iterate(run, **paper)
@@ -143,7 +145,8 @@ def _check_numbers(scenario: Scenario, options: dict[str, Any]) -> None:
         if value is None and name != "gap":
             continue
         number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
-        may_be_zero, may_be_infinite = name in ("time_limit", "epsilon"), name == "time_limit"
+        may_be_zero = name in ("time_limit", "epsilon")
+        may_be_infinite = name == "time_limit"
         if not (
             number and (value > 0 or (may_be_zero and value == 0)) and (may_be_infinite or value < math.inf)
         ):

@@ -7,13 +7,19 @@ import numpy as np
 
 from evdash.equilibrium.gap.certificate import load_finely, midpoint_qopi
 from evdash.equilibrium.gap.column_generation import FIRST_LABELS, more_labels
-from evdash.equilibrium.loading.incremental import Tracks, Visits, follow, new_tracks, new_visits
-from evdash.equilibrium.loading.queues import Queues, sample_waits, spread, wait_for
-from evdash.equilibrium.model.flow import Flow
+from evdash.equilibrium.loading.incremental import Entries, Tracks, follow, new_entries, new_tracks
+from evdash.equilibrium.loading.queues import Queues, leave_at, sample_waits, spread
+from evdash.equilibrium.model.flow import Flow, StepCharges, step_charges, walk_prices
 from evdash.equilibrium.model.network import Graph, Network
-from evdash.equilibrium.model.origins import Trips
+from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.trie import Assignment, to_assignment
-from evdash.equilibrium.paths.label_setting import Search, World, cheapest_walks, fastest_paths, new_search
+from evdash.equilibrium.paths.label_setting import (
+    Search,
+    SearchInput,
+    cheapest_walks,
+    fastest_paths,
+    new_search,
+)
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.runtime.arrays import Floats, Indices, Ints
 from evdash.equilibrium.runtime.kernel import kernel
@@ -35,7 +41,9 @@ class Traffic:
     """Without `queues`, the flow is loaded when they are first needed."""
 
     def __init__(self, network: Network, flow: Flow, queues: Queues | None = None) -> None:
-        self.network, self.flow, self._queues = network, flow, queues
+        self.network = network
+        self.flow = flow
+        self._queues = queues
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Traffic, (self.network, self.flow, self._queues)
@@ -43,7 +51,7 @@ class Traffic:
     @cached_property
     def assignment(self) -> Assignment:
         """The flow as trees."""
-        return to_assignment(self.network, self._problem.trips, self.flow)
+        return to_assignment(self.network, self._problem.origins, self.flow)
 
     @property
     def queues(self) -> Queues:
@@ -56,6 +64,16 @@ class Traffic:
     def loaded_queues(self) -> Queues | None:
         """The waits, if they are known without a loading."""
         return self._queues
+
+    @cached_property
+    def step_charges(self) -> StepCharges:
+        """The charge and the price at each step of each walk."""
+        return step_charges(self.network, self.flow.walks)
+
+    @cached_property
+    def walk_prices(self) -> Floats:
+        """What each walk costs in money."""
+        return walk_prices(self.network, self.flow.walks)
 
     @cached_property
     def end(self) -> float:
@@ -71,7 +89,8 @@ class Traffic:
     def packet_travel_times(self) -> Floats:
         """The mean travel time of each packet's vehicles."""
         flow = self.flow
-        first, width = flow.times[flow.packet_interval], np.diff(flow.times)[flow.packet_interval]
+        first = flow.times[flow.packet_interval]
+        width = np.diff(flow.times)[flow.packet_interval]
         shares = (np.arange(_SAMPLES_PER_PACKET) + 0.5) / _SAMPLES_PER_PACKET
         total = sum(
             (self.travel_times(flow.packet_walk, first + s * width) for s in shares), np.zeros(len(first))
@@ -94,7 +113,8 @@ class Traffic:
 
     def travel_times(self, walks: Indices | Ints, departures: Floats) -> Floats:
         """For each pair of a walk and a departure time."""
-        chosen, clock = np.asarray(walks, np.int64), np.array(departures, float)
+        chosen = np.asarray(walks, np.int64)
+        clock = np.array(departures, float)
         start = self.flow.walk_start
         _drive(self.network.graph, self.queues, self.flow.walk_arcs, start[chosen], start[chosen + 1], clock)
         return np.array(clock - departures)
@@ -108,23 +128,31 @@ class Traffic:
 
     def least_costs(self, commodities: Indices | Ints, departures: Floats) -> Floats:
         """For each pair of a commodity and a departure time, over all feasible walks; inf without one."""
-        demand, world = self.network.commodities, self._problem.world(self.queues)
+        demand = self.network.commodities
+        search_input = self._problem.search_input(self.queues)
         asked = demand.origin[commodities], demand.destination[commodities], demand.vehicle[commodities]
-        costs, labels, never = np.empty(len(departures)), FIRST_LABELS, np.zeros(1, bool)
+        costs = np.empty(len(departures))
+        labels = FIRST_LABELS
+        never = np.zeros(1, bool)
         while not _least(
-            world, new_search(world.graph, labels, never), asked, np.array(departures, float), costs
+            search_input,
+            new_search(search_input.graph, labels, never),
+            asked,
+            np.array(departures, float),
+            costs,
         ):
             labels = more_labels(labels)
         return costs
 
     def arc_totals(self, bounds: Floats) -> ArcTotals:
         """Add the traffic up between evenly spaced times. What lies outside counts to the nearest bin."""
-        graph, flow = self.network.graph, self.assignment
+        graph = self.network.graph
+        flow = self.assignment
         totals = ArcTotals(*np.zeros((3, len(graph.head), len(bounds) - 1)))
-        slices = int(np.clip(_SLICED_STEPS // max(1, len(flow.tree.parent) * len(flow.volume)), 2, 32))
-        memory = new_tracks(flow.tree.widest, slices), new_visits(flow.tree.widest, slices)
+        slices = int(np.clip(_SLICED_STEPS // max(1, len(flow.trie.parent) * len(flow.volume)), 2, 32))
+        memory = new_tracks(flow.trie.widest, slices), new_entries(flow.trie.widest, slices)
         span = float(bounds[0]), float(bounds[-1])
-        _add_up(graph, self._problem.trips, flow, self.queues, *memory, span, totals)
+        _add_up(graph, self._problem.origins, flow, self.queues, *memory, span, totals)
         return totals
 
     @cached_property
@@ -136,48 +164,58 @@ class Traffic:
 def _drive(graph: Graph, queues: Queues, arcs: Indices, first: Ints, last: Ints, clock: Floats) -> None:
     for i in range(len(clock)):
         for arc in arcs[first[i] : last[i]]:
-            clock[i] += graph.time[arc] + wait_for(queues, graph.queue[arc], clock[i])
+            clock[i] = leave_at(graph, queues, arc, clock[i])
 
 
 @kernel
 def _least(
-    world: World, search: Search, asked: tuple[Indices, Indices, Indices], departures: Floats, costs: Floats
+    search_input: SearchInput,
+    search: Search,
+    asked: tuple[Indices, Indices, Indices],
+    departures: Floats,
+    costs: Floats,
 ) -> bool:
-    origins, destinations, vehicles = asked
+    sources, destinations, vehicles = asked
     for i in range(len(costs)):
-        settled = fastest_paths(world, search, origins[i], departures[i], np.inf)
-        search.targets[0], search.to_beat[destinations[i]] = destinations[i], np.inf
-        if not cheapest_walks(world, search, vehicles[i], settled, 1):
+        settled = fastest_paths(search_input, search, sources[i], departures[i], np.inf)
+        search.targets[0] = destinations[i]
+        search.to_beat[destinations[i]] = np.inf
+        if not cheapest_walks(search_input, search, vehicles[i], settled, 1):
             return False
-        costs[i], search.to_beat[destinations[i]] = search.to_beat[destinations[i]], -np.inf
+        costs[i] = search.to_beat[destinations[i]]
+        search.to_beat[destinations[i]] = -np.inf
     return True
 
 
 @kernel
 def _add_up(
     graph: Graph,
-    trips: Trips,
+    origins: Origins,
     flow: Assignment,
     queues: Queues,
     tracks: Tracks,
-    visits: Visits,
+    entries: Entries,
     span: tuple[float, float],
     totals: ArcTotals,
 ) -> None:
-    slices, bins = tracks.clocks.shape[1] - 1, totals.joined.shape[1]
+    slices = tracks.clocks.shape[1] - 1
+    bins = totals.joined.shape[1]
 
     def place(time: float) -> float:
         return float(min(max(0.0, (time - span[0]) / (span[1] - span[0])), 1 - 1e-12) * bins)
 
     for interval in range(len(flow.volume)):
-        for origin in range(len(trips.origin)):
-            follow(graph, trips, flow, queues, interval, origin, tracks, visits)
-            root = flow.tree.start[origin]
-            for step in range(1, flow.tree.start[origin + 1] - root):
-                arc, vehicles = flow.tree.arc[root + step], tracks.load[step] / slices
-                joins, ends = tracks.clocks[flow.tree.parent[root + step]], tracks.clocks[step]
+        for origin in range(len(origins.node)):
+            follow(graph, origins, flow, queues, interval, origin, tracks, entries)
+            root = flow.trie.start[origin]
+            for step in range(1, flow.trie.start[origin + 1] - root):
+                arc = flow.trie.arc[root + step]
+                vehicles = tracks.load[step] / slices
+                joins = tracks.clocks[flow.trie.parent[root + step]]
+                ends = tracks.clocks[step]
                 for s in range(slices if vehicles > 0 else 0):
-                    first, last = ends[s] - graph.time[arc], ends[s + 1] - graph.time[arc]
+                    first = ends[s] - graph.time[arc]
+                    last = ends[s + 1] - graph.time[arc]
                     spread(totals.joined[arc], place(joins[s]), place(joins[s + 1]), vehicles)
                     spread(totals.started[arc], place(first), place(last), vehicles)
                     wait = (

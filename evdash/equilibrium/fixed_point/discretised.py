@@ -5,7 +5,7 @@ import numpy as np
 from evdash.equilibrium.fixed_point.loading import Waits, load_exactly, travel_times
 from evdash.equilibrium.fixed_point.update import excess
 from evdash.equilibrium.fixed_point.walks import enumerate_walks
-from evdash.equilibrium.model.flow import Flow
+from evdash.equilibrium.model.flow import Flow, walk_prices
 from evdash.equilibrium.model.intervals import even_times, interval_volumes
 from evdash.equilibrium.model.network import Network
 from evdash.equilibrium.runtime.arrays import Flags, Floats, ranges, starts
@@ -19,7 +19,8 @@ class Discretised:
     """Every feasible walk of the served commodities that have vehicles, on even departure intervals."""
 
     def __init__(self, network: Network, served: Flags, intervals: int) -> None:
-        demand, self._graph = network.commodities, network.graph
+        demand = network.commodities
+        self._graph = network.graph
         commodities = np.flatnonzero(served & (demand.volume > 0))
         self.walks = walks = enumerate_walks(network, commodities.tolist())
         count = len(walks.commodity)
@@ -35,7 +36,7 @@ class Discretised:
         self.first_walk = np.append(np.searchsorted(walks.commodity, commodities), count)
         owner = np.repeat(np.arange(count), np.diff(walks.start))
         price_weight = network.fleet.price_weight[demand.vehicle[walks.commodity]]
-        self._price_cost = price_weight * np.bincount(owner, self._graph.price[walks.arcs], count)
+        self._price_cost = price_weight * walk_prices(network, walks)
         self._free_flow_cost = self._price_cost + np.bincount(owner, self._graph.time[walks.arcs], count)
 
     def all_or_nothing(self) -> Floats:

@@ -44,7 +44,8 @@ def iterate(
 
     status: Status = "iteration_limit"
     last = max_iterations or MAX_ITERATIONS
-    best_gap, worth_certifying = inf, run.target_gap
+    best_gap = inf
+    worth_certifying = run.target_gap
     between_midpoints = np.zeros_like(problem.volume)
     for number in range(1, last + 1):
         try:
@@ -68,11 +69,13 @@ def iterate(
                 problem.excess_throughout(rates, waits, _SAMPLES) - at_midpoints, 0
             )
         excess = at_midpoints + between_midpoints
-        gap, qopi = float(excess.sum()) / volume, float((excess / problem.volume).sum())
+        gap = float(excess.sum()) / volume
+        qopi = float((excess / problem.volume).sum())
         run.record(change, change / volume, gap, qopi, partial(traffic, rates))
 
         if gap < best_gap:
-            best, best_gap = rates, gap
+            best = rates
+            best_gap = gap
         if gap <= worth_certifying:
             if run.certify(problem.flow(rates)).gap <= run.target_gap:
                 break
@@ -80,7 +83,8 @@ def iterate(
         if change < epsilon or run.interrupted():
             status = "stalled"
             break
-        rates, alpha = updated, next_step_size(alpha, change, volume)
+        rates = updated
+        alpha = next_step_size(alpha, change, volume)
     return run.finish(status, problem.flow(best))
 
 

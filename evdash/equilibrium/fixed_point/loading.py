@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.fixed_point.walks import Walks
-from evdash.equilibrium.model.network import Graph
+from evdash.equilibrium.model.flow import Walks
+from evdash.equilibrium.model.network import Graph, exit_time
 from evdash.equilibrium.runtime.arrays import Floats, Indices, Ints, starts
 from evdash.equilibrium.runtime.kernel import allocating_kernel, routine
 
@@ -70,9 +70,10 @@ def travel_times(graph: Graph, waits: Waits, walks: Walks, departures: Floats) -
         while shared < min(len(arcs), len(previous)) and arcs[shared] == previous[shared]:
             shared += 1
         for step in range(shared, len(arcs)):
-            queue, time = graph.queue[arcs[step]], graph.time[arcs[step]]
+            queue = graph.queue[arcs[step]]
             for j in range(len(departures)):
-                clock[step + 1, j] = clock[step, j] + wait_at(waits, queue, clock[step, j]) + time
+                joins = clock[step, j]
+                clock[step + 1, j] = exit_time(graph, arcs[step], joins, wait_at(waits, queue, joins))
         result[walk] = clock[len(arcs)] - departures
         previous = arcs
     return result
@@ -83,7 +84,8 @@ def wait_at(waits: Waits, queue: int, time: float) -> float:
     """The wait of a vehicle that joins the queue at `time`; queue -1 is unlimited."""
     if queue < 0:
         return 0.0
-    low, high = waits.start[queue], waits.start[queue + 1] - 1
+    low = waits.start[queue]
+    high = waits.start[queue + 1] - 1
     if high <= low or time <= waits.time[low] or time >= waits.time[high]:
         return 0.0
     while high - low > 1:
@@ -103,11 +105,14 @@ def _route(
     """The used walks' visits, and rows of (time, visit, rate) for each change at a walk's first queue."""
     used = np.array([walk for walk in range(len(rates)) if rates[walk].any()], np.int64)
     steps = (walks.start[used + 1] - walks.start[used]).sum()
-    queue, service, onward = np.empty(steps, np.int32), np.empty(steps), np.empty(steps)
+    queue = np.empty(steps, np.int32)
+    service = np.empty(steps)
+    onward = np.empty(steps)
     departures = np.empty((len(used) * len(times), 3))
     visits = changes = 0
     for walk in used:
-        first, driving = visits, 0.0
+        first = visits
+        driving = 0.0
         for arc in walks.arcs[walks.start[walk] : walks.start[walk + 1]]:
             if graph.queue[arc] >= 0:
                 if visits > first:
@@ -120,7 +125,9 @@ def _route(
                             departures[changes] = times[j] + driving, float(visits), rate
                             changes += 1
                         before = rate
-                queue[visits], service[visits], onward[visits] = graph.queue[arc], graph.service[arc], -1.0
+                queue[visits] = graph.queue[arc]
+                service[visits] = graph.service[arc]
+                onward[visits] = -1.0
                 visits += 1
                 driving = 0.0
             driving += graph.time[arc]
@@ -135,42 +142,51 @@ def _simulate(visits: _Visits, departures: Floats, max_events: int) -> tuple[Flo
     due to run empty. Zero-time edges only make events at the current time, which settle before it moves on.
     """
     queues = len(visits.queue_start) - 1
-    inflow, outflow = np.zeros(len(visits.queue)), np.zeros(len(visits.queue))
+    inflow = np.zeros(len(visits.queue))
+    outflow = np.zeros(len(visits.queue))
     # Per queue: when it last changed, when a vehicle that joined then leaves, and the work arriving since.
-    updated, exit_time, load = np.zeros(queues), np.zeros(queues), np.zeros(queues)
+    updated = np.zeros(queues)
+    last_exit = np.zeros(queues)
+    load = np.zeros(queues)
     empties = np.full(queues, np.inf)
-    is_touched, touched = np.zeros(queues, np.bool_), np.empty(queues, np.int64)
+    is_touched = np.zeros(queues, np.bool_)
+    touched = np.empty(queues, np.int64)
     corners = [(0.0, 0.0, 0.0) for _ in range(0)]
     events = [(row[0], serial, int(row[1]), row[2]) for serial, row in enumerate(departures)]
     heapq.heapify(events)
     serial = len(events)
 
     while events and serial <= max_events:
-        now, count = events[0][0], 0
+        now = events[0][0]
+        count = 0
         horizon = now * (1 + _SIMULTANEOUS)
         while events and events[0][0] <= horizon:
             due, _, visit, rate = heapq.heappop(events)
             if visit >= 0:
-                inflow[visit], queue = rate, np.int64(visits.queue[visit])
+                inflow[visit] = rate
+                queue = np.int64(visits.queue[visit])
             elif due == empties[-1 - visit]:
                 queue = np.int64(-1 - visit)
             else:
                 continue
             if not is_touched[queue]:
-                is_touched[queue], touched[count] = True, queue
+                is_touched[queue] = True
+                touched[count] = queue
                 count += 1
 
         for queue in touched[:count]:
             is_touched[queue] = False
-            leaves = exit_time[queue] + load[queue] * (now - updated[queue])
+            leaves = last_exit[queue] + load[queue] * (now - updated[queue])
             is_waiting = leaves > horizon and empties[queue] > horizon
             # Never earlier than before, so that rounding cannot swap two changes of one visit.
-            leaves = leaves if is_waiting else max(now, exit_time[queue])
+            leaves = leaves if is_waiting else max(now, last_exit[queue])
             members = visits.by_queue[visits.queue_start[queue] : visits.queue_start[queue + 1]]
             work = 0.0
             for visit in members:
                 work += inflow[visit] * visits.service[visit]
-            updated[queue], exit_time[queue], load[queue] = now, leaves, work
+            updated[queue] = now
+            last_exit[queue] = leaves
+            load[queue] = work
             corners.append((float(queue), now, leaves - now))
             empties[queue] = now + (leaves - now) / (1 - work) if is_waiting and work < 1 else np.inf
             if empties[queue] < np.inf:

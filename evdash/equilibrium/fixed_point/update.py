@@ -20,16 +20,19 @@ def project(rates: Floats, costs: Floats, alpha: float, inflow: Floats, first_wa
                 continue
             # Costs count from the least, which v absorbs, so that a large α does not drown h in rounding.
             aims = rates[walks, j] - alpha * (costs[walks, j] - costs[walks, j].min())
-            shift, used_before = inflow[commodity, j] - aims.max(), len(aims) + 1
+            shift = inflow[commodity, j] - aims.max()
+            used_before = len(aims) + 1
             while True:
-                total, used = 0.0, 0
+                total = 0.0
+                used = 0
                 for aim in aims:
                     if aim + shift > 0:
                         total += aim
                         used += 1
                 if used == 0 or used >= used_before:
                     break
-                shift, used_before = (inflow[commodity, j] - total) / used, used
+                shift = (inflow[commodity, j] - total) / used
+                used_before = used
             updated[walks, j] = np.maximum(aims + shift, 0.0)
     return updated
 

@@ -4,20 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.gap.column_generation import Samples, Survey, survey
+from evdash.equilibrium.gap.column_generation import Columns, Samples, generate_columns
 from evdash.equilibrium.gap.estimate import Estimate, estimated
 from evdash.equilibrium.gap.sampling import at_midpoints, within_each_interval
-from evdash.equilibrium.loading.batch import FIRST_FINENESS, Fineness, load
+from evdash.equilibrium.loading.batch import FIRST_RESOLUTION, Resolution, load
 from evdash.equilibrium.loading.queues import Queues
-from evdash.equilibrium.model.origins import Trips
+from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.trie import Assignment
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.runtime.arrays import gaps
 
 # Small flows get more slices, bins and samples: they have too few streams for errors to cancel out.
-_MOST_SLICES, _MOST_SAMPLES, _USUAL_SEARCHES = 16, 16, 4
-_BINS_PER_NARROWEST, _MOST_BINS = 15, 63
-_FEW_INTERVALS, _FEW_ORIGINS = 100, 4
+_MOST_SLICES = 16
+_MOST_SAMPLES = 16
+_USUAL_SEARCHES = 4
+_BINS_PER_NARROWEST = 15
+_MOST_BINS = 63
+_FEW_INTERVALS = 100
+_FEW_ORIGINS = 4
 _SLICED_STEPS = 1_600_000
 _BINNED_QUEUES = 800_000
 _SAMPLED_STEPS = 300_000
@@ -35,16 +39,17 @@ UNCERTIFIED = Certificate(np.inf, np.inf)
 
 
 def load_finely(
-    problem: Problem, flow: Assignment, guess: Queues, gap: float, solver: Fineness | None
+    problem: Problem, flow: Assignment, guess: Queues, gap: float, solver: Resolution | None
 ) -> Queues:
     """The flow's waits, exact enough to tell a gap of about `gap`."""
     if not flow.volume.any():
         return problem.no_queues()
-    graph, solver = problem.loaded_graph, solver or FIRST_FINENESS
+    graph = problem.loaded_graph
+    solver = solver or FIRST_RESOLUTION
     # Neither is a multiple of the solver's: on shared bounds, the errors that it has adapted to would hide.
     intervals = max(_FEW_INTERVALS, len(flow.volume))
     slices = max(
-        2 * solver.slices + 1, _affordable(_SLICED_STEPS, len(flow.tree.parent) * intervals, _MOST_SLICES) - 1
+        2 * solver.slices + 1, _affordable(_SLICED_STEPS, len(flow.trie.parent) * intervals, _MOST_SLICES) - 1
     )
     widths = gaps(flow.times)[flow.volume.any(axis=1)]
     wanted = min(
@@ -55,41 +60,46 @@ def load_finely(
     bins = max(3 * solver.bins - 1, wanted | 1)
     tolerance = min(gap, 1e-2) * (0.3 if slices < 7 else 0.1)
     guess = problem.fitted(guess, flow, bins)
-    return load(graph, problem.trips, flow, guess, slices, tolerance, problem.workers)
+    return load(graph, problem.origins, flow, guess, slices, tolerance, problem.workers)
 
 
-def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -> tuple[Estimate, Survey]:
+def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -> tuple[Estimate, Columns]:
     """Sample every origin in every interval. The survey also holds the walks that save more than `margin`."""
-    origins, intervals = len(problem.trips.origin), len(flow.volume)
-    count = max(4, _affordable(_SAMPLED_STEPS, len(flow.tree.parent) * intervals, _MOST_SAMPLES))
-    affordable = _affordable(_SEARCHED_ARCS, origins * intervals * len(problem.network.graph.head), count)
+    origin_count = len(problem.origins.node)
+    intervals = len(flow.volume)
+    count = max(4, _affordable(_SAMPLED_STEPS, len(flow.trie.parent) * intervals, _MOST_SAMPLES))
+    affordable = _affordable(
+        _SEARCHED_ARCS, origin_count * intervals * len(problem.network.graph.head), count
+    )
 
-    def sampled(searched: int) -> tuple[Estimate, Survey]:
-        samples = within_each_interval(flow.times, origins, count, searched)
-        found = _survey(problem, flow, queues, samples, margin)
+    def sampled(searched: int) -> tuple[Estimate, Columns]:
+        samples = within_each_interval(flow.times, origin_count, count, searched)
+        found = _compare(problem, flow, queues, samples, margin)
         return estimated(problem, found, samples), found
 
     estimate, found = sampled(min(affordable, _USUAL_SEARCHES))
-    if affordable > _USUAL_SEARCHES and estimate.lumpy and _missed_by_few(problem.trips, found):
+    if affordable > _USUAL_SEARCHES and estimate.uncertain and _missed_by_few(problem.origins, found):
         return sampled(affordable)
     return estimate, found
 
 
 def midpoint_qopi(problem: Problem, flow: Assignment, queues: Queues) -> float:
     """QoPI at the intervals' midpoints alone, as the paper's tables give it."""
-    samples = at_midpoints(flow.times, len(problem.trips.origin))
-    return estimated(problem, _survey(problem, flow, queues, samples, 1.0), samples).qopi
+    samples = at_midpoints(flow.times, len(problem.origins.node))
+    return estimated(problem, _compare(problem, flow, queues, samples, 1.0), samples).qopi
 
 
-def _missed_by_few(trips: Trips, found: Survey) -> bool:
+def _missed_by_few(origins: Origins, found: Columns) -> bool:
     """Each origin is sampled at times of its own, so what several miss alike was not hit by luck."""
-    missed = np.add.reduceat(found.by_trip.missed, trips.start[:-1])
+    missed = np.add.reduceat(found.by_commodity.missed, origins.start[:-1])
     return bool(missed.sum() ** 2 < _FEW_ORIGINS * (missed**2).sum())
 
 
-def _survey(problem: Problem, flow: Assignment, queues: Queues, samples: Samples, margin: float) -> Survey:
+def _compare(problem: Problem, flow: Assignment, queues: Queues, samples: Samples, margin: float) -> Columns:
     demand = problem.served_demand(flow)
-    return survey(problem.world(queues), problem.trips, flow, demand, samples, problem.workers, margin=margin)
+    return generate_columns(
+        problem.search_input(queues), problem.origins, flow, demand, samples, problem.workers, margin=margin
+    )
 
 
 def _affordable(budget: int, each: int, most: int) -> int:

@@ -8,59 +8,62 @@ from evdash.equilibrium.runtime.arrays import Floats
 from evdash.equilibrium.runtime.kernel import kernel, routine
 
 _GOLDEN = (5**0.5 - 1) / 2
-_SMALL_TREE, _SAMPLES_PER_SEARCH = 1000, 4
+_SMALL_TREE = 1000
+_SAMPLES_PER_SEARCH = 4
 
 
-def within_each_interval(times: Floats, origins: int, count: int, searched: int) -> Samples:
+def within_each_interval(times: Floats, origin_count: int, count: int, searched: int) -> Samples:
     """`count` evenly spaced times in every interval, shifted anew for each origin and interval."""
-    samples = _blank(origins, (len(times) - 1) * count, count // searched if searched else 0)
+    samples = _blank(origin_count, (len(times) - 1) * count, count // searched if searched else 0)
     _fill_intervals(times, count, samples)
     return samples
 
 
 def for_a_round(flow: Assignment, turn: int) -> Samples:
     """A few times over the whole horizon, shifted anew for each origin and each `turn`."""
-    searched = max(2, len(flow.volume) // (2 if len(flow.tree.parent) < _SMALL_TREE else 6))
-    samples = _blank(len(flow.tree.start) - 1, _SAMPLES_PER_SEARCH * searched, _SAMPLES_PER_SEARCH)
+    searched = max(2, len(flow.volume) // (2 if len(flow.trie.parent) < _SMALL_TREE else 6))
+    samples = _blank(len(flow.trie.start) - 1, _SAMPLES_PER_SEARCH * searched, _SAMPLES_PER_SEARCH)
     _fill_horizon(flow.times, turn, samples)
     return samples
 
 
-def at_midpoints(times: Floats, origins: int) -> Samples:
+def at_midpoints(times: Floats, origin_count: int) -> Samples:
     """Where the paper measures."""
-    samples = _blank(origins, len(times) - 1, 1)
-    samples.interval[:], samples.departure[:] = np.arange(len(times) - 1), (times[:-1] + times[1:]) / 2
+    samples = _blank(origin_count, len(times) - 1, 1)
+    samples.interval[:] = np.arange(len(times) - 1)
+    samples.departure[:] = (times[:-1] + times[1:]) / 2
     return samples
 
 
-def at_ends(times: Floats, origins: int) -> Samples:
+def at_ends(times: Floats, origin_count: int) -> Samples:
     """Where the sweeps equalise costs. None is searched."""
-    samples = _blank(origins, len(times) - 1, 0)
-    samples.interval[:], samples.departure[:] = np.arange(len(times) - 1), times[1:]
+    samples = _blank(origin_count, len(times) - 1, 0)
+    samples.interval[:] = np.arange(len(times) - 1)
+    samples.departure[:] = times[1:]
     return samples
 
 
-def _blank(origins: int, count: int, searched_every: int) -> Samples:
+def _blank(origin_count: int, count: int, searched_every: int) -> Samples:
     searched = np.zeros(count, bool)
     if searched_every:
         searched[::searched_every] = True
-    return Samples(np.empty((origins, count), np.int32), np.empty((origins, count)), searched)
+    return Samples(np.empty((origin_count, count), np.int32), np.empty((origin_count, count)), searched)
 
 
 @kernel
 def _fill_intervals(times: Floats, count: int, samples: Samples) -> None:
-    origins = len(samples.interval)
-    for origin in range(origins):
+    origin_count = len(samples.interval)
+    for origin in range(origin_count):
         for interval in range(len(times) - 1):
-            shift = 0.5 + _GOLDEN * (origin + (origins + 0.3) * interval)
+            shift = 0.5 + _GOLDEN * (origin + (origin_count + 0.3) * interval)
             for i in range(count):
                 _place(times, samples, origin, interval * count + i, interval, shift + i / count)
 
 
 @kernel
 def _fill_horizon(times: Floats, turn: int, samples: Samples) -> None:
-    origins, count = samples.interval.shape
-    for origin in range(origins):
+    origin_count, count = samples.interval.shape
+    for origin in range(origin_count):
         for i in range(count):
             along = (_GOLDEN * origin + 2**0.5 * turn + i / count) % 1
             interval = min(int(along * (len(times) - 1)), len(times) - 2)

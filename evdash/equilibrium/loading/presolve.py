@@ -16,7 +16,8 @@ _MOST_PASSES = 50
 
 def without_idle_queues(network: Network) -> Graph:
     """The graph with no queue on those roads. The other queues keep their numbers."""
-    graph, source = network.graph, np.zeros(len(network.graph.through), bool)
+    graph = network.graph
+    source = np.zeros(len(network.graph.through), bool)
     source[network.commodities.origin] = source[graph.tail[graph.roads :]] = True
     lean = graph._replace(queue=graph.queue.copy())
     _drop(lean, network.fleet.energy, source, np.full(graph.roads, np.inf))
@@ -28,7 +29,8 @@ def _drop(graph: Graph, energy: Floats, source: Flags, outflow: Floats) -> None:
     for _ in range(_MOST_PASSES):
         lowered = False
         for road in range(graph.roads):
-            node, inflow = graph.tail[road], np.inf if source[graph.tail[road]] else 0.0
+            node = graph.tail[road]
+            inflow = np.inf if source[graph.tail[road]] else 0.0
             for feeder in graph.in_arcs[graph.in_start[node] : graph.in_start[node + 1]]:
                 if inflow == np.inf:
                     break

@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices
+from evdash.equilibrium.model.network import Graph, exit_time
+from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, unsigned
 from evdash.equilibrium.runtime.kernel import kernel, routine
 
 
@@ -45,18 +46,18 @@ class Queues(NamedTuple):
         return self._replace(work=np.empty((len(self.busy), 0))).copy()
 
 
-def new_grid(start: float, step: float, stretch: int, end: float) -> Grid:
+def new_grid(start: float, bin_width: float, stretch: int, end: float) -> Grid:
     """Bins from `start` to at least `end`, the first `stretch` of them `step` wide."""
     runs: list[int] = []
     left = end - start
-    while left > stretch * step * 2 ** len(runs):
-        left -= stretch * step * 2 ** len(runs)
+    while left > stretch * bin_width * 2 ** len(runs):
+        left -= stretch * bin_width * 2 ** len(runs)
         runs.append(stretch)
-    last = math.ceil(left / (step * 2 ** len(runs))) + 1
+    last = math.ceil(left / (bin_width * 2 ** len(runs))) + 1
     runs += [last] if last <= stretch else [stretch, 1]
-    width = np.array([step * 2.0**doubled for doubled in range(len(runs))]).repeat(runs)
+    width = np.array([bin_width * 2.0**doubled for doubled in range(len(runs))]).repeat(runs)
     # A whole bin short of the end, so that a place rounded to single precision is still inside.
-    return Grid(float(start), 1 / float(step), float(stretch), len(width) - 1.0, width)
+    return Grid(float(start), 1 / float(bin_width), float(stretch), len(width) - 1.0, width)
 
 
 def empty_queues(count: int, grid: Grid) -> Queues:
@@ -73,7 +74,8 @@ def empty_queues(count: int, grid: Grid) -> Queues:
 
 def regridded(queues: Queues, grid: Grid) -> Queues:
     """The same waits on another grid, without the work behind them."""
-    count, bins = len(queues.busy), len(grid.width)
+    count = len(queues.busy)
+    bins = len(grid.width)
     fresh = np.full(count, bins, np.int32)
     moved = Queues(grid, np.empty((count, 0)), np.zeros((count, bins + 1)), queues.busy.copy(), fresh)
     _regrid(queues, np.empty(bins + 1), moved)
@@ -83,7 +85,8 @@ def regridded(queues: Queues, grid: Grid) -> Queues:
 @routine
 def place_of(grid: Grid, time: float) -> float:
     """Where a time lies on the grid. Times outside it count as its ends."""
-    place, passed = max(0.0, (time - grid.start) * grid.bins_per_time), 0.0
+    place = max(0.0, (time - grid.start) * grid.bins_per_time)
+    passed = 0.0
     while place > grid.stretch and passed < grid.last_place:
         place = (place - grid.stretch) / 2
         passed += grid.stretch
@@ -108,6 +111,12 @@ def wait_for(queues: Queues, queue: int, time: float) -> float:
 
 
 @routine
+def leave_at(graph: Graph, queues: Queues, arc: int, joins: float) -> float:
+    """When a vehicle that joins an arc's queue then is done with the arc."""
+    return exit_time(graph, arc, joins, wait_for(queues, graph.queue[unsigned(arc)], joins))
+
+
+@routine
 def fresh_wait_at(queues: Queues, queue: int, place: float) -> float:
     """The wait of a busy queue, after taking in any new work."""
     if place >= queues.fresh[np.uint32(queue)]:
@@ -123,32 +132,47 @@ def refresh(queues: Queues, queue: int, bound: int) -> None:
     Spread over the whole bin, it would use capacity that had already gone idle, and every wait until the
     queue clears would be too short by up to a bin.
     """
-    work, waits, width, one = queues.work[queue], queues.wait[queue], queues.grid.width, np.uint64(1)
-    b, last = np.uint64(queues.fresh[queue]), np.uint64(len(width) - 1)
-    wait, earlier_wait = waits[b], waits[b - one] if b else 0.0
+    work = queues.work[queue]
+    waits = queues.wait[queue]
+    width = queues.grid.width
+    one = np.uint64(1)
+    b = np.uint64(queues.fresh[queue])
+    last = np.uint64(len(width) - 1)
+    wait = waits[b]
+    earlier_wait = waits[b - one] if b else 0.0
     while b < np.uint64(bound):
         if wait >= width[b]:
-            waits[b], earlier_wait, wait, b = wait, wait, wait + (work[b] - width[b]), b + one
+            waits[b] = wait
+            earlier_wait = wait
+            wait += work[b] - width[b]
+            b += one
             continue
-        was_idle, later_wait = max(wait, earlier_wait) <= 0, max(0.0, wait) + (work[b] - width[b])
-        waits[b], next_bin = 0.0 if was_idle else wait, min(b + one, last)
+        was_idle = max(wait, earlier_wait) <= 0
+        later_wait = max(0.0, wait) + (work[b] - width[b])
+        waits[b] = 0.0 if was_idle else wait
+        next_bin = min(b + one, last)
         room = width[b - one] - work[b - one] if b else 1.0
         # Near capacity either test goes by chance. Together they make one branch that is seldom taken.
         if min(room, work[next_bin] - width[next_bin]) > 0:
             before = work[b - one] / width[b - one] if b else 0.0
-            within, after = work[b] / width[b], work[next_bin] / width[next_bin]
+            within = work[b] / width[b]
+            after = work[next_bin] / width[next_bin]
             if before < within < after:
                 growth = (after - 1) * width[b]
                 later_wait = max(later_wait, growth * (within - before) / (after - before))
                 waits[b] = later_wait - growth if was_idle else wait
-        earlier_wait, wait, b = wait, later_wait, b + one
-    waits[b], queues.fresh[queue] = wait, b
+        earlier_wait = wait
+        wait = later_wait
+        b += one
+    waits[b] = wait
+    queues.fresh[queue] = b
 
 
 @routine
 def spread(bins: Floats, first: float, last: float, amount: float) -> None:
     """Add `amount` to the bins, evenly between two places."""
-    early, late = np.uint64(first), np.uint64(last)
+    early = np.uint64(first)
+    late = np.uint64(last)
     if early >= late:
         bins[early] += amount
         return
@@ -185,7 +209,9 @@ def sample_waits(queues: Queues, chosen: Indices, times: Floats, waits: Floats) 
 @kernel
 def clearing_time(queues: Queues) -> float:
     """When the last vehicle has joined a queue and the last queue has cleared, even past the grid."""
-    width, last, beyond = queues.grid.width, 0, 0.0
+    width = queues.grid.width
+    last = 0
+    beyond = 0.0
     for queue in range(len(queues.busy)):
         beyond = max(beyond, queues.wait[queue, len(width)])
         for b in range(len(width) - 1, last - 1, -1):
@@ -201,7 +227,8 @@ def clearing_time(queues: Queues) -> float:
 @kernel
 def outgrown(queues: Queues) -> bool:
     """Whether traffic reaches the end of the grid, so that some of it may have been cut off."""
-    bins, reached = len(queues.grid.width), False
+    bins = len(queues.grid.width)
+    reached = False
     for queue in range(len(queues.busy)):
         reached |= _in_use(queues, queue, bins - 2) or _in_use(queues, queue, bins - 1)
     return reached

@@ -15,35 +15,38 @@ from numpy.typing import NDArray
 
 from evdash.equilibrium.gap.column_generation import LEAST_COST
 from evdash.equilibrium.loading.queues import Queues, fresh_wait_at, place_of
-from evdash.equilibrium.model.network import Graph
-from evdash.equilibrium.model.origins import Trips
+from evdash.equilibrium.model.network import Graph, exit_time
+from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.trie import Assignment, Unsigned
 from evdash.equilibrium.runtime.arrays import Floats, Indices
 from evdash.equilibrium.runtime.kernel import routine
 
 FIRST_STEP = 0.6
 
-_MOST_INERTIA, _INERTIA_PER_GAP = 0.02, 30
-_BOLDER, _SHYER = 1.3, 0.7
-_LEAST_BOLDNESS, _MOST_BOLDNESS = 0.1, 2.0
+_MOST_INERTIA = 0.02
+_INERTIA_PER_GAP = 30
+_BOLDER = 1.3
+_SHYER = 0.7
+_LEAST_BOLDNESS = 0.1
+_MOST_BOLDNESS = 2.0
 
 
-class Pace(NamedTuple):
+class StepSize(NamedTuple):
     """How boldly vehicles move."""
 
     step: float  # ω: the share of a cost difference that one move closes
-    inertia: float  # the relative cost difference below which not all of a trip's vehicles move at once
+    damping: float  # the relative cost difference below which not all of a trip's vehicles move at once
     restrained: bool
 
 
-class Temper(NamedTuple):
+class AdaptiveStep(NamedTuple):
     """A trip grows bolder while its moves keep their direction, and shyer when one undoes the last."""
 
-    boldness: NDArray[np.float32]  # [interval, trip]
+    multiplier: NDArray[np.float32]  # [interval, trip]
     drift: NDArray[np.float32]  # [interval, walk]: what its last move gave it
 
 
-class Scales(NamedTuple):
+class ShiftMemory(NamedTuple):
     """Working memory for weighing two walks against each other."""
 
     clock: Floats  # per step, as the next two
@@ -55,108 +58,129 @@ class Scales(NamedTuple):
     queue: Indices
     backlog: Floats  # its wait, or less than 0 its idle time
     service: Floats  # the work that one moved vehicle adds
-    visits: Floats  # by the cheaper walk, less those by the dearer
+    entries: Floats  # by the cheaper walk, less those by the dearer
     time: Floats
 
 
-def pace_at(step: float, gap: float) -> Pace:
+def step_size_at(step: float, gap: float) -> StepSize:
     """A shorter step alone only slows a cycle down. Inertia calms the walks that no queue holds back."""
     caution = (FIRST_STEP / step) ** 1.5
-    return Pace(
-        step, inertia=caution * min(_MOST_INERTIA, _INERTIA_PER_GAP * gap), restrained=step < FIRST_STEP
+    return StepSize(
+        step, damping=caution * min(_MOST_INERTIA, _INERTIA_PER_GAP * gap), restrained=step < FIRST_STEP
     )
 
 
-def first_boldness(trips: Trips, flow: Assignment) -> NDArray[np.float32]:
+def first_multipliers(origins: Origins, flow: Assignment) -> NDArray[np.float32]:
     """Of trips that have not moved yet."""
-    return np.ones((len(flow.volume), len(trips.commodity)), np.float32)
+    return np.ones((len(flow.volume), len(origins.entry)), np.float32)
 
 
-def new_scales(graph: Graph, steps: int) -> Scales:
+def new_shift_memory(graph: Graph, steps: int) -> ShiftMemory:
     """Room for a tree of that many steps."""
     clock, place, wait = np.empty((3, steps))
     slot, queue = np.full((2, graph.queues), -1, np.int32)
-    added, backlog, service, visits, time = np.zeros((5, graph.queues))
-    return Scales(
-        clock, place, wait, added, np.zeros((0, 0), np.float32), slot, queue, backlog, service, visits, time
+    added, backlog, service, entries, time = np.zeros((5, graph.queues))
+    return ShiftMemory(
+        clock, place, wait, added, np.zeros((0, 0), np.float32), slot, queue, backlog, service, entries, time
     )
 
 
 @routine
 def equalise(
     graph: Graph,
-    trips: Trips,
+    origins: Origins,
     flow: Assignment,
     queues: Queues,
     interval: int,
     origin: int,
-    pace: Pace,
-    temper: Temper,
-    scales: Scales,
+    step_size: StepSize,
+    adaptive: AdaptiveStep,
+    memory: ShiftMemory,
 ) -> tuple[float, float]:
     """Returns the vehicles times their (c − c*)/c* beforehand, and the vehicles moved."""
-    tree, volume, clock = flow.tree, flow.volume[interval], scales.clock
-    root, end = tree.start[origin], tree.start[origin + 1]
-    parent, arc = tree.parent[root:end], tree.arc[root:end]
-    departure, width = flow.times[interval + 1], flow.times[interval + 1] - flow.times[interval]
-    _trace(graph, queues, parent, arc, departure, scales)
-    drift, lead, excess, moved = temper.drift[interval], scales.lead[origin], 0.0, 0.0
+    trie = flow.trie
+    volume = flow.volume[interval]
+    clock = memory.clock
+    root = trie.start[origin]
+    end = trie.start[origin + 1]
+    parent = trie.parent[root:end]
+    arc = trie.arc[root:end]
+    departure = flow.times[interval + 1]
+    width = flow.times[interval + 1] - flow.times[interval]
+    _trace(graph, queues, parent, arc, departure, memory)
+    drift = adaptive.drift[interval]
+    lead = memory.lead[origin]
+    excess = 0.0
+    moved = 0.0
     for queue in range(len(lead) if interval == 0 else 0):
         lead[queue] = 0.0
-    for trip in range(trips.start[origin], trips.start[origin + 1]):
-        first, last = tree.first_walk[trip], tree.first_walk[trip + 1]
+    for commodity in range(origins.start[origin], origins.start[origin + 1]):
+        first = trie.first_walk[commodity]
+        last = trie.first_walk[commodity + 1]
         if last - first < 2:
             continue
-        best, least, vehicles = first, np.inf, 0.0
+        best = first
+        least = np.inf
+        vehicles = 0.0
         for walk in range(first, last):
-            cost, vehicles = clock[tree.leaf[walk]] - departure + tree.toll[walk], vehicles + volume[walk]
+            cost = clock[trie.leaf[walk]] - departure + trie.price_cost[walk]
+            vehicles += volume[walk]
             if cost < least:
-                best, least = walk, cost
-        boldness, onward, gained, best_drift = temper.boldness[interval, trip], 0.0, 0.0, drift[best]
-        step = pace.step * np.sqrt(boldness)
+                best = walk
+                least = cost
+        multiplier = adaptive.multiplier[interval, commodity]
+        onward = 0.0
+        gained = 0.0
+        best_drift = drift[best]
+        step = step_size.step * np.sqrt(multiplier)
         for walk in range(first, last):
-            dearer = clock[tree.leaf[walk]] - departure + tree.toll[walk] - least
+            dearer = clock[trie.leaf[walk]] - departure + trie.price_cost[walk] - least
             if volume[walk] <= 0 or dearer <= 0:
                 drift[walk] = 0.0
                 continue
             excess += volume[walk] * dearer / max(least, LEAST_COST)
-            listed = _list_queues(graph, queues, parent, arc, tree.leaf[best], tree.leaf[walk], width, scales)
-            if pace.restrained:
-                dearer -= _closed_so_far(scales, listed, lead) * max(0.0, 1 - step) / step
-            drag = pace.inertia * least / (vehicles * boldness)
-            amount = _amount(scales, listed, dearer, step, drag, volume[walk])
+            listed = _list_queues(graph, queues, parent, arc, trie.leaf[best], trie.leaf[walk], width, memory)
+            if step_size.restrained:
+                dearer -= _closed_so_far(memory, listed, lead) * max(0.0, 1 - step) / step
+            resistance = step_size.damping * least / (vehicles * multiplier)
+            amount = _amount(memory, listed, dearer, step, resistance, volume[walk])
             for i in range(listed):
-                scales.added[scales.queue[i]] += amount * scales.service[i]
-                scales.slot[scales.queue[i]] = -1
+                memory.added[memory.queue[i]] += amount * memory.service[i]
+                memory.slot[memory.queue[i]] = -1
             volume[walk] -= amount
             volume[best] += amount
-            gained, onward = gained + amount, onward + amount * (best_drift - drift[walk])
+            gained += amount
+            onward += amount * (best_drift - drift[walk])
             drift[walk] = -amount
-        drift[best], moved = gained, moved + gained
+        drift[best] = gained
+        moved += gained
         if onward:
-            boldness *= _BOLDER if onward > 0 else _SHYER
-            temper.boldness[interval, trip] = min(max(boldness, _LEAST_BOLDNESS), _MOST_BOLDNESS)
+            multiplier *= _BOLDER if onward > 0 else _SHYER
+            adaptive.multiplier[interval, commodity] = min(max(multiplier, _LEAST_BOLDNESS), _MOST_BOLDNESS)
     if moved:
         for queue in range(len(lead)):
-            lead[queue] += scales.added[queue]
-        for queue in range(len(scales.added)):
-            scales.added[queue] = 0.0
+            lead[queue] += memory.added[queue]
+        for queue in range(len(memory.added)):
+            memory.added[queue] = 0.0
     return excess, moved
 
 
 @routine
 def _trace(
-    graph: Graph, queues: Queues, parent: Unsigned, arc: Unsigned, departure: float, scales: Scales
+    graph: Graph, queues: Queues, parent: Unsigned, arc: Unsigned, departure: float, memory: ShiftMemory
 ) -> None:
     """As `tree.trace`, but it notes each place and wait: they are needed again and again."""
-    scales.clock[0] = departure
+    memory.clock[0] = departure
     for step in range(np.uint64(1), np.uint64(len(parent))):
-        reached, queue, wait = scales.clock[parent[step]], graph.queue[arc[step]], 0.0
+        reached = memory.clock[parent[step]]
+        queue = graph.queue[arc[step]]
+        wait = 0.0
         place = place_of(queues.grid, reached)
         if queue >= 0 and queues.busy[np.uint32(queue)]:
             wait = fresh_wait_at(queues, queue, place)
-        scales.clock[step] = reached + graph.time[arc[step]] + wait
-        scales.place[step], scales.wait[step] = place, wait
+        memory.clock[step] = exit_time(graph, arc[step], reached, wait)
+        memory.place[step] = place
+        memory.wait[step] = wait
 
 
 @routine
@@ -168,39 +192,44 @@ def _list_queues(
     cheaper: int,
     dearer: int,
     width: float,
-    scales: Scales,
+    memory: ShiftMemory,
 ) -> int:
     """List the queues on two walks from where they part. Returns their number."""
     listed = 0
     while cheaper != dearer:
-        step, sign = max(cheaper, dearer), 1.0 if cheaper > dearer else -1.0
+        step = max(cheaper, dearer)
+        sign = 1.0 if cheaper > dearer else -1.0
         cheaper, dearer = (parent[step], dearer) if cheaper > dearer else (cheaper, parent[step])
         queue = graph.queue[arc[step]]
         if queue < 0:
             continue
-        slot, joined = scales.slot[queue], scales.clock[parent[step]]
+        slot = memory.slot[queue]
+        joined = memory.clock[parent[step]]
         if slot < 0:
-            slot = scales.slot[queue] = listed
-            scales.queue[slot], scales.service[slot], scales.visits[slot] = queue, 0.0, 0.0
-            scales.time[slot], scales.backlog[slot] = joined, scales.wait[step]
+            slot = memory.slot[queue] = listed
+            memory.queue[slot] = queue
+            memory.service[slot] = 0.0
+            memory.entries[slot] = 0.0
+            memory.time[slot] = joined
+            memory.backlog[slot] = memory.wait[step]
             listed += 1
-        scales.service[slot] += sign * graph.service[arc[step]]
-        scales.visits[slot] += sign
+        memory.service[slot] += sign * graph.service[arc[step]]
+        memory.entries[slot] += sign
     for slot in range(listed):
-        if scales.visits[slot] and scales.backlog[slot] <= 0:
-            scales.backlog[slot] = -_idle_time(queues, scales.queue[slot], scales.time[slot], width)
+        if memory.entries[slot] and memory.backlog[slot] <= 0:
+            memory.backlog[slot] = -_idle_time(queues, memory.queue[slot], memory.time[slot], width)
     return listed
 
 
 @routine
-def _closed_so_far(scales: Scales, listed: int, lead: NDArray[np.float32]) -> float:
+def _closed_so_far(memory: ShiftMemory, listed: int, lead: NDArray[np.float32]) -> float:
     """How much of the two walks' difference this origin has closed in this sweep. An idle queue forgets."""
     closed = 0.0
     for i in range(listed):
-        queue = scales.queue[i]
-        if scales.visits[i] and scales.backlog[i] > 0:
-            closed += scales.visits[i] * (lead[queue] + scales.added[queue])
-        elif scales.visits[i]:
+        queue = memory.queue[i]
+        if memory.entries[i] and memory.backlog[i] > 0:
+            closed += memory.entries[i] * (lead[queue] + memory.added[queue])
+        elif memory.entries[i]:
             lead[queue] = 0.0
     return closed
 
@@ -212,25 +241,30 @@ def _idle_time(queues: Queues, queue: int, time: float, width: float) -> float:
 
 
 @routine
-def _amount(scales: Scales, listed: int, dearer: float, step: float, drag: float, most: float) -> float:
+def _amount(
+    memory: ShiftMemory, listed: int, dearer: float, step: float, resistance: float, most: float
+) -> float:
     """How many vehicles must move to close the share `step` of the cost difference."""
     for i in range(listed):
-        if scales.visits[i]:
-            now = scales.backlog[i] + scales.added[scales.queue[i]]
-            dearer -= scales.visits[i] * (max(0.0, now) - max(0.0, scales.backlog[i]))
-            scales.backlog[i] = now
-    left, amount = step * dearer, 0.0
+        if memory.entries[i]:
+            now = memory.backlog[i] + memory.added[memory.queue[i]]
+            dearer -= memory.entries[i] * (max(0.0, now) - max(0.0, memory.backlog[i]))
+            memory.backlog[i] = now
+    left = step * dearer
+    amount = 0.0
     while left > 0:
         # The difference falls along a straight line until the next queue starts or ends.
-        slope, until = drag, most
+        slope = resistance
+        until = most
         for i in range(listed):
-            if scales.visits[i] * scales.service[i] > 0:
-                kink = -scales.backlog[i] / scales.service[i]
-                if (kink <= amount) == (scales.service[i] > 0):
-                    slope += scales.visits[i] * scales.service[i]
+            if memory.entries[i] * memory.service[i] > 0:
+                kink = -memory.backlog[i] / memory.service[i]
+                if (kink <= amount) == (memory.service[i] > 0):
+                    slope += memory.entries[i] * memory.service[i]
                 if amount < kink < until:
                     until = kink
         if slope * (until - amount) > left:
             return amount + left / slope
-        left, amount = left - slope * (until - amount) if until < most else 0.0, until
+        left = left - slope * (until - amount) if until < most else 0.0
+        amount = until
     return amount

@@ -9,192 +9,231 @@ from numpy.typing import NDArray
 from evdash.equilibrium.loading.incremental import (
     PLACES,
     QUEUE,
+    Entries,
     Tracks,
-    Visits,
     add_work,
     follow,
+    new_entries,
     new_tracks,
-    new_visits,
 )
 from evdash.equilibrium.loading.queues import Queues
-from evdash.equilibrium.march.flow_shift import Pace, Scales, Temper, equalise, new_scales
-from evdash.equilibrium.march.partition import Lane, lanes_for, waves
-from evdash.equilibrium.march.replicas import Copies
+from evdash.equilibrium.march.flow_shift import (
+    AdaptiveStep,
+    ShiftMemory,
+    StepSize,
+    equalise,
+    new_shift_memory,
+)
+from evdash.equilibrium.march.partition import Block, partition, schedule
+from evdash.equilibrium.march.replicas import Replicas
 from evdash.equilibrium.model.network import Graph
-from evdash.equilibrium.model.origins import Trips
+from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.trie import Assignment
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.runtime.arrays import Flags, Floats, Ints, gaps
 from evdash.equilibrium.runtime.kernel import kernel, routine
 
 
-class Ledger(NamedTuple):
+class UndoLog(NamedTuple):
     """The visits behind a lane's work in the queues, kept so that they can be taken back exactly."""
 
-    visits: Visits
+    entries: Entries
     rows: Ints  # per cell
 
 
-class Swept(NamedTuple):
+class PassResult(NamedTuple):
     """What a sweep found before it moved anybody, and how many it moved."""
 
     excess: float  # vehicles times (c − c*)/c*, at the intervals' ends and over the known walks
     moved: float
 
 
-class _Job(NamedTuple):
+class _PassInput(NamedTuple):
     graph: Graph
-    trips: Trips
+    origins: Origins
     flow: Assignment
-    pace: Pace
-    temper: Temper
+    step_size: StepSize
+    adaptive: AdaptiveStep
     enough: float
     halt: Flags
 
 
-class Marcher:
+class GaussSeidel:
     """The queues of a flow on fixed intervals, and the sweeps that change both.
 
     The next sweep starts on the first lane while this one is on the second, each on a thread of its own.
     """
 
     def __init__(self, problem: Problem, graph: Graph, flow: Assignment, guess: Queues, slices: int) -> None:
-        self._graph, self._trips, self._halt = graph, problem.trips, problem.workers.halt
-        self._lanes, self._guess, self._slices = lanes_for(flow), guess, slices
-        self._spare = [new_visits(0, slices) for _ in self._lanes]
-        self._copies = Copies(graph, guess.grid, problem.workers, threads=len(self._lanes[:2]))
-        self.queues = self._copies.queues[0]
-        self._write_ledgers(flow, with_work=True)
-        self._copies.settle()
+        self._graph = graph
+        self._origins = problem.origins
+        self._halt = problem.workers.halt
+        self._blocks = partition(flow)
+        self._guess = guess
+        self._slices = slices
+        self._spare = [new_entries(0, slices) for _ in self._blocks]
+        self._replicas = Replicas(graph, guess.grid, problem.workers, threads=len(self._blocks[:2]))
+        self.queues = self._replicas.queues[0]
+        self._write_logs(flow, with_work=True)
+        self._replicas.settle()
 
     def narrow_to(self, part: Assignment) -> None:
         """Before any sweep: move only this part of the flow from now on. The rest stays in the queues."""
-        self._spare = [ledger.visits for ledger in self._ledgers]
-        self._write_ledgers(part, with_work=False)
+        self._spare = [log.entries for log in self._logs]
+        self._write_logs(part, with_work=False)
 
     def sweep(
-        self, flow: Assignment, pace: Pace, boldness: NDArray[np.float32], count: int, enough: float
-    ) -> Swept:
+        self,
+        flow: Assignment,
+        step_size: StepSize,
+        multiplier: NDArray[np.float32],
+        count: int,
+        enough: float,
+    ) -> PassResult:
         """Sweep `count` times, changing `boldness`, `flow.volume` and `queues`. Returns what the last found.
 
         A single lane stops early once it finds an excess below `enough`.
         """
-        temper, copies = Temper(boldness, np.zeros(flow.volume.shape, np.float32)), self._copies.queues
-        job = _Job(self._graph, self._trips, flow, pace, temper, enough, self._halt)
-        widest = flow.tree.widest
-        memory = [(new_tracks(widest, self._slices), new_scales(job.graph, widest)) for _ in copies]
-        latest, rows = [Swept(0.0, 0.0)] * len(self._lanes), self._most_visits(flow)
-        restrained_queues = job.graph.queues if pace.restrained else 0
-        leads = np.zeros((count, len(job.trips.origin), restrained_queues), np.float32)
+        adaptive = AdaptiveStep(multiplier, np.zeros(flow.volume.shape, np.float32))
+        replicas = self._replicas.queues
+        given = _PassInput(self._graph, self._origins, flow, step_size, adaptive, enough, self._halt)
+        widest = flow.trie.widest
+        memories = [
+            (new_tracks(widest, self._slices), new_shift_memory(given.graph, widest)) for _ in replicas
+        ]
+        latest = [PassResult(0.0, 0.0)] * len(self._blocks)
+        rows = self._most_entries(flow)
+        restrained_queues = given.graph.queues if step_size.restrained else 0
+        leads = np.zeros((count, len(given.origins.node), restrained_queues), np.float32)
 
-        def march(sweep: int, lane: int, sweeps: int, thread: int) -> None:
-            old, new = self._ledgers[lane], self._blank_ledger(lane, rows[lane])
-            if sweeps > 1 and len(old.visits) < rows[lane]:
-                old = old._replace(visits=np.concatenate([old.visits, new.visits]))
-            tracks, scales = memory[thread]
-            tracks, scales = tracks._replace(last_place=scales.place), scales._replace(lead=leads[sweep])
-            done, *found = _march(job, copies[thread], self._lanes[lane], sweeps, tracks, scales, old, new)
-            spare, self._ledgers[lane] = (old, new) if done % 2 else (new, old)
-            self._spare[lane], latest[lane] = spare.visits, Swept(*found)
+        def march(sweep: int, block: int, sweeps: int, thread: int) -> None:
+            old = self._logs[block]
+            new = self._blank_log(block, rows[block])
+            if sweeps > 1 and len(old.entries) < rows[block]:
+                old = old._replace(entries=np.concatenate([old.entries, new.entries]))
+            tracks, memory = memories[thread]
+            tracks = tracks._replace(last_place=memory.place)
+            memory = memory._replace(lead=leads[sweep])
+            done, *found = _march(
+                given, replicas[thread], self._blocks[block], sweeps, tracks, memory, old, new
+            )
+            spare, self._logs[block] = (old, new) if done % 2 else (new, old)
+            self._spare[block] = spare.entries
+            latest[block] = PassResult(*found)
 
-        if self._lanes[1:]:
-            for wave in waves(len(self._lanes), count):
-                self._copies.change([partial(march, sweep, lane, 1) for sweep, lane in wave])
+        if self._blocks[1:]:
+            for wave in schedule(len(self._blocks), count):
+                self._replicas.change([partial(march, sweep, block, 1) for sweep, block in wave])
         else:
-            self._copies.change([partial(march, 0, 0, count)])
-        self._copies.settle()
-        return Swept(*map(sum, zip(*latest, strict=True)))
+            self._replicas.change([partial(march, 0, 0, count)])
+        self._replicas.settle()
+        return PassResult(*map(sum, zip(*latest, strict=True)))
 
-    def _write_ledgers(self, flow: Assignment, *, with_work: bool) -> None:
-        self._ledgers = [self._blank_ledger(lane, rows) for lane, rows in enumerate(self._most_visits(flow))]
-        self._spare = [new_visits(0, self._slices) for _ in self._lanes]
-        given = self._graph, self._trips, flow, self._guess
+    def _write_logs(self, flow: Assignment, *, with_work: bool) -> None:
+        self._logs = [self._blank_log(block, rows) for block, rows in enumerate(self._most_entries(flow))]
+        self._spare = [new_entries(0, self._slices) for _ in self._blocks]
+        given = self._graph, self._origins, flow, self._guess
 
         def enter(thread: int) -> None:
-            tracks, work = new_tracks(flow.tree.widest, self._slices), self._copies.queues[thread].work
-            for lane, ledger in zip(self._lanes[thread::2], self._ledgers[thread::2], strict=True):
-                _enter(*given, lane, tracks, ledger, work if with_work else work[:0], self._halt)
+            tracks = new_tracks(flow.trie.widest, self._slices)
+            work = self._replicas.queues[thread].work
+            for block, log in zip(self._blocks[thread::2], self._logs[thread::2], strict=True):
+                _enter(*given, block, tracks, log, work if with_work else work[:0], self._halt)
 
-        self._copies.change([enter] * len(self._copies.queues))
+        self._replicas.change([enter] * len(self._replicas.queues))
 
-    def _most_visits(self, flow: Assignment) -> list[int]:
-        steps = gaps(flow.tree.start)
-        return [int(steps[lane[:, 1]].sum()) for lane in self._lanes]
+    def _most_entries(self, flow: Assignment) -> list[int]:
+        prefixes = gaps(flow.trie.start)
+        return [int(prefixes[block[:, 1]].sum()) for block in self._blocks]
 
-    def _blank_ledger(self, lane: int, rows: int) -> Ledger:
+    def _blank_log(self, block: int, rows: int) -> UndoLog:
         # Only the rows that get written take up memory, and a used array spares the faults of a new one.
-        visits = self._spare[lane] if len(self._spare[lane]) >= rows else new_visits(2 * rows, self._slices)
-        return Ledger(visits, np.zeros(len(self._lanes[lane]), np.int64))
+        entries = (
+            self._spare[block] if len(self._spare[block]) >= rows else new_entries(2 * rows, self._slices)
+        )
+        return UndoLog(entries, np.zeros(len(self._blocks[block]), np.int64))
 
 
 @kernel
 def _enter(
     graph: Graph,
-    trips: Trips,
+    origins: Origins,
     flow: Assignment,
     guess: Queues,
-    lane: Lane,
+    block: Block,
     tracks: Tracks,
-    new: Ledger,
+    new: UndoLog,
     work: Floats,
     halt: Flags,
 ) -> None:
     written = 0
-    for cell in range(len(lane)):
+    for cell in range(len(block)):
         if halt[0]:
             return
-        interval, origin = lane[cell, 0], lane[cell, 1]
-        count = follow(graph, trips, flow, guess, interval, origin, tracks, new.visits[written:])
-        for visit in range(written, written + count if len(work) else 0):
-            add_work(work, new.visits[visit], 1.0)
+        interval = block[cell, 0]
+        origin = block[cell, 1]
+        count = follow(graph, origins, flow, guess, interval, origin, tracks, new.entries[written:])
+        for entry in range(written, written + count if len(work) else 0):
+            add_work(work, new.entries[entry], 1.0)
         new.rows[cell] = count
         written += count
 
 
 @kernel
 def _march(
-    job: _Job,
+    given: _PassInput,
     queues: Queues,
-    lane: Lane,
+    block: Block,
     sweeps: int,
     tracks: Tracks,
-    scales: Scales,
-    old: Ledger,
-    new: Ledger,
+    memory: ShiftMemory,
+    old: UndoLog,
+    new: UndoLog,
 ) -> tuple[int, float, float]:
     """Returns the sweeps done, and what the last one found. The ledgers swap roles after each."""
-    graph, trips, flow, excess, moved = job.graph, job.trips, job.flow, 0.0, 0.0
+    graph = given.graph
+    origins = given.origins
+    flow = given.flow
+    excess = 0.0
+    moved = 0.0
     for done in range(1, sweeps + 1):
-        read, written, excess, moved = 0, 0, 0.0, 0.0
-        for cell in range(len(lane)):
-            if job.halt[0]:
+        read = 0
+        written = 0
+        excess = 0.0
+        moved = 0.0
+        for cell in range(len(block)):
+            if given.halt[0]:
                 return done, excess, moved
-            interval, origin = lane[cell, 0], lane[cell, 1]
+            interval = block[cell, 0]
+            origin = block[cell, 1]
             found, shifted = equalise(
-                graph, trips, flow, queues, interval, origin, job.pace, job.temper, scales
+                graph, origins, flow, queues, interval, origin, given.step_size, given.adaptive, memory
             )
-            excess, moved = excess + found, moved + shifted
-            count = follow(graph, trips, flow, queues, interval, origin, tracks, new.visits[written:])
+            excess += found
+            moved += shifted
+            count = follow(graph, origins, flow, queues, interval, origin, tracks, new.entries[written:])
             count_before = old.rows[cell]
-            _book(queues, old.visits[read : read + count_before], -1.0)
-            _book(queues, new.visits[written : written + count], 1.0)
+            _book(queues, old.entries[read : read + count_before], -1.0)
+            _book(queues, new.entries[written : written + count], 1.0)
             new.rows[cell] = count
-            read, written = read + count_before, written + count
-        if excess < job.enough:
+            read += count_before
+            written += count
+        if excess < given.enough:
             return done, excess, moved
         old, new = new, old
     return sweeps, excess, moved
 
 
 @routine
-def _book(queues: Queues, visits: Visits, sign: float) -> None:
+def _book(queues: Queues, entries: Entries, sign: float) -> None:
     """Add or take back the visits' work, and mark the waits that this outdates."""
-    for row in range(len(visits)):
-        visit = visits[row]
-        add_work(queues.work, visit, sign)
-        queue, first = np.uint64(visit[QUEUE]), np.uint64(visit[PLACES])
+    for row in range(len(entries)):
+        entry = entries[row]
+        add_work(queues.work, entry, sign)
+        queue = np.uint64(entry[QUEUE])
+        first = np.uint64(entry[PLACES])
         if sign > 0 and not queues.busy[queue]:
-            for b in range(first, np.uint64(visit[len(visit) - 1]) + np.uint64(1)):
+            for b in range(first, np.uint64(entry[len(entry) - 1]) + np.uint64(1)):
                 queues.busy[queue] |= queues.work[queue, b] > queues.grid.width[b]
         if queues.busy[queue]:
-            queues.fresh[queue] = min(queues.fresh[queue], max(0, int(visit[PLACES]) - 1))
+            queues.fresh[queue] = min(queues.fresh[queue], max(0, int(entry[PLACES]) - 1))

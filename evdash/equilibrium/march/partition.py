@@ -16,31 +16,33 @@ from evdash.equilibrium.runtime.workers import shares
 _PERIODS = 8
 _STEPS_FOR_TWO_THREADS = 12_000
 """Smaller flows gain little from a second thread, and settle better on one."""
-_STEPS_FOR_A_PAIR, _MOST_LANES = 6_000, 8
+_STEPS_FOR_A_PAIR = 6_000
+_MOST_LANES = 8
 
-Lane = Ints
+Block = Ints
 """Consecutive cells, each a row of interval and origin."""
 
 
-def lanes_for(flow: Assignment) -> list[Lane]:
+def partition(flow: Assignment) -> list[Block]:
     """Of about equal effort. More of them keep both threads busier, and each costs a wait."""
-    intervals, origins = len(flow.volume), len(flow.tree.start) - 1
-    interval, origin = np.divmod(np.arange(intervals * origins), origins)
+    intervals = len(flow.volume)
+    origin_count = len(flow.trie.start) - 1
+    interval, origin = np.divmod(np.arange(intervals * origin_count), origin_count)
     order = np.lexsort((origin, interval * _PERIODS // intervals))
     cells = np.array([interval, origin]).T[order].copy()
-    steps = len(flow.tree.parent) * intervals
-    if steps < _STEPS_FOR_TWO_THREADS:
+    prefixes = len(flow.trie.parent) * intervals
+    if prefixes < _STEPS_FOR_TWO_THREADS:
         return [cells]
-    count = min(_MOST_LANES, 2 * round((steps / _STEPS_FOR_A_PAIR) ** 0.5))
-    effort = np.outer(np.count_nonzero(flow.volume, axis=1) + 1, gaps(flow.tree.start)).ravel()[order]
+    count = min(_MOST_LANES, 2 * round((prefixes / _STEPS_FOR_A_PAIR) ** 0.5))
+    effort = np.outer(np.count_nonzero(flow.volume, axis=1) + 1, gaps(flow.trie.start)).ravel()[order]
     return [cells[first:end] for first, end in shares(effort, count)]
 
 
-def waves(lanes: int, sweeps: int) -> Iterator[list[tuple[int, int]]]:
+def schedule(blocks: int, passes: int) -> Iterator[list[tuple[int, int]]]:
     """Pairs of a sweep and its next lane, two at a time where it can be. No sweep overtakes another."""
-    done = [0] * sweeps
-    while done[-1] < lanes:
-        ready = [k for k in range(sweeps) if done[k] < (done[k - 1] if k else lanes)]
+    done = [0] * passes
+    while done[-1] < blocks:
+        ready = [k for k in range(passes) if done[k] < (done[k - 1] if k else blocks)]
         most_urgent = sorted(ready, key=lambda k: k + done[k])[:2]
         yield [(k, done[k]) for k in most_urgent]
         for k in most_urgent:

@@ -23,12 +23,13 @@ class _Gain(NamedTuple):
     work: Floats
 
 
-class Copies:
+class Replicas:
     """`queues[0]` holds all the work, and the waits that follow from it, after `settle`."""
 
     def __init__(self, graph: Graph, grid: Grid, workers: Workers, *, threads: int) -> None:
         count = graph.queues
-        self.queues, self._workers = [empty_queues(count, grid) for _ in range(threads)], workers
+        self.queues = [empty_queues(count, grid) for _ in range(threads)]
+        self._workers = workers
         if threads == 1:
             return
         self._in_use = np.bincount(graph.queue[graph.queue >= 0], minlength=count) > 0
@@ -66,14 +67,22 @@ def _pass_on(in_use: Flags, work: Floats, shared: Floats, gain: _Gain) -> None:
     for queue in range(len(work)):
         if not in_use[queue]:
             continue
-        now, before, first, end = work[queue], shared[queue], work.shape[1], 0
+        now = work[queue]
+        before = shared[queue]
+        first = work.shape[1]
+        end = 0
         for b in range(len(now)):
             changed = now[b] != before[b]
-            first, end = min(first, b if changed else len(now)), max(end, b + 1 if changed else 0)
-        gain.span[queue, 0], gain.span[queue, 1] = first, end
-        now, before, change = now[first:end], before[first:end], gain.work[written:]
+            first = min(first, b if changed else len(now))
+            end = max(end, b + 1 if changed else 0)
+        gain.span[queue, 0] = first
+        gain.span[queue, 1] = end
+        now = now[first:end]
+        before = before[first:end]
+        change = gain.work[written:]
         for b in range(len(now)):
-            change[b], before[b] = now[b] - before[b], now[b]
+            change[b] = now[b] - before[b]
+            before[b] = now[b]
         written += len(now)
 
 
@@ -82,15 +91,15 @@ def _take_in(gain: _Gain, queues: Queues, shared: Floats) -> None:
     read = 0
     for queue in range(len(shared)):
         first, end = gain.span[queue]
-        work, told, width = (
-            queues.work[queue, first:end],
-            shared[queue, first:end],
-            queues.grid.width[first:end],
-        )
-        change, overloaded = gain.work[read:], 0
+        work = queues.work[queue, first:end]
+        told = shared[queue, first:end]
+        width = queues.grid.width[first:end]
+        change = gain.work[read:]
+        overloaded = 0
         for b in range(len(work)):
             work[b] = told[b] = work[b] + change[b]
             overloaded += work[b] > width[b]
         if len(work) and (overloaded or queues.busy[queue]):
-            queues.busy[queue], queues.fresh[queue] = True, min(queues.fresh[queue], max(0, first - 1))
+            queues.busy[queue] = True
+            queues.fresh[queue] = min(queues.fresh[queue], max(0, first - 1))
         read += len(work)

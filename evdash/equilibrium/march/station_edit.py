@@ -8,23 +8,24 @@ import numpy as np
 
 from evdash.equilibrium.gap.estimate import may_charge
 from evdash.equilibrium.loading.queues import Queues, regridded
-from evdash.equilibrium.march.flow_shift import Pace, first_boldness
-from evdash.equilibrium.march.gauss_seidel import Marcher
+from evdash.equilibrium.march.flow_shift import StepSize, first_multipliers
+from evdash.equilibrium.march.gauss_seidel import GaussSeidel
 from evdash.equilibrium.model.network import Graph
 from evdash.equilibrium.model.trie import Assignment, pruned
 from evdash.equilibrium.problem import Problem
 
 
-def sweep_chargers(
-    problem: Problem, flow: Assignment, marcher: Marcher, pace: Pace, count: int
+def move_charging_vehicles(
+    problem: Problem, flow: Assignment, gauss_seidel: GaussSeidel, step_size: StepSize, count: int
 ) -> tuple[Assignment, Queues, float]:
     """The new flow, its waits and the vehicles moved. `marcher` holds the flow, and has not swept yet."""
-    moving = may_charge(problem, flow.tree)[flow.tree.walk_trip]
-    part, volume = pruned(problem.trips, flow, moving), flow.volume.copy()
-    marcher.narrow_to(part)
-    swept = marcher.sweep(part, pace, first_boldness(problem.trips, flow), count, enough=0.0)
+    moving = may_charge(problem, flow.trie)[flow.trie.walk_commodity]
+    part = pruned(problem.origins, flow, moving)
+    volume = flow.volume.copy()
+    gauss_seidel.narrow_to(part)
+    outcome = gauss_seidel.sweep(part, step_size, first_multipliers(problem.origins, flow), count, enough=0.0)
     volume[:, moving] = part.volume
-    return flow._replace(volume=volume), marcher.queues, swept.moved
+    return flow._replace(volume=volume), gauss_seidel.queues, outcome.moved
 
 
 def without_new_jams(graph: Graph, earlier: Queues) -> Graph:
@@ -37,8 +38,10 @@ def without_new_jams(graph: Graph, earlier: Queues) -> Graph:
 
 def with_road_waits(graph: Graph, queues: Queues, earlier: Queues) -> Queues:
     """The stations' waits from `queues`, and the roads' from `earlier`."""
-    joined, roads = regridded(queues, earlier.grid), graph.queue[: graph.roads]
+    joined = regridded(queues, earlier.grid)
+    roads = graph.queue[: graph.roads]
     roads = roads[roads >= 0]
     roads = roads[joined.busy[roads] | earlier.busy[roads]]
-    joined.wait[roads], joined.busy[roads] = earlier.wait[roads], earlier.busy[roads]
+    joined.wait[roads] = earlier.wait[roads]
+    joined.busy[roads] = earlier.busy[roads]
     return joined

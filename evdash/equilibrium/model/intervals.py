@@ -38,7 +38,8 @@ def even_times(network: Network, count: int, *, like: Floats | None = None) -> F
 
 def split_where_needed(times: Floats, excess: Floats) -> Floats:
     """Halve the intervals that hold most of the excess cost."""
-    order, widths = (-excess).argsort(kind="stable"), gaps(times)
+    order = (-excess).argsort(kind="stable")
+    widths = gaps(times)
     held = excess[order].cumsum()
     worst = order[: held.searchsorted(_SPLIT_SHARE * held[-1]) + 1]
     pieces = np.ones(len(widths), np.int64)
@@ -60,7 +61,8 @@ def _cut(times: Floats, pieces: Ints, finer: Floats) -> None:
     bound = 0
     for j in range(len(pieces)):
         for piece in range(pieces[j]):
-            finer[bound], bound = times[j] + piece / pieces[j] * (times[j + 1] - times[j]), bound + 1
+            finer[bound] = times[j] + piece / pieces[j] * (times[j + 1] - times[j])
+            bound += 1
     finer[bound] = times[-1]
 
 
@@ -69,7 +71,8 @@ def _breakpoints(commodities: Commodities) -> Floats:
     jumps = commodities.rates.copy()
     jumps[1:] -= commodities.rates[:-1]
     changes = jumps != 0
-    jumps, at = np.abs(jumps[changes]), commodities.times[changes]
+    jumps = np.abs(jumps[changes])
+    at = commodities.times[changes]
     corners = np.sort(at)
     if len(corners) < 2 or corners[0] == corners[-1]:
         return np.array([0.0, 1.0])
@@ -80,7 +83,8 @@ def _breakpoints(commodities: Commodities) -> Floats:
     while count < len(corners):
         kept = corners[np.linspace(0, len(corners) - 1, count).astype(int)]
         after = np.searchsorted(kept, at).clip(1, count - 1)
-        before, behind = at - kept[after - 1], kept[after] - at
+        before = at - kept[after - 1]
+        behind = kept[after] - at
         if jumps @ (before * behind / (before + behind)) <= _MOST_BLUR * commodities.volume.sum():
             return np.array(kept)
         count *= 2
@@ -98,7 +102,9 @@ def _in_use(commodities: Commodities, times: Floats) -> Floats:
 @kernel
 def _integrate(commodities: Commodities, times: Floats, volumes: Floats) -> None:
     for commodity in range(len(volumes)):
-        piece, last, j = commodities.start[commodity], commodities.start[commodity + 1] - 1, 0
+        piece = commodities.start[commodity]
+        last = commodities.start[commodity + 1] - 1
+        j = 0
         while piece < last and j < len(times) - 1:
             shared = min(commodities.times[piece + 1], times[j + 1]) - max(commodities.times[piece], times[j])
             volumes[commodity, j] += commodities.rates[piece] * max(0.0, shared)

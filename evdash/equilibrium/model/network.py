@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, Ints, gaps, starts
-from evdash.scenario.models import Edge, Mode, Option, Scenario, Station, Vehicle
-
-CHARGE_TOLERANCE = 1e-9
-"""Rounding slack on the battery and the budget, so that 0.1 + 0.2 fits into 0.3."""
+from evdash.equilibrium.model.battery import Fleet, Stop, build_fleet
+from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, Ints, gaps, starts, unsigned
+from evdash.equilibrium.runtime.kernel import routine
+from evdash.scenario.models import Edge, Scenario
 
 
 class Graph(NamedTuple):
@@ -22,7 +21,7 @@ class Graph(NamedTuple):
     tail: Indices
     head: Indices
     time: Floats
-    price: Floats
+    price: Floats  # as listed. What a vehicle pays comes from `battery.traverse`
     queue: Indices
     service: Floats  # how long one vehicle holds up the arc's queue: 1/ν, or duration/plugs
     through: Flags
@@ -32,16 +31,6 @@ class Graph(NamedTuple):
     in_arcs: Indices
     roads: int
     queues: int
-
-
-class Fleet(NamedTuple):
-    """Per vehicle type. One without a battery has size 0 and uses no energy."""
-
-    battery: Floats
-    initial: Floats
-    budget: Floats
-    price_weight: Floats
-    energy: Floats  # [vehicle, arc]; negative charges, inf where the vehicle cannot plug in
 
 
 class Commodities(NamedTuple):
@@ -56,12 +45,10 @@ class Commodities(NamedTuple):
     rates: Floats  # from each time to the next; 0 after an entry's last time
 
 
-class Stop(NamedTuple):
-    """What a charging arc stands for."""
-
-    station: Station
-    mode: Mode
-    option: Option
+@routine
+def exit_time(graph: Graph, arc: int, joins: float, wait: float) -> float:
+    """When a vehicle is done with an arc: it joins the queue, waits, and then drives or charges."""
+    return float(joins + graph.time[unsigned(arc)] + wait)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,12 +70,32 @@ class Network:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of all that decides the equilibrium. Result files hold it, so its recipe must not change."""
-        graph, demand = self.graph, self.commodities
-        roads = graph.tail, graph.head, graph.time, graph.price, graph.queue, graph.service, graph.through
-        trips = demand.origin, demand.destination, demand.vehicle, demand.times, demand.rates
-        numbers = np.concatenate([array.ravel() for array in (*roads, *self.fleet, *trips)], dtype="<f8")
-        return blake2b(numbers.tobytes(), digest_size=16).hexdigest()
+        """A hash of all that decides the equilibrium. Result files hold it, so its recipe must not change.
+
+        A later field adds to it only in a scenario that uses the field.
+        """
+        graph = self.graph
+        fleet = self.fleet
+        demand = self.commodities
+        version_1 = (
+            *(graph.tail, graph.head, graph.time, graph.price, graph.queue, graph.service, graph.through),
+            *(fleet.battery, fleet.initial, fleet.budget, fleet.price_weight, fleet.energy),
+            *(demand.origin, demand.destination, demand.vehicle, demand.times, demand.rates),
+        )
+        later = {
+            "reserve": fleet.reserve,
+            "final": fleet.final,
+            "price": fleet.price - graph.price,
+            "plug": fleet.plug,
+            "curve": fleet.curve,
+        }
+        digest = blake2b(digest_size=16)
+        for array in version_1:
+            digest.update(np.ascontiguousarray(array, "<f8").tobytes())
+        for name, array in later.items():
+            if array.any():
+                digest.update(name.encode() + np.ascontiguousarray(array, "<f8").tobytes())
+        return digest.hexdigest()
 
 
 def build_network(scenario: Scenario, like: Network | None = None) -> Network:
@@ -107,7 +114,7 @@ def build_network(scenario: Scenario, like: Network | None = None) -> Network:
         edges,
         stops,
         _graph(scenario, node, edges, stops),
-        _fleet(scenario.vehicles, edges, stops),
+        build_fleet(scenario.vehicles, edges, stops),
         like.commodities
         if like and _shares_demand(scenario, like.scenario)
         else _commodities(scenario, node),
@@ -117,7 +124,7 @@ def build_network(scenario: Scenario, like: Network | None = None) -> Network:
 def open_to_all_plugs(network: Network) -> Network:
     """The network as it would be if every vehicle with a battery could use every mode."""
     vehicles = tuple(vehicle.model_copy(update={"modes": None}) for vehicle in network.scenario.vehicles)
-    return replace(network, fleet=_fleet(vehicles, network.edges, network.stops))
+    return replace(network, fleet=build_fleet(vehicles, network.edges, network.stops))
 
 
 def _shares_demand(one: Scenario, other: Scenario) -> bool:
@@ -155,29 +162,6 @@ def _graph(
     )
 
 
-def _fleet(vehicles: tuple[Vehicle, ...], edges: tuple[Edge, ...], stops: tuple[Stop, ...]) -> Fleet:
-    road_energy = np.array([edge.energy for edge in edges], float)
-    energy = np.zeros((len(vehicles), len(edges) + len(stops)))
-    for row, vehicle in zip(energy, vehicles, strict=True):
-        row[: len(edges)] = road_energy * vehicle.consumption if vehicle.battery else 0.0
-        row[len(edges) :] = [_stop_energy(vehicle, stop) for stop in stops]
-    return Fleet(
-        battery=np.array([v.battery or 0.0 for v in vehicles], float),
-        initial=np.array(
-            [0.0 if not v.battery else v.battery if v.initial is None else v.initial for v in vehicles], float
-        ),
-        budget=np.array([np.inf if v.price_budget is None else v.price_budget for v in vehicles], float),
-        price_weight=np.array([v.price_weight for v in vehicles], float),
-        energy=energy,
-    )
-
-
-def _stop_energy(vehicle: Vehicle, stop: Stop) -> float:
-    if not vehicle.battery or (vehicle.modes is not None and stop.mode.id not in vehicle.modes):
-        return np.inf
-    return -vehicle.battery if stop.option.energy == "full" else -min(stop.option.energy, vehicle.battery)
-
-
 def _commodities(scenario: Scenario, node: dict[str, int]) -> Commodities:
     demand = scenario.demand
     vehicle = {v.id: i for i, v in enumerate(scenario.vehicles)}
@@ -188,7 +172,8 @@ def _commodities(scenario: Scenario, node: dict[str, int]) -> Commodities:
     profiles = list(map(attrgetter("times"), demand))
     start = starts(np.fromiter(map(len, profiles), np.int64, len(demand)))
     times = np.fromiter(chain.from_iterable(profiles), float, start[-1])
-    rates, has_rate = np.zeros(len(times)), np.ones(len(times), bool)
+    rates = np.zeros(len(times))
+    has_rate = np.ones(len(times), bool)
     has_rate[start[1:] - 1] = False
     rates[has_rate] = np.fromiter(chain.from_iterable(map(attrgetter("rates"), demand)), float)
     volumes = rates * np.concatenate([gaps(times), [0.0]])[: len(times)]

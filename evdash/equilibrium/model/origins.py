@@ -8,27 +8,28 @@ from evdash.equilibrium.model.network import Commodities
 from evdash.equilibrium.runtime.arrays import Indices, Ints, starts
 
 
-class Trips(NamedTuple):
-    """A trip is a commodity, numbered by origin and then vehicle. Origin o has `start[o]:start[o + 1]`."""
+class Origins(NamedTuple):
+    """The kernels number commodities by origin and then vehicle. Origin o has `start[o]:start[o + 1]`."""
 
-    commodity: Indices
+    entry: Indices  # per commodity, as the next two: its place in the scenario's demand
     destination: Indices
     vehicle: Indices
-    origin: Indices  # per origin: its node
+    node: Indices  # per origin
     start: Ints
 
     @property
-    def of_commodity(self) -> Indices:
-        """Each commodity's trip."""
-        trip = np.empty_like(self.commodity)
-        trip[self.commodity] = np.arange(len(trip))
-        return trip
+    def of_entry(self) -> Indices:
+        """The kernels' number of each demand entry."""
+        commodity = np.empty_like(self.entry)
+        commodity[self.entry] = np.arange(len(commodity))
+        return commodity
 
 
-def sort_trips(commodities: Commodities) -> Trips:
+def group_by_origin(commodities: Commodities) -> Origins:
     """Group the commodities by origin, since one search serves all that start together."""
     order = np.lexsort((commodities.vehicle, commodities.origin)).astype(np.int32)
     counts = np.bincount(commodities.origin)
-    origins = counts.nonzero()[0].astype(np.int32)
-    destination, vehicle = commodities.destination[order], commodities.vehicle[order]
-    return Trips(order, destination, vehicle, origins, starts(counts[origins]))
+    nodes = counts.nonzero()[0].astype(np.int32)
+    return Origins(
+        order, commodities.destination[order], commodities.vehicle[order], nodes, starts(counts[nodes])
+    )

@@ -22,23 +22,36 @@ class Bounds(NamedTuple):
     column: Indices
     ahead: NDArray[np.float32]  # [node, column]: free-flow time, and charge needed at consumption 1
     consumption: Floats  # per vehicle, as the rest
-    stop_cost: Floats  # of its cheapest charging stop
+    spare: Floats  # the charge that it needs on top
+    stop_cost: Floats  # of its cheapest stop, without the price of the energy under a curve
+    unit_cost: Floats  # that price, at best
     charge_cost: Floats  # of one unit of charge, at best
 
 
 def lower_bounds(network: Network, workers: Workers) -> Bounds:
     """Search backwards from every destination that the fastest path may not serve."""
-    graph, fleet, demand = network.graph, network.fleet, network.commodities
+    graph = network.graph
+    fleet = network.fleet
+    demand = network.commodities
+    road_energy = fleet.energy[:, : graph.roads]
     minds_price = (fleet.price_weight > 0) | (fleet.budget < np.inf)
-    constrained = (fleet.battery > 0) | (minds_price & graph.price[: graph.roads].any())
+    constrained = (
+        (fleet.battery > 0)
+        | (minds_price & fleet.price[:, : graph.roads].any(axis=1))
+        | np.isinf(road_energy).any(axis=1)
+    )
     destinations = np.bincount(demand.destination[constrained[demand.vehicle]]).nonzero()[0]
     column = np.zeros(len(graph.through), np.int32)
     column[destinations] = np.arange(len(destinations))
     ahead = np.empty((len(graph.through), len(destinations), 2), np.float32)
-    energy = np.array([edge.energy for edge in network.edges], float)
+    consumption = np.array([v.consumption if v.battery else 0.0 for v in network.scenario.vehicles], float)
+    using = consumption > 0
+    energy = (road_energy[using] / consumption[using, None]).min(axis=0, initial=np.inf if using.any() else 0)
+    energy[np.isinf(energy)] = 0.0
 
     def fill(share: tuple[int, int]) -> None:
-        heap, least = new_heap(_TRIES_PER_ARC * graph.roads + 1), np.empty(len(graph.through))
+        heap = new_heap(_TRIES_PER_ARC * graph.roads + 1)
+        least = np.empty(len(graph.through))
         for figure, length in enumerate((graph.time, energy)):
             _fill(graph, length, destinations, share, heap, least, ahead, figure, workers.halt)
 
@@ -46,15 +59,18 @@ def lower_bounds(network: Network, workers: Workers) -> Bounds:
         fill, shares(np.ones(len(destinations)), min(8, 2 * (len(destinations) * graph.roads // 15_000)))
     )
     gain = -fleet.energy[:, graph.roads :]
-    cost = graph.time[graph.roads :] + fleet.price_weight[:, None] * graph.price[graph.roads :]
+    cost = graph.time[graph.roads :] + fleet.price_weight[:, None] * fleet.price[:, graph.roads :]
     cost[gain <= 0] = np.inf
-    consumption = [vehicle.consumption if vehicle.battery else 0.0 for vehicle in network.scenario.vehicles]
+    unit_cost = fleet.price_weight[:, None] * fleet.plug[..., 1]
     return Bounds(
         column,
         ahead,
-        np.array(consumption, float),
-        cost.min(axis=1, initial=np.inf),
-        (cost / np.where(gain > 0, gain, 1.0)).min(axis=1, initial=np.inf),
+        consumption,
+        # Recuperation on the last roads may bring a vehicle from its reserve up to its final charge.
+        spare=np.where((road_energy < 0).any(), fleet.reserve, fleet.final),
+        stop_cost=cost.min(axis=1, initial=np.inf),
+        unit_cost=unit_cost.min(axis=1, initial=1e300, where=gain > 0),
+        charge_cost=(cost / np.where(gain > 0, gain, 1.0) + unit_cost).min(axis=1, initial=np.inf),
     )
 
 
@@ -84,7 +100,8 @@ def _search_backwards(graph: Graph, length: Floats, destination: int, heap: Heap
     for node in range(len(least)):
         least[node] = np.inf
     least[destination] = 0.0
-    size, pushed = push(heap, 0, 0.0, destination), 0
+    size = push(heap, 0, 0.0, destination)
+    pushed = 0
     while size:
         needed, node, size = pop(heap, size)
         if needed > least[node]:

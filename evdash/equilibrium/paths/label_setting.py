@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.loading.queues import Queues, wait_for
-from evdash.equilibrium.model.network import CHARGE_TOLERANCE, Fleet, Graph
+from evdash.equilibrium.loading.queues import Queues, leave_at
+from evdash.equilibrium.model.battery import CHARGE_TOLERANCE, Fleet, may_end, may_go_on, may_pay, traverse
+from evdash.equilibrium.model.network import Graph, exit_time
 from evdash.equilibrium.paths.bounds import Bounds
 from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, unsigned
 from evdash.equilibrium.runtime.heap import Heap, new_heap, pop, push
@@ -32,8 +33,8 @@ class Labels(NamedTuple):
     node: Indices
     parent: Indices
     arc: Indices
-    rival: Indices  # the next label at the same node
-    hope: Indices  # the first target that it may still improve
+    next_at_node: Indices  # the next label at the same node
+    target_index: Indices  # the first target that it may still improve
 
 
 class Search(NamedTuple):
@@ -51,7 +52,7 @@ class Search(NamedTuple):
     halt: Flags
 
 
-class World(NamedTuple):
+class SearchInput(NamedTuple):
     """All that a search reads."""
 
     graph: Graph
@@ -80,13 +81,18 @@ def new_search(graph: Graph, labels: int, halt: Flags) -> Search:
 
 
 @kernel
-def fastest_paths(world: World, search: Search, origin: int, departure: float, latest: float) -> int:
+def fastest_paths(
+    search_input: SearchInput, search: Search, origin: int, departure: float, latest: float
+) -> int:
     """Dijkstra's search, up to the time `latest`. Returns how many nodes it settled."""
-    graph, labels = world.graph, search.labels
+    graph = search_input.graph
+    labels = search.labels
     for node in range(len(graph.through)):
         labels.time[node] = np.inf
-    labels.time[origin], labels.parent[origin] = departure, NONE
-    size, count = push(search.heap, 0, departure, origin), 0
+    labels.time[origin] = departure
+    labels.parent[origin] = NONE
+    size = push(search.heap, 0, departure, origin)
+    count = 0
     while size:
         time, node, size = pop(search.heap, size)
         if time > labels.time[node]:
@@ -96,30 +102,34 @@ def fastest_paths(world: World, search: Search, origin: int, departure: float, l
         if node != origin and not graph.through[node]:
             continue
         for arc in graph.out_arcs[graph.out_start[node] : graph.out_start[node + 1]]:
-            head, arrival = unsigned(graph.head[unsigned(arc)]), time + graph.time[unsigned(arc)]
-            if arrival < labels.time[head]:
-                arrival += wait_for(world.queues, graph.queue[unsigned(arc)], time)
+            head = unsigned(graph.head[unsigned(arc)])
+            if exit_time(graph, arc, time, 0.0) < labels.time[head]:
+                arrival = leave_at(graph, search_input.queues, arc, time)
                 if arrival < labels.time[head] and arrival <= latest:
-                    labels.time[head], labels.parent[head], labels.arc[head] = arrival, node, arc
+                    labels.time[head] = arrival
+                    labels.parent[head] = node
+                    labels.arc[head] = arc
                     size = push(search.heap, size, arrival, graph.head[arc])
     return count
 
 
 @kernel
-def cheapest_walks(world: World, search: Search, vehicle: int, settled: int, targets: int) -> bool:
+def cheapest_walks(
+    search_input: SearchInput, search: Search, vehicle: int, settled: int, targets: int
+) -> bool:
     """After `fastest_paths`, find each target's cheapest walk, if it beats `to_beat`.
 
     Returns False if the labels ran out of room or the search was halted. Reorders the targets.
     """
-    targets = _try_fastest(world, search, vehicle, settled, targets)
-    used = len(world.graph.through)
+    targets = _try_fastest(search_input, search, vehicle, settled, targets)
+    used = len(search_input.graph.through)
     for relaxed in (True, False):
         if targets == 0:
             break
-        used = _set_labels(world, search, vehicle, targets, used, relaxed)
+        used = _set_labels(search_input, search, vehicle, targets, used, relaxed)
         if used < 0:
             return False
-        targets = _reopen_infeasible(world, search, vehicle, targets) if relaxed else 0
+        targets = _reopen_infeasible(search_input, search, vehicle, targets) if relaxed else 0
     return True
 
 
@@ -129,81 +139,107 @@ def unwind(search: Search, label: int) -> int:
     length = 0
     while search.labels.parent[label] != NONE:
         search.path[length] = search.labels.arc[label]
-        label, length = search.labels.parent[label], length + 1
+        label = search.labels.parent[label]
+        length += 1
     return length
 
 
 @routine
-def _try_fastest(world: World, search: Search, vehicle: int, settled: int, targets: int) -> int:
+def _try_fastest(search_input: SearchInput, search: Search, vehicle: int, settled: int, targets: int) -> int:
     """Settle the targets that the fastest path serves best. The others come first; returns their number."""
-    fleet, labels, origin = world.fleet, search.labels, search.settled[0]
-    labels.charge[origin], labels.paid[origin] = fleet.initial[vehicle], 0.0
+    fleet = search_input.fleet
+    labels = search.labels
+    origin = search.settled[0]
+    labels.charge[origin] = fleet.initial[vehicle]
+    labels.paid[origin] = 0.0
     for node in search.settled[1:settled]:
-        parent, arc = labels.parent[node], labels.arc[node]
-        charge = min(fleet.battery[vehicle], labels.charge[parent] - fleet.energy[vehicle, arc])
-        labels.charge[node] = charge if charge >= -CHARGE_TOLERANCE else -np.inf
-        labels.paid[node] = labels.paid[parent] + world.graph.price[arc]
+        parent = labels.parent[node]
+        charge, price = traverse(fleet, vehicle, labels.arc[node], labels.charge[parent])
+        labels.charge[node] = charge if may_go_on(fleet, vehicle, charge) else -np.inf
+        labels.paid[node] = labels.paid[parent] + price
     still_open = 0
     for i in range(targets):
         node = search.targets[i]
-        search.winner[node], search.to_beat_before[node] = NONE, -np.inf
+        search.winner[node] = NONE
+        search.to_beat_before[node] = -np.inf
         travel = labels.time[node] - labels.time[origin]
-        if labels.time[node] < np.inf and labels.charge[node] > -np.inf:
+        if labels.time[node] < np.inf and may_end(fleet, vehicle, labels.charge[node]):
             cost = travel + fleet.price_weight[vehicle] * labels.paid[node]
-            if cost < search.to_beat[node] and labels.paid[node] <= fleet.budget[vehicle] + CHARGE_TOLERANCE:
-                search.to_beat[node], search.winner[node] = cost, node
+            if cost < search.to_beat[node] and may_pay(fleet, vehicle, labels.paid[node]):
+                search.to_beat[node] = cost
+                search.winner[node] = node
         if travel < search.to_beat[node]:
-            search.targets[i], search.targets[still_open] = search.targets[still_open], node
+            search.targets[i] = search.targets[still_open]
+            search.targets[still_open] = node
             search.to_beat_before[node] = search.to_beat[node]
             still_open += 1
     return still_open
 
 
 @routine
-def _reopen_infeasible(world: World, search: Search, vehicle: int, targets: int) -> int:
+def _reopen_infeasible(search_input: SearchInput, search: Search, vehicle: int, targets: int) -> int:
     """Take back the wins of relaxed walks that run empty. Those targets come first; returns their number."""
-    fleet, still_open = world.fleet, 0
+    fleet = search_input.fleet
+    still_open = 0
     for i in range(targets):
-        node, charge = search.targets[i], fleet.initial[vehicle]
-        if search.winner[node] < len(world.graph.through):
+        node = search.targets[i]
+        charge = fleet.initial[vehicle]
+        if search.winner[node] < len(search_input.graph.through):
             continue
         for step in range(unwind(search, search.winner[node]) - 1, -1, -1):
-            charge = min(fleet.battery[vehicle], charge - fleet.energy[vehicle, search.path[step]])
-            if charge < -CHARGE_TOLERANCE:
-                # The fastest path may have been the winner before: it must be able to win again.
-                search.to_beat[node] = search.to_beat_before[node] * (1 + 1e-12)
-                search.winner[node] = NONE
-                search.targets[i], search.targets[still_open] = search.targets[still_open], node
-                still_open += 1
+            charge, _ = traverse(fleet, vehicle, search.path[step], charge)
+            if not may_go_on(fleet, vehicle, charge):
                 break
+        if not may_end(fleet, vehicle, charge):
+            # The fastest path may have been the winner before: it must be able to win again.
+            search.to_beat[node] = search.to_beat_before[node] * (1 + 1e-12)
+            search.winner[node] = NONE
+            search.targets[i] = search.targets[still_open]
+            search.targets[still_open] = node
+            still_open += 1
     return still_open
 
 
 @routine
-def _set_labels(world: World, search: Search, vehicle: int, targets: int, used: int, relaxed: bool) -> int:
+def _set_labels(
+    search_input: SearchInput, search: Search, vehicle: int, targets: int, used: int, relaxed: bool
+) -> int:
     """Extend every label that may yet win a target. Returns how many are in use, or -1 on failure."""
-    graph, fleet, labels = world.graph, world.fleet, search.labels
-    origin, energy = search.settled[0], fleet.energy[vehicle]
-    departure, weight, budget = labels.time[origin], fleet.price_weight[vehicle], fleet.budget[vehicle]
-    minds_price = weight > 0 or budget < np.inf
+    graph = search_input.graph
+    fleet = search_input.fleet
+    labels = search.labels
+    origin = search.settled[0]
+    departure = labels.time[origin]
+    weight = fleet.price_weight[vehicle]
+    minds_price = weight > 0 or fleet.budget[vehicle] < np.inf
     for node in range(len(graph.through)):
         search.newest[node] = NONE
     _admit(search, used, origin, departure, fleet.initial[vehicle], 0.0)
-    labels.parent[used], labels.hope[used] = NONE, 0
-    size, used = push(search.heap, 0, 0.0, used), used + 1
+    labels.parent[used] = NONE
+    labels.target_index[used] = 0
+    size = push(search.heap, 0, 0.0, used)
+    used += 1
     while size:
         _, item, size = pop(search.heap, size)
         label = unsigned(item)
-        node, time = unsigned(labels.node[label]), labels.time[label]
-        if labels.rival[label] == _DOMINATED or (node != origin and not graph.through[node]):
+        node = unsigned(labels.node[label])
+        time = labels.time[label]
+        if labels.next_at_node[label] == _DOMINATED or (node != origin and not graph.through[node]):
             continue
         cost = time - departure + weight * labels.paid[label]
-        hope, rank = _first_hope(
-            world.bounds, search, vehicle, labels.hope[label], targets, node, cost, labels.charge[label]
+        target_index, rank = _first_winnable(
+            search_input.bounds,
+            search,
+            vehicle,
+            labels.target_index[label],
+            targets,
+            node,
+            cost,
+            labels.charge[label],
         )
-        if hope != labels.hope[label]:
-            labels.hope[label] = hope
-            if hope < targets:
+        if target_index != labels.target_index[label]:
+            labels.target_index[label] = target_index
+            if target_index < targets:
                 size = push(search.heap, size, rank, label)
             continue
         if used + graph.out_start[node + 1] - graph.out_start[node] > len(labels.time) or search.halt[0]:
@@ -211,44 +247,54 @@ def _set_labels(world: World, search: Search, vehicle: int, targets: int, used: 
         before = unsigned(label if labels.parent[label] == NONE else labels.parent[label])
         for place in range(np.uint64(graph.out_start[node]), np.uint64(graph.out_start[node + 1])):
             arc = unsigned(graph.out_arcs[place])
-            head, charge = unsigned(graph.head[arc]), labels.charge[label]
-            if charge < np.inf:
-                charge = min(fleet.battery[vehicle], charge - energy[arc])
+            head = unsigned(graph.head[arc])
+            charge, price = traverse(fleet, vehicle, arc, min(labels.charge[label], fleet.battery[vehicle]))
+            if labels.charge[label] == np.inf and charge > -np.inf:
+                charge = np.inf
             if (head == labels.node[before]) & (charge <= labels.charge[before]):
                 continue  # a turn back
             if arc >= graph.roads:
                 if charge <= labels.charge[label]:
                     continue
                 charge = np.inf if relaxed else charge
-            paid = labels.paid[label] + graph.price[arc] if minds_price else 0.0
-            if charge < -CHARGE_TOLERANCE or paid > budget + CHARGE_TOLERANCE:
+            paid = labels.paid[label] + price if minds_price else 0.0
+            if not (may_go_on(fleet, vehicle, charge) and may_pay(fleet, vehicle, paid)):
                 continue
-            arrival = time + graph.time[arc] + wait_for(world.queues, graph.queue[arc], time)
+            arrival = leave_at(graph, search_input.queues, arc, time)
             if _is_dominated(search, head, arrival, charge, paid):
                 continue
             cost = arrival - departure + weight * paid
-            hope, rank = _first_hope(
-                world.bounds, search, vehicle, labels.hope[label], targets, head, cost, charge
+            target_index, rank = _first_winnable(
+                search_input.bounds, search, vehicle, labels.target_index[label], targets, head, cost, charge
             )
-            if hope == targets:
+            if target_index == targets:
                 continue
             _admit(search, used, head, arrival, charge, paid)
-            labels.parent[used], labels.arc[used], labels.hope[used] = label, arc, hope
-            if cost < search.to_beat[head] and search.to_beat_before[head] > -np.inf:
-                search.to_beat[head], search.winner[head] = cost, used
-            size, used = push(search.heap, size, rank, used), used + 1
+            labels.parent[used] = label
+            labels.arc[used] = arc
+            labels.target_index[used] = target_index
+            if (
+                cost < search.to_beat[head]
+                and search.to_beat_before[head] > -np.inf
+                and may_end(fleet, vehicle, charge)
+            ):
+                search.to_beat[head] = cost
+                search.winner[head] = used
+            size = push(search.heap, size, rank, used)
+            used += 1
     return used
 
 
 @routine
 def _is_dominated(search: Search, node: int, time: float, charge: float, paid: float) -> bool:
-    labels, rival = search.labels, search.newest[node]
-    while rival != NONE:
-        other = unsigned(rival)
+    labels = search.labels
+    next_at_node = search.newest[node]
+    while next_at_node != NONE:
+        other = unsigned(next_at_node)
         as_full = labels.charge[other] >= charge - CHARGE_TOLERANCE
         if (labels.time[other] <= time) & as_full & (labels.paid[other] <= paid + CHARGE_TOLERANCE):
             return True
-        rival = labels.rival[other]
+        next_at_node = labels.next_at_node[other]
     return False
 
 
@@ -256,25 +302,30 @@ def _is_dominated(search: Search, node: int, time: float, charge: float, paid: f
 def _admit(search: Search, label: int, node: int, time: float, charge: float, paid: float) -> None:
     """Put a label first at its node, and retire those that it dominates."""
     labels = search.labels
-    labels.time[label], labels.charge[label], labels.paid[label], labels.node[label] = (
-        time,
-        charge,
-        paid,
-        node,
-    )
-    kept, rival = label, search.newest[node]
-    while rival != NONE:
-        following = labels.rival[rival]
-        if (time <= labels.time[rival]) & (charge >= labels.charge[rival]) & (paid <= labels.paid[rival]):
-            labels.rival[rival] = _DOMINATED
+    labels.time[label] = time
+    labels.charge[label] = charge
+    labels.paid[label] = paid
+    labels.node[label] = node
+    kept = label
+    next_at_node = search.newest[node]
+    while next_at_node != NONE:
+        following = labels.next_at_node[next_at_node]
+        if (
+            (time <= labels.time[next_at_node])
+            & (charge >= labels.charge[next_at_node])
+            & (paid <= labels.paid[next_at_node])
+        ):
+            labels.next_at_node[next_at_node] = _DOMINATED
         else:
-            labels.rival[kept], kept = rival, rival
-        rival = following
-    labels.rival[kept], search.newest[node] = NONE, label
+            labels.next_at_node[kept] = next_at_node
+            kept = next_at_node
+        next_at_node = following
+    labels.next_at_node[kept] = NONE
+    search.newest[node] = label
 
 
 @routine
-def _first_hope(
+def _first_winnable(
     bounds: Bounds,
     search: Search,
     vehicle: int,
@@ -291,9 +342,12 @@ def _first_hope(
         column = unsigned(bounds.column[target])
         least = cost + ahead[column, 0]
         if least < search.to_beat[target]:
-            missing = bounds.consumption[vehicle] * ahead[column, 1] - charge
+            missing = bounds.consumption[vehicle] * ahead[column, 1] + bounds.spare[vehicle] - charge
             if missing > CHARGE_TOLERANCE:
-                least += max(bounds.stop_cost[vehicle], bounds.charge_cost[vehicle] * missing)
+                least += max(
+                    bounds.stop_cost[vehicle] + bounds.unit_cost[vehicle] * missing,
+                    bounds.charge_cost[vehicle] * missing,
+                )
             if least < search.to_beat[target]:
                 # Target by target, each by A*. In the order of cost, a loose `to_beat` would prune nothing.
                 return i, i - 1 / (1 + least)

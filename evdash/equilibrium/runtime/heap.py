@@ -30,12 +30,14 @@ def push(heap: Heap, size: int, key: float, item: int) -> int:
 @routine
 def pop(heap: Heap, size: int) -> tuple[float, int, int]:
     """Take out the least item. Returns its key, the item and the new size."""
-    key, item = heap.key[1], heap.item[1]
+    key = heap.key[1]
+    item = heap.item[1]
     # Sinking the hole to the bottom first needs no branch that the processor could guess wrong.
     hole = 1
     while 2 * hole < size:
         child = 2 * hole + (heap.key[2 * hole + 1] < heap.key[2 * hole])
-        heap.key[hole], heap.item[hole] = heap.key[child], heap.item[child]
+        heap.key[hole] = heap.key[child]
+        heap.item[hole] = heap.item[child]
         hole = child
     _rise(heap, hole, heap.key[size], heap.item[size])
     return key, item, size - 1
@@ -44,6 +46,8 @@ def pop(heap: Heap, size: int) -> tuple[float, int, int]:
 @routine
 def _rise(heap: Heap, hole: int, key: float, item: int) -> None:
     while hole > 1 and key < heap.key[hole >> 1]:
-        heap.key[hole], heap.item[hole] = heap.key[hole >> 1], heap.item[hole >> 1]
+        heap.key[hole] = heap.key[hole >> 1]
+        heap.item[hole] = heap.item[hole >> 1]
         hole >>= 1
-    heap.key[hole], heap.item[hole] = key, item
+    heap.key[hole] = key
+    heap.item[hole] = item

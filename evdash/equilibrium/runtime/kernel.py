@@ -30,6 +30,11 @@ def routine(function: Function) -> Function:
     return cast(Function, njit(**_OPTIONS, **_INSIDE_ONLY)(function))
 
 
+def shared_routine(function: Function) -> Function:
+    """The same for a rule of the model, which Python may call too."""
+    return _cached(function, _OPTIONS | {"forceinline": True})
+
+
 def _cached(function: Function, options: dict[str, Any]) -> Function:
     # The setting is global, and other libraries in this process keep numba's own locators.
     settings: Any = config

@@ -1,7 +1,8 @@
 """Where compiled kernels are kept.
 
 numba recompiles a function only when its own file changes, and would miss a change to a routine or constant
-that it imports. So the cache's folder is named after all of the solver's sources.
+that it imports. So the cache's folder is named after all of the solver's sources, and a kernel of
+another package is also stamped with the sources of its own.
 """
 
 import atexit
@@ -19,6 +20,7 @@ from platformdirs import user_cache_path
 _SOURCES = Path(__file__).parents[1]
 
 
+@cache
 def source_hash(sources: Path) -> str:
     """A hash of the names and contents of all Python files below a folder."""
     digest = blake2b(digest_size=8)
@@ -61,12 +63,13 @@ def _remove(folder: Path, owner: int) -> None:
 class Locator:
     """What numba's setting `CACHE_LOCATOR_CLASSES` expects."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], file: str) -> None:
+        self._package = Path(file).parent
         self._module = function.__module__
 
     @classmethod
-    def from_function(cls, function: Callable[..., Any], _file: str) -> Self:
-        return cls(function)
+    def from_function(cls, function: Callable[..., Any], file: str) -> Self:
+        return cls(function, file)
 
     def get_cache_path(self) -> str:
         return str(cache_folder())
@@ -75,7 +78,7 @@ class Locator:
         Path(self.get_cache_path()).mkdir(parents=True, exist_ok=True)
 
     def get_source_stamp(self) -> str:
-        return "see the folder's name"
+        return source_hash(_SOURCES if self._package.is_relative_to(_SOURCES) else self._package)
 
     def get_disambiguator(self) -> str:
         return self._module

@@ -33,7 +33,8 @@ class _Watch:
 
     def _reset(self) -> None:
         self._checks: dict[object, Callable[[], None]] = {}
-        self._lock, self._running = threading.Lock(), False
+        self._lock = threading.Lock()
+        self._running = False
 
     def add(self, owner: object, check: Callable[[], None]) -> None:
         with self._lock:
@@ -131,6 +132,7 @@ def shares(effort: Floats | Ints, parts: int, *, tapered: bool = False) -> list[
     """
     if parts < 2 or len(effort) < 2:
         return [(0, len(effort))]
-    ends, done = effort.cumsum(), np.arange(1, parts) / parts
+    ends = effort.cumsum()
+    done = np.arange(1, parts) / parts
     cuts = (ends - effort / 2).searchsorted(ends[-1] * (done * (2 - done) if tapered else done))
     return list(pairwise(sorted({0, *cuts.tolist(), len(effort)})))

@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from evdash.equilibrium.model.network import CHARGE_TOLERANCE
+from evdash.equilibrium.model.battery import CHARGE_TOLERANCE
 from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, Ints
 from evdash.studies.siting.legs import ROUTES, Legs
 

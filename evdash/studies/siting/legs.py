@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from evdash.equilibrium.model.network import CHARGE_TOLERANCE, Graph
+from evdash.equilibrium.model.battery import CHARGE_TOLERANCE
+from evdash.equilibrium.model.network import Graph
 from evdash.equilibrium.runtime.arrays import Floats, Indices, Ints
 
 ROUTES = 4

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.model.network import CHARGE_TOLERANCE, Network, build_network
+from evdash.equilibrium.model.battery import CHARGE_TOLERANCE
+from evdash.equilibrium.model.network import Network, build_network
 from evdash.equilibrium.runtime.arrays import Floats, Ints, starts
 from evdash.scenario.files import load
 from evdash.scenario.models import Scenario
