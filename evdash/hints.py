@@ -7,6 +7,8 @@ from itertools import islice
 
 _LONGEST_QUOTE = 60
 _MOST_LISTED = 8
+# Comparing takes 20 µs a choice, and only a hint is at stake.
+_MOST_COMPARED = 20_000
 
 
 def quoted(value: object) -> str:
@@ -21,7 +23,7 @@ def quoted(value: object) -> str:
 
 def closest(word: str, choices: Iterable[str]) -> str | None:
     """The choice that `word` is most likely a misspelling of."""
-    by_folded = {choice.casefold(): choice for choice in choices}
+    by_folded = {choice.casefold(): choice for choice in islice(choices, _MOST_COMPARED)}
     matches = get_close_matches(word.strip().casefold()[:_LONGEST_QUOTE], by_folded, n=1)
     return by_folded[matches[0]] if matches else None
 

@@ -1,8 +1,8 @@
 """What all parts of a scenario are made of: kinds of number, and an immutable model."""
 
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
 
 from evdash.scenario.problems import explained
 
@@ -19,6 +19,15 @@ Capacity = Annotated[float, Field(strict=True, ge=SMALLEST)]
 Budget = Annotated[float, Field(strict=True, ge=0)]
 Share = Annotated[float, Field(strict=True, ge=0, le=1)]
 Id = Annotated[str, Field(min_length=1)]
+
+Item = TypeVar("Item")
+# Each error takes a kilobyte, and a small compressed file can hold millions.
+Many = Annotated[tuple[Item, ...], Field(fail_fast=True)]
+# The same for a dict, where only pydantic's core has the option.
+ById = Annotated[
+    dict[Id, Item],
+    GetPydanticSchema(lambda kind, schema_of: cast(Any, {**schema_of(kind), "fail_fast": True})),
+]
 
 
 class Part(BaseModel):

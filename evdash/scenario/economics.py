@@ -5,15 +5,15 @@ from typing import Annotated, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from evdash.scenario.base import SMALLEST, NonNegative, Number, Part, Share
+from evdash.scenario.base import SMALLEST, Many, NonNegative, Number, Part, Share
 
 
 class PriceSeries(Part):
     """A price that changes over the day, and repeats daily."""
 
-    times: tuple[NonNegative, ...]
+    times: Many[NonNegative]
     """When each price starts, in the scenario's time. A further, last time may end the last price."""
-    prices: tuple[Number, ...]
+    prices: Many[Number]
     """Money per unit of energy bought."""
 
     @model_validator(mode="after")

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from evdash.scenario.base import Part
+from evdash.scenario.base import Many, Part
 from evdash.scenario.economics import Economics
 from evdash.scenario.parts import Demand, Edge, Node, Station, Units, Vehicle
 
@@ -29,11 +29,11 @@ class ScenarioFields(Part):
     """The title on screen and in reports."""
     description: str | None = None
     """A few sentences about it."""
-    notes: tuple[str, ...] = ()
+    notes: Many[str] = ()
     """Remarks, such as what an import assumed."""
-    warnings: tuple[str, ...] = ()
+    warnings: Many[str] = ()
     """Doubts about the data that stay on screen until the user dismisses them."""
-    sources: tuple[DataSource, ...] = ()
+    sources: Many[DataSource] = ()
     """What is real and what is assumed, with credits."""
     units: Units = Units()
     """The units of all numbers."""
@@ -45,15 +45,15 @@ class ScenarioFields(Part):
     """If true, vehicles reach every mode that has plugs at random, and so wait before it is overloaded."""
     economics: Economics | None = None
     """The terms of the business case."""
-    nodes: tuple[Node, ...] = ()
+    nodes: Many[Node] = ()
     """The junctions."""
-    edges: tuple[Edge, ...] = ()
+    edges: Many[Edge] = ()
     """The one-way roads."""
-    stations: tuple[Station, ...] = ()
+    stations: Many[Station] = ()
     """The charging stations."""
-    vehicles: tuple[Vehicle, ...] = ()
+    vehicles: Many[Vehicle] = ()
     """The types of vehicle."""
-    demand: tuple[Demand, ...] = ()
+    demand: Many[Demand] = ()
     """Who travels from where to where, and when."""
 
 

@@ -1,19 +1,23 @@
 """Reading scenarios, and JSON files in general."""
 
+import gc
+import io
 import json
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from evdash.errors import InputError
 from evdash.hints import closest, did_you_mean, listed, quoted
 from evdash.scenario.bundled import instance_paths
+from evdash.scenario.file_size import MOST_FIELDS, check_options, check_text, read_within_memory
 from evdash.scenario.models import REQUIRED_IN_FILES, VERSION, Scenario, dumps
 from evdash.scenario.problems import explained
-from evdash.textio.decoding import decode, unzipped
+from evdash.textio.decoding import decode
 
-__all__ = ["dumps", "load", "parse", "parse_json", "read_bytes"]
+__all__ = ["dumps", "load", "parse", "parse_json", "read_bytes", "read_json"]
 
 
 def load(path: str | Path) -> Scenario:
@@ -29,13 +33,32 @@ def load(path: str | Path) -> Scenario:
         if Path(name).name == name and not (Path(name).suffix or os.path.isdir(name)):  # noqa: PTH112
             fix = did_you_mean(name, [*bundled, *_neighbours(Path(name))]) or f" Try {listed(bundled)}."
             raise InputError(f"{name}: there is no such file or bundled scenario.{fix}")
-    return parse(read_bytes(path), name)
+    with _opened(path) as file:
+        return parse(file, name)
 
 
-def parse(data: dict[str, Any] | bytes | str, source: str = "scenario") -> Scenario:
-    """Check the content of a scenario file. `source` names it in messages."""
-    content = parse_json(data, source) if isinstance(data, bytes | str) else data
-    _check_outline(content, source)
+def parse(
+    data: dict[str, Any] | bytes | str | BinaryIO,
+    source: str = "scenario",
+    *,
+    memory_limit: float | None = None,
+) -> Scenario:
+    """Check the content of a scenario file. `source` names it in messages.
+
+    A file is refused unread if it would take more than `memory_limit` bytes, or more than is free.
+    """
+    with _no_collection():
+        content = (
+            parse_json(data, source, memory_limit=memory_limit)
+            if isinstance(data, bytes | str | io.IOBase)
+            else data
+        )
+        _check_outline(content, source)
+        check_options(content, source)
+        return _validated(content, source)
+
+
+def _validated(content: Any, source: str) -> Scenario:
     content = {name: value for name, value in content.items() if name != "$schema"}
     with explained(Scenario, content, source):
         scenario = Scenario.model_validate(content, by_alias=True, by_name=False)
@@ -46,9 +69,24 @@ def parse(data: dict[str, Any] | bytes | str, source: str = "scenario") -> Scena
 
 def read_bytes(path: str | Path) -> bytes:
     """A user's file, or an `InputError` that says why it cannot be read."""
+    with _opened(path) as file:
+        return file.read()
+
+
+def read_json(path: str | Path) -> Any:
+    """The content of a user's JSON file."""
+    with _opened(path) as file:
+        return parse_json(file, str(path))
+
+
+@contextmanager
+def _opened(path: str | Path) -> Iterator[BinaryIO]:
     file = Path(path)
     try:
-        return file.read_bytes()
+        with file.open("rb") as stream:
+            yield stream
+    except InputError:
+        raise
     except FileNotFoundError:
         fix = did_you_mean(file.name, _neighbours(file)) or " Check its name and folder."
         raise InputError(f"{path}: there is no such file.{fix}") from None
@@ -59,13 +97,25 @@ def read_bytes(path: str | Path) -> bytes:
         raise InputError(f"{path}: cannot be read ({cause}). Check its name and permissions.") from None
 
 
-def parse_json(data: bytes | str, source: str) -> Any:
-    """Any JSON file, compressed or not and in any encoding."""
-    text = decode(unzipped(data, source), source) if isinstance(data, bytes) else data.lstrip("\ufeff")
+def parse_json(data: bytes | str | BinaryIO, source: str, *, memory_limit: float | None = None) -> Any:
+    """Any JSON file, compressed or not and in any encoding, unless it would not fit in memory."""
+    if isinstance(data, str):
+        check_text(data, source, memory_limit)
+        text = data.lstrip("\ufeff")
+    else:
+        text = decode(
+            read_within_memory(io.BytesIO(data) if isinstance(data, bytes) else data, source, memory_limit),
+            source,
+        )
     if not text or text.isspace():
         raise InputError(f"{source}: the file is empty. Check that it was saved or copied whole.")
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(pairs) > MOST_FIELDS:
+            raise InputError(
+                f"{source}: an object has {len(pairs):,} fields, and at most {MOST_FIELDS:,} are read. "
+                "Check that it is the file you meant."
+            )
         content = dict(pairs)
         if len(content) < len(pairs):
             names = [name for name, _ in pairs]
@@ -124,6 +174,18 @@ def _check_outline(content: Any, source: str) -> None:
             f"{source}: this is not a scenario, which has {listed(REQUIRED_IN_FILES)}. "
             'For a network in another format, use "evdash import".'
         )
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Reading makes no cycles, and the collector would walk all that was read so far again and again."""
+    if enabled := gc.isenabled():
+        gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _neighbours(file: Path) -> list[str]:

@@ -8,8 +8,10 @@ from pydantic import AfterValidator, Field, model_validator
 from evdash.scenario.base import (
     AnyPart,
     Budget,
+    ById,
     Capacity,
     Id,
+    Many,
     NonNegative,
     Number,
     Part,
@@ -84,7 +86,7 @@ def _one_at_a_time(restrictions: tuple[Restriction, ...]) -> tuple[Restriction, 
 
 
 Restrictions = Annotated[
-    tuple[Restriction, ...], Field(max_length=MOST_RESTRICTIONS), AfterValidator(_one_at_a_time)
+    Many[Restriction], Field(max_length=MOST_RESTRICTIONS), AfterValidator(_one_at_a_time)
 ]
 
 
@@ -122,9 +124,9 @@ class Edge(Part):
     """False leaves it out of the run and keeps it in the file."""
     length_km: NonNegative | None = None
     """For distances in reports. It does not change the equilibrium."""
-    shape: tuple[tuple[Number, Number], ...] | None = None
+    shape: Many[tuple[Number, Number]] | None = None
     """Its inner points as [x, y], for drawing."""
-    by_vehicle: dict[Id, VehicleRule] | None = None
+    by_vehicle: ById[VehicleRule] | None = None
     """Energy, tolls and bans by vehicle id."""
     restrictions: Restrictions = ()
     """Closures and road works, which must not overlap."""
@@ -171,9 +173,9 @@ class Mode(Part):
     """Of one plug: in kW if time and energy have real units, else in energy per time unit."""
     tariff: Tariff | None = None
     """The prices of the options that follow from `durations`."""
-    durations: tuple[Positive, ...] | None = None
+    durations: Many[Positive] | None = None
     """The lengths of stop that drivers choose from."""
-    options: tuple[Option, ...] = ()
+    options: Many[Option] = ()
     """The ways to charge, listed one by one or derived."""
     plug_cost: NonNegative = 0.0
     """Money paid once for each plug."""
@@ -201,7 +203,7 @@ class Station(Part):
     """What people call it."""
     node: Id
     """Where it stands."""
-    modes: tuple[Mode, ...]
+    modes: Many[Mode]
     """Its kinds of charger."""
     enabled: bool = True
     """False leaves it out of the run and keeps it in the file."""
@@ -236,7 +238,7 @@ def _is_a_curve(curve: tuple[tuple[float, float], ...]) -> tuple[tuple[float, fl
 
 
 Curve = Annotated[
-    tuple[tuple[Positive, Positive], ...], Field(max_length=MOST_CURVE_STEPS), AfterValidator(_is_a_curve)
+    Many[tuple[Positive, Positive]], Field(max_length=MOST_CURVE_STEPS), AfterValidator(_is_a_curve)
 ]
 
 
@@ -255,7 +257,7 @@ class Vehicle(Part):
     """The most that a walk may cost."""
     price_weight: NonNegative = 0.0
     """Time per unit of money, the paper's λ̃: cost = travel time + λ̃ × price."""
-    modes: tuple[Id, ...] | None = None
+    modes: Many[Id] | None = None
     """The ids of the modes that it can plug into. Null is all."""
     reserve: NonNegative = 0.0
     """The charge may never be below this after a step."""
@@ -298,9 +300,9 @@ class Demand(Part):
     """The node where they end."""
     vehicle: Id
     """The type of vehicle."""
-    times: tuple[NonNegative, ...]
+    times: Many[NonNegative]
     """When the rate changes: one more time than rates."""
-    rates: tuple[NonNegative, ...]
+    rates: Many[NonNegative]
     """Vehicles per time unit, from each time to the next."""
 
     @model_validator(mode="after")

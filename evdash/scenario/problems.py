@@ -1,8 +1,8 @@
 """Validation errors in a user's words: the place, the cause and the fix."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from itertools import groupby, islice
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -12,6 +12,7 @@ from evdash.errors import InputError
 from evdash.hints import closest, listed, quoted
 
 MOST_SHOWN = 5
+_MOST_RECHECKED = 20_000
 
 _SYNONYMS = {"source": "from", "origin": "from", "target": "to", "destination": "to", "links": "edges"}
 _SYNONYMS |= {"lon": "x", "longitude": "x", "lat": "y", "latitude": "y", "toll": "price", "cost": "price"}
@@ -61,7 +62,7 @@ def explained(model: type[BaseModel], data: Any, source: str | None = None) -> I
     try:
         yield
     except ValidationError as error:
-        lines = islice(_lines(model, data, error.errors(include_url=False)), MOST_SHOWN + 1)
+        lines = islice(_lines(model, data, _with_later_entries(model, data, error)), MOST_SHOWN + 1)
         raise InputError(_message(tuple(lines), source)) from None
 
 
@@ -73,7 +74,32 @@ def _message(lines: tuple[str, ...], source: str | None) -> str:
     return "\n- ".join([heading, *lines[:MOST_SHOWN]])
 
 
-def _lines(model: type[BaseModel], data: Any, errors: list[ErrorDetails]) -> Iterator[str]:
+def _with_later_entries(
+    model: type[BaseModel], data: Any, failure: ValidationError
+) -> Iterator[ErrorDetails]:
+    """Validation leaves a list at its first bad entry. This goes on, for as long as the caller reads."""
+    for place, errors in groupby(failure.errors(include_url=False), lambda error: error["loc"][:2]):
+        yield from errors
+        match place:
+            case (str(field), int(index)) if field in model.model_fields:
+                kind, entries = _model_in(model.model_fields[field].annotation), data.get(field)
+                if kind and isinstance(entries, list | tuple):
+                    yield from _entry_errors(kind, field, entries, index + 1)
+
+
+def _entry_errors(
+    kind: type[BaseModel], field: str, entries: Sequence[Any], first: int
+) -> Iterator[ErrorDetails]:
+    for index in range(first, min(len(entries), first + _MOST_RECHECKED)):
+        try:
+            kind.model_validate(entries[index])
+        except ValidationError as failure:
+            for error in failure.errors(include_url=False):
+                error["loc"] = (field, index, *error["loc"])
+                yield error
+
+
+def _lines(model: type[BaseModel], data: Any, errors: Iterable[ErrorDetails]) -> Iterator[str]:
     seen = set()
     for error in errors:
         if isinstance(problems := error.get("ctx", {}).get("error"), Problems):

@@ -1,0 +1,28 @@
+"""How much memory this process may still take."""
+
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+# A container's limit, under versions 2 and 1 of Linux's control groups.
+_CONTROL_GROUPS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def available_memory() -> int:
+    """Bytes, under the tightest of the machine's free memory, a container's limit and `ulimit -v`."""
+    used = psutil.Process().memory_info()
+    headrooms = [psutil.virtual_memory().available]
+    if sys.platform == "linux":
+        import resource
+
+        for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
+            limit, _ = resource.getrlimit(kind)
+            if limit != resource.RLIM_INFINITY:
+                headrooms.append(limit - used.vms)
+        for file in _CONTROL_GROUPS:
+            # Without a limit the file says "max".
+            with suppress(OSError, ValueError):
+                headrooms.append(int(Path(file).read_text()) - used.rss)
+    return max(0, int(min(headrooms)))
