@@ -7,7 +7,20 @@ from typing import Annotated
 
 import typer
 
-from evdash.cli import appraise, backup, compare, export, importing, region, report, serve, site, solve, sweep
+from evdash.cli import (
+    appraise,
+    backup,
+    compare,
+    export,
+    importing,
+    region,
+    report,
+    serve,
+    site,
+    solve,
+    sweep,
+    users,
+)
 from evdash.errors import InputError
 
 BAD_INPUT = 2
@@ -22,7 +35,20 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    for commands in serve, solve, compare, appraise, report, export, importing, region, sweep, site, backup:
+    for commands in (
+        serve,
+        solve,
+        compare,
+        appraise,
+        report,
+        export,
+        importing,
+        region,
+        sweep,
+        site,
+        backup,
+        users,
+    ):
         commands.register(app)
     return app
 

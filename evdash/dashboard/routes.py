@@ -53,7 +53,7 @@ def _highlight(session: UserSession, request: Request) -> Any:
     return highlight(session.solves.result(request["result"]), request["selection"])._asdict()
 
 
-_ANSWERS: dict[str, Callable[[UserSession, Request], Any]] = {
+_ROUTES: dict[str, Callable[[UserSession, Request], Any]] = {
     "sync": exchange,
     "drawing": _drawing,
     "form": _form,
@@ -65,17 +65,17 @@ _ANSWERS: dict[str, Callable[[UserSession, Request], Any]] = {
 
 
 def register(server: flask.Flask) -> None:
-    """Add POST api/<question>. A refusal is an answer too, {"error": message}, with status 200."""
+    """Add POST api/<name>. A refusal is {"error": message}, with status 200."""
 
-    @server.post("/api/<question>")
-    def answer(question: str) -> flask.Response:
-        if question not in _ANSWERS:
+    @server.post("/api/<name>")
+    def reply_to(name: str) -> flask.Response:
+        if name not in _ROUTES:
             flask.abort(404)
         if not isinstance(flask.request.get_json(), dict):
             flask.abort(400)
         request = json.loads(flask.request.data, object_hook=Request)
         try:
-            reply = _ANSWERS[question](current_session(), request)
+            reply = _ROUTES[name](current_session(), request)
         except InputError as error:
             reply = {"error": str(error), "missing": isinstance(error, Missing)}
         return flask.Response(to_json_plotly(reply), mimetype="application/json")

@@ -11,7 +11,7 @@ class Missing(InputError):
     """An id that is unknown, deleted or another user's. All look alike, so that ids cannot be probed."""
 
     def __init__(self, what: str) -> None:
-        super().__init__(f"That {what} was not found. It was deleted, or it belongs to another browser.")
+        super().__init__(f"That {what} was not found. It was deleted, or it is somebody else's.")
 
 
 class Conflict(InputError):

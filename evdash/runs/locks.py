@@ -1,23 +1,23 @@
-"""Locks between processes, which the system releases when their holder dies. Windows goes without."""
+"""Locks between processes, which the system releases when their holder dies."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from portalocker import AlreadyLocked, LockException, LockFlags, lock
+
 
 @contextmanager
-def file_lock(path: Path, *, shared: bool = False, wait: bool = True) -> Iterator[None]:
-    """Hold the lock, where the file system has locks. Unless it may `wait`, it raises BlockingIOError."""
-    with ExitStack() as held:
-        if sys.platform != "win32":
-            import fcntl
+def file_lock(path: Path, flags: LockFlags = LockFlags.EXCLUSIVE) -> Iterator[None]:
+    """Hold the lock, where the file system has locks.
 
-            mode = (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB)
-            try:
-                fcntl.flock(held.enter_context(path.open("a")), mode)
-            except BlockingIOError:
-                raise
-            except OSError:
-                pass
+    It ends by closing the file: unlocking would also release it for the other workers of a fork.
+    """
+    with ExitStack() as held:
+        try:
+            lock(held.enter_context(path.open("a")), flags)
+        except AlreadyLocked:
+            raise
+        except (OSError, LockException):
+            pass
         yield

@@ -37,7 +37,7 @@ def checked(options: dict[str, Any]) -> str:
     return valid.model_dump_json(exclude_none=True)
 
 
-def question(scenario_id: str, options: str) -> str:
-    """What a converged result answers. The time limit is no part of it; the solver's release is."""
+def request_key(scenario_id: str, options: str) -> str:
+    """The key under which a converged result is reused. It covers the release, but not the time limit."""
     asked = {name: value for name, value in json.loads(options).items() if name != "time_limit"}
     return hashlib.sha256(json.dumps([_RELEASE, scenario_id, asked]).encode()).hexdigest()

@@ -3,6 +3,8 @@
 import threading
 from contextlib import ExitStack
 
+from portalocker import LockFlags
+
 from evdash.runs.execution.runner import Runner
 from evdash.runs.execution.worker_pool import WorkerPool
 from evdash.runs.locks import file_lock
@@ -29,7 +31,7 @@ class Services:
         self.storage = Storage(settings)
         self._held = ExitStack()
         # Tells `evdash restore` to keep off.
-        self._held.enter_context(file_lock(settings.data / SERVING_LOCK, shared=True))
+        self._held.enter_context(file_lock(settings.data / SERVING_LOCK, LockFlags.SHARED))
         self._pool = WorkerPool(self.storage)
         self._runner = Runner(self.storage, self._pool)
         self._starting = threading.Lock()
@@ -40,8 +42,16 @@ class Services:
         """Whether a solve would begin without waiting for the compiler."""
         return self._runner.ready.is_set()
 
+    def has_accounts(self) -> bool:
+        """Whether people sign in by name."""
+        return bool(self.settings.user_header) or (self.settings.accounts and self.storage.accounts.exist())
+
+    def is_open(self) -> bool:
+        """Whether nobody has to sign in."""
+        return self.settings.password is None and not self.has_accounts()
+
     def session(self, user: str) -> UserSession:
-        """That user's view of the lab."""
+        """Everything that this user may touch."""
         storage = self.storage
         return UserSession(
             user=user,

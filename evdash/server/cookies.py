@@ -3,14 +3,15 @@
 import hashlib
 from datetime import timedelta
 
-from flask import Flask, request, session
-from flask.sessions import SecureCookieSessionInterface
+from flask import Flask, Response, request, session
+from flask.sessions import SecureCookieSessionInterface, SessionMixin
 
-from evdash.dashboard.current import current_user
+from evdash.dashboard.current import browser_user
 from evdash.runs.services import Services
 
 # The longest that browsers allow. Every visit renews it.
 _LIFETIME = timedelta(days=400)
+_SAME_FOR_ALL = ("/_dash-component-suites/", "/assets/")
 
 
 class _Sessions(SecureCookieSessionInterface):
@@ -19,15 +20,25 @@ class _Sessions(SecureCookieSessionInterface):
     def get_cookie_secure(self, app: Flask) -> bool:
         return request.is_secure
 
+    def save_session(self, app: Flask, session: SessionMixin, response: Response) -> None:
+        super().save_session(app, session, response)
+        if request.path.startswith(_SAME_FOR_ALL):
+            # Every visit renews the cookie, and "Vary: Cookie" would have megabytes of scripts sent again.
+            response.vary.discard("Cookie")
+            response.cache_control.private = True
+
 
 def use_cookies(server: Flask, services: Services) -> None:
     """Sign cookies with the data folder's secret."""
     secret = services.storage.secret
+    # Ports share cookies, so two servers on one host would otherwise wipe out each other's users.
+    name = f"evdash-{hashlib.sha256(secret.encode()).hexdigest()[:8]}"
     server.session_interface = _Sessions()
     server.config.update(
         SECRET_KEY=secret,
-        # Ports share cookies, so two servers on one host would otherwise wipe out each other's users.
-        SESSION_COOKIE_NAME=f"evdash-{hashlib.sha256(secret.encode()).hexdigest()[:8]}",
+        SESSION_COOKIE_NAME=name,
+        # Never set, but Flask-Login would take another program's cookie of its default name for ours.
+        REMEMBER_COOKIE_NAME=f"{name}-remember",
         SESSION_COOKIE_PATH=services.settings.url_prefix,
         SESSION_COOKIE_HTTPONLY=True,
         SESSION_COOKIE_SAMESITE="Lax",
@@ -40,5 +51,5 @@ def use_cookies(server: Flask, services: Services) -> None:
 def _greet() -> None:
     # The page itself carries the cookie: its many parallel requests would each make another user.
     if request.path == "/" or request.headers.get("Sec-Fetch-Dest") == "document":
-        current_user()
+        browser_user()
         session.modified = True

@@ -11,6 +11,7 @@ from evdash.formats.limits import MAX_UPLOAD_BYTES
 from evdash.runs.errors import StorageError
 from evdash.runs.services import Services
 from evdash.server.access import guard_access
+from evdash.server.browser_work import offer_browser_work
 from evdash.server.cookies import use_cookies
 from evdash.server.pages import explain_errors, problem
 from evdash.server.proxy import behind_proxy
@@ -44,6 +45,7 @@ def create_server(settings: Settings) -> Flask:
     server.before_request(services.start)
     guard_access(server)
     use_cookies(server, services)
+    offer_browser_work(server)
     finish_responses(server)
     explain_errors(server)
     server.add_url_rule("/healthz", "healthz", _health)
@@ -54,11 +56,10 @@ def create_server(settings: Settings) -> Flask:
 def _health() -> ResponseReturnValue:
     services = current_services()
     try:
-        services.storage.saved.check()
+        services.storage.check()
     except StorageError as error:
-        # Anybody may ask, so the folder's path goes to the log only.
-        log.error("%s", error)
-        return jsonify(status="The data folder cannot be read; the log says why."), 503
+        log.error("The health check of %s failed: %s", services.settings.data, error)
+        return jsonify(status=str(error)), 503
     return jsonify(status="ok", solver="ready" if services.ready else "compiling")
 
 

@@ -18,10 +18,10 @@ control_socket_disable = True
 
 
 def when_ready(arbiter: Any) -> None:
-    """Warn of an open door."""
+    """Warn if other machines can reach a server that asks for no password."""
     for listener in arbiter.LISTENERS:
         if isinstance(address := listener.getsockname(), tuple):
-            warn_if_open(address[0], services_of(arbiter.app.wsgi()).settings)
+            warn_if_open(address[0], services_of(arbiter.app.wsgi()))
 
 
 def post_worker_init(worker: Any) -> None:

@@ -19,14 +19,14 @@ _INPUT_ERRORS = (
 )
 
 
-def page(template: str, **values: str) -> str:
+def page(template: str, **values: object) -> str:
     """One of the templates, filled in."""
     return render_template(template, home=current_services().settings.url_prefix, logo=_logo(), **values)
 
 
 def is_navigation() -> bool:
     """Whether a person will look at the answer, rather than a script."""
-    return request.method == "GET" and "text/html" in request.headers.get("Accept", "")
+    return "text/html" in request.headers.get("Accept", "")
 
 
 def problem(status: int, title: str, message: str) -> ResponseReturnValue:

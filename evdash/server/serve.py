@@ -70,7 +70,7 @@ def _serve_with_gunicorn(server: Flask, listener: socket.socket, workers: int) -
 def _serve_with_threads(server: Flask, listener: socket.socket) -> None:
     services = services_of(server)
     host, port = listener.getsockname()[:2]
-    warn_if_open(host, services.settings)
+    warn_if_open(host, services)
     # One line per poll would bury everything else.
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -9,6 +9,7 @@ import sys
 from flask import Flask
 
 from evdash.dashboard.current import services_of
+from evdash.runs.services import Services
 from evdash.server.factory import create_app
 from evdash.settings import Settings, misspelt_variables
 
@@ -36,11 +37,13 @@ def prepare(settings: Settings) -> Flask:
     return server
 
 
-def warn_if_open(host: str, settings: Settings) -> None:
+def warn_if_open(host: str, services: Services) -> None:
     """Say so when other machines can reach a server that has no password."""
-    if settings.password is None and not ipaddress.ip_address(host).is_loopback:
+    if services.is_open() and not ipaddress.ip_address(host).is_loopback:
         log.warning(
             "Listening on %s without a password: anybody who can reach this machine can run solves and "
-            "store work on it. Set EVDASH_PASSWORD.",
+            "store work on it. Set EVDASH_PASSWORD, or add accounts with `evdash users add`.",
             host,
         )
+    # gunicorn forks next, and a connection must not cross a fork.
+    services.storage.close()

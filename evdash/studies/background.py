@@ -22,14 +22,14 @@ from evdash.scenario.files import parse
 from evdash.scenario.models import dumps
 
 if TYPE_CHECKING:
-    from evdash.runs.user.studies import StudyJob
+    from evdash.runs.user.studies import StudyContext
     from evdash.settings import Settings
 
 _PUBLISH_SECONDS = 0.4
 _GRACE_SECONDS = 10
 
 
-def run_saved(job: "StudyJob", settings: "Settings") -> None:
+def run_saved(job: "StudyContext", settings: "Settings") -> None:
     """Run or resume a study, and keep what the child finds."""
     options = settings.scheduler, settings.study_cores, settings.solve_seconds
     task = job.study.kind, job.study.spec, dumps(job.scenario), options, job.rows(), job.blobs()

@@ -17,15 +17,15 @@ def compiled():
 
 @pytest.fixture
 def open_services(tmp_path):
-    """Opens the test's data folder, as often as needed: each Lab stands for one worker or one start."""
-    labs = []
+    """Opens the test's data folder, as often as needed: each call stands for one worker or one start."""
+    opened_services = []
 
     def opened(**settings):
-        labs.append(Services(Settings(**{"data": tmp_path / "data", **settings})))
-        return labs[-1]
+        opened_services.append(Services(Settings(**{"data": tmp_path / "data", **settings})))
+        return opened_services[-1]
 
     yield opened
-    for services in labs:
+    for services in opened_services:
         services.close()
 
 

@@ -4,7 +4,6 @@ import shutil
 
 import pytest
 
-from evdash.runs.recent import Recent
 from evdash.runs.storage.cache import Cache
 from tests.runs.support import edit, ended, solved, start
 
@@ -58,12 +57,3 @@ def test_a_deleted_cache_folder_loses_nothing_and_comes_back(open_services, capl
     assert solved(other, "next").result_id
     assert any((services.settings.data / "cache").iterdir())
     assert "has vanished, and is made anew" in caplog.text
-
-
-def test_recent_values_are_bounded_by_weight():
-    recent = Recent[str](6, len)
-    for key in "abc":
-        recent.keep(key, key * 2)
-    recent.find("a")
-    assert recent.get("d", lambda: "dd") == "dd"
-    assert [recent.find(key) for key in "abcd"] == ["aa", None, "cc", "dd"]

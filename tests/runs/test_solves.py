@@ -1,4 +1,4 @@
-"""Two labs on one folder stand for two workers."""
+"""Two opened_services on one folder stand for two workers."""
 
 import threading
 
@@ -141,7 +141,7 @@ def test_cities_leave_a_slot_for_small_solves(open_services, held, monkeypatch):
 def test_a_solve_that_only_looked_quick_gives_way_and_goes_on_later(open_services, held):
     services = open_services(solve_slots=2, quick_seconds=0.05)
     first = start(services.session("a"), "slow a", gap=1e-7)
-    eventually(lambda: [job.lane for job in services.storage.queue.active()] == ["long"])
+    eventually(lambda: [job.kind for job in services.storage.queue.active()] == ["long"])
     slow = start(services.session("b"), "slow b", gap=1e-7)
     begun(held, 2)
     small = start(services.session("c"), "small")
@@ -213,7 +213,8 @@ def test_a_failing_solver_is_reported_and_frees_its_slot(open_services, monkeypa
         status = ended(ann, start(ann))
     assert status.state == "failed"
     assert said in status.message
-    assert ended(ann, start(ann)).state == "done"
+    assert start(ann) == status, "opening the page again must not start it again"
+    assert ended(ann, start(ann, retry=True)).state == "done"
 
 
 def test_a_worker_that_hangs_is_noticed(ann, held, monkeypatch):

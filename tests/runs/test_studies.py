@@ -40,7 +40,7 @@ def test_studies_take_turns_across_workers(open_services):
     hers = ann.studies.run(create(ann).id, first_half)
     eventually(lambda: ann.studies.rows(hers.id))
     his = bob.studies.run(create(bob).id, lambda job: job.add_row("b", {}))
-    assert (his.state, his.message) == ("queued", "Waiting for other studies: number 1 in line.")
+    assert (his.state, his.message) == ("queued", "Taking turns with other studies: number 1 in line.")
     open_services().session("ann").studies.stop(hers.id)
     assert (finished(ann, hers).state, finished(bob, his).state) == ("stopped", "done")
 

@@ -145,7 +145,7 @@ def test_another_sites_page_cannot_post(make_server):
     ("host", "password", "warned"),
     [("127.0.0.1", None, False), ("::1", None, False), ("0.0.0.0", None, True), ("0.0.0.0", "x", False)],
 )
-def test_an_open_door_is_warned_of(caplog, host, password, warned):
+def test_an_unprotected_server_is_warned_of(make_server, caplog, host, password, warned):
     with caplog.at_level(logging.WARNING):
-        warn_if_open(host, Settings(password=password))
+        warn_if_open(host, services_of(make_server(password=password)))
     assert ("Set EVDASH_PASSWORD" in caplog.text) == warned

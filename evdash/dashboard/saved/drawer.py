@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from evdash.dashboard import ids
 from evdash.dashboard.current import current_session
-from evdash.dashboard.saved.items import Editable, Shelves
+from evdash.dashboard.saved.items import EditableCategory, SavedWork
 from evdash.dashboard.saved.listing import listing, undo_bar
 from evdash.dashboard.widgets import bar_button, icon
 from evdash.runs.names import as_id, as_name
@@ -80,31 +80,31 @@ def register(app: Dash) -> None:
     ) -> tuple[list[Component], Component | None, bool]:
         session = current_session()
         request = request if ctx.triggered_id == _REQUEST else {}
-        shelves = Shelves(session, (workspace or {}).get("id"))
-        undo = _act(shelves, request) if request.get("kind") in shelves.by_kind else None
+        work = SavedWork(session, (workspace or {}).get("id"))
+        undo = _act(work, request) if request.get("kind") in work.by_kind else None
         renaming = request.get("id") if request.get("do") == "edit_name" else None
-        lines = listing(shelves, renaming=renaming, search=str(search or ""))
+        lines = listing(work, renaming=renaming, search=str(search or ""))
         return lines, undo, session.settings.password is None
 
 
-def _act(shelves: Shelves, request: dict[str, Any]) -> Component | None:
+def _act(work: SavedWork, request: dict[str, Any]) -> Component | None:
     """Carry out a request from the list, and give the bar that undoes it if it removed something."""
-    shelf, subject = shelves.by_kind[request["kind"]], as_id(request.get("id"))
+    category, subject = work.by_kind[request["kind"]], as_id(request.get("id"))
     match request.get("do"):
         case "open":
-            shelf.open(subject)
+            category.open(subject)
             set_props(_DRAWER, {"opened": False})
-        case "rename" if isinstance(shelf, Editable):
-            shelf.rename(subject, as_name(request.get("name")))
-        case "copy" if isinstance(shelf, Editable):
-            shelf.copy(subject)
+        case "rename" if isinstance(category, EditableCategory):
+            category.rename(subject, as_name(request.get("name")))
+        case "copy" if isinstance(category, EditableCategory):
+            category.copy(subject)
         case "delete":
-            gone = next((item for item in shelf.items() if item.id == subject), None)
-            shelf.delete(subject)
-            return gone and undo_bar(shelf, gone)
+            gone = next((item for item in category.items() if item.id == subject), None)
+            category.delete(subject)
+            return gone and undo_bar(category, gone)
         case "restore":
-            shelf.restore(subject)
+            category.restore(subject)
         case "restore_open":
-            shelf.restore(subject)
-            shelf.open(subject)
+            category.restore(subject)
+            category.open(subject)
     return None

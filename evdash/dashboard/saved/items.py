@@ -23,7 +23,7 @@ class Item(NamedTuple):
     is_open: bool = False
 
 
-class Shelves:
+class SavedWork:
     """One user's saved work, as seen from a tab that shows the workspace `open_id`."""
 
     def __init__(self, session: UserSession, open_id: str | None) -> None:
@@ -32,7 +32,7 @@ class Shelves:
         self.by_kind = {kind.kind: kind(self) for kind in (_Scenarios, _Variants, _Studies, _Links)}
 
 
-class Shelf(ABC):
+class Category(ABC):
     """Things that can be listed, opened, deleted and restored."""
 
     kind: str
@@ -40,9 +40,9 @@ class Shelf(ABC):
     delete_verb = "Delete"
     deleted_verb = "Deleted"
 
-    def __init__(self, shelves: Shelves) -> None:
-        self._shelves = shelves
-        self._session = shelves.session
+    def __init__(self, work: SavedWork) -> None:
+        self._work = work
+        self._session = work.session
 
     @abstractmethod
     def items(self, *, deleted: bool = False) -> list[Item]: ...
@@ -57,7 +57,7 @@ class Shelf(ABC):
     def restore(self, item_id: str) -> None: ...
 
 
-class Editable(Shelf):
+class EditableCategory(Category):
     """Things that can also be renamed and copied."""
 
     @abstractmethod
@@ -67,7 +67,7 @@ class Editable(Shelf):
     def copy(self, item_id: str) -> None: ...
 
 
-class _Scenarios(Editable):
+class _Scenarios(EditableCategory):
     kind, title = "scenario", "Scenarios"
 
     def items(self, *, deleted: bool = False) -> list[Item]:
@@ -75,11 +75,11 @@ class _Scenarios(Editable):
         for entry in self._session.workspaces.all(deleted=deleted):
             counts = (_counted(entry.edits, "edit"), _counted(entry.variants, "variant"))
             facts = (_age(entry.updated), *counts, "solved" if entry.solved else "")
-            items.append(Item(entry.id, entry.name, facts, entry.id == self._shelves.open_id))
+            items.append(Item(entry.id, entry.name, facts, entry.id == self._work.open_id))
         return items
 
     def open(self, item_id: str) -> None:
-        self._shelves.open_id = item_id
+        self._work.open_id = item_id
         commands.open_workspace(item_id)
 
     def rename(self, item_id: str, name: str) -> None:
@@ -91,18 +91,18 @@ class _Scenarios(Editable):
 
     def delete(self, item_id: str) -> None:
         self._session.workspaces.delete(item_id)
-        if item_id == self._shelves.open_id:
+        if item_id == self._work.open_id:
             self.open(self._session.workspaces.resume().id)
 
     def restore(self, item_id: str) -> None:
         self._session.workspaces.restore(item_id)
 
 
-class _Variants(Editable):
+class _Variants(EditableCategory):
     kind, title = "variant", "Variants of the open scenario"
 
     def items(self, *, deleted: bool = False) -> list[Item]:
-        workspaces, open_id = self._session.workspaces, self._shelves.open_id
+        workspaces, open_id = self._session.workspaces, self._work.open_id
         try:
             variants = workspaces.removed_variants(open_id) if deleted else workspaces.get(open_id).variants
         except Missing:
@@ -113,23 +113,23 @@ class _Variants(Editable):
         commands.open_variant(item_id)
 
     def rename(self, item_id: str, name: str) -> None:
-        self._session.workspaces.rename_variant(self._shelves.open_id, item_id, name)
+        self._session.workspaces.rename_variant(self._work.open_id, item_id, name)
         commands.refresh()
 
     def copy(self, item_id: str) -> None:
-        self._session.workspaces.copy_variant(self._shelves.open_id, item_id)
+        self._session.workspaces.copy_variant(self._work.open_id, item_id)
         commands.refresh()
 
     def delete(self, item_id: str) -> None:
-        self._session.workspaces.remove_variant(self._shelves.open_id, item_id)
+        self._session.workspaces.remove_variant(self._work.open_id, item_id)
         commands.refresh()
 
     def restore(self, item_id: str) -> None:
-        self._session.workspaces.restore_variant(self._shelves.open_id, item_id)
+        self._session.workspaces.restore_variant(self._work.open_id, item_id)
         commands.refresh()
 
 
-class _Studies(Editable):
+class _Studies(EditableCategory):
     kind, title = "study", "Studies"
 
     def items(self, *, deleted: bool = False) -> list[Item]:
@@ -158,7 +158,7 @@ class _Studies(Editable):
         self._session.studies.restore(item_id)
 
 
-class _Links(Shelf):
+class _Links(Category):
     kind, title = "link", "Links you have shared"
     delete_verb, deleted_verb = "Switch off the link to", "Switched off the link to"
 

@@ -6,14 +6,14 @@ from contextvars import ContextVar
 
 from numba.core import event
 
-_tell: ContextVar[Callable[[], None] | None] = ContextVar("tell", default=None)
+_notify: ContextVar[Callable[[], None] | None] = ContextVar("notify", default=None)
 
 
 class _Listener(event.Listener):
     def on_start(self, _: event.Event) -> None:
-        if tell := _tell.get():
-            _tell.set(None)
-            tell()
+        if notify := _notify.get():
+            _notify.set(None)
+            notify()
 
     def on_end(self, _: event.Event) -> None:
         pass
@@ -23,10 +23,10 @@ event.register("numba:compile", _Listener())
 
 
 @contextmanager
-def on_compilation(tell: Callable[[], None]) -> Iterator[None]:
-    """Call `tell` the first time that this thread has to compile something."""
-    token = _tell.set(tell)
+def on_compilation(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` the first time that this thread has to compile something."""
+    token = _notify.set(notify)
     try:
         yield
     finally:
-        _tell.reset(token)
+        _notify.reset(token)

@@ -21,7 +21,7 @@ _SNAPSHOT_SHARE = 0.1
 
 
 class ProgressUpdate(NamedTuple):
-    """The latest word of a solve. `snapshot` names its newest flow."""
+    """What a running solve last published. `snapshot` names its newest flow."""
 
     compiling: bool = False
     history: Sequence[Sequence[Any]] = ()

@@ -12,9 +12,9 @@ from evdash.equilibrium.result import traffic_of
 from evdash.errors import InputError
 from evdash.runs.errors import StorageError, explain, log_fault
 from evdash.runs.execution.progress import Publisher
-from evdash.runs.execution.worker_pool import Shift, WorkerPool
+from evdash.runs.execution.worker_pool import JobHandle, WorkerPool
 from evdash.runs.locks import file_lock
-from evdash.runs.options import question
+from evdash.runs.options import request_key
 from evdash.runs.storage.folder import Storage
 from evdash.runs.storage.jobs import Job
 from evdash.runs.storage.queue import STOPPED
@@ -66,14 +66,14 @@ class Runner:
         finally:
             self.ready.set()
 
-    def _run(self, job: Job, shift: Shift) -> None:
+    def _run(self, job: Job, handle: JobHandle) -> None:
         publisher = Publisher(self._storage, job.id)
         try:
             # A class opens the same scenario at once, and all but the first few then wait in line.
-            if known := self._storage.results.answer(question(job.scenario, job.options)):
+            if known := self._storage.results.converged(request_key(job.scenario, job.options)):
                 self._deliver(job, known)
             else:
-                self._conclude(job, self._solve(job, shift, publisher))
+                self._conclude(job, self._solve(job, handle, publisher))
         except Exception as error:
             log_fault(error)
             self._pool.finish(job.id, "failed", message=explain(error))
@@ -81,12 +81,12 @@ class Runner:
             publisher.withdraw()
             self.dispatch()
 
-    def _solve(self, job: Job, shift: Shift, publisher: Publisher) -> "Result | None":
+    def _solve(self, job: Job, handle: JobHandle, publisher: Publisher) -> "Result | None":
         if not self.ready.is_set():
             self.warm_up()
             publisher.compiling()
         while not self.ready.wait(0.05):
-            if shift.stop.is_set():
+            if handle.stop.is_set():
                 return None
         from evdash.equilibrium.solve import solve
         from evdash.runs.execution.compiling import on_compilation
@@ -95,14 +95,14 @@ class Runner:
         options = json.loads(job.options)
         options["time_limit"] = min(options.get("time_limit", math.inf), self._storage.settings.solve_seconds)
         start = self._previous_result(job) if options["method"] == "march" else None
-        shift.quick_until = time.monotonic() + self._storage.settings.quick_seconds
+        handle.quick_until = time.monotonic() + self._storage.settings.quick_seconds
         publisher.starting()
         # A small solve gains nothing from more cores, and would take them from the others.
-        cores = 1 if job.lane == "quick" and len(self._queue.active()) > 1 else None
+        cores = 1 if job.kind == "quick" and len(self._queue.active()) > 1 else None
         # The paper's method has kernels of its own, which its first use compiles.
         with on_compilation(publisher.compiling):
             return solve(
-                scenario, **options, start=start, on_progress=publisher, stop=shift.stop, cores=cores
+                scenario, **options, start=start, on_progress=publisher, stop=handle.stop, cores=cores
             )
 
     def _previous_result(self, job: Job) -> "Result | None":
@@ -119,7 +119,7 @@ class Runner:
         finished = result is not None and result.status != "cancelled"
         stored = None
         if result is not None and _has_flow(result) and (finished or reason != "outdated"):
-            stored = self._storage.results.put(result, job.scenario, question(job.scenario, job.options))
+            stored = self._storage.results.put(result, job.scenario, request_key(job.scenario, job.options))
             log.info(
                 "Solve %d: %s, gap %.2g, %.2f s, %d roads, %d demand entries.",
                 *(job.number, result.status, result.gap, result.solve_seconds),

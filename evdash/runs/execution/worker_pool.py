@@ -17,13 +17,13 @@ log = logging.getLogger(__name__)
 
 _TICK_SECONDS = 0.05
 _HEARTBEAT_SECONDS = 2.0
-_OVERSTAY_SECONDS = 0.5
+_RECHECK_SECONDS = 0.5
 _RETRY_SECONDS = 1.0
 _NICENESS = 5
 
 
 @dataclass
-class Shift:
+class JobHandle:
     """One job on one thread. A solve sets `quick_until` when it has stopped waiting for the compiler."""
 
     job_id: str
@@ -38,16 +38,16 @@ class WorkerPool:
         self.closed = False
         self._storage = storage
         self._queue = storage.queue
-        self._shifts: dict[threading.Thread, Shift] = {}
+        self._handles: dict[threading.Thread, JobHandle] = {}
         self._supervising = False
         self._lock = threading.Lock()
 
-    def launch(self, job_id: str, work: Callable[[Shift], None]) -> None:
+    def launch(self, job_id: str, work: Callable[[JobHandle], None]) -> None:
         """Do the work on a new thread."""
-        shift = Shift(job_id)
-        thread = threading.Thread(target=self._work, args=(shift, work), name="evdash-job", daemon=True)
+        handle = JobHandle(job_id)
+        thread = threading.Thread(target=self._work, args=(handle, work), name="evdash-job", daemon=True)
         with self._lock:
-            self._shifts[thread] = shift
+            self._handles[thread] = handle
             thread.start()
             if not self._supervising:
                 self._supervising = True
@@ -69,31 +69,31 @@ class WorkerPool:
 
     def pass_on_stops(self) -> None:
         """Wake this process's jobs that have been asked to end, without waiting for the supervisor."""
-        for shift in self._current().values():
-            job = self._queue.find(shift.job_id)
+        for handle in self._current().values():
+            job = self._queue.find(handle.job_id)
             if job is None or job.stop or not job.active:
-                shift.stop.set()
+                handle.stop.set()
 
     def close(self, seconds: float) -> None:
         """Interrupt every job, and give them that long to store what they have."""
         self.closed = True
-        shifts = self._current()
-        for shift in shifts.values():
+        handles = self._current()
+        for handle in handles.values():
             with self._storage.if_possible():
-                self._queue.stop(shift.job_id, "shutdown")
-            shift.stop.set()
+                self._queue.stop(handle.job_id, "shutdown")
+            handle.stop.set()
         deadline = time.monotonic() + seconds
-        for thread, shift in shifts.items():
+        for thread, handle in handles.items():
             thread.join(max(0.0, deadline - time.monotonic()))
             if thread.is_alive():
                 with self._storage.if_possible():
-                    self._queue.put_back(shift.job_id, None)
+                    self._queue.put_back(handle.job_id, None)
 
-    def _current(self) -> dict[threading.Thread, Shift]:
+    def _current(self) -> dict[threading.Thread, JobHandle]:
         with self._lock:
-            return dict(self._shifts)
+            return dict(self._handles)
 
-    def _work(self, shift: Shift, work: Callable[[Shift], None]) -> None:
+    def _work(self, handle: JobHandle, work: Callable[[JobHandle], None]) -> None:
         if sys.platform == "linux":
             # Only Linux has priorities per thread. Pages then come before solves on a busy machine.
             with suppress(OSError):
@@ -101,37 +101,37 @@ class WorkerPool:
                 os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), own + _NICENESS)
         try:
             with self._storage.if_possible():
-                work(shift)
+                work(handle)
         finally:
             with self._lock:
-                del self._shifts[threading.current_thread()]
+                del self._handles[threading.current_thread()]
 
     def _supervise(self) -> None:
         last_beat = time.monotonic()
         while True:
             time.sleep(_TICK_SECONDS)
             with self._lock:
-                shifts = list(self._shifts.values())
-                if not shifts:
+                handles = list(self._handles.values())
+                if not handles:
                     self._supervising = False
                     return
             try:
-                for shift in shifts:
-                    self._check(shift)
+                for handle in handles:
+                    self._check(handle)
                 if time.monotonic() - last_beat > _HEARTBEAT_SECONDS:
                     last_beat = time.monotonic()
-                    self._queue.beat([shift.job_id for shift in shifts])
+                    self._queue.heartbeat([handle.job_id for handle in handles])
             except Exception as error:
                 # Without a supervisor no job of this process could be stopped again.
                 log.error("Could not supervise the running jobs: %s", error)
                 time.sleep(_RETRY_SECONDS)
 
-    def _check(self, shift: Shift) -> None:
-        job = self._queue.find(shift.job_id)
+    def _check(self, handle: JobHandle) -> None:
+        job = self._queue.find(handle.job_id)
         if job is None or job.stop or not job.active:
-            shift.stop.set()
+            handle.stop.set()
         elif self._queue.unwatched(job):
             self.stop(job.id, "unwatched")
-        elif job.lane == "quick" and time.monotonic() > shift.quick_until:
-            self._queue.overstay(job.id)
-            shift.quick_until = time.monotonic() + _OVERSTAY_SECONDS
+        elif job.kind == "quick" and time.monotonic() > handle.quick_until:
+            self._queue.mark_long(job.id)
+            handle.quick_until = time.monotonic() + _RECHECK_SECONDS

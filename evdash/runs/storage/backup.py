@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from portalocker import AlreadyLocked, LockFlags
+
 from evdash.errors import InputError
 from evdash.runs.locks import file_lock
 from evdash.runs.names import new_id
@@ -64,9 +66,9 @@ def restore(backup: Path, folder: Path, *, replace: bool) -> tuple[str, Path | N
 @contextmanager
 def _no_server(folder: Path) -> Iterator[None]:
     try:
-        with file_lock(folder / schema.SERVING_LOCK, wait=False):
+        with file_lock(folder / schema.SERVING_LOCK, LockFlags.EXCLUSIVE | LockFlags.NON_BLOCKING):
             yield
-    except BlockingIOError:
+    except AlreadyLocked:
         raise InputError(f"A server is using {folder}. Stop it, restore, and start it again.") from None
 
 

@@ -5,9 +5,14 @@ import time
 from evdash.runs.storage.folder import Storage
 
 BIN_DAYS = 30
+_LAST_JOB_DAYS = 400
 _DAY = 86_400
 
 _SAVED = (
+    *(
+        f"DELETE FROM {table} WHERE user IN (SELECT id FROM accounts WHERE removed < :binned)"
+        for table in ("workspaces", "studies", "readers")
+    ),
     "DELETE FROM workspaces WHERE deleted < :binned",
     # Only a view of a link: the snapshot itself stays. An untouched upload is work, and is kept.
     "DELETE FROM workspaces WHERE kind = 'snapshot' AND opened < :binned",
@@ -33,5 +38,10 @@ def clean_up(storage: Storage, now: float | None = None) -> None:
     with storage.saved.writing() as connection:
         for statement in _SAVED:
             connection.execute(statement, {"binned": now - BIN_DAYS * _DAY, "recent": now - 7 * _DAY})
-    storage.transient.change("DELETE FROM jobs WHERE max(watched, coalesce(heartbeat, 0)) < ?", now - _DAY)
+    # The last solve of each scenario is remembered, so that opening its page does not repeat a failure.
+    storage.transient.change(
+        """DELETE FROM jobs WHERE max(watched, coalesce(heartbeat, 0))
+        < iif(number IN (SELECT max(number) FROM jobs GROUP BY subject), ?, ?)""",
+        *(now - _LAST_JOB_DAYS * _DAY, now - _DAY),
+    )
     storage.cache.trim()

@@ -41,6 +41,7 @@ class Database:
     def __init__(self, path: Path, migrations: Sequence[str], *, durable: bool) -> None:
         self.path = path
         self._durable = durable
+        self._folder = f"data folder {path.parent}"
         self._idle: list[Connection] = []
         # Threads wait here, in order; SQLite's own waiting sleeps for up to 100 ms at a time.
         self._writing = threading.Lock()
@@ -57,6 +58,8 @@ class Database:
         finally:
             # A connection must not cross a fork, and gunicorn may fork after this.
             self.close()
+        # From here on, messages reach visitors. The path is for the operator, and goes to the log.
+        self._folder = "server's data folder"
 
     def one(self, sql: str, *values: Any) -> Row | None:
         """The first row of a query."""
@@ -119,13 +122,13 @@ class Database:
                 raise
             log.error("%s: %s", self.path, error)
             cause = fault.format(file=self.path.name)
-            raise StorageError(f"{lead} data folder {self.path.parent} {cause}.") from error
+            raise StorageError(f"{lead} {self._folder} {cause}.") from error
 
     def _require_file(self, lead: str = "") -> None:
         # SQLite would go on committing to a file that no longer has a name.
         if not os.access(self.path, os.F_OK):
             raise StorageError(
-                f"{lead}{self.path} has been removed, or its folder is closed to the server. "
+                f"{lead}{self.path.name} has been removed from the {self._folder}, or cannot be reached. "
                 "Put it back or restore a backup, then restart the server."
             )
 

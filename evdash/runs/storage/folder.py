@@ -3,11 +3,13 @@
 import logging
 import secrets
 import sqlite3
+import tempfile
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
 from evdash.runs.errors import StorageError
 from evdash.runs.storage import schema
+from evdash.runs.storage.accounts import Accounts
 from evdash.runs.storage.cache import Cache
 from evdash.runs.storage.database import Database
 from evdash.runs.storage.queue import Queue
@@ -16,6 +18,8 @@ from evdash.runs.storage.scenarios import ScenarioStore
 from evdash.settings import Settings
 
 log = logging.getLogger(__name__)
+
+_PROBE_BYTES = 256_000
 
 
 class Storage:
@@ -26,6 +30,7 @@ class Storage:
         self.saved = Database(settings.data / schema.SAVED_FILE, schema.SAVED, durable=True)
         self.transient = _open_transient(settings.data / schema.QUEUE_FILE)
         self.cache = Cache(settings.data / "cache", settings.cache_mb * 1e6)
+        self.accounts = Accounts(self.saved)
         self.queue = Queue(self.transient, settings)
         self.scenarios = ScenarioStore(self.saved, settings)
         self.results = ResultStore(self.saved, self.cache, self.scenarios)
@@ -33,6 +38,15 @@ class Storage:
         self.saved.change("INSERT OR IGNORE INTO secrets VALUES ('cookies', ?)", secrets.token_hex(32))
         self.secret: str = self.saved.all("SELECT value FROM secrets WHERE name = 'cookies'")[0]["value"]
         self.close()
+
+    def check(self) -> None:
+        """Raise StorageError unless saved work can be read, and there is room for an edit."""
+        self.saved.check()
+        try:
+            with tempfile.TemporaryFile(dir=self.settings.data) as probe:
+                probe.write(bytes(_PROBE_BYTES))
+        except OSError as error:
+            raise StorageError(f"The server's data folder cannot be written ({error.strerror}).") from None
 
     def if_possible(self) -> AbstractContextManager[None]:
         """For bookkeeping that must not keep anybody from reading their work when the disk is full."""

@@ -9,7 +9,7 @@ from collections.abc import Collection
 from evdash.runs.names import as_id, new_id
 from evdash.runs.storage import jobs as rules
 from evdash.runs.storage.database import Connection, Database
-from evdash.runs.storage.jobs import Job, Lane, State, StopReason
+from evdash.runs.storage.jobs import Job, JobKind, State, StopReason
 from evdash.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -22,7 +22,7 @@ STOPPED: dict[StopReason, str] = {
     "unwatched": "Stopped because no page was watching it. Solve again to continue.",
     "shutdown": "Stopped because the server was shut down.",
 }
-_ACTIVE = "SELECT * FROM jobs WHERE state IN ('queued', 'running') AND (lane = 'study') = ?"
+_ACTIVE = "SELECT * FROM jobs WHERE state IN ('queued', 'running') AND (kind = 'study') = ?"
 
 
 class Queue:
@@ -51,35 +51,42 @@ class Queue:
 
     def place(self, job: Job) -> int:
         """A queued job's place in line."""
-        studies = job.lane == "study"
+        studies = job.kind == "study"
         return rules.place_in_line(self.active(studies=studies), job, self.slots(studies=studies))
 
     def add(
-        self, user: str, subject: str, scenario: str, options: str, lane: Lane, *, answer: str | None = None
+        self,
+        user: str,
+        subject: str,
+        scenario: str,
+        options: str,
+        kind: JobKind,
+        *,
+        reused: str | None = None,
     ) -> tuple[Job, bool]:
-        """Queue a job in place of its subject's others, or record its known answer.
+        """Queue a job in place of its subject's others, or record the stored result that it can reuse.
 
         If the same job is under way, that one is returned. The flag says whether the job is new.
         """
         now = time.time()
         with self._database.writing() as connection:
             others, joined = [], now
-            for job in self._sweep(connection, studies=lane == "study"):
+            for job in self._live_jobs(connection, studies=kind == "study"):
                 if job.subject != subject:
                     others.append(job)
-                elif (job.scenario, job.options, job.stop, answer) == (scenario, options, None, None):
+                elif (job.scenario, job.options, job.stop, reused) == (scenario, options, None, None):
                     return job, False
                 else:
                     # Editing while waiting does not cost the place in line.
                     joined = job.joined if job.state == "queued" else joined
                     _stop(connection, job, "outdated")
-            refusal = "" if answer else self._refusal(others, user)
-            state: State = "done" if answer else "failed" if refusal else "queued"
+            refusal = "" if reused else self._refusal(others, user)
+            state: State = "done" if reused else "failed" if refusal else "queued"
             # A study's work exists only in this process, whereas any worker can take a solve.
-            process, heartbeat = (os.getpid(), now) if lane == "study" else (None, None)
-            values = (new_id(), user, subject, scenario, options, lane, state, refusal, answer, process)
+            process, heartbeat = (os.getpid(), now) if kind == "study" else (None, None)
+            values = (new_id(), user, subject, scenario, options, kind, state, refusal, reused, process)
             (row,) = connection.execute(
-                """INSERT INTO jobs (id, user, subject, scenario, options, lane, state, message, result,
+                """INSERT INTO jobs (id, user, subject, scenario, options, kind, state, message, result,
                 process, joined, watched, heartbeat)
                 VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING *""",
                 (*values, joined, now, heartbeat),
@@ -93,7 +100,7 @@ class Queue:
         if rules.next_to_start(self.active(studies=studies), slots) is None:
             return None
         with self._database.writing() as connection:
-            job = rules.next_to_start(self._sweep(connection, studies=studies), slots)
+            job = rules.next_to_start(self._live_jobs(connection, studies=studies), slots)
             if job is None or study not in (None, job.id):
                 return None
             now = time.time()
@@ -122,24 +129,45 @@ class Queue:
         return (
             self._database.change(
                 """UPDATE jobs SET state = 'queued', stop = NULL, process = NULL, heartbeat = NULL,
-            result = coalesce(?, result), lane = CASE stop WHEN 'overstayed' THEN 'long' ELSE lane END
-            WHERE id = ? AND state = 'running' AND stop IN ('overstayed', 'shutdown')""",
+            result = coalesce(?, result), kind = CASE stop WHEN 'preempted' THEN 'long' ELSE kind END
+            WHERE id = ? AND state = 'running' AND stop IN ('preempted', 'shutdown')""",
                 *(reached, job_id),
             )
             > 0
         )
 
-    def overstay(self, job_id: str) -> None:
-        """A solve that looked quick is not: move it to the long lane, or out of the way of quick ones."""
+    def mark_long(self, job_id: str) -> None:
+        """A solve that looked quick is not: count it as long, or make it give way to quick ones."""
         slots = self._settings.solve_slots
         with self._database.writing() as connection:
-            jobs = self._sweep(connection, studies=False)
-            if not rules.long_lane_is_full(jobs, slots):
-                connection.execute("UPDATE jobs SET lane = 'long' WHERE id = ?", (job_id,))
-            elif any(job.state == "queued" and job.lane == "quick" for job in jobs):
+            jobs = self._live_jobs(connection, studies=False)
+            if not rules.long_slots_are_full(jobs, slots):
+                connection.execute("UPDATE jobs SET kind = 'long' WHERE id = ?", (job_id,))
+            elif any(job.state == "queued" and job.kind == "quick" for job in jobs):
                 connection.execute(
-                    "UPDATE jobs SET stop = 'overstayed' WHERE id = ? AND stop IS NULL", (job_id,)
+                    "UPDATE jobs SET stop = 'preempted' WHERE id = ? AND stop IS NULL", (job_id,)
                 )
+
+    def preempt_study(self, job_id: str) -> bool:
+        """Ask a running study to give way, if another is waiting for its slot."""
+        if not any(job.state == "queued" for job in self.active(studies=True)):
+            return False
+        sql = "UPDATE jobs SET stop = 'preempted' WHERE id = ? AND stop IS NULL"
+        return self._database.change(sql, job_id) > 0
+
+    def requeue_study(self, job_id: str) -> bool:
+        """Send a preempted study to the end of the line, and its user's others to just before it."""
+        with self._database.writing() as connection:
+            jobs = self._live_jobs(connection, studies=True)
+            preempted = next((job for job in jobs if job.id == job_id and job.stop == "preempted"), None)
+            if preempted is None:
+                return False
+            own = [job for job in rules.waiting_line(jobs) if job.user == preempted.user]
+            connection.executemany(
+                "UPDATE jobs SET state = 'queued', stop = NULL, joined = ? WHERE id = ?",
+                [(time.time() + 1e-6 * place, job.id) for place, job in enumerate([*own, preempted])],
+            )
+            return True
 
     def watch(self, job: Job) -> None:
         """Note that a page still wants this job. Most polls need no write."""
@@ -148,9 +176,9 @@ class Queue:
 
     def unwatched(self, job: Job) -> bool:
         """Whether every page has left this solve. Studies go on unwatched."""
-        return job.lane != "study" and time.time() - job.watched > self._settings.unwatched_seconds
+        return job.kind != "study" and time.time() - job.watched > self._settings.unwatched_seconds
 
-    def beat(self, job_ids: Collection[str]) -> None:
+    def heartbeat(self, job_ids: Collection[str]) -> None:
         """Show that this process still works on these jobs."""
         with self._database.writing() as connection:
             connection.executemany(
@@ -158,7 +186,7 @@ class Queue:
                 [(time.time(), job_id, os.getpid()) for job_id in job_ids],
             )
 
-    def _sweep(self, connection: Connection, *, studies: bool) -> list[Job]:
+    def _live_jobs(self, connection: Connection, *, studies: bool) -> list[Job]:
         """Close the jobs of dead workers and of pages that left while waiting, and give the rest."""
         jobs = []
         for row in connection.execute(_ACTIVE, (studies,)).fetchall():
@@ -185,7 +213,7 @@ def _stop(connection: Connection, job: Job, reason: StopReason) -> None:
     if job.state == "queued":
         sql = "UPDATE jobs SET state = 'stopped', stop = ?, message = ? WHERE id = ?"
         connection.execute(sql, (reason, STOPPED[reason], job.id))
-    elif job.state == "running" and (job.stop in (None, "overstayed", "shutdown") or reason == "outdated"):
+    elif job.state == "running" and (job.stop in (None, "preempted", "shutdown") or reason == "outdated"):
         connection.execute("UPDATE jobs SET stop = ? WHERE id = ?", (reason, job.id))
 
 

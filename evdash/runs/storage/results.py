@@ -1,11 +1,13 @@
 """Results by id: all recent ones in the cache, and those that saved work refers to in SQLite too."""
 
-from typing import TYPE_CHECKING, NamedTuple
+import threading
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from cachetools import LRUCache, cachedmethod
 
 from evdash.errors import InputError
 from evdash.runs.errors import Missing
 from evdash.runs.names import new_id
-from evdash.runs.recent import Recent
 from evdash.runs.storage.cache import Cache
 from evdash.runs.storage.database import Connection, Database
 from evdash.runs.storage.scenarios import ScenarioStore, weight
@@ -17,11 +19,11 @@ _MEMORY_BUDGET = 240_000
 
 
 class Stored(NamedTuple):
-    """A packed result. `question` is empty unless it may answer an identical request."""
+    """A packed result. `request_key` is empty unless an identical request may reuse it."""
 
     id: str
     scenario_id: str
-    question: str
+    request_key: str
     data: bytes
 
 
@@ -39,43 +41,43 @@ class ResultStore:
         self._saved = saved
         self._cache = cache
         self._scenarios = scenarios
-        self._loaded = Recent[Loaded](_MEMORY_BUDGET, _weigh)
+        # Panels that ask for one result at the same moment wait here, and it is unpacked once.
+        self._loading = threading.Condition()
+        self._loaded = _recent(_MEMORY_BUDGET)
         # Apart, so that a long solve's snapshots never push finished results out.
-        self._snapshots = Recent[Loaded](_MEMORY_BUDGET / 8, _weigh)
+        self._snapshots = _recent(_MEMORY_BUDGET // 8)
 
-    def put(self, result: "Result", scenario_id: str, question: str = "") -> Stored:
+    def put(self, result: "Result", scenario_id: str, request_key: str = "") -> Stored:
         """Give a result an id and publish it in the cache."""
-        stored = Stored(new_id(), scenario_id, question if result.converged else "", _pack(result))
-        self._loaded.keep(stored.id, Loaded(scenario_id, result))
-        self._cache.set(f"result/{stored.id}", f"{scenario_id} {stored.question} ".encode() + stored.data)
-        if stored.question:
-            self._cache.set(f"answer/{question}", stored.id.encode())
+        stored = Stored(new_id(), scenario_id, request_key if result.converged else "", _pack(result))
+        with self._loading:
+            self._loaded[(stored.id,)] = Loaded(scenario_id, result)
+        self._cache.set(f"result/{stored.id}", f"{scenario_id} {stored.request_key} ".encode() + stored.data)
+        if stored.request_key:
+            self._cache.set(f"converged/{request_key}", stored.id.encode())
         return stored
 
+    @cachedmethod(lambda self: self._loaded, condition=lambda self: self._loading)
     def get(self, result_id: str) -> Loaded:
         """A finished result."""
-
-        def load() -> Loaded:
-            stored = self.find(result_id)
-            if stored is None:
-                raise Missing("result")
-            return self._unpack(stored.data, stored.scenario_id)
-
-        return self._loaded.get(result_id, load)
+        stored = self.find(result_id)
+        if stored is None:
+            raise Missing("result")
+        return self._unpack(stored.data, stored.scenario_id)
 
     def find(self, result_id: str) -> Stored | None:
         """A packed result, from wherever it still is."""
         if entry := self._cache.get(f"result/{result_id}"):
-            scenario_id, question, data = entry.split(b" ", 2)
-            return Stored(result_id, scenario_id.decode(), question.decode(), data)
+            scenario_id, request_key, data = entry.split(b" ", 2)
+            return Stored(result_id, scenario_id.decode(), request_key.decode(), data)
         row = self._saved.one("SELECT * FROM results WHERE id = ?", result_id)
-        return Stored(result_id, row["scenario"], row["question"] or "", row["data"]) if row else None
+        return Stored(result_id, row["scenario"], row["request_key"] or "", row["data"]) if row else None
 
-    def answer(self, question: str, preferred: str | None = None) -> Stored | None:
+    def converged(self, request_key: str, preferred: str | None = None) -> Stored | None:
         """A converged result of the same scenario and options: the preferred one, if that is one."""
-        sql = "SELECT id FROM results WHERE question = ? ORDER BY id IS ? DESC, rowid DESC LIMIT 1"
-        row = self._saved.one(sql, question, preferred)
-        result_id = row["id"] if row else (self._cache.get(f"answer/{question}") or b"").decode()
+        sql = "SELECT id FROM results WHERE request_key = ? ORDER BY id IS ? DESC, rowid DESC LIMIT 1"
+        row = self._saved.one(sql, request_key, preferred)
+        result_id = row["id"] if row else (self._cache.get(f"converged/{request_key}") or b"").decode()
         try:
             return self.find(result_id) if result_id and self.get(result_id) else None
         except InputError:
@@ -86,16 +88,13 @@ class ResultStore:
         """Publish a run's current flow in place of its last."""
         return self._cache.set(f"snapshot/{run_id}", _pack(snapshot))
 
+    @cachedmethod(lambda self: self._snapshots, condition=lambda self: self._loading)
     def snapshot(self, run_id: str, number: str, scenario_id: str) -> Loaded:
         """That snapshot of a run, or a later one."""
-
-        def load() -> Loaded:
-            data = self._cache.get(f"snapshot/{run_id}")
-            if data is None:
-                raise Missing("result")
-            return self._unpack(data, scenario_id)
-
-        return self._snapshots.get((run_id, number), load)
+        data = self._cache.get(f"snapshot/{run_id}")
+        if data is None:
+            raise Missing("result")
+        return self._unpack(data, scenario_id)
 
     def _unpack(self, data: bytes, scenario_id: str) -> Loaded:
         from evdash.equilibrium.result_file import unpack
@@ -107,7 +106,7 @@ def keep_result(connection: Connection, stored: Stored) -> None:
     """Copy a result to SQLite, for saved work to refer to."""
     connection.execute(
         "INSERT OR IGNORE INTO results VALUES (?, ?, ?, ?)",
-        (stored.id, stored.scenario_id, stored.question or None, stored.data),
+        (stored.id, stored.scenario_id, stored.request_key or None, stored.data),
     )
 
 
@@ -128,5 +127,6 @@ def _pack(result: "Result") -> bytes:
     return pack(result)
 
 
-def _weigh(loaded: Loaded) -> int:
-    return weight(loaded.result.scenario)
+def _recent(budget: int) -> LRUCache[Any, Loaded]:
+    # A result that outweighs the whole budget is still kept, alone.
+    return LRUCache(budget, lambda loaded: min(budget, weight(loaded.result.scenario)))

@@ -2,14 +2,16 @@
 
 import hashlib
 import json
+import threading
 import time
 import zlib
 from typing import Any, NamedTuple
 
+from cachetools import LRUCache, cachedmethod
+
 from evdash.errors import InputError
 from evdash.runs.errors import Missing, StorageError
 from evdash.runs.names import as_id
-from evdash.runs.recent import Recent
 from evdash.runs.storage.database import Connection, Database
 from evdash.scenario.models import Scenario, build
 from evdash.settings import Settings
@@ -42,9 +44,15 @@ class ScenarioStore:
     def __init__(self, saved: Database, settings: Settings) -> None:
         self._saved = saved
         self._settings = settings
-        self._parsed = Recent[Scenario](_MEMORY_BUDGET, weight)
+        self._lock = threading.Condition()
+        # Whatever outweighs the whole budget is still kept, alone.
+        self._parsed: LRUCache[Any, Scenario] = LRUCache(
+            _MEMORY_BUDGET, lambda scenario: min(_MEMORY_BUDGET, weight(scenario))
+        )
         # Under its id and under the identity of its tuple, which edits share with their source.
-        self._parts = Recent[_Part](2 * _MEMORY_BUDGET, lambda part: 2000 + len(part.items))
+        self._parts: LRUCache[Any, _Part] = LRUCache(
+            2 * _MEMORY_BUDGET, lambda part: min(_MEMORY_BUDGET, 2000 + len(part.items))
+        )
 
     def pack(self, scenario: Scenario) -> Packed:
         """Hash and compress a scenario, unless it is past the server's limits."""
@@ -52,7 +60,8 @@ class ScenarioStore:
         rest = _part(scenario, set(Scenario.model_fields) - set(_LARGE_FIELDS))
         parts = (*(self._large_part(scenario, field) for field in _LARGE_FIELDS), rest)
         packed = Packed(_digest("".join(part.id for part in parts).encode()), parts)
-        self._parsed.keep(packed.id, scenario)
+        with self._lock:
+            self._parsed[(packed.id,)] = scenario
         return packed
 
     def write(self, connection: Connection, packed: Packed, user: str) -> None:
@@ -71,18 +80,14 @@ class ScenarioStore:
         sql = "SELECT 1 FROM readers WHERE scenario = ? AND user = ?"
         return self._saved.one(sql, scenario_id, user) is not None
 
+    @cachedmethod(lambda self: self._parsed, condition=lambda self: self._lock)
     def get(self, scenario_id: str) -> Scenario:
         """A scenario, whoever stored it."""
-        return self._parsed.get(scenario_id, lambda: self._read(scenario_id))
-
-    def _read(self, scenario_id: str) -> Scenario:
         row = self._saved.one("SELECT * FROM scenarios WHERE id = ?", scenario_id)
         if row is None:
             raise Missing("scenario")
         fields = self._unpack(self._stored_part(row["rest"]))
-        parts = {
-            field: self._parts.find(row[field]) or self._stored_part(row[field]) for field in _LARGE_FIELDS
-        }
+        parts = {field: self._recall(row[field]) or self._stored_part(row[field]) for field in _LARGE_FIELDS}
         for field, part in parts.items():
             fields[field] = part.items or self._unpack(part).get(field, ())
         scenario = build(Scenario, **fields)
@@ -98,18 +103,23 @@ class ScenarioStore:
             return dict(json.loads(zlib.decompress(part.data)))
         except zlib.error:
             raise StorageError(
-                f"This scenario is damaged in {self._saved.path}. Restore a backup with `evdash restore`."
+                "This scenario is damaged in the saved work. Restore a backup with `evdash restore`."
             ) from None
 
     def _large_part(self, scenario: Scenario, field: str) -> _Part:
         items = getattr(scenario, field)
-        part = self._parts.find((field, id(items))) or _part(scenario, {field})._replace(items=items)
+        part = self._recall((field, id(items))) or _part(scenario, {field})._replace(items=items)
         self._remember(field, part)
         return part
 
     def _remember(self, field: str, part: _Part) -> None:
-        self._parts.keep(part.id, part)
-        self._parts.keep((field, id(part.items)), part)
+        with self._lock:
+            self._parts[part.id] = part
+            self._parts[field, id(part.items)] = part
+
+    def _recall(self, key: object) -> _Part | None:
+        with self._lock:
+            return self._parts.get(key)
 
     def _check_size(self, scenario: Scenario) -> None:
         for count, what, limit, variable in (

@@ -118,7 +118,15 @@ SAVED = [
     CREATE INDEX variants_by_workspace ON variants (workspace);
     CREATE INDEX variants_by_result ON variants (result);
     CREATE INDEX studies_by_user ON studies (user)
+    """,
     """
+    -- `id` is the `user` of the other tables. One that comes from a sign-on proxy has no password.
+    -- A removed account gives up its name when that is added again.
+    CREATE TABLE accounts (id TEXT PRIMARY KEY, name TEXT UNIQUE, password_hash TEXT, removed REAL);
+    -- Sign-ins that have been ended, so that a copy of their cookie is refused too.
+    CREATE TABLE signed_out (sign_in TEXT PRIMARY KEY) WITHOUT ROWID;
+    ALTER TABLE results RENAME COLUMN question TO request_key
+    """,
 ]
 
 QUEUE = [
@@ -146,5 +154,6 @@ QUEUE = [
     CREATE INDEX jobs_by_subject ON jobs (subject);
 
     CREATE TABLE logins (address TEXT NOT NULL, time REAL NOT NULL, succeeded INTEGER NOT NULL)
-    """
+    """,
+    "ALTER TABLE jobs RENAME COLUMN lane TO kind",
 ]

@@ -168,7 +168,7 @@ def attach_result(connection: Connection, workspace_id: str, stored: Stored) -> 
         return
     keep_result(connection, stored)
     connection.execute("UPDATE workspaces SET result = ? WHERE id = ?", (stored.id, workspace_id))
-    if stored.question:
+    if stored.request_key:
         connection.execute(
             "UPDATE variants SET result = ? WHERE workspace = ? AND scenario = ? AND result IS NULL",
             (stored.id, workspace_id, stored.scenario_id),

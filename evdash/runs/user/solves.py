@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -12,10 +13,10 @@ from evdash.runs.execution.progress import read_progress, thinned
 from evdash.runs.execution.runner import Runner
 from evdash.runs.execution.worker_pool import WorkerPool
 from evdash.runs.names import as_id
-from evdash.runs.options import checked, question
+from evdash.runs.options import checked, request_key
 from evdash.runs.storage import workspace_rows as rows
 from evdash.runs.storage.folder import Storage
-from evdash.runs.storage.jobs import Job, Lane, State
+from evdash.runs.storage.jobs import Job, JobKind, State
 from evdash.scenario.models import Scenario
 
 if TYPE_CHECKING:
@@ -60,21 +61,29 @@ class Solves:
         self._runner = runner
         self._user = user
 
-    def start(self, workspace_id: str, **options: Any) -> RunStatus:
-        """Solve a workspace's current scenario, with `evdash.solve`'s options or else its last ones."""
+    def start(self, workspace_id: str, *, retry: bool = False, **options: Any) -> RunStatus:
+        """Solve a workspace's current scenario, with `evdash.solve`'s options or else its last ones.
+
+        A solve that failed or ran out of memory is only reported, unless the user asks to `retry`. Every
+        visit to the page would otherwise fill the memory again.
+        """
         saved = self._storage.saved
         with saved.reading() as connection:
             row = rows.owned(connection, workspace_id, self._user)
         wanted = checked(options or json.loads(row["options"]))
         if wanted != checked(json.loads(row["options"])):
             saved.change("UPDATE workspaces SET options = ? WHERE id = ?", wanted, row["id"])
-        answer = self._storage.results.answer(question(row["scenario"], wanted), row["result"])
-        lane = _lane(self._storage.scenarios.get(row["scenario"]))
-        if answer and answer.id != row["result"]:
+        reused = self._storage.results.converged(request_key(row["scenario"], wanted), row["result"])
+        last = self._queue.latest(row["id"])
+        same = last is not None and (last.scenario, last.options) == (row["scenario"], wanted)
+        if last and same and not (retry or reused) and self._gave_up(last):
+            return self.poll(last.id)
+        kind = _job_kind(self._storage.scenarios.get(row["scenario"]))
+        if reused and reused.id != row["result"]:
             with saved.writing() as connection:
-                rows.attach_result(connection, row["id"], answer)
+                rows.attach_result(connection, row["id"], reused)
         job, _ = self._queue.add(
-            self._user, row["id"], row["scenario"], wanted, lane, answer=answer.id if answer else None
+            self._user, row["id"], row["scenario"], wanted, kind, reused=reused.id if reused else None
         )
         self._pool.pass_on_stops()
         return self.poll(job.id)
@@ -112,9 +121,16 @@ class Solves:
             raise Missing("result")
         return loaded.result
 
+    def _gave_up(self, job: Job) -> bool:
+        if job.state == "done" and job.result:
+            with suppress(InputError):
+                return str(self._storage.results.get(job.result).result.status) == "memory_limit"
+        # One that never started was only turned away by a full queue.
+        return job.state == "failed" and job.started is not None
+
     def _own(self, run_id: str) -> Job:
         job = self._queue.find(run_id)
-        if job is None or job.user != self._user or job.lane == "study":
+        if job is None or job.user != self._user or job.kind == "study":
             raise Missing("solve")
         return job
 
@@ -144,7 +160,7 @@ class Solves:
         )
 
 
-def _lane(scenario: Scenario) -> Lane:
+def _job_kind(scenario: Scenario) -> JobKind:
     return "long" if len(scenario.edges) * len(scenario.demand) >= _CITY_SIZE else "quick"
 
 

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, Literal
 
 from evdash.runs.errors import Missing, explain, log_fault
-from evdash.runs.execution.worker_pool import Shift, WorkerPool
+from evdash.runs.execution.worker_pool import JobHandle, WorkerPool
 from evdash.runs.names import as_id, as_name, copy_name, new_id
 from evdash.runs.storage.database import Database, Row
 from evdash.runs.storage.folder import Storage
@@ -19,7 +19,7 @@ from evdash.scenario.models import Scenario
 
 Json = dict[str, Any]
 
-_TURN_SECONDS = 0.25
+_POLL_SECONDS = 0.25
 
 
 @dataclass(frozen=True)
@@ -44,13 +44,17 @@ class Study:
 
 
 @dataclass(frozen=True)
-class StudyJob:
-    """What a running study may use. Whatever it stores is on the disk when the call returns."""
+class StudyContext:
+    """What a running study may use. Whatever it stores is on the disk when the call returns.
+
+    `stop` is also set when the study must give way to another. It is then run again, and resumes.
+    """
 
     study: Study
     scenario: Scenario
     stop: threading.Event
     _saved: Database
+    _on_row: Callable[[str], None]
 
     def rows(self) -> dict[str, Json]:
         """The solves that are finished, from this run and earlier ones."""
@@ -63,6 +67,7 @@ class StudyJob:
             ON CONFLICT (study, key) DO UPDATE SET data = excluded.data""",
             *(self.study.id, key, json.dumps(row)),
         )
+        self._on_row(key)
 
     def blobs(self) -> dict[str, bytes]:
         """What earlier runs left to resume from."""
@@ -129,7 +134,7 @@ class Studies:
         """The finished solves, in the order in which they were added."""
         return _rows(self._saved, self.get(study_id).id)
 
-    def run(self, study_id: str, work: Callable[[StudyJob], None]) -> Study:
+    def run(self, study_id: str, work: Callable[[StudyContext], None]) -> Study:
         """Call `work` on a background thread when a slot is free, unless the study is under way."""
         study = self.get(study_id)
         if not study.active:
@@ -177,20 +182,42 @@ class Studies:
         self._saved.change(sql, as_id(study_id), self._user)
         return self.get(study_id)
 
-    def _work(self, study: Study, work: Callable[[StudyJob], None], shift: Shift) -> None:
+    def _work(self, study: Study, work: Callable[[StudyContext], None], handle: JobHandle) -> None:
         state: State
         try:
-            while not shift.stop.is_set() and not self._queue.claim(study=shift.job_id):
-                shift.stop.wait(_TURN_SECONDS)
-            if not shift.stop.is_set():
-                work(StudyJob(study, self._storage.scenarios.get(study.scenario_id), shift.stop, self._saved))
-            state, message = "stopped" if shift.stop.is_set() else "done", ""
+            while not handle.stop.is_set() and not self._queue.claim(study=handle.job_id):
+                handle.stop.wait(_POLL_SECONDS)
+            if not handle.stop.is_set():
+                scenario = self._storage.scenarios.get(study.scenario_id)
+                work(StudyContext(study, scenario, handle.stop, self._saved, self._turn(study, handle)))
+            if handle.stop.is_set() and not self._pool.closed and self._queue.requeue_study(handle.job_id):
+                self._pool.launch(handle.job_id, partial(self._work, study, work))
+                return
+            state, message = "stopped" if handle.stop.is_set() else "done", ""
         except Exception as error:
             log_fault(error)
             state, message = "failed", explain(error)
         with self._storage.if_possible():
             self._set_state(study.id, state, message)
-        self._pool.finish(shift.job_id, state, message=message)
+        self._pool.finish(handle.job_id, state, message=message)
+
+    def _turn(self, study: Study, handle: JobHandle) -> Callable[[str], None]:
+        """A listener for finished solves that ends the study's turn when its time is up and another waits.
+
+        The time counts from the first new solve, so a turn makes progress however slow resuming is.
+        """
+        known = set(_rows(self._saved, study.id))
+        ends: float | None = None
+
+        def on_row(key: str) -> None:
+            nonlocal ends
+            if key in known:
+                return
+            ends = ends or time.monotonic() + self._storage.settings.study_turn_seconds
+            if time.monotonic() >= ends and self._queue.preempt_study(handle.job_id):
+                handle.stop.set()
+
+        return on_row
 
     def _set_state(self, study_id: str, state: State, message: str = "") -> None:
         with self._saved.writing() as connection:
@@ -202,7 +229,10 @@ class Studies:
     def _describe(self, row: Row, job: Job | None) -> Study:
         state, message = row["state"], row["message"]
         if job is not None and job.state == "queued":
-            state, message = "queued", f"Waiting for other studies: number {self._queue.place(job)} in line."
+            state, message = (
+                "queued",
+                f"Taking turns with other studies: number {self._queue.place(job)} in line.",
+            )
         elif job is not None and (job.active or state == "running"):
             state, message = job.state, job.message if job.state == "failed" else ""
         elif state == "running":
