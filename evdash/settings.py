@@ -63,6 +63,13 @@ class Settings(BaseSettings):
     study_cores: int | None = Field(default=None, ge=1)
     max_study_solves: int = Field(default=2000, ge=1)
 
+    tiles_url: str = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+    tiles_credit: str = "© OpenStreetMap contributors"
+    city_download: bool = True
+    nominatim_url: str = "https://nominatim.openstreetmap.org/"
+    overpass_url: str = "https://overpass-api.de/api"
+    max_city_km2: float = Field(default=400, gt=0)
+
     @property
     def solve_memory_bytes(self) -> int:
         """The memory that one solve may take."""
