@@ -2,6 +2,7 @@
 import { isFetching } from "./workbench/api.js";
 import { startChrome } from "./workbench/chrome.js";
 import { listenForCommands, send } from "./workbench/commands.js";
+import { startConvergence } from "./workbench/convergence.js";
 import { demandTable } from "./workbench/demand-table.js";
 import { startForms } from "./workbench/forms.js";
 import { startHeadline } from "./workbench/headline.js";
@@ -23,6 +24,7 @@ function startWhenDrawn() {
   startHeadline();
   startPublishing();
   startChrome();
+  startConvergence();
   startForms();
   startNetwork(cy);
   listenForCommands();

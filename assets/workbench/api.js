@@ -1,5 +1,6 @@
 // Asking the server. Addresses are relative to the page, so they hold under any URL prefix.
 import { toast } from "./dom.js";
+import { state, update } from "./store.js";
 
 const PATIENCE_MS = 120_000;
 const RETRY_MS = 1500;
@@ -7,8 +8,22 @@ const GATEWAY_ERRORS = [502, 503, 504];
 
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
+let down = false;
+
 /** The reply, or {error} for a refusal. Throws only where trying again may help. */
 export async function ask(question, request) {
+  try {
+    const reply = await post(question, request);
+    if (down) update({ recoveries: state.recoveries + 1 });
+    down = false;
+    return reply;
+  } catch (error) {
+    down = true;
+    throw error;
+  }
+}
+
+async function post(question, request) {
   const response = await fetch(`api/${question}`, {
     method: "POST",
     headers: { "Content-Type": "application/json" },
@@ -19,7 +34,10 @@ export async function ask(question, request) {
   if (GATEWAY_ERRORS.includes(response.status)) throw new Error(response.statusText);
   if (response.ok) return response.json();
   const { error } = await response.json().catch(() => ({}));
-  return { error: error ?? `The server could not do that (error ${response.status}). Its log has the cause.` };
+  return {
+    error: error ?? `The server could not do that (error ${response.status}). Its log has the cause.`,
+    passing: response.status >= 500,
+  };
 }
 
 let following = 0;

@@ -1,13 +1,27 @@
 // Keeping the frame of the page in step with the state: status, buttons, hint, theme.
-import { byId, setProps } from "./dom.js";
+import { byId, element, icon, setProps } from "./dom.js";
+import { button } from "./form-items.js";
 import { isRunning, isStale, state, update, watch } from "./store.js";
 
 const THEME_KEY = "evdash-theme";
 
 const press = (id, pressed) => byId(id).setAttribute("aria-pressed", pressed);
 
-function showStatus({ status }) {
-  Object.assign(byId("status"), { textContent: status.text, title: status.detail || status.text });
+// The presentation view keeps the solver's words from the room.
+const PLAIN_STATUS = {
+  converged: "Up to date",
+  unsettled: "Charging figures are rough",
+  solving: "Calculating…",
+  waiting: "Calculating…",
+  missed: "Rough figures",
+  stopped: "Not calculated",
+  failed: "Not calculated",
+  empty: "No trips yet",
+};
+
+function showStatus({ status, presenting }) {
+  const plain = presenting && PLAIN_STATUS[status.state];
+  Object.assign(byId("status"), { textContent: plain || status.text, title: plain || status.detail || status.text });
   document.body.dataset.status = status.state;
   const hadFocus = ["solve", "stop"].includes(document.activeElement.id);
   byId("solve").hidden = isRunning();
@@ -17,8 +31,13 @@ function showStatus({ status }) {
 
 function caveat() {
   if (isStale()) return "Out of date: these figures belong to the scenario before your last edit";
-  if (state.result?.status === "running") return "Preliminary: these figures change until the solve ends";
-  if (state.result && state.result.status !== "converged") return "Not an equilibrium: the solve missed its target";
+  if (state.result?.status === "running") return "Preliminary: these figures are still changing";
+  if (state.result && state.result.status !== "converged") {
+    return state.presenting
+      ? "Rough figures: the calculation ended early"
+      : "Not an equilibrium: the solve missed its target";
+  }
+  if (state.status.state === "unsettled") return "Waits, energy and revenue have not settled: read them as rough";
   if (state.workspace?.snapshot) return "Shared snapshot: editing makes your own copy";
   return "";
 }
@@ -38,9 +57,20 @@ function toolHint({ tool, roads }) {
   }[tool.name];
 }
 
-function showHint({ status, tool }) {
+function showNotices({ notices, presenting }) {
+  const rows = notices
+    .filter(({ solver }) => !(solver && presenting))
+    .map(({ text, button: action }) => {
+      const made = action && button(action);
+      made?.show(action);
+      return element("div", {}, icon("warning"), element("span", {}, text), made);
+    });
+  byId("notices").replaceChildren(...rows);
+}
+
+function showHint({ status, tool, presenting }) {
   const hint = byId("hint");
-  const detail = !(tool.from || tool.station) && status.detail;
+  const detail = !(tool.from || tool.station) && (!presenting || status.state === "offline") && status.detail;
   hint.textContent = detail || toolHint(state);
   hint.dataset.kind = detail ? status.state : "tool";
 }
@@ -81,6 +111,7 @@ function showView({ presenting, wide }) {
   document.body.classList.toggle("wide", wide);
   press("present", presenting);
   press("widen", wide);
+  press("show-charts", wide);
 }
 
 function startTheme() {
@@ -98,9 +129,10 @@ function startTheme() {
 
 export function startChrome() {
   startTheme();
-  watch(["status", "progress"], showStatus);
-  watch(["result", "scenario", "workspace"], () => (byId("caveat").textContent = caveat()));
-  watch(["status", "tool"], showHint);
+  watch(["status", "progress", "presenting"], showStatus);
+  watch(["result", "scenario", "workspace", "status", "presenting"], () => (byId("caveat").textContent = caveat()));
+  watch(["notices", "presenting"], showNotices);
+  watch(["status", "tool", "presenting"], showHint);
   watch(["tool"], showTool);
   watch(["steps", "pending"], showSteps);
   watch(["baseline", "result", "scenario", "progress", "map", "frame"], showBaseline);

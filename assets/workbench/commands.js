@@ -40,13 +40,16 @@ handle({
   },
   widen: () => update({ wide: !state.wide }),
   present() {
-    update({ presenting: !state.presenting });
+    update({ presenting: !state.presenting, wide: false });
     if (state.presenting && byId("tab-convergence").dataset.active) byId("tab-stations").click();
   },
   theme: () => update({ theme: state.theme === "dark" ? "light" : "dark" }),
   mark: ({ values, label, chosen }) =>
     update({ marks: values.length || chosen.length ? { values: new Map(values), label, chosen } : null }),
-  show_tab: ({ tab }) => window.evdashResults.open(tab),
+  show_tab({ tab }) {
+    if (state.presenting) update({ wide: true });
+    window.evdashResults.open(tab);
+  },
   notify: ({ message, kind }) => toast(message, kind),
   choose_file: () => element("input", { type: "file", accept: ".json,.gz", onchange: upload }).click(),
 });

@@ -11,7 +11,10 @@ export const state = {
   baseline: null,
   variants: [],
   status: { state: "waiting", text: "Loading", detail: "" },
+  notices: [],
   pending: [],
+  // How often the server has come back after an outage, by api.js.
+  recoveries: 0,
   // Whether the figures on screen are marked as out of date, by publish.js.
   stale: false,
   // The user's view.

@@ -7,6 +7,7 @@ import { isRunning, state, update, updateByValue } from "./store.js";
 const FIRST_POLL_MS = 40;
 const SLOWEST_POLL_MS = 250;
 const RETRY_MS = 1000;
+const ERROR_RETRY_MS = 3000;
 const MOST_ROWS = 600;
 const OFFLINE = {
   state: "offline",
@@ -67,6 +68,11 @@ async function exchange(entry) {
     updateByValue({ status: OFFLINE });
     return pause(RETRY_MS);
   }
+  // A fault on the server may pass, and the solve goes on meanwhile.
+  if (reply.passing && !entry) {
+    updateByValue({ status: { ...OFFLINE, text: "Server error", detail: reply.error } });
+    return pause(ERROR_RETRY_MS);
+  }
   if (!reply.error) accept(reply, entry);
   else if (!entry || !state.workspace || state.status.state === "offline") fail(reply.error);
   if (entry) {
@@ -84,19 +90,20 @@ function fail(detail) {
 function accept(reply, entry) {
   // Kept apart, so that an edit does not wake all that follows the workspace.
   const { revision, ...workspace } = reply.workspace;
-  const { scenario, steps, baseline, variants, status } = reply;
+  const { scenario, steps, baseline, variants, status, notices } = reply;
   const opened = workspace.id !== state.workspace?.id;
   const progress = grown(reply.run);
   // Until the new solve has a flow, the last picture stays, even if it was only a snapshot.
   const keepShown = !opened && progress?.running && reply.result?.status !== "running" && state.result;
-  const changes = { workspace, revision, scenario, steps, baseline, variants, status, progress };
+  const changes = { workspace, revision, scenario, steps, baseline, variants, status, notices, progress };
   if (!keepShown) changes.result = reply.result;
   if (opened) Object.assign(changes, { selection: null, marks: null });
   // What an edit made becomes selected, unless the user has chosen something else in the meantime.
   if (reply.made && (state.selection === entry.selection || state.selection === lastMade)) {
     Object.assign(changes, { selection: reply.made, page: "selection" });
   }
-  if (baseline?.key !== state.baseline?.key) changes.map = baseline ? "change" : "flow";
+  // The baseline that a first edit pins by itself leaves the map as it is.
+  if (baseline?.key !== state.baseline?.key) changes.map = baseline && !entry?.command.edit ? "change" : "flow";
   updateByValue(changes);
   if (reply.made && changes.selection) lastMade = state.selection;
   if (opened) history.replaceState(null, "", `?w=${encodeURIComponent(workspace.id)}`);

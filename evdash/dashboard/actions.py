@@ -3,17 +3,21 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from evdash.dashboard.forms.solver import changed_options
+from evdash.dashboard.forms.solver import changed_options, kept_options
+from evdash.errors import InputError
 from evdash.runs.errors import Conflict, Missing
 from evdash.runs.user.session import UserSession
 from evdash.runs.user.workspaces import Workspace
 from evdash.scenario.bundled import DEFAULT_INSTANCE, instance_paths
 from evdash.scenario.edits import apply_edit
+from evdash.scenario.edits.assumptions import is_simplified, restored, simplified
 from evdash.scenario.edits.roads import blank_scenario
 from evdash.scenario.files import load
 from evdash.scenario.models import Scenario
 
 Command = dict[str, Any]
+
+_FULL_MODEL = "Full model"
 
 
 class Seen(NamedTuple):
@@ -47,11 +51,16 @@ def _start(session: UserSession, seen: Seen, command: Command) -> Outcome:
     return Outcome(session.workspaces.resume(), {}, notice=notice)
 
 
-def _open_instance(session: UserSession, _: Seen, command: Command) -> Outcome:
+def _open_instance(session: UserSession, seen: Seen, command: Command) -> Outcome:
     path = instance_paths().get(command.get("name", DEFAULT_INSTANCE))
     if path is None:
         raise Missing("example")
-    return Outcome(session.workspaces.create(load(path)), {})
+    scenario = load(path)
+    options = kept_options(session.workspaces.get(seen.workspace).options) if seen.workspace else {}
+    if scenario.random_arrivals and options.get("method") == "fixed-point":
+        notice = "The paper's method takes no random arrivals, so this scenario is solved with march."
+        return Outcome(session.workspaces.create(scenario), {"method": "march"}, notice=notice)
+    return Outcome(session.workspaces.create(scenario), options)
 
 
 def _open_blank(session: UserSession, _: Seen, __: Command) -> Outcome:
@@ -60,7 +69,48 @@ def _open_blank(session: UserSession, _: Seen, __: Command) -> Outcome:
 
 def _edit(session: UserSession, seen: Seen, command: Command) -> Outcome:
     edited = apply_edit(session.scenarios.get(seen.scenario), command["edit"])
+    _pin_first_result(session, seen)
     return _commit(session, seen, edited.scenario, edited.label)._replace(made=edited.made)
+
+
+def _pin_first_result(session: UserSession, seen: Seen) -> None:
+    """Before the first edit, so that the headline says what it changes without being asked."""
+    if seen.revision == 0:
+        workspace = session.workspaces.get(seen.workspace)
+        if workspace.revision == 0 and not workspace.baseline and _is_solved(session, workspace):
+            session.workspaces.pin(workspace.id)
+
+
+def _is_solved(session: UserSession, workspace: Workspace) -> bool:
+    if not workspace.result_id or workspace.stale:
+        return False
+    try:
+        return session.solves.result(workspace.result_id).converged
+    except InputError:
+        return False
+
+
+def _simplify(session: UserSession, seen: Seen, command: Command) -> Outcome:
+    """Switch to the paper's assumptions with the full model as the baseline, or back."""
+    scenario = session.scenarios.get(seen.scenario)
+    workspace = session.workspaces.get(seen.workspace)
+    full = next((variant for variant in reversed(workspace.variants) if variant.name == _FULL_MODEL), None)
+    if bool(command["value"]) == is_simplified(scenario):
+        return Outcome(workspace)
+    if command["value"]:
+        if not _is_solved(session, workspace):
+            raise InputError("There is no equilibrium to compare with yet. Try again once it is solved.")
+        if not (full and full.scenario_id == seen.scenario):
+            full = session.workspaces.add_variant(workspace.id, _FULL_MODEL).variants[-1]
+        session.workspaces.pin(workspace.id, full.id)
+        return _commit(session, seen, simplified(scenario), "Take the paper's simple assumptions")
+    if full is None:
+        raise InputError(
+            f'The variant "{_FULL_MODEL}" is gone. Undo, or take cars from the fleet\'s catalogue.'
+        )
+    original = session.scenarios.get(full.scenario_id)
+    after = original if simplified(original) == scenario else restored(scenario, original)
+    return _commit(session, seen, after, "Go back to the full model")
 
 
 def _replace(session: UserSession, seen: Seen, command: Command) -> Outcome:
@@ -127,6 +177,7 @@ ACTIONS: dict[str, Callable[[UserSession, Seen, Command], Outcome]] = {
     "open_blank": _open_blank,
     "edit": _edit,
     "replace": _replace,
+    "simplify": _simplify,
     "undo": _step,
     "redo": _step,
     "solve": _solve,

@@ -80,6 +80,7 @@ def _layout() -> Component:
     page = [
         top_bar.layout(buttons),
         html.Section([results.headline(), html.Div(id="caveat", role="status")], id="headline"),
+        html.Div(id="notices", role="status"),
         html.Main([sidebar.layout(), panel.layout(), results.layout(studies.tabs())], id="columns"),
     ]
     unseen = [files.layout(), demand_table.layout(), importing.dialog(), saved.dialog()]

@@ -9,6 +9,7 @@ from typing import Any
 
 from evdash.analysis import wording
 from evdash.dashboard.actions import ACTIONS, Outcome, Seen
+from evdash.dashboard.notices import notices
 from evdash.equilibrium.result import Result
 from evdash.errors import InputError
 from evdash.runs.errors import Missing
@@ -39,6 +40,7 @@ def exchange(session: UserSession, request: dict[str, Any]) -> Reply:
         **_describe(workspace),
         "run": run and _progress(run, request.get("cursor", -1) if run.id == seen.run else -1),
         **(_unsolved(session, workspace, failure) if run is None else _solved(session, workspace, run)),
+        "notices": notices(session.scenarios.get(workspace.scenario_id)),
         "made": outcome.made and {"kind": outcome.made[0], "id": outcome.made[1]},
         "notice": outcome.notice or (run and run.warning),
     }

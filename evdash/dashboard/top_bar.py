@@ -7,7 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from evdash.dashboard import files
-from evdash.dashboard.widgets import bar_button, icon, icon_button, sends
+from evdash.dashboard.widgets import bar_button, icon, icon_button, labelled, sends
 from evdash.scenario.bundled import instances
 
 
@@ -19,9 +19,16 @@ def layout(buttons: Sequence[Component]) -> Component:
             _scenario_menu(),
             html.Div([*buttons, files.report_button()], id="bar-actions"),
             html.Span(className="spacer"),
+            bar_button("show-charts", "Charts", "table", **sends({"do": "widen"})),
+            html.Button(
+                id="convergence",
+                title="Change per iteration (Δh) and distance from equilibrium (QoPI). Click for the plots",
+                **labelled("Convergence"),
+                **sends({"do": "show_tab", "tab": "convergence"}),
+            ),
             html.Div(id="status", role="status"),
-            bar_button("solve", "Solve", "play", className="primary", **sends({"do": "solve"})),
-            bar_button("stop", "Stop", "stop", className="primary", **sends({"do": "stop"})),
+            icon_button("solve", "Solve", "play", className="primary", **sends({"do": "solve"})),
+            icon_button("stop", "Stop", "stop", className="primary", **sends({"do": "stop"})),
             icon_button("present", "Presentation view", "present", **sends({"do": "present"})),
             icon_button("switch-theme", "Switch between light and dark", "moon", **sends({"do": "theme"})),
             icon_button("start-tour", "Take the tour", "help", **sends({"do": "tour"})),

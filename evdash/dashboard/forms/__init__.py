@@ -6,31 +6,41 @@ take the cursor out of the field that the user has just moved on to.
 
 from typing import Any
 
-from evdash.dashboard.forms import demand, fleet, overview, road, solver, station
+from evdash.dashboard.forms import demand, fleet, model, money, overview, presenting, road, station
 from evdash.dashboard.forms.items import Group
 from evdash.scenario.models import Scenario
 
-PAGES = {"selection": "Selection", "fleet": "Fleet", "demand": "Demand", "solver": "Solver"}
+PAGES = {"selection": "Place", "fleet": "Fleet", "demand": "Trips", "money": "Money", "solver": "Model"}
+
+Selection = dict[str, Any] | None
 
 
-def form(
-    page: str, scenario: Scenario, selection: dict[str, Any] | None, options: dict[str, Any]
-) -> list[Group]:
-    """The groups of fields on one of the PAGES."""
-    if page == "fleet":
-        return fleet.form(scenario)
-    if page == "demand":
-        return demand.form(scenario)
+def form(page: str, scenario: Scenario, selection: Selection, options: dict[str, Any]) -> list[Group]:
+    """The groups of fields on one of the PAGES, or on the page "presenting"."""
+    whole = {"fleet": fleet.form, "demand": demand.form, "money": money.form}
+    if page in whole:
+        return whole[page](scenario)
     if page == "solver":
-        return solver.form(options)
-    kind, wanted = (selection["kind"], selection.get("demand", selection["id"])) if selection else ("", None)
-    choices: dict[str, Any] = {
-        "station": (scenario.stations, station.form),
-        "node": (scenario.nodes, road.node_form),
-        "edge": (scenario.edges, road.edge_form),
-        "demand": (scenario.demand, demand.entry_form),
-        "walk": (scenario.demand, demand.entry_form),
+        return model.form(scenario, options)
+    if page == "presenting":
+        in_place = {"station": presenting.station_form, "edge": presenting.edge_form}
+        return _selected(scenario, selection, in_place) or presenting.form(scenario)
+    forms = {
+        "station": station.form,
+        "node": road.node_form,
+        "edge": road.edge_form,
+        "demand": demand.entry_form,
+        "walk": demand.entry_form,
     }
-    parts, part_form = choices.get(kind, ((), None))
-    part = next((part for part in parts if part.id == wanted), None)
-    return part_form(scenario, part) if part else overview.form(scenario)
+    return _selected(scenario, selection, forms) or overview.form(scenario)
+
+
+def _selected(scenario: Scenario, selection: Selection, forms: dict[str, Any]) -> list[Group]:
+    if not selection or selection["kind"] not in forms:
+        return []
+    kind = selection["kind"]
+    wanted = selection.get("demand", selection["id"])
+    parts: Any = {"station": scenario.stations, "node": scenario.nodes, "edge": scenario.edges}.get(
+        kind, scenario.demand
+    )
+    return next((forms[kind](scenario, part) for part in parts if part.id == wanted), [])

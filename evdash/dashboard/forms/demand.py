@@ -5,11 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from evdash.analysis.wording import clock, counted, name, number, unit
+from evdash.analysis.wording import clock, counted, number, unit
 from evdash.dashboard.forms.items import Group, Item, button, buttons, choice, edit, field, group, note
+from evdash.scenario.catalogue.days import DAY_SOURCE, DAYS
+from evdash.scenario.edits.day import day_of, hourly_trips
 from evdash.scenario.edits.demand import PROFILES, period, trips
-from evdash.scenario.edits.parts import find
 from evdash.scenario.models import Demand, Scenario
+from evdash.scenario.names import node_names
+from evdash.scenario.units import kwh_per, minutes_per
 
 _BARS = 48
 
@@ -30,9 +33,46 @@ def form(scenario: Scenario) -> list[Group]:
         field("Scale by", "", edit("scale_demand"), unit="×", placeholder="1"),
         table,
     ]
+    rows = f"{counted(len(scenario.demand), 'row')} in the table"
+    groups = [group("demand", "Trips", volume, subtitle=rows)]
+    if volumes := hourly_trips(scenario):
+        return [*groups, _day(volumes), _shapes(scenario, []) | {"title": "Other profiles", "open": False}]
+    groups.append(_shapes(scenario, [_profile(scenario, start, end)]))
+    if minutes_per(scenario.units.time):
+        groups.append(_to_a_day(scenario))
+    return groups
+
+
+def _day(volumes: list[float]) -> Group:
+    day = day_of(volumes) or ""
+    options = ({} if day else {"": "Your own"}) | {key: known.name for key, known in DAYS.items()}
+    hours = {
+        "type": "hours",
+        "label": "Trips by the hour",
+        "values": volumes,
+        "caption": "Drag a bar to change that hour",
+        "command": edit("set_hour"),
+        "wide": True,
+    }
+    items = [choice("Day", day, options, edit("set_day")), hours, note(DAY_SOURCE.text) if day else None]
+    return group("day", "Departures by the hour", items)
+
+
+def _to_a_day(scenario: Scenario) -> Group:
+    days = (button(day.name, edit("set_day", value=day.id)) for day in DAYS.values())
+    everything = button("Weekday with the standard fleet", edit("use_weekday"))
+    items = [
+        buttons("Days", *days, everything if kwh_per(scenario.units.energy) else None),
+        note("A period of up to 12 hours becomes the day's busiest hour. A longer one keeps its trips."),
+    ]
+    return group("to-a-day", "Make it a whole day", items)
+
+
+def _shapes(scenario: Scenario, above: list[Item]) -> Group:
+    start, end = period(scenario)
     shapes = (button(shape, edit("set_profile", value=shape)) for shape in PROFILES)
-    profile = [
-        _profile(scenario, start, end),
+    items = [
+        *above,
         buttons("Give all trips a profile", *shapes, titled=True),
         field(
             "Or weights",
@@ -43,11 +83,7 @@ def form(scenario: Scenario) -> list[Group]:
         ),
         field("Period", end - start, edit("set_period"), unit=unit(scenario, "time")),
     ]
-    rows = f"{counted(len(scenario.demand), 'row')} in the table"
-    return [
-        group("demand", "Trips", volume, subtitle=rows),
-        group("profile", "Departures over time", profile),
-    ]
+    return group("profile" if above else "other-profiles", "Departures over time", items)
 
 
 def _profile(scenario: Scenario, start: float, end: float) -> Item:
@@ -85,5 +121,5 @@ def entry_form(scenario: Scenario, entry: Demand) -> list[Group]:
             "Actions", button("Delete", edit("remove_demand", entries=[entry.id]), icon="trash", danger=True)
         ),
     ]
-    title = " → ".join(name(find(scenario.nodes, node, "node")) for node in (entry.origin, entry.destination))
+    title = " → ".join(node_names(scenario)[node] for node in (entry.origin, entry.destination))
     return [group(f"demand/{entry.id}", title, items, subtitle=f"Demand {entry.id}", closable=True)]

@@ -36,7 +36,7 @@ def group(key: str, title: str, items: Iterable[Item | None], **looks: Any) -> G
 
 
 def field(label: str, value: Any, command: Command, **looks: Any) -> Item:
-    """A text box, which may have a `unit`, a `placeholder` and `help`, and be `wide`."""
+    """A text box, which may have a `unit`, a `placeholder`, `help` and a button to `remove` its row."""
     return {"type": "field", "label": label, "value": written(value), "command": command, **looks}
 
 
@@ -49,6 +49,14 @@ def choice(label: str, value: str, options: Mapping[str, str], command: Command,
 def switch(label: str, value: bool, command: Command, **looks: Any) -> Item:
     """On or off."""
     return {"type": "switch", "label": label, "value": value, "command": command, "wide": True, **looks}
+
+
+def slider(
+    label: str, value: float, command: Command, least: float, most: float, step: float, unit: str = ""
+) -> Item:
+    """A number to drag."""
+    scale = {"min": least, "max": most, "step": step, "unit": unit}
+    return {"type": "slider", "label": label, "value": value, "command": command, "wide": True, **scale}
 
 
 def button(label: str, command: Command, **looks: Any) -> Item:

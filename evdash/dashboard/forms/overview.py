@@ -2,11 +2,12 @@
 
 from evdash.analysis.labels import design
 from evdash.analysis.wording import counted
-from evdash.dashboard.forms.items import Group, button, buttons, group, note, select, steps
-from evdash.dashboard.forms.station import station_title
+from evdash.dashboard.forms.items import Group, Item, button, buttons, group, note, select, steps
 from evdash.scenario.models import Scenario, Station
+from evdash.scenario.names import station_names
 
-_LISTED = 30
+_LISTED = 100
+_LISTED_OPEN = 6
 _FIRST_STEPS = (
     "Click the canvas to add nodes.",
     "With the road tool, click two nodes to join them.",
@@ -14,9 +15,9 @@ _FIRST_STEPS = (
     "Pick a charger above, and click a node.",
 )
 _WHAT_IF = (
-    "Pin this result as the baseline.",
-    "Click a node to build a station.",
-    "See what changes in the figures.",
+    "Click a town or junction to build a station there.",
+    "Read what it changes, above.",
+    "Open Plan to have the best sites found.",
 )
 
 
@@ -28,7 +29,7 @@ def form(scenario: Scenario) -> list[Group]:
     about = [note(scenario.description)] if scenario.description else []
     stations = [
         button(
-            station_title(scenario, station),
+            station_names(scenario)[station.id],
             select("station", station.id),
             icon="bolt",
             detail=_summary(scenario, station),
@@ -41,19 +42,55 @@ def form(scenario: Scenario) -> list[Group]:
         note(f"Find the other {unlisted:,} with the search box.") if unlisted else None,
     ]
     tour = buttons("Help", button("New here? Take the tour", {"do": "tour"}, icon="help"))
-    groups = [
-        group("about", scenario.name, about, subtitle=size),
+    register = button(
+        "Add your stations or trips",
+        {"do": "page", "page": "selection"},
+        icon="upload",
+        classes="importing-add",
+    )
+    return [
+        group("about", "", [*about, *_real_and_assumed(scenario)]),
         group("try", "Try a what-if", [steps(*_WHAT_IF), tour]),
-        group("stations", "Stations", listing),
+        group(
+            "stations",
+            "Stations",
+            listing,
+            open=len(stations) <= _LISTED_OPEN,
+            subtitle=f"{len(scenario.stations):,}",
+        ),
+        group(
+            "sources",
+            "Sources and assumptions",
+            [note(size), *_sources(scenario), buttons("Data", register)],
+            open=False,
+        ),
     ]
-    if scenario.notes:
-        groups.append(group("notes", "Sources and assumptions", map(note, scenario.notes), open=False))
-    return groups
+
+
+def _real_and_assumed(scenario: Scenario) -> list[Item]:
+    """A part counts as real only if nothing about it is assumed."""
+    assumed = dict.fromkeys(source.part for source in scenario.sources if source.assumed)
+    real = dict.fromkeys(source.part for source in scenario.sources if source.part not in assumed)
+    return [_source(", ".join(parts), "", parts is assumed) for parts in (real, assumed) if parts]
+
+
+def _sources(scenario: Scenario) -> list[Item]:
+    sources = dict.fromkeys(scenario.sources)
+    return [
+        *(_source(source.text, source.part.capitalize(), source.assumed) for source in sources),
+        *map(note, dict.fromkeys(scenario.notes)),
+    ]
+
+
+def _source(text: str, part: str, assumed: bool) -> Item:
+    return {"type": "source", "key": part, "label": text, "part": part, "assumed": assumed, "wide": True}
 
 
 def _summary(scenario: Scenario, station: Station) -> str:
     if not station.enabled:
         return "Off"
+    if station.competitor:
+        return "Competitor"
     if len(station.modes) == 1:
         return design(scenario, station.modes[0])
     plugs = [mode.plugs or 0 for mode in station.modes]

@@ -2,17 +2,19 @@
 
 from functools import partial
 
-from evdash.analysis.wording import name, quantity, unit
+from evdash.analysis.wording import quantity, unit
 from evdash.dashboard.forms.items import Group, button, buttons, edit, field, group, select, switch
+from evdash.dashboard.forms.restrictions import restrictions_group, rules_group
 from evdash.dashboard.forms.station import charger_buttons, station_title
 from evdash.scenario.edits.roads import opposite
 from evdash.scenario.models import Edge, Node, Scenario
+from evdash.scenario.names import node_names
 
 
 def node_form(scenario: Scenario, node: Node) -> list[Group]:
     """All that a click on the node can do, for the keyboard too."""
     change = partial(edit, node=node.id)
-    names = {other.id: name(other) for other in scenario.nodes}
+    names = node_names(scenario)
     stations = [
         button(station_title(scenario, station), select("station", station.id), icon="bolt")
         for station in scenario.stations
@@ -46,7 +48,9 @@ def node_form(scenario: Scenario, node: Node) -> list[Group]:
             "Actions", button("Delete with roads and trips", change("remove_node"), icon="trash", danger=True)
         ),
     ]
-    title, subtitle = node.name or f"Node {node.id}", node.name and f"Node {node.id}"
+    named = names[node.id] != node.id
+    title = names[node.id] if named else f"Node {node.id}"
+    subtitle = f"Node {node.id}" if named else None
     return [group(f"node/{node.id}", title, items, subtitle=subtitle, closable=True)]
 
 
@@ -54,7 +58,7 @@ def edge_form(scenario: Scenario, edge: Edge) -> list[Group]:
     """One direction of a road."""
     change = partial(edit, edge=edge.id)
     figure = partial(change, "set_edge")
-    names = {node.id: name(node) for node in scenario.nodes}
+    names = node_names(scenario)
     back = opposite(scenario, edge)
     both = [
         button(
@@ -84,9 +88,20 @@ def edge_form(scenario: Scenario, edge: Edge) -> list[Group]:
             help="Below 0, the road charges the battery",
         ),
         field("Toll", edge.price, figure(field="price"), unit=unit(scenario, "money")),
-        field("Name", edge.name, figure(field="name"), wide=True, placeholder="None"),
         buttons("Both ways", *both) if back else None,
+    ]
+    differs = back and (back.restrictions != edge.restrictions or back.by_vehicle != edge.by_vehicle)
+    more = [
+        buttons("Copy", button("Same rules for the road back", change("copy_to_road_back"), icon="copy"))
+        if differs
+        else None,
+        field("Name", edge.name, figure(field="name"), wide=True, placeholder="None"),
         buttons("Actions", button("Delete this direction", change("remove_edge"), icon="trash", danger=True)),
     ]
     title = f"{names[edge.source]} → {names[edge.target]}"
-    return [group(f"edge/{edge.id}", title, items, subtitle=f"Road {name(edge)}", closable=True)]
+    return [
+        group(f"edge/{edge.id}", title, items, subtitle=f"Road {edge.name or edge.id}", closable=True),
+        restrictions_group(scenario, edge),
+        rules_group(scenario, edge),
+        group(f"edge/{edge.id}/more", "", more),
+    ]

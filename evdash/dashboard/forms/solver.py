@@ -7,6 +7,7 @@ from evdash.dashboard.forms.items import Command, Group, choice, field, group, n
 from evdash.errors import InputError
 from evdash.scenario.edits import typed
 from evdash.scenario.edits.parts import read_field
+from evdash.scenario.models import Scenario
 
 _METHODS = {"march": "March (fast)", "fixed-point": "Fixed point (Algorithm 1)"}
 _NOTES = {
@@ -48,7 +49,12 @@ def changed_options(options: dict[str, Any], setting: str, value: Any) -> dict[s
     return {key: given for key, given in changed.items() if key in _COMMON or changed["method"] != "march"}
 
 
-def form(options: dict[str, Any]) -> list[Group]:
+def kept_options(options: dict[str, Any]) -> dict[str, Any]:
+    """What another example takes over: the method, but no parameter that was set for one network."""
+    return {"method": options.get("method", _DEFAULTS["method"])}
+
+
+def form(scenario: Scenario, options: dict[str, Any]) -> list[Group]:
     """Method, target and time limit, and the paper's parameters for its method."""
     options = _DEFAULTS | options
     items = [
@@ -58,7 +64,7 @@ def form(options: dict[str, Any]) -> list[Group]:
         field("Time limit", options.get("time_limit"), _set("time_limit"), unit="s", placeholder="Default"),
         note("The gap is how much more the average trip costs than the best one open to its driver."),
     ]
-    groups = [group("solver", "", items)]
+    groups = [group("solver", "Solver", items)]
     if options["method"] == "fixed-point":
         parameters = [
             field(label, options.get(key), _set(key), placeholder="Default")

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from functools import partial
 
-from evdash.analysis.wording import counted, name, unit
+from evdash.analysis.wording import counted, quantity, unit
 from evdash.dashboard.forms.items import (
     Group,
     Item,
@@ -15,16 +15,21 @@ from evdash.dashboard.forms.items import (
     note,
     switch,
 )
-from evdash.scenario.catalogue.chargers import CHARGERS
-from evdash.scenario.edits.parts import find
+from evdash.dashboard.forms.restrictions import restrictions_group
+from evdash.scenario.catalogue.chargers import CHARGERS, investment
 from evdash.scenario.models import Mode, Scenario, Station, Tariff
+from evdash.scenario.names import located, node_names, station_names
 from evdash.scenario.units import power_unit
 
 
 def station_title(scenario: Scenario, station: Station) -> str:
     """Its own name, or else where it stands."""
-    node = find(scenario.nodes, station.node, "node")
-    return station.name or f"Station at {node.name or f'node {node.id}'}"
+    return station.name or f"Station {located(station_names(scenario)[station.id])}"
+
+
+def mode_title(mode: str) -> str:
+    """What a kind of charger is called."""
+    return CHARGERS[mode].name if mode in CHARGERS else f"Mode {mode}"
 
 
 def charger_buttons(
@@ -58,12 +63,42 @@ def form(scenario: Scenario, station: Station) -> list[Group]:
         charger_buttons("Add a charger", "add_mode", without=built, station=station.id),
     ]
     key = f"station/{station.id}"
-    subtitle = f"Station {station.id} at node {name(find(scenario.nodes, station.node, 'node'))}"
+    subtitle = f"Station {located(node_names(scenario)[station.node])}"
     return [
         group(key, station_title(scenario, station), head, closable=True, subtitle=station.name and subtitle),
         *(_mode(scenario, station, mode) for mode in station.modes),
+        _costs(scenario, station),
+        restrictions_group(scenario, station),
         group(f"{key}/more", "", more),
     ]
+
+
+def _costs(scenario: Scenario, station: Station) -> Group:
+    figure = partial(edit, "set_station", station=station.id)
+    money = unit(scenario, "money")
+    owner = switch(
+        "A competitor's",
+        station.competitor,
+        figure(field="competitor"),
+        help="Drivers use it, and its money is not ours",
+    )
+    costs = [
+        field("Site and grid", station.site_cost, figure(field="site_cost"), unit=money, help="Paid once"),
+        field("Upkeep a year", station.yearly_cost, figure(field="yearly_cost"), unit=money),
+        *(
+            field(
+                f"Per plug, {mode_title(mode.id).removesuffix(' kW')}",
+                mode.plug_cost,
+                edit("set_mode", station=station.id, mode=mode.id, field="plug_cost"),
+                unit=money,
+            )
+            for mode in station.modes
+            if mode.plugs
+        ),
+    ]
+    subtitle = "A competitor's" if station.competitor else quantity(investment(station), money)
+    items = [owner] if station.competitor else [owner, *costs]
+    return group(f"costs/{station.id}", "Costs", items, open=False, subtitle=subtitle)
 
 
 def _mode(scenario: Scenario, station: Station, mode: Mode) -> Group:
@@ -83,9 +118,8 @@ def _mode(scenario: Scenario, station: Station, mode: Mode) -> Group:
         *(_described if mode.durations else _listed)(scenario, station, mode),
         buttons("Charger actions", *actions) if any(actions) else None,
     ]
-    title = CHARGERS[mode.id].name if mode.id in CHARGERS else f"Mode {mode.id}"
     subtitle = counted(mode.plugs, "plug") if mode.plugs else None
-    return group(f"mode/{station.id}/{mode.id}", title, items, open=True, subtitle=subtitle)
+    return group(f"mode/{station.id}/{mode.id}", mode_title(mode.id), items, open=True, subtitle=subtitle)
 
 
 def _described(scenario: Scenario, station: Station, mode: Mode) -> list[Item]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import count
 from math import inf, isclose, log
-from statistics import median
+from statistics import median, multimode
 from typing import NamedTuple
 
 from evdash.errors import InputError
@@ -95,8 +95,10 @@ def charger_mode(
         stops = _stop_minutes(scenario.vehicles, power, kwh) or kind.minutes
         durations = [significant(stop / minutes, 4) for stop in stops]
         if scenario.version > 1 if costs is None else costs:
-            plug_cost = kind.plug_cost
+            plug_cost = usual_plug_cost(scenario, kind.id) or kind.plug_cost
         usual_price = kind.price_per_kwh * kwh
+        if price is None and scenario.version > 1:
+            price = _usual(m.tariff.per_energy for m in _our_modes(scenario, kind.id) if m.tariff) or None
     else:
         minutes = _TYPICAL_TRIP_MINUTES / typical_trip(scenario)
         kwh = _TYPICAL_KWH / _typical_battery(scenario)
@@ -115,6 +117,29 @@ def charger_mode(
         plug_cost=plug_cost,
     )
     return with_options(mode, units)
+
+
+def usual_plug_cost(scenario: ScenarioFields, charger: str) -> float:
+    """What most of our plugs of that kind cost, and so a new one; 0 if none has a cost."""
+    return _usual(mode.plug_cost for mode in _our_modes(scenario, charger))
+
+
+def usual_site_cost(scenario: ScenarioFields, charger: str) -> float:
+    """The same for the sites whose strongest charger is of that kind."""
+    return _usual(s.site_cost for s in scenario.stations if not s.competitor and main_charger(s) == charger)
+
+
+def main_charger(station: Station) -> str | None:
+    """The id of its strongest mode."""
+    return max(station.modes, key=lambda mode: mode.power or 0).id if station.modes else None
+
+
+def _our_modes(scenario: ScenarioFields, charger: str) -> list[Mode]:
+    return [mode for s in scenario.stations if not s.competitor for mode in s.modes if mode.id == charger]
+
+
+def _usual(values: Iterable[float]) -> float:
+    return max(multimode(filter(None, values)), default=0.0)
 
 
 def suited_durations(scenario: ScenarioFields, power: float) -> tuple[float, ...]:
@@ -156,9 +181,13 @@ def rebuilt(station: Station, **fields: object) -> Station:
     return changed(new, yearly_cost=_upkeep(new)) if follows else new
 
 
+def investment(station: Station) -> float:
+    """What its site and its plugs cost."""
+    return station.site_cost + sum(mode.plug_cost * (mode.plugs or 0) for mode in station.modes)
+
+
 def _upkeep(station: Station) -> float:
-    plugs = sum(mode.plug_cost * (mode.plugs or 0) for mode in station.modes)
-    return significant(UPKEEP * (station.site_cost + plugs))
+    return significant(UPKEEP * investment(station))
 
 
 def _stop_minutes(vehicles: Sequence[Vehicle], kilowatts: float, kwh: float) -> tuple[float, ...]:
@@ -202,12 +231,16 @@ def stations_with(
     mode = charger_mode(scenario, charger, plugs=plugs, price=price, costs=costs)
     stations = list(scenario.stations)
     for index, station in enumerate(stations):
-        if station.node == node and station.enabled and (modes := _joined(station, mode, price)):
+        ours = station.enabled and not station.competitor
+        if station.node == node and ours and (modes := _joined(station, mode, price)):
             stations[index] = rebuilt(station, modes=modes)
             return stations
     taken = {station.id for station in stations}
     name = next(name for n in count(1) if (name := node if n == 1 else f"{node}-{n}") not in taken)
-    return [*stations, new_station(name, node, [mode])]
+    new = new_station(name, node, [mode])
+    if new.site_cost and (site_cost := usual_site_cost(scenario, mode.id)):
+        new = rebuilt(new, site_cost=site_cost)
+    return [*stations, new]
 
 
 def _joined(station: Station, new: Mode, price: float | None) -> list[Mode] | None:

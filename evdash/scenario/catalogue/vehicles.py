@@ -64,6 +64,11 @@ MINUTES_PER_MONEY = 3.0
 ELECTRIC_SHARE = 0.2
 WINTER_FACTOR = 1.17
 """On consumption. At −10 °C the heating takes 1.5 kW more than at 20 °C (MATSim), here at 50 km/h."""
+WINTER_SOURCE = DataSource(
+    part="fleet",
+    assumed=True,
+    text="Winter: electric vehicles use 17 % more energy, for heating at −10 °C (after MATSim).",
+)
 
 # Speed in km/h, and the factor on consumption (NREL HIVE).
 _SPEED_FACTORS = ((12, 44, 68, 84, 101), (1.25, 0.93, 1.04, 1.16, 1.28))

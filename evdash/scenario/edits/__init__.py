@@ -8,14 +8,29 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from evdash.errors import InputError
-from evdash.scenario.edits import day, demand, fleet, modes, roads, stations, weekday
+from evdash.scenario.edits import (
+    assumptions,
+    day,
+    demand,
+    fleet,
+    modes,
+    money,
+    restrictions,
+    roads,
+    stations,
+    vehicle_classes,
+    weekday,
+    winter,
+)
 from evdash.scenario.edits.parts import Edited
 from evdash.scenario.models import Scenario
 
+_MODULES = (
+    *(assumptions, day, demand, fleet, modes, money),
+    *(restrictions, roads, stations, vehicle_classes, weekday, winter),
+)
 _OPERATIONS: dict[str, Callable[..., Edited]] = {
-    operation.__name__: operation
-    for module in (stations, modes, fleet, demand, roads, day, weekday)
-    for operation in module.OPERATIONS
+    operation.__name__: operation for module in _MODULES for operation in module.OPERATIONS
 }
 
 

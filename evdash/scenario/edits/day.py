@@ -6,6 +6,7 @@ from evdash.errors import InputError
 from evdash.scenario.catalogue.days import DAY_SOURCE, DAYS, day_profile
 from evdash.scenario.economics import PriceSeries
 from evdash.scenario.edits import typed
+from evdash.scenario.edits.clock import clock_minutes, day_length
 from evdash.scenario.edits.demand import period, trips
 from evdash.scenario.edits.parts import Edited, with_source
 from evdash.scenario.models import Scenario, changed
@@ -20,12 +21,6 @@ def is_whole_day(scenario: Scenario) -> bool:
     """Whether the departures span a day, and not only a peak."""
     start, end = period(scenario)
     return (end - start) * (minutes_per(scenario.units.time) or 0) > 60 * _DAY_HOURS
-
-
-def clock_minutes(scenario: Scenario) -> int:
-    """The minutes after midnight at time 0."""
-    hours, minutes = (scenario.start_clock or "00:00").split(":")
-    return 60 * int(hours) + int(minutes)
 
 
 def with_day(scenario: Scenario, day: str = "weekday") -> Scenario:
@@ -77,6 +72,15 @@ def hourly_trips(scenario: Scenario) -> list[float]:
     return [sum(rates) * hours[1] for rates in by_hour]
 
 
+def day_of(volumes: list[float]) -> str | None:
+    """The day of the catalogue that trips by the hour follow, but for rounding."""
+    for day in DAYS.values():
+        expected = [sum(volumes) * share / sum(day.percent) for share in day.percent]
+        if all(abs(got - wanted) <= 0.01 * wanted for got, wanted in zip(volumes, expected, strict=True)):
+            return day.id
+    return None
+
+
 def _from_midnight(scenario: Scenario) -> Scenario:
     """Let time start at midnight, with closures and prices of electricity at their time of day."""
     minutes = minutes_per(scenario.units.time) or 1
@@ -95,7 +99,7 @@ def _from_midnight(scenario: Scenario) -> Scenario:
         for name in ("edges", "stations")
     }
     if scenario.economics and isinstance(series := scenario.economics.electricity_price, PriceSeries):
-        prices = _rotated(series, shift, 24 * 60 / minutes)
+        prices = _rotated(series, shift, day_length(scenario))
         moved["economics"] = changed(scenario.economics, electricity_price=prices)
     return scenario.replace(start_clock="00:00", **moved)
 

@@ -1,6 +1,7 @@
 """Editing demand: single entries, its total, and its profile over time."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from operator import mul, sub
 from typing import Any
 
@@ -45,6 +46,19 @@ def period(scenario: Scenario) -> tuple[float, float]:
 def scaled_entry(entry: Demand, factor: float) -> Demand:
     """The entry with `factor` times the trips."""
     return changed(entry, rates=tuple(rate * factor for rate in entry.rates))
+
+
+def merged(entries: Iterable[Demand]) -> list[Demand]:
+    """The entries, with those between the same nodes at the same times summed into the first of them."""
+    groups = defaultdict(list)
+    for entry in entries:
+        groups[entry.origin, entry.destination, entry.times].append(entry)
+    return [
+        changed(group[0], rates=tuple(map(sum, zip(*(entry.rates for entry in group), strict=True))))
+        if group[1:]
+        else group[0]
+        for group in groups.values()
+    ]
 
 
 def scaled(scenario: Scenario, factor: float) -> Scenario:

@@ -3,10 +3,11 @@
 from typing import Any, Literal
 
 from evdash.errors import InputError
-from evdash.scenario.catalogue.chargers import charger_mode
+from evdash.scenario.catalogue.chargers import charger_mode, rebuilt
 from evdash.scenario.edits import typed
-from evdash.scenario.edits.parts import Edited, find, ids_of, read_field, swapped, title, unused_id, without
+from evdash.scenario.edits.parts import Edited, find, ids_of, read_field, swapped, unused_id, without
 from evdash.scenario.models import Mode, Scenario, Station, Tariff, changed
+from evdash.scenario.names import station_names
 
 
 def _durations(value: Any) -> tuple[float, ...]:
@@ -18,6 +19,7 @@ def _energy(value: Any) -> float | Literal["full"]:
 
 
 _QUEUE = {"plugs": typed.optional(typed.whole), "capacity": typed.optional(typed.positive)}
+_COST = {"plug_cost": typed.non_negative}
 _TARIFF = dict.fromkeys(Tariff.model_fields, typed.non_negative)
 _DESCRIPTION = {"power": typed.positive, "durations": _durations, **_TARIFF}
 _OPTION = {"duration": typed.positive, "energy": _energy, "price": typed.non_negative}
@@ -43,7 +45,7 @@ def remove_mode(scenario: Scenario, *, station: str, mode: str) -> Edited:
 def set_mode(scenario: Scenario, *, station: str, mode: str, field: str, value: Any) -> Edited:
     """Change one figure of a mode. Options that were derived from its description follow."""
     host, old = _locate(scenario, station, mode)
-    parsed = read_field(_QUEUE | _DESCRIPTION if old.durations else _QUEUE, field, value)
+    parsed = read_field(_QUEUE | _COST | (_DESCRIPTION if old.durations else {}), field, value)
     if field in _TARIFF:
         new = changed(old, tariff=changed(old.tariff or Tariff(), **{field: parsed}))
     elif field in _QUEUE and parsed is not None:
@@ -51,7 +53,7 @@ def set_mode(scenario: Scenario, *, station: str, mode: str, field: str, value: 
         new = changed(old, **dict.fromkeys(_QUEUE) | {field: parsed})
     else:
         new = changed(old, **{field: parsed})
-    subject = "tariff" if field in _TARIFF else field
+    subject = "tariff" if field in _TARIFF else field.replace("_", " ")
     return _with_modes(scenario, host, swapped(host.modes, new), f"Change the {subject}")
 
 
@@ -94,8 +96,10 @@ def _locate(scenario: Scenario, station: str, mode: str) -> tuple[Station, Mode]
 
 
 def _with_modes(scenario: Scenario, host: Station, modes: tuple[Mode, ...], action: str) -> Edited:
-    stations = swapped(scenario.stations, changed(host, modes=modes))
-    return Edited(scenario.replace(stations=stations), f"{action} at station {title(host)}")
+    stations = swapped(scenario.stations, rebuilt(host, modes=modes))
+    return Edited(
+        scenario.replace(stations=stations), f"{action} at station {station_names(scenario)[host.id]}"
+    )
 
 
 OPERATIONS = (add_mode, remove_mode, set_mode, set_option, add_option, remove_option)

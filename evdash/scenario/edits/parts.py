@@ -85,5 +85,12 @@ def read_field(readers: Mapping[str, Callable[[Any], Any]], field: str, value: A
 
 def with_source(scenario: Scenario, source: DataSource, *, alone: bool = False) -> Scenario:
     """The scenario with a source among its own; if `alone`, in place of the others for that part."""
-    others = [old for old in scenario.sources if old != source and not (alone and old.part == source.part)]
+    if source in scenario.sources and not alone:
+        return scenario
+    others = [old for old in scenario.sources if not (alone and old.part == source.part)]
     return scenario.replace(sources=(*others, source))
+
+
+def without_source(scenario: Scenario, source: DataSource) -> Scenario:
+    """The scenario without that source."""
+    return scenario.replace(sources=[old for old in scenario.sources if old != source])

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from evdash.errors import InputError
+from evdash.scenario.units import significant
 
 Value = TypeVar("Value")
 
@@ -56,7 +57,7 @@ def percentage(value: Any) -> float:
     """A number from 0 to 100, as a fraction."""
     if not 0 <= (parsed := number(str(value).strip().removesuffix("%"))) <= 100:
         raise InputError("Enter a share from 0 to 100.")
-    return parsed / 100
+    return significant(parsed / 100)
 
 
 def flag(value: Any) -> bool:
@@ -91,3 +92,11 @@ def several(read: Callable[[Any], float]) -> Callable[[Any], tuple[float, ...]]:
         return tuple(map(read, items))
 
     return read_all
+
+
+def pairs(value: Any, example: str) -> list[tuple[str, str]]:
+    """The two sides of each entry in "a = 1; b = 2"."""
+    entries = [entry.split("=") for entry in str(value).split(";") if entry.strip()]
+    if not entries or any(len(sides) != 2 for sides in entries):
+        raise InputError(f'Write each step like "{example}", with a semicolon between steps.')
+    return [(left.strip(), right.strip()) for left, right in entries]

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from operator import add
 from typing import Any
 
 from evdash.errors import InputError
@@ -11,8 +10,9 @@ from evdash.scenario.catalogue.economics import default_economics
 from evdash.scenario.catalogue.vehicles import ELECTRIC_SHARE, fleet_source, weekday_fleet
 from evdash.scenario.edits import typed
 from evdash.scenario.edits.day import is_whole_day, with_day
-from evdash.scenario.edits.demand import trips
+from evdash.scenario.edits.demand import merged, trips
 from evdash.scenario.edits.parts import Edited, ids_of, unused_id, with_source
+from evdash.scenario.edits.winter import is_winter, with_winter
 from evdash.scenario.models import Demand, Edge, Mode, Scenario, Station, Vehicle, changed
 from evdash.scenario.units import minutes_per, significant
 
@@ -44,6 +44,10 @@ def with_fleet(
     By default the electric share stays, the length of the trips decides between a city's fleet and that of
     long trips, and the types to `keep` with their trips are those with "truck" in their id.
     """
+    if is_winter(scenario):
+        return with_winter(
+            with_fleet(with_winter(scenario, False), electric_share, city=city, keep=keep), True
+        )
     kept = [v for v in scenario.vehicles if ("truck" in v.id.lower() if keep is None else v.id in keep)]
     kept_ids = ids_of(kept)
     replaced = [entry for entry in scenario.demand if entry.vehicle not in kept_ids]
@@ -106,6 +110,11 @@ def use_fleet(scenario: Scenario) -> Edited:
     return Edited(with_fleet(scenario), "Use the catalogue's cars")
 
 
+def suit_stops(scenario: Scenario) -> Edited:
+    """Give all chargers stop lengths that suit the fleet."""
+    return Edited(with_suited_stops(scenario), "Suit the stop lengths to the fleet")
+
+
 def set_random_arrivals(scenario: Scenario, *, value: Any) -> Edited:
     """Let vehicles reach the plugs at random, or evenly."""
     if typed.flag(value):
@@ -115,26 +124,14 @@ def set_random_arrivals(scenario: Scenario, *, value: Any) -> Edited:
 
 def _shared_out(entries: list[Demand], fleet: list[tuple[Vehicle, float]], taken: set[str]) -> list[Demand]:
     """The entries' trips, summed between each pair of nodes and split by the fleet's shares."""
-    totals: dict[tuple[str, str, tuple[float, ...]], tuple[float, ...]] = {}
-    for entry in entries:
-        key = (entry.origin, entry.destination, entry.times)
-        totals[key] = tuple(map(add, totals[key], entry.rates)) if key in totals else entry.rates
     shared = []
-    for (origin, destination, times), rates in totals.items():
+    for entry in merged(entries):
         for vehicle, share in fleet:
             if share:
-                entry_id = unused_id(f"{origin}-{destination}-{vehicle.id}", taken)
+                entry_id = unused_id(f"{entry.origin}-{entry.destination}-{vehicle.id}", taken)
                 taken.add(entry_id)
-                shared.append(
-                    Demand(
-                        id=entry_id,
-                        origin=origin,
-                        destination=destination,
-                        vehicle=vehicle.id,
-                        times=times,
-                        rates=tuple(significant(share * rate, 6) for rate in rates),
-                    )
-                )
+                rates = tuple(significant(share * rate, 6) for rate in entry.rates)
+                shared.append(changed(entry, id=entry_id, vehicle=vehicle.id, rates=rates))
     return shared
 
 
@@ -150,4 +147,4 @@ def _with_inherited_rules(edge: Edge, old: list[Vehicle], new: list[Vehicle]) ->
     return changed(edge, by_vehicle=rules or None)
 
 
-OPERATIONS = (use_weekday, use_fleet, set_random_arrivals)
+OPERATIONS = (use_weekday, use_fleet, suit_stops, set_random_arrivals)

@@ -1,0 +1,24 @@
+"""What stays in view above the map: doubts about the data, and what to do about a solve."""
+
+from typing import Any
+
+from evdash.dashboard.forms.items import button, edit
+from evdash.scenario.edits.assumptions import SIMPLE_SOURCE, is_simplified
+from evdash.scenario.models import Scenario
+
+Notice = dict[str, Any]
+
+# Each poll carries them. The next ones show as these are dismissed.
+_MOST_WARNINGS = 5
+
+
+def notices(scenario: Scenario) -> list[Notice]:
+    """Each has a `text` and a `button`."""
+    shown = [
+        {"text": warning, "button": button("Dismiss", edit("dismiss_warning", warning=warning))}
+        for warning in scenario.warnings[:_MOST_WARNINGS]
+    ]
+    if is_simplified(scenario):
+        back = button("Back to the full model", {"do": "simplify", "value": False})
+        shown.insert(0, {"text": SIMPLE_SOURCE.text, "button": back})
+    return shown
