@@ -36,6 +36,7 @@ class Outcome(NamedTuple):
     options: dict[str, Any] | None = None
     made: tuple[str, str] | None = None
     notice: str | None = None
+    retry: bool = False
 
 
 def _start(session: UserSession, seen: Seen, command: Command) -> Outcome:
@@ -148,7 +149,7 @@ def _step(session: UserSession, seen: Seen, command: Command) -> Outcome:
 
 
 def _solve(session: UserSession, seen: Seen, _: Command) -> Outcome:
-    return Outcome(session.workspaces.get(seen.workspace), {})
+    return Outcome(session.workspaces.get(seen.workspace), {}, retry=True)
 
 
 def _set_solver(session: UserSession, seen: Seen, command: Command) -> Outcome:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from evdash.dashboard.current import current_session
+from evdash.dashboard.current import current_session, with_saved_name
 from evdash.equilibrium.result import Iteration, Result
 from evdash.errors import InputError
 from evdash.runs.errors import Missing
@@ -38,7 +38,7 @@ def finished_result(reference: Reference, *, stale: bool) -> Result:
     result = result_of(reference)
     if result is None or stale or result.status == "running":
         raise InputError("There is no finished result of this scenario yet. Solve it first.")
-    return result
+    return with_saved_name(result)
 
 
 def key_of(scenario: Scenario) -> str:

@@ -57,7 +57,7 @@ def _run(session: UserSession, seen: Seen, outcome: Outcome) -> RunStatus | None
         except Missing:
             pass
     if session.scenarios.get(workspace.scenario_id).demand or outcome.options:
-        return session.solves.start(workspace.id, **outcome.options or {})
+        return session.solves.start(workspace.id, retry=outcome.retry, **outcome.options or {})
     if seen.run and seen.workspace == workspace.id:
         session.solves.cancel(seen.run)
     return None

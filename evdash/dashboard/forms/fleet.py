@@ -63,8 +63,8 @@ def _catalogue(scenario: Scenario) -> Group:
         size = f"{kind.kwh:g} kWh, {100 * kind.kwh_per_km:.3g} kWh/100 km"
         add = button(f"Add {kind.name.lower()}", edit("add_class", value=kind.id), icon="plus")
         entry = (
-            note(f"{kind.name}: {size}"),
-            _drawn(kind.curve, "kW", f"Charging curve: {kind.name}") | {"source": kind.source},
+            note(kind.name),
+            _drawn(kind.curve, "kW", f"Charging curve: {kind.name}") | {"source": f"{size}. {kind.source}"},
             None if kind in present else buttons("Add", add),
         )
         items += [item and item | {"key": kind.id} for item in entry]
@@ -113,6 +113,8 @@ def _class(scenario: Scenario, members: Members, volumes: dict[str, float]) -> G
             items.insert(
                 0, field("Share of electric trips", round(100 * share, 2), command, unit="%", wide=True)
             )
+    if vehicle.curve:
+        items.insert(0, _drawn(vehicle.curve, power_unit(scenario.units), "Power by state of charge"))
     delete = button(
         "Delete with its trips", edit("remove_vehicle", vehicle=vehicle.id), icon="trash", danger=True
     )
@@ -147,7 +149,7 @@ def _starting_charges(scenario: Scenario, members: Members, volumes: dict[str, f
         row = (
             _charge(scenario, member, "Initial charge", "initial", "Full"),
             field(
-                "Share of these",
+                "Start like this",
                 share,
                 change("set_charge_share"),
                 unit="%",
@@ -169,7 +171,6 @@ def _curve(scenario: Scenario, vehicle: Vehicle) -> list[Item | None]:
         choice("Charging curve", chosen, {chosen: "Your own"} | options, command)
         if _has_real_units(scenario)
         else None,
-        _drawn(vehicle.curve, power, "Power by state of charge") if vehicle.curve else None,
         field(
             f"Curve (up to % = {power if power == 'kW' else 'power'})",
             steps,

@@ -44,8 +44,8 @@ def form(scenario: Scenario) -> list[Group]:
             "Demand charge",
             economics.demand_charge,
             term(field="demand_charge"),
-            unit=f"{money}/kW" if power_unit(scenario.units) == "kW" else "",
-            help="Paid each year on the peak power",
+            unit="/kW" if power_unit(scenario.units) == "kW" else "",
+            help=f"{money or 'Money'} a year for each unit of peak power",
         ),
         field(
             "Efficiency",

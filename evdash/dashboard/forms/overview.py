@@ -49,7 +49,7 @@ def form(scenario: Scenario) -> list[Group]:
         classes="importing-add",
     )
     return [
-        group("about", "", [*about, *_real_and_assumed(scenario)]),
+        group("about", "", [*about, *real_and_assumed(scenario)]),
         group("try", "Try a what-if", [steps(*_WHAT_IF), tour]),
         group(
             "stations",
@@ -67,7 +67,7 @@ def form(scenario: Scenario) -> list[Group]:
     ]
 
 
-def _real_and_assumed(scenario: Scenario) -> list[Item]:
+def real_and_assumed(scenario: Scenario) -> list[Item]:
     """A part counts as real only if nothing about it is assumed."""
     assumed = dict.fromkeys(source.part for source in scenario.sources if source.assumed)
     real = dict.fromkeys(source.part for source in scenario.sources if source.part not in assumed)

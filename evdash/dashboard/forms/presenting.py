@@ -5,6 +5,7 @@ from math import ceil, floor, log10
 
 from evdash.analysis.wording import unit
 from evdash.dashboard.forms.items import Group, Item, button, buttons, edit, group, slider, switch
+from evdash.dashboard.forms.overview import real_and_assumed
 from evdash.dashboard.forms.station import mode_title, station_title
 from evdash.scenario.edits.electric_share import electric_share
 from evdash.scenario.edits.money import mean_price, our_stations, total_plugs
@@ -23,10 +24,11 @@ def form(scenario: Scenario) -> list[Group]:
             "Electric vehicles", 100 * electric_share(scenario), edit("set_electric_share"), 0, 100, 1, "%"
         ),
         None if price is None else _price(scenario, price, edit("set_mean_price")),
-        slider("Plugs in all", plugs, edit("set_total_plugs"), chargers, ceil(3 * plugs), 1)
+        slider("Our plugs in all", plugs, edit("set_total_plugs"), chargers, ceil(3 * plugs), 1)
         if plugs
         else None,
         switch("Winter", is_winter(scenario), edit("set_winter")),
+        *(item for item in real_and_assumed(scenario) if item["assumed"]),
     ]
     return [group("what-if", "What if?", items)]
 
