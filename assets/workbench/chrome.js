@@ -48,6 +48,7 @@ function toolHint({ tool, roads }) {
   return {
     charger: `Click a node to place a ${tool.label} station`.replace(" a AC", " an AC"),
     select: "Click a node, road or station to edit it",
+    pick: "Click nodes to pick them as candidates, and again to drop them",
     erase: "Click a station to remove it",
     node: "Click the canvas to add a node, or drag one",
     road: origin ? `Road from ${origin}: click its other end (Shift for one way)` : "Click where the road starts",

@@ -27,6 +27,7 @@ export const state = {
   wide: false,
   playing: false,
   frame: null,
+  time: null,
   // What the map draws.
   roads: null,
   stations: [],
@@ -35,6 +36,14 @@ export const state = {
   frames: null,
   highlight: null,
   marks: null,
+  roadColours: null,
+  picked: [],
+  labelled: [],
+  sources: [],
+  notes: [],
+  ground: null,
+  towns: [],
+  tiles: false,
   hovered: null,
 };
 

@@ -54,8 +54,16 @@ def open_variant(variant_id: str) -> None:
 
 
 def mark_nodes(values: Mapping[str, float], *, label: str = "Benefit", chosen: Sequence[str] = ()) -> None:
-    """Draw halos sized by value on the network, and ring the chosen nodes. No values clear them."""
+    """Draw halos sized by value on the network, and number the chosen nodes. Nothing clears them."""
     _send("mark", values=[[node, float(value)] for node, value in values.items()], label=label, chosen=chosen)
+
+
+def colour_roads(classes: Mapping[str, int], legend: Sequence[tuple[str, str]] = (), title: str = "") -> None:
+    """Colour roads by class in place of their traffic. No classes bring the traffic back.
+
+    The legend has each class's label and colour: "good", "fair", "bad", "none" or one of CSS.
+    """
+    _send("colour_roads", classes=list(classes.items()), legend=list(legend), title=title)
 
 
 def show_tab(value: str) -> None:

@@ -9,8 +9,8 @@ from plotly.io.json import to_json_plotly
 
 from evdash.analysis.metrics.selection import highlight
 from evdash.dashboard import forms
-from evdash.dashboard.current import current_session
-from evdash.dashboard.network import drawing, overlay
+from evdash.dashboard.current import current_services, current_session
+from evdash.dashboard.network import drawing, ground, overlay
 from evdash.dashboard.results.headline_bar import headline_markup
 from evdash.dashboard.sync import exchange
 from evdash.errors import InputError
@@ -27,6 +27,14 @@ class Request(dict[str, Any]):
 
 def _drawing(session: UserSession, request: Request) -> Any:
     return drawing.drawing(session.scenarios.get(request["scenario"]), known_roads=request.get("roads"))
+
+
+def _ground(session: UserSession, request: Request) -> Any:
+    return ground.ground(session.scenarios.get(request["scenario"]), current_services().settings)
+
+
+def _towns(session: UserSession, request: Request) -> Any:
+    return ground.town_labels(session.scenarios.get(request["scenario"]))
 
 
 def _form(session: UserSession, request: Request) -> Any:
@@ -56,6 +64,8 @@ def _highlight(session: UserSession, request: Request) -> Any:
 _ROUTES: dict[str, Callable[[UserSession, Request], Any]] = {
     "sync": exchange,
     "drawing": _drawing,
+    "ground": _ground,
+    "towns": _towns,
     "form": _form,
     "headline": _headline,
     "picture": _picture,

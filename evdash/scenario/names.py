@@ -7,12 +7,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from evdash.geodata.towns import Bearing, bearings
-from evdash.scenario.models import Edge, Scenario
+from evdash.scenario.models import Edge, Node, Scenario
 from evdash.scenario.positions import projection
 from evdash.scenario.units import kwh_per
 
 # An id such as "Dublin" or "hub" is a name already. "139", "n12" and "s" are not.
 _WORDS = re.compile(r"\D*[^\W\d_]{3}\D*")
+_DESCRIPTION = re.compile(r"near |[\d.]+ km [NESW]+ of ")
 _REMEMBERED = 8
 
 # Edits share their unchanged parts, so the identity of the nodes and edges is a key that costs nothing.
@@ -54,7 +55,12 @@ def road_name(scenario: Scenario, edge: Edge) -> str:
 
 def located(name: str) -> str:
     """A node's name as it follows a verb: "at Athlone", "near Athlone", "8 km NE of Athlone"."""
-    return name if re.match(r"near |[\d.]+ km [NESW]+ of ", name) else f"at {name}"
+    return name if _DESCRIPTION.match(name) else f"at {name}"
+
+
+def is_named(node: Node) -> bool:
+    """Whether a node is a place of its own, and not merely described by what is near it."""
+    return not _DESCRIPTION.match(node.name) if node.name else bool(_WORDS.fullmatch(node.id))
 
 
 def _node_names(scenario: Scenario) -> dict[str, str]:

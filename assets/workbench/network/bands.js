@@ -1,6 +1,8 @@
 // Traffic as a band on the right-hand side of each road: its width is the flow, its colour the delay.
 import { state } from "../store.js";
+import { lacksEdge } from "./graph.js";
 import { SHADES, clamp } from "./looks.js";
+import { restrictionColour, restrictionShown } from "./restrictions.js";
 import { indexOf, traffic } from "./traffic.js";
 
 const GAP = 0.6;
@@ -51,7 +53,7 @@ function strokeBands(pen, view, shown, edges) {
   }
 }
 
-function middleOf(view, { points }) {
+export function middleOf(view, { points }) {
   const half = (points.length - 1) / 2;
   const [from, to] = [points[Math.floor(half)], points[Math.ceil(half)]];
   const { x, y } = view.onScreen({ x: (from.x + to.x) / 2, y: (from.y + to.y) / 2 });
@@ -80,6 +82,44 @@ function strokeClosed(pen, view, edges) {
   pen.setLineDash([]);
 }
 
+// A closure is red and a narrowing orange, over the road's band.
+function strokeRestricted(pen, view, shown, edges) {
+  for (const edge of edges) {
+    const restriction = restrictionShown(edge);
+    if (!restriction) continue;
+    const width = Math.max(3.5, bandWidth(shown, edge.id, view.size));
+    if (state.time !== null) stroke(pen, view, [edge], width, view.colour.paper);
+    pen.setLineDash([5, 4]);
+    stroke(
+      pen,
+      view,
+      [edge],
+      state.time === null ? 2 : width,
+      restrictionColour(restriction, view.colour),
+      GAP + width / 2,
+    );
+    pen.setLineDash([]);
+  }
+}
+
+// A panel's own classes, such as the gaps between stations, the last class on top.
+function strokeClasses(pen, view, edges) {
+  const { classes, legend } = state.roadColours;
+  const width = Math.max(1.5, view.size.band * 0.4);
+  legend.forEach(([, colour], index) => {
+    const members = edges.filter(({ id }) => classes.get(id) === index);
+    stroke(pen, view, members, width, view.colour[colour] ?? colour, width / 2);
+  });
+}
+
+/** The centre lines that Cytoscape does not draw. They change only with the view. */
+export function paintCentreLines(pen, view) {
+  const { roads } = state;
+  // A road's two directions share a line.
+  const drawn = (edge) => lacksEdge(roads, edge) && (edge.oneWay || edge.source <= edge.target) && inView(view, edge);
+  stroke(pen, view, [...roads.edges.values()].filter(drawn), view.size.line, view.colour.road, 0);
+}
+
 function strokeCasing(pen, view, shown, edge, colour) {
   const width = bandWidth(shown, edge.id, view.size);
   stroke(pen, view, [edge], width + (view.size.roomy ? 5 : 3), colour, GAP + width / 2);
@@ -100,6 +140,8 @@ export function paintBands(pen, view) {
   const used = new Set(highlight?.edges);
   const lit = open.filter(({ id }) => used.has(id));
   pen.lineJoin = "round";
+
+  if (state.roadColours && state.time === null) return strokeClasses(pen, view, open);
 
   pen.globalAlpha = 0.3;
   if (!alone && shown?.kind === "flow") {
@@ -122,5 +164,6 @@ export function paintBands(pen, view) {
     view,
     visible.filter(({ enabled }) => !enabled),
   );
+  strokeRestricted(pen, view, shown, open);
   if (view.size.roomy) strokeArrows(pen, view, shown, alone ? lit : open.filter(({ oneWay }) => oneWay));
 }

@@ -2,6 +2,7 @@
 
 const ACROSS = 1000;
 const BLANK_KM = 20;
+const SAME_POINT = 1e-3;
 
 const median = (values) => Float64Array.from(values).sort()[values.length >> 1];
 
@@ -49,6 +50,23 @@ function withNormals(points) {
   return { points: line, length };
 }
 
+// The projection is linear: x = left + across × longitude, and y = top + down × latitude.
+function onEarth({ middle: [longitude, latitude], kmPerDegree: [east, north], box }, frame) {
+  const [across, down] = [frame.scale * east, -frame.scale * north];
+  const [left, top] = [frame.x - across * longitude, frame.y - down * latitude];
+  const nearMiddle = (degrees) => degrees + 360 * Math.round((longitude - degrees) / 360);
+  const toMap = (x, y) => ({ x: left + across * nearMiddle(x), y: top + down * y });
+  return { across, down, left, top, toMap, key: String(box), perKm: frame.scale };
+}
+
+// A point that repeats the one before has no direction, and Cytoscape drops an edge that has one.
+function withoutRepeats(points) {
+  const apart = (a, b) => Math.hypot(a.x - b.x, a.y - b.y) > SAME_POINT;
+  const [start, end] = [points[0], points.at(-1)];
+  const bends = points.slice(1, -1).filter((point, i) => [points[i], start, end].every((other) => apart(point, other)));
+  return [start, ...bends, end];
+}
+
 export function buildRoads({ roads, roadsKey }, workspace, before) {
   const frame = frameOf(roads.nodes, before);
   const onMap = (x, y) => ({ x: frame.x + frame.scale * x, y: frame.y - frame.scale * y });
@@ -58,13 +76,26 @@ export function buildRoads({ roads, roadsKey }, workspace, before) {
   for (const edge of roads.edges) {
     const oneWay = !joined.has(JSON.stringify([edge.target, edge.source]));
     const points = [nodes.get(edge.source), ...edge.bends.map(([x, y]) => onMap(x, y)), nodes.get(edge.target)];
-    edges.set(edge.id, { ...edge, oneWay, ...withNormals(points) });
+    edges.set(edge.id, { ...edge, oneWay, ...withNormals(withoutRepeats(points)) });
   }
   const lengths = [...edges.values()].map(({ length }) => length).filter(Boolean);
   const times = roads.edges.map(({ time }) => time).filter(Boolean);
   // Sizes follow the roads as they were opened, lest every edit resize the picture.
   const typicalLength = before?.typicalLength ?? median(lengths) ?? ACROSS / 5;
-  return { key: roadsKey, workspace, frame, nodes, edges, typicalLength, typicalTime: median(times) ?? 1 };
+  const earth = roads.earth && onEarth(roads.earth, frame);
+  // The paper's networks are known by their node numbers, and get circles large enough to hold them.
+  const numbered = roads.nodes.every(({ id, name }) => name === id);
+  return {
+    key: roadsKey,
+    earth,
+    numbered,
+    workspace,
+    frame,
+    nodes,
+    edges,
+    typicalLength,
+    typicalTime: median(times) ?? 1,
+  };
 }
 
 /** How far a point is from the line that runs `offset` to the right of a road. */

@@ -4,7 +4,13 @@ import { colours, sizes } from "./looks.js";
 import { figure } from "./traffic.js";
 
 const RESTYLE_MS = 90;
-export const LABEL_FITS = 3;
+const LABEL_FITS = 3;
+// Beyond this, Cytoscape draws edges too slowly to pan, and bands.js draws the centre lines in its place.
+const MOST_EDGES = 800;
+export const isLarge = (roads) => roads.edges.size > MOST_EDGES;
+/** Whether a road has no Cytoscape edge. Cytoscape cannot draw one that ends where it starts. */
+export const lacksEdge = (roads, { points }) => isLarge(roads) || spanOf(points) < 1e-3;
+const spanOf = (points) => Math.hypot(points.at(-1).x - points[0].x, points.at(-1).y - points[0].y);
 const BOLT = `data:image/svg+xml,${encodeURIComponent(
   '<svg xmlns="http://www.w3.org/2000/svg" width="96" height="96" viewBox="-4 -4 32 32">' +
     '<path d="M13.5 2.5 5.5 13.5H11l-.5 8 8-11H13z" fill="#fff"/></svg>',
@@ -21,7 +27,7 @@ export function markers(zoom) {
     const rank = crowd.get(station.node) ?? 0;
     crowd.set(station.node, rank + 1);
     const radius = size.station * (0.9 + 0.45 * Math.sqrt(stops(station) / most));
-    const reach = (size.node + 1.35 * size.station + 5) * (1 + Math.floor(rank / 4));
+    const reach = (size.node + (size.roomy ? 1.35 * size.station + 5 : radius + 3)) * (1 + Math.floor(rank / 4));
     const angle = -Math.PI / 4 - (rank * Math.PI) / 2;
     return {
       station,
@@ -37,7 +43,7 @@ function stylesheet(zoom) {
   const [size, colour] = [sizes(zoom), colours()];
   const pixels = (count) => count / zoom;
   const rules = {
-    core: { "active-bg-opacity": 0 },
+    core: { "active-bg-opacity": 0, "outside-texture-bg-opacity": 0 },
     node: { "overlay-opacity": 0 },
     "node[kind = 'node']": {
       width: pixels(2 * size.node),
@@ -60,21 +66,31 @@ function stylesheet(zoom) {
       "background-fit": "contain",
       "z-index": 2,
     },
+    "node[?competitor]": { "background-color": colour.competitor },
     "node[?off]": { "background-color": colour.road },
-    edge: { width: pixels(size.roomy ? 1 : 0.5), "line-color": colour.road, "curve-style": "straight", events: "no" },
+    edge: {
+      width: pixels(size.line),
+      "line-color": colour.road,
+      "curve-style": "straight",
+      // An edge from rim to rim has no ends where its nodes overlap, and would vanish.
+      "source-endpoint": "inside-to-node",
+      "target-endpoint": "inside-to-node",
+      events: "no",
+    },
     "edge[?bent]": {
       "curve-style": "segments",
       "edge-distances": "node-position",
       "segment-weights": "data(weights)",
       "segment-distances": "data(distances)",
     },
-    "edge[?point]": { display: "none" },
   };
   return Object.entries(rules).map(([selector, style]) => ({ selector, style }));
 }
 
-function nodeElement({ id, x, y, through }) {
-  const data = { id: `node:${id}`, key: id, kind: "node", label: id.length <= LABEL_FITS ? id : "", zone: !through };
+function nodeElement({ id, name, x, y, through }) {
+  // On a map, a number tells nobody anything.
+  const numbered = id.length <= LABEL_FITS && (name === id || !state.roads.earth);
+  const data = { id: `node:${id}`, key: id, kind: "node", label: numbered ? id : "", zone: !through };
   return { data, position: { x, y }, grabbable: false, pannable: true };
 }
 
@@ -87,10 +103,9 @@ function edgeElement({ id, source, target, points }) {
     kind: "edge",
     source: `node:${source}`,
     target: `node:${target}`,
-    point: length === 0,
-    bent: length > 0 && bends.length > 0,
-    weights: bends.map(({ x, y }) => ((x - start.x) * spanX + (y - start.y) * spanY) / (length ** 2 || 1)),
-    distances: bends.map(({ x, y }) => ((y - start.y) * spanX - (x - start.x) * spanY) / (length || 1)),
+    bent: bends.length > 0,
+    weights: bends.map(({ x, y }) => ((x - start.x) * spanX + (y - start.y) * spanY) / length ** 2),
+    distances: bends.map(({ x, y }) => ((y - start.y) * spanX - (x - start.x) * spanY) / length),
   };
   return { data };
 }
@@ -109,7 +124,10 @@ export function startGraph(cy) {
   // Only what differs is replaced: rebuilding a city for one edited road would freeze the page.
   function showRoads({ roads }) {
     if (!roads) return;
-    const parts = [...[...roads.nodes.values()].map(nodeElement), ...[...roads.edges.values()].map(edgeElement)];
+    const edges = [...roads.edges.values()].filter((edge) => !lacksEdge(roads, edge));
+    const parts = [...[...roads.nodes.values()].map(nodeElement), ...edges.map(edgeElement)];
+    // While the view moves, Cytoscape then shifts a picture of the nodes and does not draw each one.
+    cy.renderer().textureOnViewport = isLarge(roads);
     const wanted = new Map(parts.map((part) => [part.data.id, JSON.stringify(part)]));
     cy.elements("[kind != 'station']")
       .filter((old) => old.scratch("_drawn") !== wanted.get(old.id()))
@@ -126,7 +144,8 @@ export function startGraph(cy) {
         .filter((marker) => !placed.has(marker.id()))
         .remove();
       for (const [id, { station, radius, x, y }] of placed) {
-        const data = { id, key: station.id, kind: "station", size: (2 * radius) / cy.zoom(), off: !station.enabled };
+        const looks = { size: (2 * radius) / cy.zoom(), off: !station.enabled, competitor: station.competitor };
+        const data = { id, key: station.id, kind: "station", ...looks };
         const marker = cy.hasElementWithId(id) ? cy.getElementById(id).data(data) : cy.add({ data });
         if (!marker.grabbed()) marker.position({ x, y });
       }

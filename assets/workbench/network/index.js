@@ -1,23 +1,27 @@
 // The network panel. Cytoscape holds the nodes, roads and stations, and pans and zooms. Traffic is painted
 // on a canvas below it and labels on one above, since restyling thousands of its edges is too slow to play.
 import { follower } from "../api.js";
-import { send } from "../commands.js";
+import { handle, send } from "../commands.js";
+import { setProps } from "../dom.js";
 import { state, update, watch } from "../store.js";
 import { buildRoads } from "./geometry.js";
 import { startGraph } from "./graph.js";
+import { startGround } from "./ground.js";
 import { startLegend } from "./legend.js";
 import { startPainting } from "./paint.js";
 import { startPlayback } from "./playback.js";
 import { startPointer } from "./pointer.js";
 import { startSearch } from "./search.js";
+import { startSources } from "./sources.js";
 import { startViewport } from "./viewport.js";
 
 function useDrawing(drawing, asked) {
   if (!drawing || asked.workspace !== state.workspace.id) return;
-  const { stations, units } = drawing;
+  const { stations, units, labelled, sources, notes } = drawing;
   const kept = state.roads?.workspace === asked.workspace ? state.roads : null;
   const roads = drawing.roads ? buildRoads(drawing, asked.workspace, kept) : state.roads;
-  update({ roads, stations, units });
+  update({ roads, stations, units, labelled, sources, notes });
+  if (!kept) update({ picked: [], roadColours: null });
   if (asked.scenario === state.scenario.key) dropWhatIsGone();
   if (!kept && !roads.nodes.size) send({ do: "tool", tool: { name: "node" } });
   else if (!kept && state.tool.name !== "charger") document.getElementById("charger-dc150").click();
@@ -26,6 +30,7 @@ function useDrawing(drawing, asked) {
 function dropWhatIsGone() {
   const { selection, tool, roads, stations } = state;
   const has = { node: roads.nodes, edge: roads.edges, station: new Set(stations.map(({ id }) => id)) };
+  if (state.picked.some((id) => !has.node.has(id))) update({ picked: state.picked.filter((id) => has.node.has(id)) });
   if (has[selection?.kind]?.has(selection.id) === false) update({ selection: null });
   if ((tool.station && !has.station.has(tool.station)) || (tool.from && !has.node.has(tool.from))) {
     send({ do: "finish_tool" });
@@ -52,12 +57,20 @@ function followServer() {
 }
 
 export function startNetwork(cy) {
+  handle({
+    colour_roads: ({ classes, legend, title }) =>
+      update({ roadColours: classes.length ? { classes: new Map(classes), legend, title } : null }),
+    pick_nodes: ({ nodes }) => update({ picked: nodes }),
+  });
+  watch(["picked"], ({ picked }) => setProps("picked", { data: picked }));
   followServer();
   startViewport(cy);
   startGraph(cy);
+  startGround();
   startPainting(cy);
   startPointer(cy);
   startLegend();
+  startSources();
   startPlayback();
   startSearch();
 }

@@ -1,6 +1,7 @@
 // The key to the map's widths, colours and marks.
 import { byId, element } from "../dom.js";
 import { state, watch } from "../store.js";
+import { hasEdgeLabels } from "./labels.js";
 import { colours, quantity } from "./looks.js";
 import { traffic } from "./traffic.js";
 
@@ -25,8 +26,15 @@ function roadEntries(shown, colour) {
   ];
 }
 
+function classEntries({ title, legend }, colour) {
+  const line = ([label, tint]) => entry(sample("line", `color: ${colour[tint] ?? tint}`), label);
+  return [entry(element("b", {}, title)), ...legend.map(line)];
+}
+
 function entries(shown) {
   const colour = colours();
+  if (state.roadColours && state.time === null) return classEntries(state.roadColours, colour);
+  if (!shown) return [];
   const { picture, marks, stations } = state;
   const halo = (tint, text) => entry(sample("halo", `color: ${tint}`), text);
   const rescued = shown.kind === "change" && picture.changes.node_stranded.some((change) => change < 0);
@@ -34,7 +42,10 @@ function entries(shown) {
     ...roadEntries(shown, colour),
     stations.length > 0 && !rescued && entry(sample("gauge", `color: ${colour.station}`), "Plugs in use"),
     stations.length > 0 && shown.kind !== "change" && entry(sample("gauge", `color: ${colour.queue}`), "Queue"),
-    marks && halo(colour.mark, marks.label),
+    stations.some(({ competitor }) => competitor) && entry(sample("disc", `color: ${colour.competitor}`), "Competitor"),
+    marks?.chosen.length > 0 && entry(sample("disc", `color: ${colour.mark}`), "Chosen"),
+    marks?.values.size > 0 && halo(colour.mark, marks.label),
+    hasEdgeLabels(state.roads) && entry("τ time, ν capacity, b energy"),
     !marks && rescued && halo(colour.less, "Newly served"),
     !marks && picture?.totals.node_stranded.some(Boolean) && halo(colour.stranded, "Stranded"),
   ].filter(Boolean);
@@ -43,6 +54,7 @@ function entries(shown) {
 /** The key as a sentence, for a downloaded image. */
 export function legendText() {
   const shown = traffic();
+  if (state.roadColours && state.time === null) return `${state.roadColours.title}.`;
   if (!shown) return "";
   const widest = quantity(shown.flowScale) + flowUnit(shown);
   if (shown.kind === "change") return `Change in flow, up to ${widest}: orange is more, blue is less.`;
@@ -50,8 +62,8 @@ export function legendText() {
 }
 
 export function startLegend() {
-  const show = () => byId("legend").replaceChildren(...(traffic() ? entries(traffic()) : []));
-  watch(["picture", "frames", "map", "marks", "theme", "roads", "stations"], show);
+  const show = () => byId("legend").replaceChildren(...entries(traffic()));
+  watch(["picture", "frames", "map", "marks", "roadColours", "theme", "roads", "stations"], show);
   let moment = false;
   watch(["frame"], ({ frame }) => {
     if (moment !== (frame !== null)) show();

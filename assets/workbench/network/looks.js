@@ -17,6 +17,16 @@ const PALETTES = {
     queue: "#c2302b",
     text: "#16202c",
     paper: "#ffffff",
+    competitor: "#6b7588",
+    sea: "#d9e9f4",
+    land: "#fafaf6",
+    coast: "#b3cbdc",
+    border: "#b7a9bf",
+    town: "#778293",
+    good: "#1f7fc4",
+    fair: "#e69f00",
+    bad: "#c2302b",
+    none: "#aab4c0",
   },
   dark: {
     delay: ["#3f6d6c", "#c9a53c", "#ef8a3a", "#ff5d55", "#ff8fb1"],
@@ -32,11 +42,22 @@ const PALETTES = {
     queue: "#ff7a70",
     text: "#e6ebf1",
     paper: "#171e27",
+    competitor: "#6f7d8f",
+    sea: "#0f1822",
+    land: "#1d2630",
+    coast: "#2c3d4e",
+    border: "#5a5068",
+    town: "#8492a4",
+    good: "#56b4e9",
+    fair: "#f0b94b",
+    bad: "#ff7a70",
+    none: "#4d5b6d",
   },
 };
 export const SHADES = 24;
 // In pixels: the length of a typical road from which there is room for names and arrows.
 const ROOMY = 40;
+const MANY_STATIONS = 60;
 
 function shades(stops) {
   const channels = stops.map((stop) => [1, 3, 5].map((at) => parseInt(stop.slice(at, at + 2), 16)));
@@ -55,10 +76,12 @@ export const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 export function sizes(zoom) {
   const room = (state.roads?.typicalLength ?? 200) * zoom;
   const scale = (state.presenting ? 1.2 : 1) * (innerHeight > 950 ? 1.15 : 1);
+  const onEarth = Boolean(state.roads?.earth) && !state.roads.numbered;
   return {
-    node: scale * clamp(room * (room > ROOMY ? 0.17 : 0.1), 1.3, 10),
+    node: scale * (onEarth ? clamp(room * 0.09, 1.1, 5) : clamp(room * (room > ROOMY ? 0.17 : 0.1), 1.3, 10)),
+    line: room > ROOMY / 2 ? 1 : 0.6,
     band: clamp(room * 0.17, 4.5 * scale, 12 * scale),
-    station: scale * clamp(room * 0.3, 5, 10),
+    station: scale * clamp(room * 0.26, state.stations.length > MANY_STATIONS ? 3.5 : 5.5, 10),
     text: scale * 11,
     roomy: room > ROOMY,
   };
@@ -70,14 +93,19 @@ export function roundUp(value) {
   return power * [1, 1.5, 2, 3, 4, 5, 6, 8, 10].find((step) => step * power >= value * (1 - 1e-9));
 }
 
+// Finer figures than these would only show the solver's noise.
+const WHOLE = ["vehicles", "stops", "trips", "waiting", "count"];
+const NOISE = 1e-9;
+
+/** A figure with its unit. Counts are whole, and the unit "count" is not written. */
 export function quantity(value, unit = "", significant = 3) {
   if (!Number.isFinite(value)) return "–";
-  const size = Math.abs(value) < 1e-9 ? 0 : Math.abs(value);
-  const digits =
-    size >= 10 ** (significant - 1)
-      ? { maximumFractionDigits: 0 }
-      : { maximumSignificantDigits: size < 1 ? 2 : significant };
-  return `${value < 0 && size ? "−" : ""}${size.toLocaleString("en", digits)} ${unit}`.trim();
+  const size = Math.abs(value) < NOISE ? 0 : Math.abs(value);
+  const most = WHOLE.includes(unit) ? 0 : 2;
+  const decimals = clamp(significant - 1 - Math.floor(Math.log10(size || 1)), 0, most);
+  const tiny = size > 0 && size < 10 ** -most / 2;
+  const digits = tiny ? `<${10 ** -most}` : size.toLocaleString("en", { maximumFractionDigits: decimals });
+  return `${value < 0 && size ? "−" : ""}${digits} ${unit === "count" ? "" : unit}`.trim();
 }
 
 export const signed = (value, ...format) => (value > 0 ? "+" : "") + quantity(value, ...format);

@@ -1,13 +1,11 @@
-// What is drawn around nodes and stations: halos below the graph, gauges and words above it.
+// What is drawn around nodes and stations: halos below the graph, gauges and rings above it.
 import { state } from "../store.js";
-import { LABEL_FITS, markers } from "./graph.js";
-import { quantity, signed } from "./looks.js";
-import { figure, indexOf, traffic } from "./traffic.js";
+import { restrictionColour, restrictionShown } from "./restrictions.js";
+import { isQueued, stationIndex, traffic } from "./traffic.js";
 
 const TURN = 2 * Math.PI;
-const MOST_NAMES = 150;
-// Of a typical road's driving time: shorter waits get no label.
-const NOTABLE_WAIT = 0.1;
+// More halos than these would bury a plan's sites.
+const MOST_HALOS = 12;
 
 function ring(pen, { x, y }, radius, colour, width, share = 1) {
   pen.beginPath();
@@ -24,17 +22,18 @@ function halos(pen, view, values, colour, top = Math.max(...values.map(([, value
     if (!node || !(value > 0)) continue;
     const radius = view.size.node + 2.5 + (view.size.roomy ? 13 : 8) * Math.sqrt(value / top);
     ring(pen, view.onScreen(node), radius, colour, view.size.roomy ? 2 : 1.3);
-    pen.globalAlpha = 0.2;
-    pen.fillStyle = colour;
+    pen.fillStyle = `${colour}33`;
     pen.fill();
-    pen.globalAlpha = 1;
   }
 }
 
 export function paintHalos(pen, view) {
   const { picture, marks } = state;
   if (marks) {
-    halos(pen, view, [...marks.values], view.colour.mark);
+    const others = [...marks.values].filter(([id]) => !marks.chosen.includes(id)).sort((a, b) => b[1] - a[1]);
+    pen.globalAlpha = marks.chosen.length ? 0.45 : 1;
+    halos(pen, view, others.slice(0, MOST_HALOS), view.colour.mark);
+    pen.globalAlpha = 1;
   } else if (picture) {
     const byNode = (values, sign) => picture.nodes.map((id, index) => [id, sign * values[index]]);
     const stranded = byNode(picture.totals.node_stranded, 1);
@@ -47,91 +46,43 @@ export function paintHalos(pen, view) {
 
 /** A blank rim around each station, which sets it and its gauge off from the roads. */
 export function paintPlates(pen, view) {
-  for (const marker of markers(view.zoom)) {
+  for (const marker of view.markers) {
     const at = view.onScreen(marker);
     ring(pen, at, marker.radius + 2, view.colour.paper, 4.5);
-    ring(pen, at, marker.radius + 2.6, view.colour.road, 1);
+    ring(pen, at, marker.radius + 2.4, view.colour.road, 1);
   }
 }
 
-/** A function that writes text in the first of several places where it covers nothing written before. */
-function typesetter(pen, view, taken) {
-  const height = view.size.text * 1.45;
-  const overlaps = (a, b) => a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
-  return (text, { x, y }, reach, sides, { colour = view.colour.text, badge = false } = {}) => {
-    pen.font = `${badge ? 700 : 600} ${view.size.text}px ${view.font}`;
-    const width = pen.measureText(text).width + (badge ? 10 : 4);
-    const box = sides
-      .map(([across, down]) => ({
-        x: x + across * (reach + width / 2) - width / 2,
-        y: y + down * (reach + height / 2) - height / 2,
-        width,
-        height,
-      }))
-      .find((place) => place.x > 0 && place.x + width < view.width && !taken.some((other) => overlaps(place, other)));
-    if (!box) return;
-    taken.push(box);
-    Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3.5 });
-    const middle = [box.x + width / 2, box.y + height / 2 + 0.5];
-    if (badge) {
-      pen.beginPath();
-      pen.roundRect(box.x, box.y, width, height, height / 2);
-      pen.fillStyle = colour;
-      pen.fill();
-    } else {
-      pen.strokeStyle = view.colour.paper;
-      pen.strokeText(text, ...middle);
-    }
-    pen.fillStyle = badge ? view.colour.paper : colour;
-    pen.fillText(text, ...middle);
-  };
-}
-
-function stationBadge(shown, id, index, { colour }) {
-  if (shown.kind === "moment") {
-    return shown.queue[index] >= 0.5 && [`${Math.round(shown.queue[index])} waiting`, colour.queue];
-  }
-  if (shown.kind === "change") {
-    const stops = figure("changes", "station_stops", id);
-    return stops && [signed(stops, "stops", 2), stops > 0 ? colour.more : colour.less];
-  }
-  const wait = figure("totals", "station_wait", id);
-  return wait > NOTABLE_WAIT * state.roads.typicalTime && [`wait ${quantity(wait, state.units.time, 2)}`, colour.queue];
-}
-
-function paintStation(pen, view, marker, write) {
+function paintGauge(pen, view, marker) {
   const { station, radius } = marker;
   const [shown, at] = [traffic(), view.onScreen(marker)];
-  const index =
-    shown && station.enabled && !state.stale ? indexOf(shown.source, "stations").get(station.id) : undefined;
+  const index = stationIndex(station);
   if (index === undefined) return;
-  const badge = stationBadge(shown, station.id, index, view);
-  const share = Math.min(1, shown.use[index] || 0);
-  const queued = badge && shown.kind !== "change";
-  ring(pen, at, radius + 2.6, queued ? view.colour.queue : view.colour.station, view.size.roomy ? 3 : 2, share);
-  if (shown.kind === "moment" && badge) {
+  const queued = shown.kind !== "change" && isQueued(station);
+  const colour = queued ? view.colour.queue : view.colour[station.competitor ? "competitor" : "station"];
+  ring(pen, at, radius + 2.4, colour, view.size.roomy ? 3 : 2.2, Math.min(1, shown.use[index] || 0));
+  if (shown.kind === "moment" && queued) {
     const extra = 14 * Math.sqrt(shown.queue[index] / shown.queueScale);
     pen.globalAlpha = 0.25;
     ring(pen, at, radius + 4 + extra / 2, view.colour.queue, extra);
     pen.globalAlpha = 1;
   }
-  if (badge && (view.size.roomy || state.stations.length <= 12)) {
-    write(
-      badge[0],
-      at,
-      radius + 6,
-      [
-        [1, 0],
-        [0, -1],
-        [-1, 0],
-      ],
-      { colour: badge[1], badge: true },
-    );
-  }
+}
+
+function paintOutage(pen, view, marker) {
+  const restriction = state.time !== null && restrictionShown(marker.station);
+  if (!restriction) return;
+  const { x, y } = view.onScreen(marker);
+  const reach = marker.radius + 2;
+  ring(pen, { x, y }, reach, restrictionColour(restriction, view.colour), 3);
+  if (restriction.factor > 0) return;
+  pen.moveTo(x - 0.7 * reach, y - 0.7 * reach);
+  pen.lineTo(x + 0.7 * reach, y + 0.7 * reach);
+  pen.stroke();
 }
 
 function paintRings(pen, view, placed) {
-  const { selection, highlight, hovered, marks, pending, tool, roads } = state;
+  const { selection, highlight, hovered, picked, pending, tool, roads } = state;
   const around = (kind, id, colour, width) => {
     const marker = kind === "station" && placed.find(({ station }) => station.id === id);
     const node = kind === "node" && roads.nodes.get(id);
@@ -142,48 +93,32 @@ function paintRings(pen, view, placed) {
     highlight.nodes.forEach((id) => around("node", id, view.colour.highlight, 3.5));
     highlight.stations.forEach((id) => around("station", id, view.colour.highlight, 3));
   }
-  marks?.chosen.forEach((id) => around("node", id, view.colour.mark, 4));
+  picked.forEach((id) => around("node", id, view.colour.mark, 3));
   [tool.from, ...pending.map(({ edit }) => edit?.node)].forEach((id) => around("node", id, view.colour.station, 3.5));
   around(hovered?.kind, hovered?.id, view.colour.station, 2.5);
   around(selection?.kind, selection?.id, view.colour.text, 1.8);
 }
 
-export function paintLabels(pen, view) {
-  const onView = ({ x, y }) => x > 0 && y > 0 && x < view.width && y < view.height;
-  const square = ({ x, y }, radius) => ({ x: x - radius, y: y - radius, width: 2 * radius, height: 2 * radius });
-  const placed = markers(view.zoom).filter((marker) => onView(view.onScreen(marker)));
-  const nodes = view.size.roomy ? [...state.roads.nodes.values()].filter((node) => onView(view.onScreen(node))) : [];
-  const write = typesetter(pen, view, [
-    ...view.covered,
-    ...placed.map((marker) => square(view.onScreen(marker), marker.radius + 2)),
-    ...nodes.map((node) => square(view.onScreen(node), view.size.node * 0.7)),
-  ]);
-  placed.forEach((marker) => paintStation(pen, view, marker, write));
-  paintRings(pen, view, placed);
+/** The sites of a plan, numbered in its order. */
+function paintChosen(pen, view) {
+  Object.assign(pen, { font: `700 ${view.size.text}px ${view.font}`, textAlign: "center", textBaseline: "middle" });
+  state.marks?.chosen.forEach((id, index) => {
+    const node = state.roads.nodes.get(id);
+    if (!node) return;
+    const at = view.onScreen(node);
+    ring(pen, at, view.size.text, view.colour.paper, 4);
+    pen.fillStyle = view.colour.mark;
+    pen.fill();
+    pen.fillStyle = view.colour.paper;
+    pen.fillText(index + 1, at.x, at.y + 0.5);
+  });
+}
 
-  const short = (text) => (text.length > 24 ? `${text.slice(0, 23)}…` : text);
-  for (const marker of view.size.roomy ? placed.filter(({ station }) => station.name) : []) {
-    const looks = { colour: view.colour.station };
-    write(
-      short(marker.station.name),
-      view.onScreen(marker),
-      marker.radius + 6,
-      [
-        [0, -1],
-        [1, 0],
-      ],
-      looks,
-    );
+export function paintMarks(pen, view) {
+  for (const marker of view.markers) {
+    paintGauge(pen, view, marker);
+    paintOutage(pen, view, marker);
   }
-  const corners = [
-    [-1, -1],
-    [1, 1],
-    [-1, 1],
-    [1, -1],
-  ];
-  // A short id stands inside its node, and a long number tells nobody anything.
-  const caption = ({ id, name }) => name ?? (id.length > LABEL_FITS && /\p{L}/u.test(id) && id);
-  for (const node of nodes.filter(caption).slice(0, MOST_NAMES)) {
-    write(short(caption(node)), view.onScreen(node), view.size.node * 0.85, corners);
-  }
+  paintRings(pen, view, view.markers);
+  paintChosen(pen, view);
 }

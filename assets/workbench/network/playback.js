@@ -3,9 +3,9 @@ import { follower } from "../api.js";
 import { handle } from "../commands.js";
 import { byId, element } from "../dom.js";
 import { state, update, watch } from "../store.js";
+import { clamp } from "./looks.js";
 
 const PLAY_SECONDS = 16;
-const STEPS = 240;
 
 // See `_packed` in evdash/dashboard/network/overlay.py.
 function unpacked({ top, roots }) {
@@ -18,16 +18,19 @@ function unpacked({ top, roots }) {
 }
 
 export function startPlayback() {
-  const slider = element("input", { type: "range", min: 0, max: STEPS, value: 0, "aria-label": "Time" });
-  byId("slider").append(slider);
+  const slider = element("input", { type: "range", min: 0, value: 0, "aria-label": "Time" });
+  byId("slider").prepend(slider);
   // How far through the period, from 0 to 1; null for the whole period.
   let share = null;
 
   function seek(to, changes = {}) {
     share = to;
     const { frames } = { ...state, ...changes };
-    const frame = share === null || !frames ? null : share * (frames.times.length - 1);
-    update({ ...changes, frame });
+    if (share === null || !frames) return update({ ...changes, frame: null, time: null });
+    // A frame stands for the middle of its span of time.
+    const [start, end] = frames.period;
+    const frame = clamp(share * frames.times.length - 0.5, 0, frames.times.length - 1);
+    update({ ...changes, frame, time: start + share * (end - start) });
   }
 
   const wanted = () => (share !== null && state.result ? { result: state.result.key } : null);
@@ -60,7 +63,7 @@ export function startPlayback() {
     },
     whole_period: () => seek(null, { playing: false }),
   });
-  slider.oninput = () => begin(slider.value / STEPS, false);
+  slider.oninput = () => begin(slider.value / slider.max, false);
 
   watch(["result"], ({ result }) => {
     slider.disabled = byId("play").disabled = !result;
@@ -72,10 +75,16 @@ export function startPlayback() {
     if (state.workspace?.id !== workspace) seek(null, { playing: false });
     workspace = state.workspace?.id;
   });
-  watch(["frame", "playing"], ({ frame, frames, playing }) => {
-    const clock = frame === null ? "" : frames.clock[Math.round(frame)];
+  watch(["picture"], ({ picture }) => {
+    const { steps, ticks } = picture?.slider ?? { steps: 1, ticks: [] };
+    slider.max = steps;
+    slider.value = steps * (share ?? 0);
+    byId("ticks").replaceChildren(...ticks.map(([at, text]) => element("span", { style: `left: ${100 * at}%` }, text)));
+  });
+  watch(["time", "playing"], ({ frame, frames, playing }) => {
+    const clock = frame === null ? "" : frames.clock[Math.round(share * (frames.clock.length - 1))];
     if (byId("clock").textContent !== clock) byId("clock").textContent = slider.ariaValueText = clock;
-    slider.value = STEPS * (share ?? 0);
+    slider.value = slider.max * (share ?? 0);
     slider.style.setProperty("--played", `${100 * (share ?? 0)}%`);
     byId("whole-period").ariaPressed = share === null;
     byId("play").ariaPressed = playing;

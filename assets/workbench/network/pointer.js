@@ -1,7 +1,7 @@
 // What the mouse does on the map, by tool.
 import { send } from "../commands.js";
 import { byId } from "../dom.js";
-import { state, updateByValue, watch } from "../store.js";
+import { state, update, updateByValue, watch } from "../store.js";
 import { bandWidth } from "./bands.js";
 import { distanceTo, toDrawing } from "./geometry.js";
 import { markers } from "./graph.js";
@@ -11,9 +11,12 @@ import { traffic } from "./traffic.js";
 
 // In pixels: how far beside a thing a click still means it.
 const SLACK = 4;
+const LEAST_NODE_REACH = 8;
 const DROP_REACH = 45;
 
 const edit = (op, details) => send({ do: "edit", edit: { op, ...details } });
+
+const toggled = (ids, id) => (ids.includes(id) ? ids.filter((other) => other !== id) : [...ids, id]);
 
 function nearest(candidates, distance, reach) {
   let best = null;
@@ -34,7 +37,8 @@ function pick(point, zoom) {
   const size = sizes(zoom);
   const marker = nearest(markers(zoom), ({ x, y, radius }) => zoom * Math.hypot(x - point.x, y - point.y) - radius, 2);
   if (marker) return { kind: "station", id: marker.station.id };
-  const node = nodeNear(point, zoom, size.node + SLACK);
+  const forNodes = ["charger", "pick", "move", "copy"].includes(state.tool.name);
+  const node = nodeNear(point, zoom, Math.max(size.node + SLACK, forNodes ? LEAST_NODE_REACH : 0));
   if (node) return { kind: "node", id: node.id };
   const shown = traffic();
   const outside = (edge) => {
@@ -50,6 +54,7 @@ function useOnNode(node, shift) {
   const { name, charger, station, from } = state.tool;
   if (name === "erase" || (name === "charger" && shift)) edit("clear_node", { node });
   else if (name === "charger") edit("add_station", { node, charger });
+  else if (name === "pick") update({ picked: toggled(state.picked, node) });
   else if (station) edit(`${name}_station`, { station, node });
   else if (name !== "road" && name !== "trip") return false;
   else if (!from) send({ do: "tool", tool: { name, from: node } });
@@ -64,6 +69,8 @@ function onTap({ position, originalEvent, cy }) {
   const part = pick(position, cy.zoom());
   const { name, from, station } = state.tool;
   if (part?.kind === "node" && useOnNode(part.id, originalEvent.shiftKey)) return;
+  if (part?.kind === "station" && name === "pick")
+    return useOnNode(state.stations.find(({ id }) => id === part.id).node);
   const erasing = name === "erase" || (name === "charger" && originalEvent.shiftKey);
   if (part?.kind === "station" && erasing) edit("remove_station", { station: part.id });
   else if (name === "node" && (!part || part.kind === "edge")) edit("add_node", toDrawing(state.roads, position));

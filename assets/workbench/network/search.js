@@ -48,7 +48,8 @@ export function startSearch() {
   function show() {
     const options = found.map((part, index) => {
       const looks = { id: `found-${index}`, role: "option", "aria-selected": index === active };
-      const kind = `${KINDS[part.kind]} ${part.id}`;
+      const plain = part.name === part.id;
+      const kind = plain ? KINDS[part.kind] : `${KINDS[part.kind]} ${part.id}`;
       const option = element(
         "div",
         looks,

@@ -2,16 +2,20 @@
 import { byId, element } from "../dom.js";
 import { state } from "../store.js";
 import { quantity, signed } from "./looks.js";
+import { restrictionText } from "./restrictions.js";
 import { figure, indexOf, traffic } from "./traffic.js";
 
 const OFFSET = 16;
+const MOST_RESTRICTIONS = 4;
 
-const nodeName = (id) => state.roads.nodes.get(id).name ?? id;
+const nodeName = (id) => state.roads.nodes.get(id).name;
+const restrictionRows = ({ restrictions = [] }) =>
+  restrictions.slice(0, MOST_RESTRICTIONS).map((each) => [restrictionText(each), each.when]);
 
 /** A row for a total, with its change from the baseline. */
 function total(label, name, id, unit) {
   const [value, change] = [figure("totals", name, id), state.picture?.changes?.[name] && figure("changes", name, id)];
-  return value !== undefined && [label, quantity(value, unit) + (change ? ` (${signed(change)})` : "")];
+  return value !== undefined && [label, quantity(value, unit) + (change ? ` (${signed(change, unit)})` : "")];
 }
 
 /** Rows for the moment that playback shows; null if it is off. */
@@ -29,7 +33,7 @@ function aboutEdge(id, { time, rate, money }) {
     ["Queue", "edgeQueue", "vehicles"],
     ["Delay", "delay", time],
   ]) ?? [
-    total("Vehicles", "edge_flow", id),
+    total("Vehicles", "edge_flow", id, "count"),
     total("Mean delay", "edge_delay", id, time),
     total("Longest delay", "edge_peak_delay", id, time),
   ];
@@ -41,6 +45,7 @@ function aboutEdge(id, { time, rate, money }) {
       ["Driving time", quantity(edge.time, time)],
       ["Capacity", edge.capacity ? quantity(edge.capacity, rate) : "No limit"],
       edge.price > 0 && ["Toll", quantity(edge.price, money)],
+      ...restrictionRows(edge),
     ],
   };
 }
@@ -50,11 +55,11 @@ function aboutStation(id, { time, energy, money }) {
   if (!station) return null;
   const use = figure("totals", "station_use", id);
   const figures = now("stations", id, [
-    ["Charging", "charging"],
-    ["Waiting", "queue"],
+    ["Charging", "charging", "count"],
+    ["Waiting", "queue", "count"],
     ["Wait", "wait", time],
   ]) ?? [
-    total("Charging stops", "station_stops", id),
+    total("Charging stops", "station_stops", id, "count"),
     Number.isFinite(use) && ["Plugs in use", quantity(100 * use, "%")],
     total("Mean wait", "station_wait", id, time),
     total("Longest queue", "station_peak_queue", id, "vehicles"),
@@ -62,10 +67,12 @@ function aboutStation(id, { time, energy, money }) {
     total("Revenue", "station_revenue", id, money),
   ];
   return {
-    title: station.name ?? `Station at ${nodeName(station.node)}`,
-    subtitle: station.enabled ? station.chargers.join("; ") : "Switched off",
-    rows: station.enabled ? figures : [],
-    advice: state.tool.name !== "erase" && "Click to edit, drag to move",
+    title: station.name === station.node && state.roads.numbered ? `Station at node ${station.node}` : station.name,
+    subtitle: station.enabled
+      ? station.chargers.join("; ") + (station.competitor ? ", a competitor's" : "")
+      : "Switched off",
+    rows: station.enabled ? [...figures, ...restrictionRows(station)] : [],
+    advice: !["erase", "pick"].includes(state.tool.name) && "Click to edit, drag to move",
   };
 }
 
@@ -78,10 +85,10 @@ function aboutNode(id) {
   const click = built ? "Click to add plugs, Shift-click to remove the station" : "Click to place a station";
   return {
     advice: state.tool.name === "charger" && click,
-    title: node.name ?? `Node ${id}`,
-    subtitle: [node.name && `Node ${id}`, !node.through && "No through traffic"].filter(Boolean).join(", "),
+    title: node.name === id && !state.labelled.includes(id) ? `Node ${id}` : node.name,
+    subtitle: [node.name !== id && `Node ${id}`, !node.through && "No through traffic"].filter(Boolean).join(", "),
     rows: [
-      stranded && total("Stranded trips", "node_stranded", id),
+      stranded && total("Stranded trips", "node_stranded", id, "count"),
       mark !== undefined && [state.marks.label, quantity(mark)],
     ],
   };

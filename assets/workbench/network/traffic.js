@@ -4,6 +4,10 @@ import { roundUp } from "./looks.js";
 
 // A delay that is small beside a road's driving time must not look like a jam.
 const LEAST_DELAY_SCALE = 0.2;
+// Of the largest flow: a small change must look thin, even where it is the only one.
+const LEAST_CHANGE_SCALE = 0.2;
+// Of a typical road's driving time: shorter waits are not pointed out.
+const NOTABLE_WAIT = 0.25;
 const OUTLIERS = 0.08;
 
 const indexes = new WeakMap();
@@ -38,7 +42,8 @@ function wholePeriod(picture) {
 
 function change(picture) {
   const flow = picture.changes.edge_flow;
-  return { ...wholePeriod(picture), kind: "change", flow, flowScale: roundUp(largest(flow) || 1) };
+  const flowScale = roundUp(Math.max(largest(flow), LEAST_CHANGE_SCALE * largest(picture.totals.edge_flow)) || 1);
+  return { ...wholePeriod(picture), kind: "change", flow, flowScale };
 }
 
 function moment(frames, position) {
@@ -89,4 +94,17 @@ export function traffic() {
 export function figure(group, name, id) {
   const { picture } = state;
   return picture?.[group]?.[name][indexOf(picture, `${name.split("_")[0]}s`).get(id)];
+}
+
+/** Where a station stands in the figures shown; undefined if it has none, or they are out of date. */
+export function stationIndex({ id, enabled }) {
+  const shown = traffic();
+  return shown && enabled && !state.stale ? indexOf(shown.source, "stations").get(id) : undefined;
+}
+
+/** Whether a station's queue is worth pointing out. */
+export function isQueued(station) {
+  const shown = traffic();
+  if (shown.kind === "moment") return shown.queue[stationIndex(station)] >= 0.5;
+  return figure("totals", "station_wait", station.id) > NOTABLE_WAIT * state.roads.typicalTime;
 }

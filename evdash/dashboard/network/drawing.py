@@ -2,14 +2,18 @@
 
 import hashlib
 import json
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from evdash.analysis import wording
 from evdash.analysis.labels import design
+from evdash.dashboard.network.ground import frame
 from evdash.scenario.models import Scenario
+from evdash.scenario.names import is_named, node_names, station_names
+from evdash.scenario.parts import Restriction
 from evdash.scenario.positions import positions, projection
 
 _BOW = 0.16  # of a parallel road's length: how far it swings out from the one before
@@ -18,7 +22,8 @@ _ALONG = np.linspace(0, 1, 9)[1:-1, None]
 
 def drawing(scenario: Scenario, *, known_roads: str | None = None) -> dict[str, Any]:
     """What the browser draws. Roads are left out if it has them already, as after most edits."""
-    roads = {"nodes": _nodes(scenario), "edges": _edges(scenario)}
+    roads = {"nodes": _nodes(scenario), "edges": _edges(scenario), "earth": frame(scenario)}
+    names = station_names(scenario)
     key = hashlib.sha256(json.dumps(roads).encode()).hexdigest()[:16]
     return {
         "roadsKey": key,
@@ -26,21 +31,45 @@ def drawing(scenario: Scenario, *, known_roads: str | None = None) -> dict[str, 
         "stations": [
             {
                 "id": station.id,
-                "name": station.name,
+                "name": names[station.id],
+                "label": station.name,
+                "competitor": station.competitor,
+                "restrictions": _restrictions(scenario, station.restrictions),
                 "node": station.node,
                 "enabled": station.enabled,
                 "chargers": [design(scenario, mode) for mode in station.modes],
             }
             for station in scenario.stations
         ],
+        "labelled": _labelled(scenario),
+        "sources": [source.model_dump() for source in scenario.sources],
+        "notes": scenario.notes,
         "units": {kind: wording.unit(scenario, kind) for kind in ("time", "energy", "money", "rate")},
     }
 
 
 def _nodes(scenario: Scenario) -> list[dict[str, Any]]:
+    names = node_names(scenario)
     return [
-        {"id": node.id, "name": node.name, "x": x, "y": y, "through": node.through}
+        {"id": node.id, "name": names[node.id], "x": x, "y": y, "through": node.through}
         for node, (x, y) in zip(scenario.nodes, positions(scenario).tolist(), strict=True)
+    ]
+
+
+def _labelled(scenario: Scenario) -> list[str]:
+    """The nodes whose names belong on the map, those where most trips start and end first."""
+    volume: defaultdict[str, float] = defaultdict(float)
+    for entry in scenario.demand:
+        for node in entry.origin, entry.destination:
+            volume[node] += max(entry.rates)
+    return sorted((node.id for node in scenario.nodes if is_named(node)), key=lambda node: -volume[node])
+
+
+def _restrictions(scenario: Scenario, restrictions: Sequence[Restriction]) -> list[dict[str, Any]]:
+    return [
+        each.model_dump()
+        | {"when": f"{wording.clock(scenario, each.start)} to {wording.clock(scenario, each.end)}"}
+        for each in sorted(restrictions, key=lambda restriction: restriction.start)
     ]
 
 
@@ -59,6 +88,9 @@ def _edges(scenario: Scenario) -> list[dict[str, Any]]:
                 right = np.array([span[1], -span[0]])
                 bends = (start + _ALONG * span + 4 * _ALONG * (1 - _ALONG) * rank * _BOW * right).tolist()
             parallels[edge.source, edge.target] += 1
-        fields = ("id", "name", "source", "target", "time", "capacity", "price", "enabled")
-        edges.append({field: getattr(edge, field) for field in fields} | {"bends": bends})
+        fields = ("id", "name", "source", "target", "time", "capacity", "energy", "price", "enabled")
+        drawn = {field: getattr(edge, field) for field in fields} | {"bends": bends}
+        if edge.restrictions:
+            drawn["restrictions"] = _restrictions(scenario, edge.restrictions)
+        edges.append(drawn)
     return edges

@@ -1,5 +1,6 @@
 """A result as figures per road, station and node, for the browser to paint over the drawing."""
 
+import math
 from base64 import b64encode
 from typing import Any
 
@@ -8,16 +9,21 @@ from numpy.typing import NDArray
 
 from evdash.analysis import wording
 from evdash.analysis.metrics.map_data import difference, playback, totals
+from evdash.analysis.metrics.timeline import timeline
 from evdash.equilibrium.result import Result
 from evdash.scenario.models import Station
 
 _LEVELS = np.iinfo(np.uint16).max
+_STEPS_PER_BIN = 3
+_MOST_TICKS = 6
+_ROUND_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 
 def picture(result: Result, baseline: Result | None) -> dict[str, Any]:
     """Totals over the period, and their changes from the baseline."""
     return {
         **_ids(result),
+        "slider": _slider(result),
         "totals": _rounded(totals(result)._asdict()),
         "changes": _rounded(difference(baseline, result)._asdict()) if baseline else None,
     }
@@ -27,13 +33,39 @@ def frames(result: Result) -> dict[str, Any]:
     """Every frame of the time slider at once, so that playing asks the server for nothing."""
     series = playback(result)._asdict()
     times = series.pop("times").tolist()
+    steps = _steps(result).tolist()
     return {
         **_ids(result),
         "times": times,
-        "clock": [wording.clock(result.scenario, time) for time in times],
+        "period": [steps[0], steps[-1]],
+        "clock": [wording.clock(result.scenario, time) for time in steps],
         "plugs": [_plugs(station) for station in result.scenario.stations],
         "series": {name: _packed(values) for name, values in series.items()},
     }
+
+
+def _steps(result: Result) -> NDArray[np.float64]:
+    """The times at which the slider stops."""
+    bounds = timeline(result).bounds
+    return np.linspace(bounds[0], bounds[-1], _STEPS_PER_BIN * (len(bounds) - 1) + 1)
+
+
+def _slider(result: Result) -> dict[str, Any]:
+    """How many steps the slider has, and round times to write under it with their shares of its length."""
+    steps = _steps(result)
+    start, end = steps[[0, -1]].tolist()
+    clock = wording.clock_scale(result.scenario)
+    offset, minutes = clock or (0.0, 1.0)
+    least = (end - start) * minutes / _MOST_TICKS
+    decade = 10 ** math.floor(math.log10(least))
+    choices = [*(_ROUND_MINUTES if clock else ()), decade, 2 * decade, 5 * decade, 10 * decade]
+    spacing = next(choice for choice in choices if choice >= least)
+    first = math.ceil((offset + start * minutes) / spacing) * spacing
+    times = (np.arange(first, offset + end * minutes, spacing) - offset) / minutes
+    # The day is plain from the order, and there is no room for it.
+    labels = [wording.clock(result.scenario, time).partition(" +")[0] for time in times.tolist()]
+    shares = ((times - start) / (end - start)).tolist()
+    return {"steps": len(steps) - 1, "ticks": list(zip(shares, labels, strict=True))}
 
 
 def _ids(result: Result) -> dict[str, list[str]]:

@@ -1,10 +1,13 @@
 """The layout around the network. The scripts fill the empty boxes."""
 
 import dash_cytoscape as cytoscape
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from evdash.dashboard.widgets import bar_button, icon_button, labelled, sends
+
+PICKED = "picked"
+"""The store with the ids of the nodes that the user has picked on the map."""
 
 _TOOLS = (
     ("select", "pointer", "Select a node, road or station (Esc)"),
@@ -18,7 +21,7 @@ _TOOLS = (
 def layout() -> Component:
     """Toolbar, map, legend and time slider."""
     return html.Section(
-        [_toolbar(), _map(), html.Div(id="legend"), _playback()],
+        [_toolbar(), _map(), html.Div(id="legend"), _playback(), dcc.Store(PICKED, data=[])],
         id="network-panel",
         className="card",
         **labelled("Network"),
@@ -59,6 +62,7 @@ def _map() -> Component:
         icon_button("zoom-in", "Zoom in", "plus", **sends({"do": "zoom", "factor": 1.5})),
         icon_button("zoom-out", "Zoom out", "minus", **sends({"do": "zoom", "factor": 1 / 1.5})),
         icon_button("fit", "Show the whole network", "fit", **sends({"do": "fit"})),
+        icon_button("tiles", "Show a street map, loaded from the internet", "map", **sends({"do": "tiles"})),
         icon_button("map-image", "Download the map as an image", "image", **sends({"do": "map_image"})),
     ]
     network = cytoscape.Cytoscape(
@@ -75,11 +79,20 @@ def _map() -> Component:
     )
     return html.Div(
         [
+            html.Canvas(id="ground"),
             html.Canvas(id="under-network"),
             network,
             html.Canvas(id="over-network"),
             html.Div(tools, id="tools", className="floating", role="toolbar", **labelled("Tools")),
             html.Div(view, id="view-buttons", className="floating"),
+            html.Div(
+                [
+                    html.Div(id="scale"),
+                    html.Div(id="credits"),
+                    html.Button(id="sources", **sends({"do": "sources"})),
+                ],
+                id="map-corner",
+            ),
             html.Div(id="hint", role="status"),
             html.Div(id="tooltip", role="tooltip"),
         ],
@@ -91,7 +104,7 @@ def _playback() -> Component:
     return html.Div(
         [
             icon_button("play", "Play the traffic over time", "play", **sends({"do": "play"})),
-            html.Div(id="slider"),
+            html.Div(html.Div(id="ticks"), id="slider"),
             html.Output(id="clock"),
             html.Button("Whole period", id="whole-period", className="chip", **sends({"do": "whole_period"})),
         ],

@@ -1,0 +1,171 @@
+// The words on the map. They are written in order of importance, each only where there is room for it,
+// so more of them appear as the user zooms in.
+import { state } from "../store.js";
+import { middleOf } from "./bands.js";
+import { quantity, signed } from "./looks.js";
+import { restrictionColour, restrictionShown, restrictionText } from "./restrictions.js";
+import { figure, isQueued, stationIndex, traffic } from "./traffic.js";
+
+const MOST_NAMES = 120;
+const MOST_BADGES = { roomy: 30, crowded: 5 };
+const MOST_LABELLED_EDGES = 24;
+const LONGEST_NAME = 24;
+// In pixels: the room that a town outside the scenario keeps around its name.
+const TOWN_SPACING = 22;
+const SIDES = { east: [1, 0], north: [0, -1], west: [-1, 0], south: [0, 1] };
+const AROUND = Object.values(SIDES);
+const CORNERS = [-1, 1].flatMap((across) => [-1, 1].map((down) => [across, across * -down]));
+
+const short = (text) => (text.length > LONGEST_NAME ? `${text.slice(0, LONGEST_NAME - 1)}…` : text);
+const square = ({ x, y }, radius) => ({ x: x - radius, y: y - radius, width: 2 * radius, height: 2 * radius });
+const overlaps = (a, b, gap) =>
+  a.x < b.x + b.width + gap && b.x < a.x + a.width + gap && a.y < b.y + b.height + gap && b.y < a.y + a.height + gap;
+
+/** Small diagrams, such as the paper's, show each edge's figures. */
+export const hasEdgeLabels = (roads) => !roads.earth && roads.edges.size <= MOST_LABELLED_EDGES;
+
+const widths = new Map();
+
+/** A function that writes text on the first of several sides where it covers nothing written before. */
+function typesetter(pen, view, taken) {
+  const height = view.size.text * 1.4;
+  const within = (box) => box.x > 0 && box.y > 0 && box.x + box.width < view.width && box.y + height < view.height;
+  Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3 });
+  return (text, { x, y }, reach, sides, { colour = view.colour.text, badge = false, weight = 600, gap = 0 } = {}) => {
+    const font = `${badge ? 700 : weight} ${view.size.text}px ${view.font}`;
+    if (!widths.has(font + text)) {
+      pen.font = font;
+      widths.set(font + text, pen.measureText(text).width);
+    }
+    const width = widths.get(font + text) + (badge ? 10 : 4);
+    const box = sides
+      .map(([across, down]) => ({
+        x: x + across * (reach + width / 2) - width / 2,
+        y: y + down * (reach + height / 2) - height / 2,
+        width,
+        height,
+      }))
+      .find((place) => within(place) && !taken.some((other) => overlaps(place, other, gap)));
+    if (!box) return false;
+    taken.push(box);
+    pen.font = font;
+    const middle = [box.x + width / 2, box.y + height / 2 + 0.5];
+    if (badge) {
+      pen.beginPath();
+      pen.roundRect(box.x, box.y, width, height, height / 2);
+      pen.fillStyle = colour;
+      pen.fill();
+    } else {
+      pen.strokeStyle = view.colour[state.roads.earth ? "land" : "paper"];
+      pen.strokeText(text, ...middle);
+    }
+    pen.fillStyle = badge ? view.colour.paper : colour;
+    pen.fillText(text, ...middle);
+    return true;
+  };
+}
+
+function stationBadge(marker, { colour }) {
+  const { station } = marker;
+  const [shown, index] = [traffic(), stationIndex(station)];
+  if (index === undefined) return null;
+  if (shown.kind === "change") {
+    const stops = figure("changes", "station_stops", station.id) ?? 0;
+    const tint = stops > 0 ? colour.more : colour.less;
+    return Math.abs(stops) >= 0.5 && { marker, rank: Math.abs(stops), text: signed(stops, "stops"), tint };
+  }
+  if (!isQueued(station)) return null;
+  const rank = shown.kind === "moment" ? shown.queue[index] : figure("totals", "station_wait", station.id);
+  const text = shown.kind === "moment" ? quantity(rank, "waiting") : `wait ${quantity(rank, state.units.time, 2)}`;
+  return { marker, rank, text, tint: colour.queue };
+}
+
+function writeBadges(write, view) {
+  const badges = view.markers.map((marker) => stationBadge(marker, view)).filter(Boolean);
+  const most = MOST_BADGES[view.size.roomy ? "roomy" : "crowded"];
+  for (const { marker, text, tint } of badges.sort((a, b) => b.rank - a.rank).slice(0, most)) {
+    write(text, view.onScreen(marker), marker.radius + 5, AROUND, { colour: tint, badge: true });
+  }
+}
+
+function writeRestrictions(write, view) {
+  const written = new Set();
+  function badge(part, at, reach, twin) {
+    const restriction = restrictionShown(part);
+    if (!restriction || !view.holds(at)) return;
+    const text = restrictionText(restriction) + (state.time === null ? ` ${restriction.when}` : "");
+    // The two directions of a road share a label.
+    if (written.has(twin + text)) return;
+    written.add(twin + text);
+    write(text, at, reach, AROUND, { colour: restrictionColour(restriction, view.colour), badge: true });
+  }
+  for (const edge of state.roads.edges.values()) {
+    if (edge.restrictions && edge.enabled) badge(edge, middleOf(view, edge), 9, [edge.source, edge.target].sort());
+  }
+  for (const marker of view.markers) badge(marker.station, view.onScreen(marker), marker.radius + 5, marker.station.id);
+}
+
+function writeEdges(write, view) {
+  for (const edge of state.roads.edges.values()) {
+    const at = middleOf(view, edge);
+    const name = edge.name ?? (edge.id.includes(edge.source) && edge.id.includes(edge.target) ? null : edge.id);
+    const figures = [
+      `τ ${quantity(edge.time)}`,
+      edge.capacity && `ν ${quantity(edge.capacity)}`,
+      `b ${quantity(edge.energy)}`,
+    ];
+    const text = (name ? `${short(name)}: ` : "") + figures.filter(Boolean).join(", ");
+    // A parallel road swings out to the right, where the bands are too. Others are labelled on their left.
+    const side = edge.points.length > 2 ? 1 : -1;
+    const [across, down] = [Math.round(side * at.rightX), Math.round(side * at.rightY)];
+    const clear = side > 0 ? view.size.band + 3 : 3;
+    write(text, at, clear, [[across, down]], { weight: 500 }) ||
+      write(text, at, view.size.band + 3, [[-across, -down]], { weight: 500 });
+  }
+}
+
+function writeTowns(write, view, named) {
+  // A street map has names of its own.
+  if (!state.roads.earth || state.tiles) return;
+  const looks = { colour: view.colour.town, weight: 400, gap: TOWN_SPACING };
+  let tried = 0;
+  for (const [name, longitude, latitude] of state.towns) {
+    const at = view.onScreen(state.roads.earth.toMap(longitude, latitude));
+    if (!view.holds(at) || named.has(name)) continue;
+    write(short(name), at, 0, [[0, 0]], looks);
+    if (++tried > MOST_NAMES) return;
+  }
+}
+
+export function paintLabels(pen, view) {
+  const { roads, labelled, marks } = state;
+  const inView = (nodes) => nodes.filter((node) => node && view.holds(view.onScreen(node)));
+  const chosen = inView((marks?.chosen ?? []).map((id) => roads.nodes.get(id)));
+  const circles = view.size.node > 5 ? inView([...roads.nodes.values()]) : [];
+  const write = typesetter(pen, view, [
+    ...view.covered,
+    ...view.markers.map((marker) => square(view.onScreen(marker), marker.radius + 1)),
+    ...chosen.map((node) => square(view.onScreen(node), view.size.text)),
+    ...circles.map((node) => square(view.onScreen(node), view.size.node * 0.7)),
+  ]);
+  for (const node of chosen) {
+    write(short(node.name), view.onScreen(node), view.size.text + 2, AROUND, { colour: view.colour.mark, badge: true });
+  }
+  writeRestrictions(write, view);
+  // A badge that comes and goes in playback must not push the names around.
+  if (state.time === null) writeBadges(write, view);
+
+  const towns = inView(labelled.map((id) => roads.nodes.get(id))).filter((node) => !chosen.includes(node));
+  const sides = view.size.node > 5 ? CORNERS : [SIDES.west, SIDES.south, SIDES.east, SIDES.north, ...CORNERS];
+  for (const node of towns.slice(0, MOST_NAMES)) {
+    write(short(node.name), view.onScreen(node), view.size.node * 0.85 + 1, sides, { gap: view.size.roomy ? 0 : 1 });
+  }
+  if (state.time !== null) writeBadges(write, view);
+  for (const marker of view.size.roomy ? view.markers.filter(({ station }) => station.label) : []) {
+    write(short(marker.station.label), view.onScreen(marker), marker.radius + 6, AROUND, {
+      colour: view.colour.station,
+    });
+  }
+  if (hasEdgeLabels(roads)) writeEdges(write, view);
+  writeTowns(write, view, new Set(labelled.map((id) => roads.nodes.get(id)?.name)));
+}
