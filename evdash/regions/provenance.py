@@ -35,7 +35,7 @@ def sources(network: Network, traffic: Traffic) -> list[DataSource]:
         "vehicles a minute, or more where its traffic needs it."
     )
     trips = (
-        f"{traffic.trips:,.0f} trips a day between towns are invented, {traffic.electric_share:.0%} of them "
+        f"{traffic.trips:,.0f} trips a day between towns are invented, {100 * traffic.electric_share:.3g} % of them "
         f"electric. {MODEL}. Trips within a town are left out."
     )
     stations = (

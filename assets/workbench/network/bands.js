@@ -82,7 +82,7 @@ function strokeClosed(pen, view, edges) {
   pen.setLineDash([]);
 }
 
-// A closure is red and a narrowing orange, over the road's band.
+// A closure is dashed in black and a narrowing in orange, over the road's band.
 function strokeRestricted(pen, view, shown, edges) {
   for (const edge of edges) {
     const restriction = restrictionShown(edge);

@@ -9,6 +9,8 @@ import { figure, isQueued, stationIndex, traffic } from "./traffic.js";
 const MOST_NAMES = 120;
 const MOST_BADGES = { roomy: 30, crowded: 5 };
 const MOST_LABELLED_EDGES = 24;
+// The largest towns are written before any badge, and may stand this many pixels off to get past a station.
+const MAIN_TOWNS = { count: 8, aside: 12 };
 const LONGEST_NAME = 24;
 // In pixels: the room that a town outside the scenario keeps around its name.
 const TOWN_SPACING = 22;
@@ -45,9 +47,9 @@ function typesetter(pen, view, taken) {
         width,
         height,
       }))
-      .find((place) => within(place) && !taken.some((other) => overlaps(place, other, gap)));
+      .find((place) => within(place) && !taken.some((other) => overlaps(place, other, other.isText ? gap : 0)));
     if (!box) return false;
-    taken.push(box);
+    taken.push({ ...box, isText: true });
     pen.font = font;
     const middle = [box.x + width / 2, box.y + height / 2 + 0.5];
     if (badge) {
@@ -132,7 +134,7 @@ function writeTowns(write, view, named) {
   for (const [name, longitude, latitude] of state.towns) {
     const at = view.onScreen(state.roads.earth.toMap(longitude, latitude));
     if (!view.holds(at) || named.has(name)) continue;
-    write(short(name), at, 0, [[0, 0]], looks);
+    write(short(name), at, 0, [[0, 0], SIDES.south, SIDES.north], looks);
     if (++tried > MOST_NAMES) return;
   }
 }
@@ -152,14 +154,16 @@ export function paintLabels(pen, view) {
     write(short(node.name), view.onScreen(node), view.size.text + 2, AROUND, { colour: view.colour.mark, badge: true });
   }
   writeRestrictions(write, view);
-  // A badge that comes and goes in playback must not push the names around.
-  if (state.time === null) writeBadges(write, view);
 
   const towns = inView(labelled.map((id) => roads.nodes.get(id))).filter((node) => !chosen.includes(node));
   const sides = view.size.node > 5 ? CORNERS : [SIDES.west, SIDES.south, SIDES.east, SIDES.north, ...CORNERS];
-  for (const node of towns.slice(0, MOST_NAMES)) {
-    write(short(node.name), view.onScreen(node), view.size.node * 0.85 + 1, sides, { gap: view.size.roomy ? 0 : 1 });
-  }
+  const name = (node, aside = 0) =>
+    write(short(node.name), view.onScreen(node), view.size.node * 0.85 + 1 + aside, sides);
+  const main = roads.earth ? towns.splice(0, MAIN_TOWNS.count) : [];
+  main.forEach((node) => name(node) || name(node, MAIN_TOWNS.aside));
+  // A badge that comes and goes in playback must not push the names around.
+  if (state.time === null) writeBadges(write, view);
+  towns.slice(0, MOST_NAMES).forEach((node) => name(node));
   if (state.time !== null) writeBadges(write, view);
   for (const marker of view.size.roomy ? view.markers.filter(({ station }) => station.label) : []) {
     write(short(marker.station.label), view.onScreen(marker), marker.radius + 6, AROUND, {

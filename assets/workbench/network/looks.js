@@ -58,6 +58,7 @@ export const SHADES = 24;
 // In pixels: the length of a typical road from which there is room for names and arrows.
 const ROOMY = 40;
 const MANY_STATIONS = 60;
+const MANY_ROADS = 600;
 
 function shades(stops) {
   const channels = stops.map((stop) => [1, 3, 5].map((at) => parseInt(stop.slice(at, at + 2), 16)));
@@ -80,7 +81,7 @@ export function sizes(zoom) {
   return {
     node: scale * (onEarth ? clamp(room * 0.09, 1.1, 5) : clamp(room * (room > ROOMY ? 0.17 : 0.1), 1.3, 10)),
     line: room > ROOMY / 2 ? 1 : 0.6,
-    band: clamp(room * 0.17, 4.5 * scale, 12 * scale),
+    band: clamp(room * 0.17, scale * (state.roads?.edges.size > MANY_ROADS ? 4.5 : 7), 12 * scale),
     station: scale * clamp(room * 0.26, state.stations.length > MANY_STATIONS ? 3.5 : 5.5, 10),
     text: scale * 11,
     roomy: room > ROOMY,

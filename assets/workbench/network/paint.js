@@ -36,10 +36,13 @@ const LAYERS = {
 
 // Where buttons lie over the map. Measured only when that can change, since it makes the browser lay out the page.
 let covered = [];
+const OVERLAYS = ["tools", "view-buttons", "map-corner", "hint"];
 
 function measureButtons() {
-  covered = ["tools", "view-buttons", "map-corner"].map(byId).map((box) => {
-    return { x: box.offsetLeft, y: box.offsetTop, width: box.offsetWidth, height: box.offsetHeight };
+  const map = byId("map").getBoundingClientRect();
+  covered = OVERLAYS.map((id) => {
+    const { x, y, width, height } = byId(id).getBoundingClientRect();
+    return { x: x - map.x, y: y - map.y, width, height };
   });
 }
 
@@ -128,7 +131,7 @@ function startLayer(cy, id, { follows, margin, isSlow, painters }) {
 
 export function startPainting(cy) {
   const overlays = new ResizeObserver(measureButtons);
-  for (const id of ["map", "view-buttons", "map-corner"]) overlays.observe(byId(id));
+  for (const id of ["map", ...OVERLAYS]) overlays.observe(byId(id));
   for (const [id, layer] of Object.entries(LAYERS)) startLayer(cy, id, layer);
   cy.on("zoom", () => showScale(cy.zoom()));
   watch(["roads"], () => showScale(cy.zoom()));

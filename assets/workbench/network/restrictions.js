@@ -11,4 +11,4 @@ export function restrictionShown({ restrictions }) {
 }
 
 export const restrictionText = ({ factor }) => (factor ? `${quantity(100 * factor, "%")} open` : "Closed");
-export const restrictionColour = ({ factor }, colour) => (factor ? colour.more : colour.queue);
+export const restrictionColour = ({ factor }, colour) => (factor ? colour.more : colour.text);
