@@ -32,10 +32,12 @@ window.evdashResults = (() => {
 
   /** Only what the open tab depends on, so that nothing else makes the server draw it again. */
   function question(tab, result, baseline, selection, theme, progress, variants, stale, presenting) {
+    if (presenting && ["walks", "energy"].includes(page)) showPage("times");
     if (tab === "drivers") tab = page;
     if (!byId(`results-${tab}-text`)) return window.dash_clientside.no_update;
     const next = { tab, result, baseline, selection, theme, group, measure: choices[tab], stale, presenting };
     if (tab === "convergence") Object.assign(next, { progress, selection: null, baseline: null });
+    if (tab === "times" && presenting) next.measure = "trips";
     if (tab === "compare") next.variants = variants;
     // A store that was never written is undefined, which JSON would leave out.
     const text = JSON.stringify(next, (_, value) => value ?? null);
@@ -90,17 +92,20 @@ window.evdashResults = (() => {
 
   const askAgain = () => setProps("results-choices", { data: { ...choices, group, page } });
 
-  /** Opens a tab, or one of the pages of the Drivers tab. */
-  function open(name) {
-    const isPage = Boolean(document.querySelector(`.results-page.body-${name}`));
-    setProps("tab", { value: isPage ? "drivers" : name });
-    if (!isPage) return;
+  function showPage(name) {
     page = name;
     for (const button of document.querySelectorAll(".results-pages button")) {
       const chosen = button.dataset.page === name;
       button.setAttribute("aria-pressed", chosen);
       document.querySelector(`.results-page.body-${button.dataset.page}`).hidden = !chosen;
     }
+  }
+
+  /** Opens a tab, or one of the pages of the Drivers tab. */
+  function open(name) {
+    const isPage = Boolean(document.querySelector(`.results-page.body-${name}`));
+    if (isPage) showPage(name);
+    setProps("tab", { value: isPage ? "drivers" : name });
     askAgain();
   }
 

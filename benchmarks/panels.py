@@ -15,12 +15,12 @@ from functools import partial
 
 import evdash
 from evdash.analysis.export.downloads import result_files
-from evdash.analysis.export.markup import blocks_html, tiles_html
+from evdash.analysis.export.markup import blocks_html, overview_html
 from evdash.analysis.export.report import report
 from evdash.analysis.metrics import map_data
 from evdash.analysis.panels import comparison, convergence
 from evdash.analysis.panels.blocks import Block, Plot, View
-from evdash.analysis.panels.tiles import tiles
+from evdash.analysis.summary.overview import overview
 from evdash.dashboard.results.rendering import PANELS
 from evdash.equilibrium.result import traffic_of
 
@@ -33,8 +33,8 @@ def sent(blocks: list[Block]) -> int:
 
 
 def headline(view: View) -> int:
-    """The strip with its changes."""
-    return len(tiles_html(tiles(view.result, evdash.compare(view.baseline, view.result))))
+    """The bar with its changes."""
+    return len(overview_html(overview(view.result, view.baseline)))
 
 
 def jobs() -> dict[str, list[Callable[[View], int]]]:

@@ -50,6 +50,7 @@ handle({
     if (state.presenting) update({ wide: true });
     window.evdashResults.open(tab);
   },
+  download: ({ what }) => setProps("results-wanted", { data: { file: what, at: Date.now() } }),
   notify: ({ message, kind }) => toast(message, kind),
   choose_file: () => element("input", { type: "file", accept: ".json,.gz", onchange: upload }).click(),
 });

@@ -1,26 +1,39 @@
 """What to call commodities, walks and chargers."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import NamedTuple
 
+import pandas as pd
+
 from evdash.analysis.cache import per_result
-from evdash.analysis.wording import name, number, quantity, shortened, unit
+from evdash.analysis.wording import name, number, percent, period, quantity, shortened, unit
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.scenario.models import Mode, Scenario, Station
+from evdash.scenario.names import node_names, station_names
+from evdash.scenario.parts import Restriction
 
 
 class Places(NamedTuple):
-    """Each node's name and its place in the scenario, by id."""
+    """By id: each node's name and its place in the scenario, and each station's name."""
 
-    name: dict[str, str]
+    name: Mapping[str, str]
     number: dict[str, int]
+    station: Mapping[str, str]
 
 
 @per_result
 def places(result: Result) -> Places:
-    """The scenario's nodes, by id."""
-    nodes = result.scenario.nodes
-    return Places({node.id: name(node) for node in nodes}, {node.id: i for i, node in enumerate(nodes)})
+    """The scenario's nodes and stations."""
+    scenario = result.scenario
+    numbers = {node.id: i for i, node in enumerate(scenario.nodes)}
+    return Places(node_names(scenario), numbers, station_names(scenario))
+
+
+def with_places(result: Result, trips: pd.DataFrame) -> pd.DataFrame:
+    """A table of trips with the names of its columns `from` and `to`."""
+    names = places(result).name
+    return trips.assign(from_place=trips["from"].map(names), to_place=trips["to"].map(names))
 
 
 def commodity_label(result: Result, commodity: int, *, width: int = 200) -> str:
@@ -31,9 +44,8 @@ def commodity_label(result: Result, commodity: int, *, width: int = 200) -> str:
 
 
 def station_name(result: Result, station: Station) -> str:
-    """Its own name. One that was merely numbered after a node goes by the place where it stands."""
-    names = places(result).name
-    return station.name or (names[station.node] if station.id in names else station.id)
+    """What to call one of the result's stations."""
+    return places(result).station[station.id]
 
 
 def mode_label(result: Result, station: Station, mode: Mode, *, width: int = 200) -> str:
@@ -47,20 +59,40 @@ def design(scenario: Scenario, mode: Mode) -> str:
     return f"{number(mode.plugs)} × {kind}" if mode.plugs else kind
 
 
+def restriction(scenario: Scenario, limit: Restriction) -> str:
+    """What holds when: closed 08:00–09:30."""
+    state = f"at {percent(limit.factor)} of its capacity" if limit.factor else "closed"
+    return f"{state} {period(scenario, limit.start, limit.end)}"
+
+
 def steps_of(result: Result, walk: int) -> list[str]:
     """A walk's steps, as a result file names them."""
     steps = traffic_of(result).network.steps
     return [steps[arc] for arc in traffic_of(result).flow.arcs(walk).tolist()]
 
 
-def route_label(result: Result, walk: int, *, brief: bool = False) -> str:
-    """The roads and charging stops of a walk. Consecutive roads of one name count once."""
+def route_label(result: Result, walk: int) -> str:
+    """The places that a walk passes, and its charging stops. The paper's networks go by their roads."""
+    if not result.scenario.units.time:
+        return _roads_label(result, walk)
+    network = traffic_of(result).network
+    parts = []
+    for arc in traffic_of(result).flow.arcs(walk).tolist():
+        if arc >= network.graph.roads:
+            _, mode, option = network.stops[arc - network.graph.roads]
+            parts.append(f"ϟ {mode.id}, {option.id}")
+        else:
+            parts.append(places(result).name[network.edges[arc].target])
+    return " › ".join(parts)
+
+
+def _roads_label(result: Result, walk: int) -> str:
+    """The roads and modes of a walk, as the paper lists them. Consecutive roads of one name count once."""
     network = traffic_of(result).network
     parts: list[str] = []
     for arc in traffic_of(result).flow.arcs(walk).tolist():
         if arc >= network.graph.roads:
-            station, mode, option = network.stops[arc - network.graph.roads]
-            parts.append(f"ϟ {mode.id}" if brief else f"ϟ {mode_label(result, station, mode)}, {option.id}")
+            parts.append(f"ϟ {network.stops[arc - network.graph.roads].mode.id}")
         elif [name(network.edges[arc])] != parts[-1:]:
             parts.append(name(network.edges[arc]))
     return " › ".join(parts)
@@ -70,7 +102,7 @@ def walk_labels(result: Result, shown: list[int]) -> list[str]:
     """Short names that tell these walks apart: by commodity, by stop, and by a place only they pass."""
     flow = traffic_of(result).flow
     owners = flow.walk_commodity[shown].tolist()
-    routes = [route_label(result, walk, brief=True) for walk in shown]
+    routes = [_roads_label(result, walk) for walk in shown]
     if len(set(owners)) == 1 and max(map(len, routes)) <= 30 and len(set(routes)) == len(routes):
         return routes
     parts = []

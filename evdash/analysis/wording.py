@@ -16,6 +16,8 @@ NOTHING = "–"
 
 # Plotly reads tags and entities in any text, %{...} in hover templates, and $...$ as mathematics.
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;", "$": "&#36;"})
+_LARGER_UNITS = {"Wh": "kWh", "kWh": "MWh", "MWh": "GWh", "kW": "MW"}
+_LARGE_NUMBERS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 _ENDINGS = {
     "time_limit": "reached the time limit",
     "iteration_limit": "reached the iteration limit",
@@ -51,6 +53,11 @@ def percent(fraction: float | None) -> str:
     return NOTHING if fraction is None else quantity(100 * fraction, "%", 2)
 
 
+def share(fraction: float) -> str:
+    """A share of drivers or plugs, in whole percent."""
+    return f"{count(100 * fraction if fraction > 1e-4 else 0)} %" if math.isfinite(fraction) else NOTHING
+
+
 def seconds(value: float) -> str:
     """A wall time."""
     if value < 59.5:
@@ -68,15 +75,45 @@ def padded(value: float, digits: int = 3) -> str:
     return f"{whole}.{decimals.ljust(digits - sum(map(str.isdigit, whole)), '0')}".rstrip(".")
 
 
+def figure(value: float | None, digits: int = 3) -> str:
+    """A computed figure. It has at most two decimals: what lies beyond them is the solver's rounding."""
+    if value is None or not math.isfinite(value):
+        return NOTHING
+    return padded(round(value, 2) if abs(value) < 1 else value, digits)
+
+
+def scaled(value: float | None, unit: str | None = None) -> tuple[str, str]:
+    """A computed figure and its unit, on a scale that is quick to read: 78.2 MWh, 1.41 million EUR."""
+    if value is None or not math.isfinite(value):
+        return NOTHING, ""
+    if unit in _LARGER_UNITS and abs(value) >= 10_000:
+        return scaled(value / 1000, _LARGER_UNITS[unit])
+    for size, word in _LARGE_NUMBERS:
+        if abs(value) >= size:
+            return figure(value / size), f"{word} {unit or ''}".strip()
+    return figure(value), unit or ""
+
+
+def amount(value: float | None, unit: str | None = None) -> str:
+    """`scaled` as one text."""
+    return " ".join(filter(None, scaled(value, unit)))
+
+
 def count(value: float) -> str:
-    """A number of trips or stops. Flows are continuous, but from ten on a fraction only puzzles."""
-    return number(value, 2)
+    """A number of trips or stops. Flows are continuous, but a fraction of a vehicle only puzzles."""
+    if not math.isfinite(value):
+        return NOTHING
+    if abs(value) >= 1e15:
+        return f"{value:.1e}".replace("e+", " × 10^")
+    if abs(value) >= 1e9:
+        return amount(value)
+    return "<1" if 1e-6 < value <= 0.5 else number(round(value))
 
 
 def counted(value: float, noun: str) -> str:
     """A count with its noun: 1 walk, 12 walks."""
     text = count(value)
-    return f"{text} {noun}{'' if text == '1' else 's'}"
+    return f"{text} {noun}{'' if text in ('1', '<1') else 's'}"
 
 
 def unit(scenario: Scenario, kind: Kind) -> str:
@@ -98,12 +135,26 @@ def titled(title: str, unit: str | None) -> str:
 
 
 def clock_scale(scenario: Scenario) -> tuple[float, float] | None:
-    """The minute of the day at time 0 and the minutes per time unit, if the scenario has a clock."""
+    """The minute of the day at time 0 and the minutes per time unit, if the scenario has a clock.
+
+    One without `start_clock` starts at midnight if its departures go on for more than twelve hours.
+    """
     minutes = minutes_per(scenario.units.time)
-    if not scenario.start_clock or not minutes:
+    if not minutes:
         return None
-    hour, minute = scenario.start_clock.split(":")
-    return 60 * int(hour) + int(minute), minutes
+    if scenario.start_clock:
+        hour, minute = scenario.start_clock.split(":")
+        return 60 * int(hour) + int(minute), minutes
+    # Every label asks, so a sample of the entries has to do.
+    sample = scenario.demand[:: len(scenario.demand) // 100 + 1]
+    return (0, minutes) if any(entry.times[-1] * minutes > 12 * 60 for entry in sample) else None
+
+
+def period(scenario: Scenario, start: float, end: float) -> str:
+    """A span of time, such as 17:00–18:00."""
+    if clock_scale(scenario):
+        return f"{clock(scenario, start)[:5]}–{clock(scenario, end)}"
+    return f"{number(start)}–{quantity(end, scenario.units.time)}"
 
 
 def clock(scenario: Scenario, time: float) -> str:
@@ -133,6 +184,21 @@ def file_stem(title: str) -> str:
 def plain(text: str) -> str:
     """Text that Plotly shows as it is."""
     return text.translate(_ENTITIES)
+
+
+def unsettled(result: "Result") -> str:
+    """A warning if the traffic as a whole is in equilibrium but the trips that charge are not; else empty."""
+    if not result.converged or getattr(result, "charging_settled", True):
+        return ""
+    return (
+        "The trips that charge have not settled, so waits, energy and revenue may still move "
+        f"(charging gap {percent(result.charging_gap)}, target {percent(result.target_gap)})"
+    )
+
+
+def doubt(result: "Result") -> str:
+    """Why the figures of a result need care; empty if they do not."""
+    return unsettled(result) if result.converged else verdict(result)
 
 
 def verdict(result: "Result") -> str:

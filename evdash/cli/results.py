@@ -19,9 +19,9 @@ ResultArgument = Annotated[
 
 
 def result_for(scenario: "Scenario", saved: Path | None, gap: float, time_limit: float | None) -> "Result":
-    """The saved result, or a new one. One that is no equilibrium gets a warning."""
+    """The saved result, or a new one. One that has not settled gets a warning."""
     from evdash.analysis.metrics.validation import mismatch
-    from evdash.analysis.wording import verdict
+    from evdash.analysis.wording import doubt
     from evdash.equilibrium.result_file import load_result
 
     if saved is None:
@@ -33,6 +33,6 @@ def result_for(scenario: "Scenario", saved: Path | None, gap: float, time_limit:
                 f'{saved}: this is no result of "{scenario.name}" as it is now: {cause}. '
                 "Leave the result out to solve the scenario again."
             )
-    if not result.converged:
-        typer.echo(f"Warning: {scenario.name}. {verdict(result)}.", err=True)
+    if warning := doubt(result):
+        typer.echo(f"Warning: {scenario.name}. {warning}.", err=True)
     return result

@@ -76,7 +76,7 @@ def create_dashboard(server: flask.Flask, *, url_prefix: str = "/") -> Dash:
 
 
 def _layout() -> Component:
-    buttons = [importing.button(), saved.button(), results.export_menu()]
+    buttons = [importing.button(), saved.button(), results.export_menu(), results.report_button()]
     page = [
         top_bar.layout(buttons),
         html.Section([results.headline(), html.Div(id="caveat", role="status")], id="headline"),

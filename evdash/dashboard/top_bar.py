@@ -17,7 +17,7 @@ def layout(buttons: Sequence[Component]) -> Component:
         [
             html.H1([html.Img(src="assets/icons/logo.svg", alt=""), "evdash"], className="brand"),
             _scenario_menu(),
-            html.Div([*buttons, files.report_button()], id="bar-actions"),
+            html.Div(list(buttons), id="bar-actions"),
             html.Span(className="spacer"),
             bar_button("show-charts", "Charts", "table", **sends({"do": "widen"})),
             html.Button(

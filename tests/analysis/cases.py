@@ -19,10 +19,10 @@ def town(*, plugs=2, low_initial=3, station_name=None):
         "coordinates": "lonlat",
         "start_clock": "08:00",
         "nodes": [
-            {"id": "a", "x": 10.0, "y": 48.0},
-            {"id": "b", "x": 10.1, "y": 48.0},
-            {"id": "c", "x": 10.2, "y": 48.1},
-            {"id": "d", "x": 10.0, "y": 48.1},
+            {"id": "a", "name": "a", "x": 10.0, "y": 48.0},
+            {"id": "b", "name": "b", "x": 10.1, "y": 48.0},
+            {"id": "c", "name": "c", "x": 10.2, "y": 48.1},
+            {"id": "d", "name": "d", "x": 10.0, "y": 48.1},
         ],
         "edges": [
             {"id": "da", "from": "d", "to": "a", "time": 5, "enabled": False},
@@ -83,3 +83,35 @@ def named(text, **changes):
     for entry in scenario["demand"]:
         entry["vehicle"] = f"{text.replace('/', '')} {entry['vehicle']}"
     return scenario
+
+
+def day(*, plugs=2, **more):
+    """EVs leave a at 0.1 a minute all day, but at 0.3 from 08:00 to 09:00, and charge at once.
+
+    A stop takes 10 minutes and gives 10 kWh for 5 EUR. Two plugs pass 0.2 a minute, so in the peak the wait
+    grows to 30 minutes, and it is gone again at 10:00. Both hours have a mean wait of 15.
+    """
+    option = {"id": "10min", "duration": 10, "energy": 10, "price": 5}
+    mode = {"id": "dc", "plugs": plugs, "options": [option]}
+    profile = {"times": [0, 480, 540, 1440], "rates": [0.1, 0.3, 0.1]}
+    return {
+        "version": 2,
+        "name": "Day",
+        "units": {"time": "min", "energy": "kWh", "money": "EUR"},
+        "nodes": [{"id": "a", "name": "Aston"}, {"id": "b", "name": "Bray"}],
+        "edges": [{"id": "ab", "from": "a", "to": "b", "time": 30, "energy": 12}],
+        "stations": [{"id": "s1", "node": "a", "modes": [mode]}],
+        "vehicles": [{"id": "ev", "battery": 20, "initial": 5}],
+        "demand": [{"id": "ab", "from": "a", "to": "b", "vehicle": "ev", **profile}],
+    } | more
+
+
+def business(*, plugs=2):
+    """The day with costs: 156 stops earn 780 EUR and buy electricity for 312, on 100 days a year."""
+    content = day(plugs=plugs, economics={"days_per_year": 100, "electricity_price": 0.2, "discount_rate": 0})
+    content["stations"][0]["modes"][0]["plug_cost"] = 50_000
+    content["sources"] = [
+        {"part": "roads", "text": "© Surveyors, ODbL."},
+        {"part": "trips", "assumed": True, "text": "Invented for this test."},
+    ]
+    return content

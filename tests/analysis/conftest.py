@@ -30,3 +30,8 @@ def more_plugs(solved):
 def all_served(solved):
     """The stranded EVs reach the hub, and its eight plugs keep up."""
     return solved(cases.town(plugs=8, low_initial=4))
+
+
+@pytest.fixture(scope="session")
+def day(solved):
+    return solved(cases.day())

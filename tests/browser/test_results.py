@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from tests.analysis import cases
 
-TABS = ("convergence", "walks", "energy", "times", "stations", "stranded", "compare")
+TABS = ("convergence", "walks", "energy", "times", "stations", "stranded", "money", "compare")
 
 # Parts of the open panel or the headline that are cut off, or that stick out of the results card.
 FAULTS = """() => {

@@ -6,9 +6,11 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from evdash.analysis.labels import design
-from evdash.analysis.wording import Kind, counted, name, number, percent, quantity, unit
+from evdash.analysis.labels import design, restriction
+from evdash.analysis.wording import Kind, counted, number, percent, quantity, unit
 from evdash.scenario.models import Demand, Edge, Mode, Node, Option, Scenario, Station, Vehicle
+from evdash.scenario.names import located, node_names, road_name, station_names
+from evdash.scenario.parts import VehicleRule
 
 Part = TypeVar("Part", Node, Edge, Station, Mode, Option, Vehicle, Demand)
 
@@ -17,8 +19,8 @@ _LISTED = 6
 
 _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("time", "duration", "durations"), "time"),
-    **dict.fromkeys(("energy", "battery", "initial"), "energy"),
-    **dict.fromkeys(("price", "price_budget"), "money"),
+    **dict.fromkeys(("energy", "battery", "initial", "reserve", "final"), "energy"),
+    **dict.fromkeys(("price", "price_budget", "site_cost", "yearly_cost", "plug_cost"), "money"),
     "capacity": "rate",
     "power": "power",
 }
@@ -26,29 +28,28 @@ _WORDS = {
     "source": "start",
     "target": "end",
     "initial": "initial charge",
+    "final": "charge on arrival",
     "price_budget": "budget",
     "modes": "plug types",
     "per_energy": "price per unit of energy",
     "per_time": "price per unit of time",
     "per_session": "price per session",
 }
-_UNSET = {"capacity": "unlimited", "plugs": "unlimited", "initial": "full", "modes": "all"}
+_UNSET = {
+    "capacity": "unlimited",
+    "plugs": "unlimited",
+    "initial": "full",
+    "modes": "all",
+    "final": "the reserve",
+}
 # These change the drawing, and no result.
 _COSMETIC = {"name", "x", "y", "shape", "length_km"}
 
 
 def differences(before: Scenario, after: Scenario) -> list[str]:
-    """The changes that can alter a result: stations first, then fleet, demand and roads."""
-    sections = (
-        ("stations", _stations(before, after)),
-        ("vehicles", _plain("Vehicle", before.vehicles, after.vehicles, after)),
-        ("demand", _demand(before, after)),
-        ("roads", _plain("Road", before.edges, after.edges, after)),
-        ("nodes", _plain("Node", before.nodes, after.nodes, after)),
-    )
+    """The changes that can alter a result or its money, with a few of each kind listed."""
     lines = []
-    for subject, section in sections:
-        changes = list(section)
+    for subject, changes in sections(before, after).items():
         listed = changes if len(changes) <= _LISTED + 1 else changes[:_LISTED]
         lines += listed
         if len(listed) < len(changes):
@@ -56,7 +57,26 @@ def differences(before: Scenario, after: Scenario) -> list[str]:
     return lines
 
 
-def _pairs(before: Sequence[Part], after: Sequence[Part]) -> Iterator[tuple[Part | None, Part | None]]:
+def sections(before: Scenario, after: Scenario) -> dict[str, list[str]]:
+    """All changes, by what they are changes to."""
+    return {
+        "stations": list(_stations(before, after)),
+        "vehicles": list(_plain("Vehicle", before.vehicles, after.vehicles, before, after)),
+        "demand": list(_demand(before, after)),
+        "roads": list(_plain("Road", before.edges, after.edges, before, after)),
+        "nodes": list(_plain("Node", before.nodes, after.nodes, before, after)),
+        "assumptions": list(_assumptions(before, after)),
+    }
+
+
+def _assumptions(before: Scenario, after: Scenario) -> Iterator[str]:
+    if before.random_arrivals != after.random_arrivals:
+        yield f"Random arrivals switched {'on' if after.random_arrivals else 'off'}"
+    if before.economics != after.economics:
+        yield "Other terms of the business case"
+
+
+def changed_parts(before: Sequence[Part], after: Sequence[Part]) -> Iterator[tuple[Part | None, Part | None]]:
     """The parts that differ, matched by id."""
     if before is after:
         return
@@ -68,48 +88,57 @@ def _pairs(before: Sequence[Part], after: Sequence[Part]) -> Iterator[tuple[Part
     yield from ((part, None) for part in old.values())
 
 
-def _plain(noun: str, before: Sequence[Part], after: Sequence[Part], scenario: Scenario) -> Iterator[str]:
-    for was, now in _pairs(before, after):
-        part = now or was
-        assert part is not None
-        title = f"{noun} {name(part) if isinstance(part, Edge | Node) else part.id}"
-        if was is None or now is None:
-            yield f"{title} {'added' if now else 'removed'}"
-        elif changes := list(_fields(was, now, scenario)):
-            yield f"{title}: {', '.join(changes)}"
+def _plain(
+    noun: str, old: Sequence[Part], new: Sequence[Part], before: Scenario, after: Scenario
+) -> Iterator[str]:
+    for was, now in changed_parts(old, new):
+        if was and now:
+            if changes := list(_fields(was, now, after)):
+                yield f"{noun} {_name(now, after)}: {', '.join(changes)}"
+        elif now:
+            yield f"{noun} {_name(now, after)} added"
+        elif was:
+            yield f"{noun} {_name(was, before)} removed"
+
+
+def _name(part: Part, scenario: Scenario) -> str:
+    if isinstance(part, Edge):
+        return road_name(scenario, part)
+    return node_names(scenario)[part.id] if isinstance(part, Node) else part.id
 
 
 def _stations(before: Scenario, after: Scenario) -> Iterator[str]:
-    place = {node.id: name(node) for node in (*before.nodes, *after.nodes)}
-
-    def title(station: Station) -> str:
-        """One that was merely numbered after a node is known by its place."""
-        return "Station" if not station.name and station.id in place else f"Station {name(station)}"
-
-    for was, now in _pairs(before.stations, after.stations):
+    for was, now in changed_parts(before.stations, after.stations):
         if was and now:
-            changes = [f"moved from {place[was.node]} to {place[now.node]}"] if was.node != now.node else []
+            changes = [f"moved from {node_names(before)[was.node]}"] if was.node != now.node else []
             changes += [f"switched {'on' if now.enabled else 'off'}"] if was.enabled != now.enabled else []
-            changes += _modes(was, now, after)
+            changes += [*_modes(was, now, after), *_fields(was, now, after, skip="node enabled modes")]
             if changes:
-                where = f" at {place[now.node]}" if title(now) == "Station" else ""
-                yield f"{title(now)}{where}: {'; '.join(changes)}"
+                yield f"{_title(now, after, placed=was.node != now.node)}: {'; '.join(changes)}"
         elif now:
-            modes = ", ".join(design(after, mode) for mode in now.modes) + (
-                "" if now.enabled else " (switched off)"
-            )
-            yield f"{title(now)} added at {place[now.node]}: {modes}"
+            modes = ", ".join(design(after, mode) for mode in now.modes)
+            state = "" if now.enabled else " (switched off)"
+            yield f"{_title(now, after, placed=True)} added: {modes}{state}"
         elif was:
-            yield f"{title(was)} removed from {place[was.node]}"
+            yield f"{_title(was, before, placed=True)} removed"
+
+
+def _title(station: Station, scenario: Scenario, *, placed: bool) -> str:
+    """A station without a name of its own goes by its place."""
+    name = station_names(scenario)[station.id]
+    place = node_names(scenario)[station.node]
+    if name == place:
+        return f"Station {located(place)}"
+    return f"Station {name} {located(place)}" if placed else f"Station {name}"
 
 
 def _modes(before: Station, after: Station, scenario: Scenario) -> Iterator[str]:
-    for was, now in _pairs(before.modes, after.modes):
+    for was, now in changed_parts(before.modes, after.modes):
         if was and now:
             changes = list(_fields(was, now, scenario, skip="options"))
             # Options that follow from power, tariff and durations would only repeat those.
             if not now.durations:
-                changes += _plain("option", was.options, now.options, scenario)
+                changes += _plain("option", was.options, now.options, scenario, scenario)
             if changes:
                 yield f"{now.id} {', '.join(changes)}"
         elif mode := now or was:
@@ -117,7 +146,7 @@ def _modes(before: Station, after: Station, scenario: Scenario) -> Iterator[str]
 
 
 def _demand(before: Scenario, after: Scenario) -> Iterator[str]:
-    pairs = list(_pairs(before.demand, after.demand))
+    pairs = list(changed_parts(before.demand, after.demand))
     if len(pairs) > _LISTED:
         yield from _demand_in_sum(before, after, len(pairs))
         return
@@ -128,13 +157,22 @@ def _demand(before: Scenario, after: Scenario) -> Iterator[str]:
                 changes.append(f"trips {_arrow(_trips(was), _trips(now), '')}")
             elif (was.times, was.rates) != (now.times, now.rates):
                 changes.append("other departure times")
-            yield f"Demand {now.id}: {', '.join(changes)}"
+            yield f"{_trip(now, after)}: {', '.join(changes)}"
         elif entry := now or was:
-            yield f"Demand {entry.id} {'added' if now else 'removed'}: {counted(_trips(entry), 'trip')}"
+            title = _trip(entry, after if now else before)
+            yield f"{title} {'added' if now else 'removed'}: {counted(_trips(entry), 'trip')}"
+
+
+def _trip(entry: Demand, scenario: Scenario) -> str:
+    names = node_names(scenario)
+    return f"Demand {names[entry.origin]} → {names[entry.destination]} ({entry.vehicle})"
 
 
 def _demand_in_sum(before: Scenario, after: Scenario, changed: int) -> Iterator[str]:
-    (old, old_share), (new, new_share) = _volume(before), _volume(after)
+    old = sum(map(_trips, before.demand))
+    new = sum(map(_trips, after.demand))
+    old_share = electric_share(before)
+    new_share = electric_share(after)
     total = (
         f"{number(new)} trips in all as before" if math.isclose(old, new) else f"trips {_arrow(old, new, '')}"
     )
@@ -143,12 +181,12 @@ def _demand_in_sum(before: Scenario, after: Scenario, changed: int) -> Iterator[
         yield f"Share of electric vehicles: {percent(old_share)} → {percent(new_share)}"
 
 
-def _volume(scenario: Scenario) -> tuple[float, float]:
-    """All trips, and the electric share of them."""
+def electric_share(scenario: Scenario) -> float:
+    """The share of all trips that is made with a battery."""
     electric = {vehicle.id for vehicle in scenario.vehicles if vehicle.battery}
     trips = [(_trips(entry), entry.vehicle in electric) for entry in scenario.demand]
     total = sum(count for count, _ in trips)
-    return total, sum(count for count, has_battery in trips if has_battery) / total if total else 0.0
+    return sum(count for count, has_battery in trips if has_battery) / total if total else 0.0
 
 
 def _trips(entry: Demand) -> float:
@@ -165,11 +203,26 @@ def _fields(was: BaseModel, now: BaseModel, scenario: Scenario, skip: str = "") 
             yield from _fields(old or blank, new or blank, scenario)
         elif field == "enabled":
             yield "opened" if new else "closed"
+        elif field == "restrictions":
+            yield from (restriction(scenario, each) for each in new if each not in old)
+            yield from (f"no longer {restriction(scenario, each)}" for each in old if each not in new)
+        elif field == "by_vehicle":
+            yield from _rules(old or {}, new or {}, scenario)
+        elif field == "curve":
+            yield (
+                "another charging curve" if old and new else f"charging curve {'added' if new else 'removed'}"
+            )
         else:
-            toll = field == "price" and isinstance(now, Edge)
+            toll = field == "price" and isinstance(now, Edge | VehicleRule)
             word = "toll" if toll else _WORDS.get(field, field.replace("_", " "))
             units = unit(scenario, _KINDS[field]) if field in _KINDS else ""
             yield f"{word} {_arrow(old, new, units, _UNSET.get(field, 'none'))}"
+
+
+def _rules(old: dict[str, VehicleRule], new: dict[str, VehicleRule], scenario: Scenario) -> Iterator[str]:
+    for vehicle in old | new:
+        changes = _fields(old.get(vehicle, VehicleRule()), new.get(vehicle, VehicleRule()), scenario)
+        yield from (f"{change} for {vehicle}" for change in changes)
 
 
 def _arrow(old: Any, new: Any, units: str, unset: str = "none") -> str:

@@ -22,7 +22,7 @@ CAPTIVE = (
 )
 
 _TERMS = Action("Edit costs and terms", {"do": "page", "page": "money"})
-_WORKBOOK = Action("Download as Excel", {"do": "download", "what": "workbook"})
+_WORKBOOK = Action("Download as Excel", {"do": "download", "what": "business-case.xlsx"})
 _SWEEPS = (
     Action("Solve for other EV shares", {"do": "sweep_value", "parameter": "ev_share"}),
     Action("Solve for other prices", {"do": "sweep_value", "parameter": "price"}),

@@ -7,8 +7,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from evdash.analysis.panels.blocks import Block, Plot
-from evdash.analysis.panels.tiles import Tile
 from evdash.analysis.plots.charts import Figure
+from evdash.analysis.summary.overview import Overview
 
 TEMPLATES = Environment(
     loader=PackageLoader("evdash.analysis"),
@@ -26,9 +26,9 @@ def blocks_html(blocks: Sequence[Block]) -> str:
     return TEMPLATES.get_template("panel.html").render(blocks=blocks)
 
 
-def tiles_html(tiles: Sequence[Tile]) -> str:
-    """The headline strip, each figure a way to its tab."""
-    return TEMPLATES.get_template("panel.html").render(tiles=tiles)
+def overview_html(overview: Overview) -> str:
+    """The headline bar: its sentence, and each figure as a way to its tab."""
+    return TEMPLATES.get_template("panel.html").render(overview=overview)
 
 
 def focus_html(label: str) -> str:

@@ -1,4 +1,4 @@
-"""A result as one HTML file that opens offline."""
+"""A result as one HTML file that opens offline: a one-page brief, its chapters, and the solver's appendix."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -10,50 +10,63 @@ from plotly.offline import get_plotlyjs
 
 from evdash._bundle import ASSETS
 from evdash.analysis import wording
-from evdash.analysis.comparison.compare import compare
-from evdash.analysis.export import maps
-from evdash.analysis.export.assumptions import assumptions
+from evdash.analysis.economics import panel as money
+from evdash.analysis.export import assumptions, maps
+from evdash.analysis.export.brief import brief
 from evdash.analysis.export.markup import TEMPLATES
+from evdash.analysis.export.sheet import Map
 from evdash.analysis.panels import commodities, comparison, convergence, stations, stranded, walks
 from evdash.analysis.panels.blocks import Block, Notes, Nothing, Plan, Plot, Row, Table, View
-from evdash.analysis.panels.tiles import tiles
 from evdash.analysis.plots import charts
 from evdash.analysis.plots.theme import INK
 from evdash.equilibrium.result import Result
+from evdash.geodata import coast
 
 _ORDER = (Notes, Plot, Table)
 
 
 class _Section(NamedTuple):
     title: str
-    blocks: list[Block | maps.Map]
+    blocks: list[Block | Map]
 
 
 def report(result: Result, *, baseline: Result | None = None, plan: Plan | None = None) -> str:
-    """The network, figures, comparison, assumptions and certificate."""
+    """The whole page. `plan` is the study that the brief recommends."""
     view = View(result, baseline, rows=12)
-    compared = compare(baseline, result) if baseline else None
+    first_page = brief(result, baseline, plan)
+    compared = first_page.overview.comparison
     network = [maps.flow_map(result), *([maps.change_map(baseline, result)] if baseline else [])]
-    sections = [_Section("Network", list(network))]
-    if plan:
-        sections.append(_section("The study", [Notes("Recommendation", [plan.recommendation])], plan.blocks))
-    if compared:
-        sections.append(_section("Comparison", comparison.figures(compared)))
-        sections.append(_section("Winners and losers", comparison.winners(view, compared)))
-    sections += [
+    chapters = [
+        _Section("The study", list(plan.blocks if plan else ())),
+        _Section("Money", list(money.chapter(view))),
+        _section(
+            "What changes",
+            *((comparison.figures(compared), comparison.winners(view, compared)) if compared else ()),
+        ),
+        _Section("Traffic", list(network)),
         _section("Stations", *(stations.panel(view, measure) for measure in stations.MEASURES)),
-        _section("Stranded trips", *(stranded.panel(view, measure) for measure in stranded.MEASURES)),
-        _section("Travel time and energy", commodities.time_panel(view), commodities.energy_panel(view)),
-        _section("Walks", *(walks.panel(view, measure) for measure in ("cost", "qopi", "charge"))),
-        _section("Assumptions", assumptions(result)),
-        _section("Accuracy", convergence.panel(result.history, result.target_gap), [_certificate(view)]),
+        _section(
+            "Drivers", commodities.time_panel(view), *(stranded.panel(view, m) for m in stranded.MEASURES)
+        ),
+        _section("Assumptions and sources", assumptions.in_full(result)),
+        _section(
+            "Appendix: the equilibrium",
+            convergence.panel(result.history, result.target_gap),
+            *(walks.panel(view, measure) for measure in ("cost", "qopi", "charge")),
+            commodities.energy_panel(view),
+            commodities.time_panel(view, "range")[:1],
+            [_certificate(view)],
+        ),
     ]
+    credits = first_page.credits
+    if first_page.map.land and not any(coast.CREDIT in credit for credit in credits):
+        credits = [*credits, f"Coasts and borders: {coast.CREDIT}."]
     return TEMPLATES.get_template("report.html").render(
         result=result,
         baseline=baseline,
-        verdict=wording.verdict,
-        tiles=tiles(result, compared),
-        sections=sections,
+        brief=first_page,
+        credits=credits,
+        sections=[chapter for chapter in chapters if chapter.blocks],
         made=f"evdash {metadata.version('evdash')}, {date.today().isoformat()}",
         blocks_style=(ASSETS / "results-blocks.css").read_text("utf-8"),
         plotly=get_plotlyjs(),
@@ -69,16 +82,16 @@ def _section(title: str, *panels: Iterable[Block]) -> _Section:
         blocks.setdefault(block.title, block)
     shown = [block for block in blocks.values() if not isinstance(block, Nothing)]
     shown.sort(key=lambda block: _ORDER.index(type(block)))
-    # Hints speak of the dashboard's controls.
-    return _Section(title, list(shown) or [Nothing(next(iter(blocks)), "")])
+    return _Section(title, list(shown))
 
 
 def _certificate(view: View) -> Table:
     results = {"This result": view.result} | ({"Baseline": view.baseline} if view.baseline else {})
     columns = [
         {
-            "Status": result.status.replace("_", " "),
+            "Status": "equilibrium" if result.converged else result.status.replace("_", " "),
             "Certified gap": wording.percent(result.gap),
+            "Gap of the trips that charge": wording.percent(getattr(result, "charging_gap", None)),
             "Target gap": wording.percent(result.target_gap),
             "QoPI": wording.number(result.qopi, 2),
             "Method": result.method,

@@ -29,7 +29,7 @@ def tolerance(result: Result, other: Result | None = None) -> Headline:
     bound, wait = _ErrorBound(result, other), _mean_wait(result)
     # The gap is a mean over all trips, and a small group may bear much of it.
     excess = bound.gap * value.total_cost
-    walk, arc, gained = charging_stops(result)
+    walk, _, gained = charging_stops(result)
     stopping = walks(result).trips[walk]
 
     def time(waited: float, rest: float) -> float:
@@ -45,7 +45,11 @@ def tolerance(result: Result, other: Result | None = None) -> Headline:
         stranded=ROUNDING * value.stranded,
         charger_wait=time(wait + value.charger_wait, float(ratio(0.25 * excess, max(value.stops, 1), 0.0))),
         energy=amount(gained),
-        revenue=amount(traffic_of(result).network.graph.price[arc]),
+        revenue=amount(
+            traffic_of(result).step_charges.price[
+                traffic_of(result).flow.walk_arcs >= traffic_of(result).network.graph.roads
+            ]
+        ),
         total_cost=time(wait * value.served, excess),
         total_time=time(wait * value.served, excess),
         served=ROUNDING * value.served,

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from evdash.analysis.cache import per_result
 from evdash.analysis.metrics.timeline import mode_totals
 from evdash.analysis.metrics.trips import demand_totals, ratio
-from evdash.analysis.wording import Kind, count, padded
+from evdash.analysis.wording import Kind, count, figure
 from evdash.equilibrium.result import Result
 from evdash.errors import InputError
 
@@ -36,7 +36,7 @@ class Measure(NamedTuple):
 
     def shown(self, value: float, digits: int = 3) -> str:
         """A value or a change of this figure, without its unit."""
-        return count(value) if self.kind == "trips" else padded(value, digits)
+        return count(value) if self.kind == "trips" else figure(value, digits)
 
 
 FIGURES = {

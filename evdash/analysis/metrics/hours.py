@@ -7,7 +7,7 @@ import numpy as np
 from evdash.analysis.cache import per_result
 from evdash.analysis.metrics.timeline import chargers, grouped, mode_totals, per_mode, timeline
 from evdash.analysis.metrics.trips import ratio
-from evdash.equilibrium.result import Result, traffic_of
+from evdash.equilibrium.result import Result
 from evdash.equilibrium.runtime.arrays import Floats, Ints
 from evdash.scenario.units import charge_rate, minutes_per
 
@@ -54,6 +54,19 @@ class Hours(NamedTuple):
         """Per station or mode, the share of its drivers who wait; NaN where nobody comes."""
         return np.minimum(ratio(self.delayed.sum(axis=1), self.arrivals.sum(axis=1)), 1.0)
 
+    def merged(self, groups: Ints, count: int) -> "Hours":
+        """The rows added up in each of `count` groups."""
+        return Hours(self.bounds, *(grouped(groups, each, count) for each in self[1:]))
+
+
+class WorstHour(NamedTuple):
+    """The longest mean wait of any station in any hour. `station` is a place in the scenario's stations."""
+
+    wait: float
+    station: int
+    start: float
+    end: float
+
 
 @per_result
 def mode_hours(result: Result) -> Hours:
@@ -68,10 +81,6 @@ def mode_hours(result: Result) -> Hours:
     def mean(per_bin: Floats) -> Floats:
         return summed(per_bin) * line.width / np.diff(bounds)
 
-    plugs = np.nan_to_num(mode_totals(result).plugs)
-    # A mode with a capacity has no plugs to count: it is in use while its queue serves.
-    serving = per_mode(result, line.started * traffic_of(result).network.graph.service[:, None]) / line.width
-    has_plugs = np.array([bool(mode.plugs) for _, mode in at.modes], bool)
     return Hours(
         bounds=bounds,
         arrivals=summed(per_mode(result, line.joined)),
@@ -79,17 +88,31 @@ def mode_hours(result: Result) -> Hours:
         waited=summed(per_mode(result, line.waited)),
         energy=summed(at.power) * line.width * charge_rate(1.0, result.scenario.units),
         power=mean(at.power),
-        used=mean(np.where(has_plugs[:, None], at.charging, serving)),
-        plugs=plugs,
+        used=mean(at.busy),
+        plugs=np.nan_to_num(mode_totals(result).plugs),
     )
 
 
 @per_result
 def station_hours(result: Result) -> Hours:
     """One row per station of the scenario, also for those that are switched off."""
-    bounds, *sums = mode_hours(result)
-    station = chargers(result).station
-    return Hours(bounds, *(grouped(station, each, len(result.scenario.stations)) for each in sums))
+    return mode_hours(result).merged(chargers(result).station, len(result.scenario.stations))
+
+
+def waiting_share(result: Result) -> float:
+    """The share of all stops that begin with a wait; NaN without any."""
+    hours = mode_hours(result)
+    return float(np.minimum(ratio(hours.delayed.sum(), hours.arrivals.sum()), 1.0))
+
+
+def worst_hour(result: Result) -> WorstHour | None:
+    """Over all stations; None if nobody charges or the period is a single hour."""
+    hours = station_hours(result)
+    if len(hours.bounds) <= 2 or np.isnan(hours.worst_wait).all():
+        return None
+    station = int(np.nanargmax(hours.worst_wait))
+    hour = hours.worst_hour[station]
+    return WorstHour(float(hours.worst_wait[station]), station, *hours.bounds[hour : hour + 2].tolist())
 
 
 def _hours(result: Result) -> tuple[Floats, Ints]:

@@ -107,6 +107,16 @@ def travel_time_profiles(result: Result) -> TravelTimes:
     )
 
 
+def trip_time(result: Result, chosen: Ints) -> Curve:
+    """The mean travel time of those who depart on these walks."""
+    traffic = traffic_of(result)
+    flow = traffic.flow
+    times = midpoints(result)
+    volume = flow.packet_volume * np.isin(flow.packet_walk, chosen)
+    total = sums(flow.packet_interval, volume * traffic.packet_travel_times, len(times))
+    return Curve(times, ratio(total, sums(flow.packet_interval, volume, len(times))))
+
+
 def commodity_energy(result: Result, commodities: Ints) -> Spread:
     """The energy use b_W among the used walks of these commodities together."""
     return _gathered(result, _energy(result), commodities)

@@ -12,9 +12,9 @@ import numpy as np
 
 from evdash.analysis import labels
 from evdash.analysis.metrics.trips import demand_numbers, step_walks, walk_steps, walks
-from evdash.analysis.wording import name
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.runtime.arrays import Flags, Ints
+from evdash.scenario.names import road_name
 
 Selection = Mapping[str, Any] | None
 
@@ -127,7 +127,7 @@ def _concerned(result: Result, selection: Selection) -> tuple[Flags, str]:
         return flow.walk_commodity == commodity, labels.commodity_label(result, commodity)
     if kind == "edge" and (edge := next((e for e in result.scenario.edges if e.id == wanted), None)):
         arcs = [arc for arc, road in enumerate(network.edges) if road.id == wanted]
-        return _using(result, arcs), f"On road {name(edge)}"
+        return _using(result, arcs), f"On the road {road_name(result.scenario, edge)}"
     stops = [network.graph.roads + i for i, stop in enumerate(network.stops) if stop.station.id in stations]
     if kind == "station" and stations:
         station = next(s for s in result.scenario.stations if s.id == wanted)

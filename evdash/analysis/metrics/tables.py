@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from evdash.analysis import labels
 from evdash.analysis.metrics import map_data
 from evdash.analysis.metrics.headline import check_result, headline
 from evdash.analysis.metrics.hours import Hours, mode_hours, station_hours
@@ -28,7 +29,7 @@ from evdash.analysis.metrics.trips import (
     stranded_trips,
     walks,
 )
-from evdash.equilibrium.result import Result, traffic_of
+from evdash.equilibrium.result import Iteration, Result, traffic_of
 from evdash.equilibrium.runtime.arrays import Floats
 from evdash.errors import InputError
 from evdash.hints import did_you_mean
@@ -39,7 +40,8 @@ def table(result: Result, name: str) -> pd.DataFrame:
 
     Args:
         result: What `solve` returns.
-        name: "summary", "edges", "stations", "modes", "charging", "hours", "walks" or "demand".
+        name: "summary", "edges", "stations", "modes", "charging", "hours", "walks", "demand" or
+            "convergence".
 
     Returns:
         A new data frame in the scenario's units, with power in kW where time and energy have real units.
@@ -76,6 +78,7 @@ def _summary(result: Result) -> pd.DataFrame:
 def _edges(result: Result) -> pd.DataFrame:
     edges, totals = result.scenario.edges, map_data.totals(result)
     free_time = np.array([edge.time for edge in edges], float)
+    names = labels.places(result).name
     used = np.where(totals.edge_flow > 0, 1.0, np.nan)
     return pd.DataFrame(
         {
@@ -91,6 +94,8 @@ def _edges(result: Result) -> pd.DataFrame:
             "peak_delay": totals.edge_peak_delay,
             "mean_time": (free_time + totals.edge_delay) * used,
             "toll_revenue": map_data.per_edge(result, arc_revenue(result)),
+            "from_place": [names[edge.source] for edge in edges],
+            "to_place": [names[edge.target] for edge in edges],
         }
     )
 
@@ -112,6 +117,7 @@ def _stations(result: Result) -> pd.DataFrame:
             "energy": totals.station_energy,
             "revenue": totals.station_revenue,
             **_service(station_hours(result)),
+            "place": [labels.station_name(result, station) for station in stations],
         }
     )
 
@@ -188,7 +194,7 @@ def _walks(result: Result) -> pd.DataFrame:
     steps = np.array(traffic_of(result).network.steps, object)[flow.walk_arcs].tolist()
     spans = zip(flow.walk_start[used].tolist(), flow.walk_start[used + 1].tolist(), strict=True)
     frame = _entries(result).iloc[flow.walk_commodity[used]].reset_index(drop=True)
-    return frame.assign(
+    frame = frame.assign(
         trips=walk.trips[used],
         mean_time=walk.time[used],
         free_flow_time=walk.free_time[used],
@@ -199,6 +205,7 @@ def _walks(result: Result) -> pd.DataFrame:
         energy_charged=walk.charged[used],
         steps=[" > ".join(steps[first:last]) for first, last in spans],
     )
+    return labels.with_places(result, frame)
 
 
 def _demand(result: Result) -> pd.DataFrame:
@@ -211,7 +218,7 @@ def _demand(result: Result) -> pd.DataFrame:
             entry.reason,
             np.nan if entry.missing_charge is None else entry.missing_charge,
         )
-    return _entries(result).assign(
+    frame = _entries(result).assign(
         trips=demand.trips,
         stranded=stranded_trips(result),
         reason=reason,
@@ -224,6 +231,12 @@ def _demand(result: Result) -> pd.DataFrame:
         mean_stops=ratio(demand.stops, demand.served),
         mean_energy_charged=ratio(demand.charged, demand.served),
     )
+    return labels.with_places(result, frame)
+
+
+def _convergence(result: Result) -> pd.DataFrame:
+    frame = pd.DataFrame(result.history, columns=list(Iteration._fields))
+    return frame.rename(columns={"number": "iteration"}).replace(np.inf, np.nan)
 
 
 def _entries(result: Result) -> pd.DataFrame:
@@ -240,4 +253,5 @@ TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "hours": _hours,
     "walks": _walks,
     "demand": _demand,
+    "convergence": _convergence,
 }

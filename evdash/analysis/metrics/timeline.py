@@ -55,6 +55,7 @@ class Chargers(NamedTuple):
     queue: Floats
     wait: Floats  # of a vehicle that arrives at the bin's middle
     charging: Floats  # vehicles on a plug
+    busy: Floats  # plugs in use; for a mode with a capacity, the share of it that is used
     power: Floats
     revenue: Floats  # up to the end of the bin
 
@@ -82,7 +83,7 @@ def timeline(result: Result) -> Timeline:
     width = seconds / 60 / minutes
     first = math.floor(start / width + 1e-9)
     last = max(math.ceil(end / width - 1e-9), first + 1)
-    return timeline_between(result, width * np.arange(first, last + 1))
+    return timeline_between(result, width * np.arange(first, last + 1, dtype=np.float64))
 
 
 def span(result: Result) -> tuple[float, float]:
@@ -137,6 +138,8 @@ def chargers_over(result: Result, line: Timeline) -> Chargers:
     rate = ratio(arc_energy(result), arc_trips(result) * graph.time, 0.0)[stops, None]
     price = ratio(arc_revenue(result), arc_trips(result), 0.0)[stops, None]
     waits = traffic.waits(np.arange(graph.roads, len(graph.time)), line.times)
+    has_plugs = np.array([bool(each.plugs) for _, each in modes], bool)
+    serving = line.started[stops] * graph.service[stops, None] / line.width
     return Chargers(
         modes=modes,
         station=np.array([place[station.id] for station, _ in modes], np.int64),
@@ -144,6 +147,7 @@ def chargers_over(result: Result, line: Timeline) -> Chargers:
         queue=grouped(mode, line.queue(stops), len(modes)),
         wait=grouped(mode, waits, len(modes), np.maximum),
         charging=grouped(mode, charging, len(modes)),
+        busy=grouped(mode, np.where(has_plugs[mode, None], charging, serving), len(modes)),
         power=grouped(mode, charging * rate / charge_rate(1.0, result.scenario.units), len(modes)),
         revenue=grouped(mode, np.cumsum(line.started[stops], axis=1) * price, len(modes)),
     )

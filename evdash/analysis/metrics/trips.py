@@ -1,6 +1,5 @@
 """What the trips of each walk and of each demand entry take, use and pay."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -64,48 +63,34 @@ def walk_steps(result: Result, chosen: Ints) -> Ints:
     return ranges(start[chosen], start[chosen + 1] - start[chosen])
 
 
-def charge_steps(result: Result, chosen: Ints) -> Iterator[tuple[Ints, Floats, Floats]]:
-    """Drive the chosen walks side by side: each step's place in `flow.walk_arcs`, charge before and after."""
-    flow, fleet = traffic_of(result).flow, traffic_of(result).network.fleet
-    vehicle = traffic_of(result).network.commodities.vehicle[flow.walk_commodity[chosen]]
-    step, end, charge = flow.walk_start[chosen], flow.walk_start[chosen + 1], fleet.initial[vehicle]
-    while (driving := step < end).any():
-        step, end, vehicle, charge = step[driving], end[driving], vehicle[driving], charge[driving]
-        after = np.minimum(fleet.battery[vehicle], charge - fleet.energy[vehicle, flow.walk_arcs[step]])
-        yield step, charge, after
-        step, charge = step + 1, after
-
-
 @per_result
 def charging_stops(result: Result) -> tuple[Ints, Ints, Floats]:
-    """Every stop of every walk: the walk, the arc, and the energy that fits into the battery there."""
-    flow, roads = traffic_of(result).flow, traffic_of(result).network.graph.roads
-    stops = np.flatnonzero(flow.walk_arcs >= roads)
-    owner = step_walks(result)[stops]
-    gained = np.zeros(len(flow.walk_arcs))
-    for step, before, after in charge_steps(result, np.unique(owner)):
-        gained[step] = after - before
-    return owner, flow.walk_arcs[stops].astype(np.int64), gained[stops]
+    """Every stop of every walk: the walk, the arc, and the energy that the battery takes there."""
+    traffic = traffic_of(result)
+    arcs = traffic.flow.walk_arcs
+    stops = np.flatnonzero(arcs >= traffic.network.graph.roads)
+    gained = traffic.step_charges.after[stops] - traffic.step_charges.before[stops]
+    return step_walks(result)[stops], arcs[stops].astype(np.int64), gained
 
 
 @per_result
 def walks(result: Result) -> Walks:
     """Figures per walk."""
     traffic = traffic_of(result)
-    flow, network = traffic.flow, traffic.network
-    graph, count, owner = network.graph, len(flow.walk_commodity), step_walks(result)
+    flow = traffic.flow
+    network = traffic.network
+    count = len(flow.walk_commodity)
     vehicle = network.commodities.vehicle[flow.walk_commodity]
     trips = sums(flow.packet_walk, flow.packet_volume, count)
-    used = np.where(flow.walk_arcs < graph.roads, network.fleet.energy[vehicle[owner], flow.walk_arcs], 0.0)
-    price = sums(owner, graph.price[flow.walk_arcs], count)
+    price = sums(step_walks(result), traffic.step_charges.price, count)
     stop_walk, _, gained = charging_stops(result)
     return Walks(
         trips=trips,
         time=ratio(sums(flow.packet_walk, flow.packet_volume * traffic.packet_travel_times, count), trips),
-        free_time=sums(owner, graph.time[flow.walk_arcs], count),
+        free_time=flow.walk_sums(network.graph.time),
         price=price,
         price_cost=network.fleet.price_weight[vehicle] * price,
-        energy=sums(owner, used, count),
+        energy=sums(step_walks(result), traffic.step_charges.used, count),
         stops=sums(stop_walk, np.ones(len(stop_walk)), count),
         charged=sums(stop_walk, gained, count),
     )
@@ -114,7 +99,9 @@ def walks(result: Result) -> Walks:
 @per_result
 def demand_totals(result: Result) -> DemandTotals:
     """Sums per demand entry, in the scenario's order."""
-    flow, network, walk = traffic_of(result).flow, traffic_of(result).network, walks(result)
+    flow = traffic_of(result).flow
+    network = traffic_of(result).network
+    walk = walks(result)
     commodities = network.commodities
 
     def total(per_vehicle: Floats | float) -> Floats:
@@ -151,7 +138,9 @@ def arc_energy(result: Result) -> Floats:
 @per_result
 def arc_revenue(result: Result) -> Floats:
     """What drivers pay per arc: tolls on roads, and the price of their stops."""
-    return arc_trips(result) * traffic_of(result).network.graph.price
+    traffic = traffic_of(result)
+    paid = traffic.step_charges.price * walks(result).trips[step_walks(result)]
+    return sums(traffic.flow.walk_arcs, paid, len(traffic.network.graph.time))
 
 
 @per_result

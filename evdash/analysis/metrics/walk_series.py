@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evdash.analysis import labels, wording
-from evdash.analysis.metrics.trips import charge_steps, ratio, sums, walks
+from evdash.analysis.metrics.trips import ratio, sums, walks
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.runtime.arrays import Floats
+from evdash.scenario.names import located
 
 
 class ChargeCurve(NamedTuple):
@@ -56,26 +57,29 @@ def walk_qopi(result: Result, chosen: list[int], times: Floats) -> Floats:
 
 def charge_curve(result: Result, walk: int) -> ChargeCurve:
     """The charge along a walk, for a departure in the middle of its traffic. Waiting takes no energy."""
-    traffic, flow, network = traffic_of(result), traffic_of(result).flow, traffic_of(result).network
+    traffic = traffic_of(result)
+    flow = traffic.flow
+    network = traffic.network
+    names = labels.places(result).name
     so_far = np.cumsum(np.r_[0.0, inflow(result, [walk]) * np.diff(flow.times)])
     departure = float(np.interp(so_far[-1] / 2, so_far, flow.times))
     reached = (traffic.entry_times(walk, departure) - departure).tolist()
-    commodity, names = flow.walk_commodity[walk], labels.places(result).name
+    commodity = flow.walk_commodity[walk]
     initial = float(network.fleet.initial[network.commodities.vehicle[commodity]])
     points = [(0.0, initial, names[result.scenario.demand[commodity].origin], False)]
-    for i, (step, before, after) in enumerate(charge_steps(result, np.array([walk]))):
-        arc = int(flow.walk_arcs[step[0]])
-        start, is_stop = reached[i + 1] - float(network.graph.time[arc]), arc >= network.graph.roads
+    for i, arc in enumerate(flow.arcs(walk).tolist()):
+        before = float(traffic.step_charges.before[flow.walk_start[walk] + i])
+        after = float(traffic.step_charges.after[flow.walk_start[walk] + i])
+        start = reached[i + 1] - float(network.graph.time[arc])
+        is_stop = arc >= network.graph.roads
         if is_stop:
             station, mode, _ = network.stops[arc - network.graph.roads]
-            gained = wording.signed(float(after[0] - before[0]), result.scenario.units.energy)
-            points.append((start, float(before[0]), labels.mode_label(result, station, mode), True))
-            place = f"{gained} at {wording.shortened(labels.station_name(result, station), 20)}"
+            gained = wording.signed(after - before, result.scenario.units.energy)
+            points.append((start, before, labels.mode_label(result, station, mode), True))
+            place = f"{gained} {located(wording.shortened(labels.station_name(result, station), 20))}"
         else:
             if start > reached[i] + 1e-9:
-                points.append(
-                    (start, float(before[0]), f"Queue for {wording.name(network.edges[arc])}", False)
-                )
+                points.append((start, before, f"Queue {located(names[network.edges[arc].source])}", False))
             place = names[network.edges[arc].target]
-        points.append((reached[i + 1], float(after[0]), place, is_stop))
+        points.append((reached[i + 1], after, place, is_stop))
     return ChargeCurve(departure, *map(list, zip(*points, strict=True)))

@@ -21,6 +21,9 @@ BASELINE = {"dash": "dot", "width": 1.5}
 _REMEMBERED_COLOURS = 200
 
 
+Tone = Literal["better", "worse", "changed", "muted", "warning"]
+
+
 class Plot(NamedTuple):
     """A figure. A trace with `meta.selection` stands for that part of the scenario."""
 
@@ -33,7 +36,7 @@ class Cell(NamedTuple):
     """A table's text with a judgement, and a plain figure `above` it."""
 
     text: str
-    tone: Literal["better", "worse", "changed", "muted"]
+    tone: Tone
     above: str = ""
 
 
@@ -147,7 +150,7 @@ class View:
 
     def cut(self, count: int, noun: str) -> str:
         """The note of a table that may be cut."""
-        return f"largest {self.rows} of {count:,} {noun}; the CSV export has all" if count > self.rows else ""
+        return f"first {self.rows} of {count:,} {noun}; the CSV export has all" if count > self.rows else ""
 
     def others(self, traces: list[charts.Trace], total: charts.Trace, units: str) -> dict[str, Any]:
         """Add the sum of what has no curve of its own, as a grey area. Gives the layout that it needs."""

@@ -7,7 +7,7 @@ import numpy as np
 from evdash.analysis import labels
 from evdash.analysis.metrics import profiles
 from evdash.analysis.metrics.profiles import Curve, Spread
-from evdash.analysis.metrics.selection import focus
+from evdash.analysis.metrics.selection import GROUPS, focus
 from evdash.analysis.metrics.trips import demand_numbers, demand_totals, sums, walks
 from evdash.analysis.panels.blocks import LARGEST, Block, Nothing, Plot, View, noted, overlay
 from evdash.analysis.plots import charts
@@ -17,7 +17,7 @@ from evdash.equilibrium.runtime.arrays import Ints
 
 SPREADS = {"range": "Range", "minimum": "Min", "mean": "Mean", "maximum": "Max"}
 ENERGY_MEASURES = SPREADS | {"per_trip": "Per trip"}
-TIME_MEASURES = SPREADS | {"summed": "Sum"}
+TIME_MEASURES = {"trips": "Trips"} | SPREADS | {"summed": "Sum"}
 
 _NOBODY = Nothing("No trip is served", "The Stranded page says why.")
 
@@ -50,11 +50,16 @@ def energy_panel(view: View, measure: str = "range") -> list[Block]:
     return [whole, _per_commodity(view, group, "Energy use", measure, profiles.commodity_energy, y)]
 
 
-def time_panel(view: View, measure: str = "range") -> list[Block]:
-    """The measures of section 5.3 over all commodities, and one of the `TIME_MEASURES`."""
+def time_panel(view: View, measure: str = "trips") -> list[Block]:
+    """The mean trip time, or the measures of section 5.3 with another of the `TIME_MEASURES`."""
     if not demand_totals(view.result).served.any():
         return [_NOBODY]
     y = charts.axis("Travel time", view.result.scenario.units.time or "time units")
+    if measure == "trips":
+        return [
+            _trip_times(view, y),
+            _per_commodity(view, view.group, "Travel time", "mean", profiles.commodity_travel_time, y),
+        ]
     traces = []
     for number, (field, label) in zip((3, 1, 0, 5, 2), profiles.TRAVEL_MEASURES.items(), strict=False):
         now = profiles.travel_time_profiles(view.result)
@@ -72,6 +77,20 @@ def time_panel(view: View, measure: str = "range") -> list[Block]:
         whole,
         _per_commodity(view, view.group, "Travel time", measure, profiles.commodity_travel_time, y),
     ]
+
+
+def _trip_times(view: View, y: charts.Axis) -> Plot:
+    traces = []
+    for number, (group, label) in enumerate(GROUPS.items()):
+        now = profiles.trip_time(view.result, focus(view.result, None, group).walks)
+        if np.isnan(now.values).all():
+            continue
+        traces.append(charts.line(*now, label, colour(number)))
+        if view.baseline:
+            was = profiles.trip_time(view.baseline, focus(view.baseline, None, group).walks)
+            traces.append(overlay(*was, label, colour(number)))
+    note = noted(traces, "mean, with waits and charging") + _caveat(view)
+    return Plot("Trip time", note, view.over_departures(traces, y))
 
 
 def _summed_means(result: Result) -> Curve:
@@ -109,9 +128,7 @@ def _per_commodity(
     # Rounded, so that commodities of one size keep their order from one iteration to the next.
     ranked = np.argsort(-trips.astype(np.float32), kind="stable")[: np.count_nonzero(trips)]
     if not len(ranked):
-        return Nothing(
-            "No commodity to show", f"{chosen.label}: no such trips are served. Try another filter."
-        )
+        return Nothing("No trips to show", f"{chosen.label}: no such trips are served. Try another filter.")
     shown, rest = np.split(ranked, [LARGEST + (len(ranked) == LARGEST + 1)])
     ids = [scenario.demand[commodity].id for commodity in shown.tolist()]
     colours = view.colours.of([f"demand:{id}" for id in ids])
@@ -132,8 +149,8 @@ def _per_commodity(
     if len(rest):
         others = getattr(spread_of(result, rest), field)
         traces.append(charts.line(times, others, f"{len(rest):,} others", NEUTRAL, line={"dash": "dash"}))
-    note = "mean and range" if measure == "range" else f"{measure} over the used walks"
-    return Plot(f"{title} per commodity", noted(traces, note), view.over_departures(traces, y))
+    note = "mean and range" if measure == "range" else f"{measure} over the routes in use"
+    return Plot(f"{title} of the largest flows", noted(traces, note), view.over_departures(traces, y))
 
 
 def _band(result: Result, spread: Spread, label: str, shade: str) -> list[charts.Trace]:

@@ -3,174 +3,155 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from evdash.analysis import labels, wording
-from evdash.analysis.comparison.compare import (
+from evdash.analysis.comparison import text
+from evdash.analysis.comparison.changes import (
     ON_SAME_TRIPS,
-    OUTCOMES,
-    SAME_TRIPS_NOTE,
     Change,
-    Comparison,
-    figure_rows,
-    findings,
-    is_nil,
+    Outcomes,
+    noticeable,
     outcomes,
     serves_others,
 )
+from evdash.analysis.comparison.compare import Comparison
 from evdash.analysis.metrics.headline import FIGURES, headline
-from evdash.analysis.panels.blocks import Block, Cell, Notes, Plot, Row, Table, View
+from evdash.analysis.panels.blocks import Block, Cell, Notes, Plot, Row, Table, Tone, View
 from evdash.analysis.plots import charts
-from evdash.analysis.plots.theme import BETTER, NEUTRAL, WORSE, colour
+from evdash.analysis.plots.theme import BETTER, WORSE, colour, faded
 from evdash.equilibrium.result import Result
 
-_GAINS, _LOSES = OUTCOMES.index("gains"), OUTCOMES.index("loses")
-_BINS = 24
+_LARGE = 5
+"""A gain or loss of this many times the noticeable one has a bar of its own."""
 _MOST_LISTED = 16
 """Few enough that the losers are seen below the winners."""
 
 
 def figures(comparison: Comparison) -> list[Block]:
     """The headline figures of both, who is in them, and what differs."""
-    changes = comparison.changes.items()
-    rows = [
-        Row([label, before, after, Cell(change, badge(key, figure).tone)])
-        for (label, before, after, change), (key, figure) in zip(
-            figure_rows(comparison), changes, strict=True
-        )
-    ]
+    rows = []
+    for row in text.figure_rows(comparison):
+        before, after, change = row.cells()
+        mixed = not row.same_trips and _other_trips(comparison, row.key)
+        label = Cell(f"… {row.label}", "muted") if row.same_trips else row.label
+        rows.append(Row([label, before, after, Cell(change, _badge(row.key, row.change, mixed=mixed).tone)]))
     sides = (("The baseline", comparison.before), ("This result", comparison.after))
-    warnings = [f"{who}. {wording.verdict(result)}." for who, result in sides if not result.converged]
+    warnings = [f"{who}. {doubt}." for who, result in sides if (doubt := wording.doubt(result))]
     return [
         *([Notes("Take care", warnings, warning=True)] if warnings else []),
-        Table(
-            "Against the baseline",
-            SAME_TRIPS_NOTE * serves_others(comparison),
-            ["", "Baseline", "Now", "Change"],
-            rows,
-        ),
-        Notes("Who is compared", findings(comparison)),
+        Table("Against the baseline", "", ["", "Baseline", "Now", "Change"], rows),
+        Notes("Who is compared", text.findings(comparison)),
         Notes("What differs", comparison.differences or ["Nothing that affects a result."]),
     ]
 
 
-def badge(key: str, change: Change) -> Cell:
-    """A figure's change in a few characters: a share for times and totals, a count for trips."""
+def badge(comparison: Comparison, key: str) -> Cell:
+    """The change of a figure over all served trips, in a few characters."""
+    return _badge(key, comparison.overall[key], mixed=_other_trips(comparison, key))
+
+
+def _other_trips(comparison: Comparison, key: str) -> bool:
+    return key in ON_SAME_TRIPS and serves_others(comparison)
+
+
+def _badge(key: str, change: Change, *, mixed: bool) -> Cell:
+    """A share for times and totals, a count for trips. A mean over other trips is neither good nor bad."""
     if math.isnan(change.change):
         return Cell("", "muted")
-    if not change.significant:
-        return Cell("no change" if is_nil(change) else "no clear change", "muted")
+    if not text.shows(key, change):
+        return Cell(text.unchanged(key, change), "muted")
     as_share = FIGURES[key].kind != "trips" and 0 < change.after < 3 * change.before
-    size = (
-        wording.percent(abs(change.change / change.before))
-        if as_share
-        else FIGURES[key].shown(abs(change.change))
-    )
-    text, welcome = f"{'▲' if change.change > 0 else '▼'} {size}", FIGURES[key].better * change.change
-    return Cell(text, "better" if welcome > 0 else "worse" if welcome < 0 else "changed")
-
-
-def basis(key: str, comparison: Comparison) -> str:
-    """What to say beside a change that does not cover all the trips in its figure."""
-    return "same trips" if key in ON_SAME_TRIPS and serves_others(comparison) else ""
+    size = abs(change.change)
+    shown = wording.percent(size / change.before) if as_share else FIGURES[key].shown(size)
+    welcome = 0 if mixed else FIGURES[key].better * change.change
+    tone: Tone = "better" if welcome > 0 else "worse" if welcome < 0 else "changed"
+    return Cell(f"{'▲' if change.change > 0 else '▼'} {shown}", tone)
 
 
 def winners(view: View, comparison: Comparison) -> list[Block]:
-    """How the changes in cost are spread, and the entries at both ends."""
-    found, result = outcomes(comparison), comparison.after
-    entry = comparison._match.after.entry
-    units = result.scenario.units.time or "time units"
-    ranked = found.order[found.trips[found.order] > 0]
-    rows, selection = [], view.selection or {}
-    groups = {word: ranked[found.outcome[ranked] == OUTCOMES.index(word)] for word in OUTCOMES}
-    listed = ("gains", "loses", "newly served", "newly stranded")
-    share = min(view.rows, _MOST_LISTED) // max(1, sum(len(groups[word]) > 0 for word in listed))
-    for word in listed:
-        welcome = word in ("gains", "newly served")
-        for i in (groups[word] if welcome else groups[word][::-1])[:share].tolist():
-            id = result.scenario.demand[entry[i]].id
-            text = wording.signed(found.change[i]) if word in ("gains", "loses") else word
-            cells: list[str | Cell] = [
-                labels.commodity_label(result, entry[i]),
-                wording.count(found.trips[i]),
-                Cell(text, "better" if welcome else "worse"),
-            ]
-            rows.append(Row(cells, {"kind": "demand", "id": id}, selection.get("id") == id))
-    if not rows:
-        return [Notes("Nobody clearly gains or loses", findings(comparison))]
-    cut = sum(len(groups[word]) for word in listed) > len(rows)
-    note = "the largest of each kind; the CSV export has all" if cut else ""
-    table = Table(
-        "Who gains and who loses", note, ["Trip", "Trips", f"Change in cost per trip ({units})"], rows
-    )
-    return [_histogram(view, comparison, units), table]
-
-
-def _histogram(view: View, comparison: Comparison, units: str) -> Plot:
+    """How many trips are rescued, stranded, or gain or lose noticeably, and the largest of each kind."""
     found = outcomes(comparison)
-    clear = np.isin(found.outcome, (_GAINS, _LOSES))
-    unclear = found.trips[found.outcome == OUTCOMES.index("no clear change")].sum()
-    note = f"no clear change for {wording.counted(unclear, 'trip')}"
-    if not clear.any():
-        words = [word for word in OUTCOMES if (found.outcome == OUTCOMES.index(word)).any()]
-        shades = {"newly served": colour(2), "newly stranded": WORSE}
-        bars = {
-            "type": "bar",
-            "x": [word.capitalize() for word in words],
-            "y": charts.points([found.trips[found.outcome == OUTCOMES.index(word)].sum() for word in words]),
-            "marker": {"color": [shades.get(word, NEUTRAL) for word in words], "line": {"width": 0}},
-        }
-        figure = charts.figure([bars], x=charts.axis("Outcome"), y=charts.axis("Trips"), theme=view.theme)
-        return Plot("Trips by outcome", "", figure)
-    width = np.ptp(np.append(found.change[clear], 0.0)) / _BINS
-    traces = []
-    for outcome, name, shade in ((_GAINS, "Gain", BETTER), (_LOSES, "Lose", WORSE)):
-        mine = found.outcome == outcome
-        if mine.any():
-            bins, which = np.unique(np.floor(found.change[mine] / width), return_inverse=True)
-            traces.append(
-                {
-                    "type": "bar",
-                    "x": charts.points((bins + 0.5) * width),
-                    "y": charts.points(np.bincount(which, found.trips[mine])),
-                    "width": 0.9 * width,
-                    "name": f"{name}: {wording.counted(found.trips[mine].sum(), 'trip')}",
-                    "marker": {"color": shade, "line": {"width": 0}},
-                }
-            )
-    x = charts.axis("Change in cost per trip", units, rangemode="tozero", hoverformat=".2~r")
-    figure = charts.figure(
-        traces, x=x, y=charts.axis("Trips"), theme=view.theme, barmode="overlay", showlegend=True
-    )
-    return Plot("Gains and losses", note, figure)
+    result = comparison.after
+    least = noticeable(result)
+    kinds = {"newly served": 0.0, "gains": least, "loses": least, "newly stranded": 0.0}
+    groups = {
+        word: found.order[(found.having(word, size) & (found.trips > 0))[found.order]]
+        for word, size in kinds.items()
+    }
+    filled = sum(len(entries) > 0 for entries in groups.values())
+    if not filled:
+        return [Notes("Nobody noticeably gains or loses", text.findings(comparison))]
+    rows = []
+    for word, entries in groups.items():
+        welcome = word in ("gains", "newly served")
+        for i in (entries if welcome else entries[::-1])[: min(view.rows, _MOST_LISTED) // filled].tolist():
+            entry = comparison._match.after.entry[i]
+            id = result.scenario.demand[entry].id
+            change = wording.signed(found.change[i], digits=2) if word in ("gains", "loses") else word
+            cells: list[str | Cell] = [
+                labels.commodity_label(result, entry),
+                wording.count(found.trips[i]),
+                Cell(change, "better" if welcome else "worse"),
+            ]
+            rows.append(Row(cells, {"kind": "demand", "id": id}, (view.selection or {}).get("id") == id))
+    note = "the largest of each kind; the CSV export has all" * (sum(map(len, groups.values())) > len(rows))
+    columns = ["Trip", "Trips", wording.titled("Change in cost per trip", result.scenario.units.time)]
+    return [_bars(view, comparison, found), Table("Who gains and who loses", note, columns, rows)]
+
+
+def _bars(view: View, comparison: Comparison, found: Outcomes) -> Plot:
+    least = noticeable(comparison.after)
+    time = wording.unit(comparison.after.scenario, "time")
+    large = wording.quantity(_LARGE * least, time)
+    between = f"{wording.number(least)} to {large}"
+
+    def trips(outcome: str, size: float = 0.0) -> float:
+        return float(found.trips[found.having(outcome, size)].sum())
+
+    bars = [
+        ("No longer stranded", trips("newly served"), colour(2)),
+        (f"Gain over {large}", trips("gains", _LARGE * least), BETTER),
+        (f"Gain {between}", trips("gains", least) - trips("gains", _LARGE * least), faded(BETTER, 0.55)),
+        (f"Lose {between}", trips("loses", least) - trips("loses", _LARGE * least), faded(WORSE, 0.55)),
+        (f"Lose over {large}", trips("loses", _LARGE * least), WORSE),
+        ("Newly stranded", trips("newly stranded"), colour(6)),
+    ]
+    names, values, shades = zip(*bars, strict=True)
+    trace = {
+        "type": "bar",
+        "orientation": "h",
+        "y": [wording.plain(name) for name in names],
+        "x": charts.points(values),
+        "text": [wording.plain(wording.count(value)) for value in values],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "hoverinfo": "y+text",
+        "marker": {"color": shades, "line": {"width": 0}},
+    }
+    x = charts.axis("Trips", showgrid=True, range=[0, 1.15 * max(values)])
+    y = charts.axis("Outcome", type="category", autorange="reversed", showgrid=False, ticklabelstandoff=4)
+    rest = comparison.same_trips - trips("gains", least) - trips("loses", least)
+    note = f"time + weighted price; {wording.counted(rest, 'trip')} change by less, or not clearly"
+    return Plot("Gains and losses", note, charts.figure([trace], x=x, y=y, theme=view.theme))
 
 
 def side_by_side(columns: Sequence[tuple[str, Result, Comparison | None]]) -> Table:
     """One column per named result: its own figures, and under each its change from the baseline."""
-    rows, scenario = [], columns[0][1].scenario
+    scenario = columns[0][1].scenario
+    rows = []
     for key, measure in FIGURES.items():
         cells: list[str | Cell] = [wording.titled(measure.label, wording.unit(scenario, measure.kind))]
         for _, result, comparison in columns:
             value = measure.shown(getattr(headline(result), key))
             if comparison is None:
                 cells.append(value)
-            else:
-                change = badge(key, comparison.changes[key])
-                mark = "*" if basis(key, comparison) and change.text else ""
-                text = "≈" if change.tone == "muted" and change.text else change.text
-                cells.append(Cell(text + mark, change.tone, above=value))
+                continue
+            change = badge(comparison, key)
+            words = "≈" if change.tone == "muted" and change.text else change.text
+            mark = "*" * bool(words and _other_trips(comparison, key))
+            cells.append(Cell(words + mark, change.tone, above=value))
         rows.append(Row(cells))
-    gaps = [
-        wording.percent(result.gap)
-        if result.converged
-        else Cell("no equilibrium", "worse", wording.percent(result.gap))
-        for _, result, _ in columns
-    ]
+    settled = [Cell("no", "worse") if wording.doubt(result) else "yes" for _, result, _ in columns]
     others = any(comparison and serves_others(comparison) for _, _, comparison in columns)
-    note = " · ".join(["≈ no clear change"] * (len(columns) > 1) + [SAME_TRIPS_NOTE] * others)
-    return Table(
-        "Side by side",
-        note,
-        ["", *(wording.shortened(name, 40) for name, _, _ in columns)],
-        [*rows, Row(["Gap", *gaps])],
-    )
+    note = " · ".join(["≈ no clear change"] * (len(columns) > 1) + ["* other trips are served"] * others)
+    titles = ["", *(wording.shortened(name, 40) for name, _, _ in columns)]
+    return Table("Side by side", note, titles, [*rows, Row(["Traffic has settled", *settled])])

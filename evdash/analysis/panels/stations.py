@@ -1,16 +1,19 @@
-"""Stations and their modes over time."""
+"""Stations over time: by the hour on a long period, and in the timeline's bins on a short one."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from evdash.analysis import labels, wording
+from evdash.analysis.metrics.hours import Hours, mode_hours
 from evdash.analysis.metrics.selection import selected_stations
-from evdash.analysis.metrics.timeline import chargers, mode_totals, timeline, use
+from evdash.analysis.metrics.timeline import ModeTotals, chargers, grouped, mode_totals, timeline, use
 from evdash.analysis.metrics.trips import ratio
 from evdash.analysis.panels.blocks import (
     LARGEST,
     Block,
+    Cell,
     Nothing,
     Plot,
     Row,
@@ -22,7 +25,11 @@ from evdash.analysis.panels.blocks import (
 from evdash.analysis.plots import charts
 from evdash.analysis.plots.theme import NEUTRAL
 from evdash.equilibrium.result import Result
-from evdash.equilibrium.runtime.arrays import Floats
+from evdash.equilibrium.runtime.arrays import Floats, Ints
+from evdash.scenario.models import Mode, Station
+
+_LEAST_HOURS = 6
+"""From this many hours on, curves show hourly means."""
 
 
 class _Series(NamedTuple):
@@ -32,109 +39,180 @@ class _Series(NamedTuple):
 
 
 _SERIES = {
-    "queue": _Series("Queue", "Queue", "vehicles waiting for a plug"),
-    "wait": _Series("Wait", "Wait", "of a vehicle that arrives then"),
+    "wait": _Series("Wait", "Wait for a plug", "of those who arrive then"),
+    "use": _Series("Use", "Use of the plugs", "share that is taken"),
     "arrivals": _Series("Arrivals", "Arrivals", "vehicles that come to charge"),
-    "charging": _Series("Plugs", "Plugs in use", "vehicles that are charging"),
+    "queue": _Series("Queue", "Queue", "vehicles waiting for a plug"),
     "power": _Series("Power", "Power drawn", "what goes into batteries"),
     "revenue": _Series("Revenue", "Revenue so far", "paid when charging begins"),
 }
 MEASURES = {key: series.short for key, series in _SERIES.items()}
 
 
-def panel(view: View, measure: str = "queue") -> list[Block]:
-    """One of the `MEASURES` over time, for the selected station and the busiest modes, and a table."""
-    if not chargers(view.result).modes:
+class _Rows:
+    """The enabled stations of a result. Those in `split` have a row for each of their modes."""
+
+    def __init__(self, result: Result, split: list[str]) -> None:
+        self.result = result
+        members: dict[str, list[tuple[Station, Mode]]] = {}
+        owners = []
+        for station, mode in chargers(result).modes:
+            apart = station.id in split and len(station.modes) > 1
+            owners.append(f"station:{station.id}/{mode.id}" if apart else f"station:{station.id}")
+            members.setdefault(owners[-1], []).append((station, mode))
+        self.keys = list(members)
+        self.number = {key: i for i, key in enumerate(members)}
+        self.stations = [each[0][0] for each in members.values()]
+        self.modes = [[mode for _, mode in each] for each in members.values()]
+        self._of_mode: Ints = np.array([self.number[owner] for owner in owners], np.int64)
+        self.hours: Hours = mode_hours(result).merged(self._of_mode, len(members))
+        self.totals = ModeTotals(*(self.merged(np.nan_to_num(each)) for each in mode_totals(result)))
+
+    def merged(self, per_mode: Floats, combine: np.ufunc = np.add) -> Floats:
+        return grouped(self._of_mode, per_mode, len(self.keys), combine)
+
+    def label(self, row: int) -> str:
+        station = self.stations[row]
+        if len(self.modes[row]) < len(station.modes):
+            return labels.mode_label(self.result, station, self.modes[row][0], width=20)
+        return wording.shortened(labels.station_name(self.result, station), 24)
+
+    def ranked(self, measure: str) -> list[int]:
+        """Where drivers wait most comes first in what is about waiting, and else the busiest."""
+        waited = np.round(self.totals.waited, 3) * (measure in ("wait", "queue"))
+        order: list[int] = np.lexsort((-self.totals.stops, -waited)).tolist()
+        return order
+
+    def curves(self, measure: str, *, hourly: bool) -> tuple[Floats, Floats]:
+        """Times, and [row, time]. Hourly values are held from one bound to the next."""
+        at = chargers(self.result)
+        line = timeline(self.result)
+        if measure in ("queue", "revenue"):
+            return line.bounds, np.pad(self.merged(getattr(at, measure)), ((0, 0), (1, 0)))
+        if hourly:
+            values = getattr(self.hours, measure) * (100 if measure == "use" else 1)
+            return self.hours.bounds, np.nan_to_num(np.column_stack([values, values[:, -1]]))
+        if measure == "use":
+            shares = ratio(self.merged(at.busy), self.hours.plugs[:, None], 0.0)
+            return line.times, 100 * np.minimum(shares, 1.0)
+        return line.times, self.merged(getattr(at, measure), np.maximum if measure == "wait" else np.add)
+
+
+def panel(view: View, measure: str = "wait") -> list[Block]:
+    """One of the `MEASURES` over time, for the selected station and the busiest ones, and a table."""
+    modes = chargers(view.result).modes
+    if not modes:
         return [Nothing("No station yet", "Pick a charger from the palette and click a node to place one.")]
-    return [over_time(view, measure), summary(view)]
+    alone = modes[0][0] is modes[-1][0]
+    split = [modes[0][0].id] if alone else selected_stations(view.result, view.selection)
+    rows = _Rows(view.result, split)
+    earlier = _Rows(view.baseline, split) if view.baseline else None
+    return [_over_time(view, measure, rows, earlier), _table(view, measure, rows)]
 
 
-def over_time(view: View, measure: str) -> Plot:
-    """One curve per mode."""
-    result, scenario, series = view.result, view.result.scenario, _SERIES[measure]
-    modes, selected = chargers(result).modes, selected_stations(result, view.selection)
-    ranked = np.argsort(-mode_totals(result).stops, kind="stable").tolist()
-    ranked.sort(key=lambda i: modes[i][0].id not in selected)
+def _over_time(view: View, measure: str, rows: _Rows, earlier: _Rows | None) -> Plot:
+    series = _SERIES[measure]
+    selected = selected_stations(view.result, view.selection)
+    ranked = sorted(rows.ranked(measure), key=lambda i: rows.stations[i].id not in selected)
     count = LARGEST + (len(ranked) == LARGEST + 1)
     shown, rest = ranked[:count], ranked[count:]
-    keys = _keys(result)
-    known = {key: i for i, key in enumerate(_keys(view.baseline))} if view.baseline else {}
-    times, values = _curves(result, measure)
+    hourly = len(rows.hours.bounds) > _LEAST_HOURS and measure not in ("queue", "revenue")
+    shape = {"shape": "hv" if hourly else "linear"}
+    times, values = rows.curves(measure, hourly=hourly)
     traces = []
-    for i, shade in zip(shown, view.colours.of([keys[i] for i in shown]), strict=True):
-        label = labels.mode_label(result, *modes[i], width=18)
-        bold = modes[i][0].id in selected
-        meta = {"selection": {"kind": "station", "id": modes[i][0].id}, "selected": bold}
-        traces.append(
-            charts.line(times, values[i], label, shade, meta=meta, line={"width": 4 if bold else 2})
-        )
-        if view.baseline and keys[i] in known:
-            old_times, old = _curves(view.baseline, measure)
-            traces.append(overlay(old_times, old[known[keys[i]]], label, shade))
-    units = {
+    for i, shade in zip(shown, view.colours.of([rows.keys[i] for i in shown]), strict=True):
+        bold = rows.stations[i].id in selected
+        meta = {"selection": {"kind": "station", "id": rows.stations[i].id}, "selected": bold}
+        style = shape | {"width": 4 if bold else 2}
+        traces.append(charts.line(times, values[i], rows.label(i), shade, meta=meta, line=style))
+        if earlier and rows.keys[i] in earlier.number:
+            old_times, old = earlier.curves(measure, hourly=hourly)
+            traces.append(
+                overlay(old_times, old[earlier.number[rows.keys[i]]], rows.label(i), shade, line=shape)
+            )
+    units = _units(view, measure, hourly=hourly)
+    layout = {}
+    if rest and measure in ("wait", "use"):
+        name = f"Highest of {len(rest):,} others"
+        traces.append(charts.line(times, values[rest].max(axis=0), name, NEUTRAL, line=shape | {"width": 1}))
+    elif rest:
+        name = f"{len(rest):,} others"
+        total = charts.line(times, values[rest].sum(axis=0), name, NEUTRAL, line=shape | {"width": 0.5})
+        layout = view.others(traces, total, units)
+    spans = np.concatenate([timeline(each).bounds for each in (view.result, view.baseline) if each])
+    x = charts.time_axis(view.result.scenario, spans.min(), spans.max(), "Time")
+    # A curve of the solver's rounding must not fill the plot.
+    flat: dict[str, Any] = {} if any(max(trace["y"]) >= 0.01 for trace in traces) else {"range": [-0.04, 1]}
+    y = charts.axis(series.short, units, rangemode="tozero", hoverformat=",.2~f", **flat)
+    figure = charts.figure(traces, x=x, y=y, theme=view.theme, showlegend=True, **layout)
+    return Plot(series.title + " by the hour" * hourly, noted(traces, series.note), figure)
+
+
+def _units(view: View, measure: str, *, hourly: bool) -> str:
+    scenario = view.result.scenario
+    return {
         "wait": scenario.units.time or "time units",
-        "arrivals": wording.unit(scenario, "rate"),
+        "use": "%",
+        "arrivals": "vehicles/h" if hourly else wording.unit(scenario, "rate"),
+        "queue": "vehicles",
         "power": wording.unit(scenario, "power"),
         "revenue": scenario.units.money or "money units",
-    }.get(measure, "vehicles")
-    layout = {}
-    if rest and measure == "wait":
-        name = f"Longest of {len(rest):,} others"
-        traces.append(charts.line(times, values[rest].max(axis=0), name, NEUTRAL, line={"dash": "dash"}))
-    elif rest:
-        total = charts.line(
-            times, values[rest].sum(axis=0), f"{len(rest):,} others", NEUTRAL, line={"width": 0.5}
+    }[measure]
+
+
+def _table(view: View, measure: str, rows: _Rows) -> Table:
+    result = view.result
+    selected = selected_stations(result, view.selection)
+    ranked = rows.ranked(measure)
+    # A selected station is listed even if it is not among the first.
+    listed = [i for i in ranked[view.rows :] if rows.stations[i].id in selected] + ranked[: view.rows]
+    title, columns = (
+        ("Sales", _sales(rows)) if measure in ("power", "revenue") else ("Service", _service(rows))
+    )
+    lines = [
+        Row(
+            cells=[labels.station_name(result, rows.stations[i]), *(cells[i] for cells in columns.values())],
+            selection={"kind": "station", "id": rows.stations[i].id},
+            selected=rows.stations[i].id in selected,
+            colour=view.colours.given(rows.keys[i]),
+            detail=", ".join(labels.design(result.scenario, mode) for mode in rows.modes[i]),
         )
-        layout = view.others(traces, total, units)
-    spans = np.concatenate([timeline(each).bounds for each in (result, view.baseline) if each])
-    x = charts.time_axis(scenario, spans.min(), spans.max(), "Time")
-    flat: dict[str, Any] = {} if any(any(trace["y"]) for trace in traces) else {"range": [-0.04, 1]}
-    y = charts.axis(series.short, units, rangemode="tozero", **flat)
-    figure = charts.figure(traces, x=x, y=y, theme=view.theme, showlegend=True, **layout)
-    return Plot(series.title, noted(traces, series.note), figure)
+        for i in listed
+    ]
+    return Table(title, view.cut(len(ranked), "rows"), ["Station", *columns], lines)
 
 
-def summary(view: View) -> Table:
-    """One row per mode, the busiest first."""
-    result, units = view.result, view.result.scenario.units
-    modes, totals = chargers(result).modes, mode_totals(result)
-    wait, used = ratio(totals.waited, totals.stops), use(result, totals.used, totals.plugs)
-    selected, keys = selected_stations(result, view.selection), _keys(result)
-    ranked = np.argsort(-totals.stops, kind="stable").tolist()
-    # A selected station is listed even if it is not among the busiest.
-    listed = [i for i in ranked[view.rows :] if modes[i][0].id in selected] + ranked[: view.rows]
-    rows = []
-    for i in listed:
-        station, mode = modes[i]
-        figures = [
-            wording.count(totals.stops[i]),
-            *(wording.number(each[i]) for each in (wait, totals.energy, totals.revenue)),
-        ]
-        rows.append(
-            Row(
-                cells=[
-                    labels.station_name(result, station),
-                    *figures[:2],
-                    wording.percent(used[i]),
-                    *figures[2:],
-                ],
-                selection={"kind": "station", "id": station.id},
-                selected=station.id in selected,
-                colour=view.colours.given(keys[i]),
-                detail=labels.design(result.scenario, mode),
-            )
+def _service(rows: _Rows) -> dict[str, Sequence[str | Cell]]:
+    scenario = rows.result.scenario
+    totals = rows.totals
+    hours = rows.hours
+    worst: list[str | Cell] = []
+    for wait, hour in zip(hours.worst_wait.tolist(), hours.worst_hour.tolist(), strict=True):
+        when = wording.clock(scenario, hours.bounds[hour])[:5]
+        timed = wording.clock_scale(scenario) and wait >= 0.005
+        worst.append(
+            Cell(f"at {when}", "muted", above=wording.figure(wait, 2)) if timed else wording.figure(wait, 2)
         )
-    titles = (("Wait", units.time), ("Use", None), ("Energy", units.energy), ("Revenue", units.money))
-    columns = ["Station", "Stops", *(wording.titled(*title) for title in titles)]
-    return Table("Over the whole period", view.cut(len(modes), "modes"), columns, rows)
+    waits = [wording.figure(wait, 2) for wait in ratio(totals.waited, totals.stops)]
+    return {
+        "Stops": [wording.count(stops) for stops in totals.stops],
+        "Use": [wording.share(share) for share in use(rows.result, totals.used, totals.plugs)],
+        "Drivers who wait": [wording.share(share) for share in hours.waiting_share],
+        wording.titled("Mean wait", scenario.units.time): waits,
+        **({wording.titled("Worst hour", scenario.units.time): worst} if len(hours.bounds) > 2 else {}),
+    }
 
 
-def _keys(result: Result) -> list[str]:
-    return [f"mode:{station.id}/{mode.id}" for station, mode in chargers(result).modes]
-
-
-def _curves(result: Result, measure: str) -> tuple[Floats, Floats]:
-    line, values = timeline(result), getattr(chargers(result), measure)
-    if measure in ("queue", "revenue"):
-        return line.bounds, np.pad(values, ((0, 0), (1, 0)))
-    return line.times, values
+def _sales(rows: _Rows) -> dict[str, Sequence[str | Cell]]:
+    scenario = rows.result.scenario
+    figures = {
+        wording.titled("Energy", scenario.units.energy): rows.totals.energy,
+        wording.titled("Peak power", wording.unit(scenario, "power")): rows.merged(
+            chargers(rows.result).power
+        ).max(axis=1),
+        wording.titled("Revenue", scenario.units.money): rows.totals.revenue,
+    }
+    return {
+        "Stops": [wording.count(stops) for stops in rows.totals.stops],
+        **{title: [wording.figure(value) for value in values] for title, values in figures.items()},
+    }

@@ -5,8 +5,9 @@ from collections import defaultdict
 import numpy as np
 
 from evdash.analysis import labels, wording
+from evdash.analysis.metrics.stranding import causes
 from evdash.analysis.metrics.trips import demand_numbers
-from evdash.analysis.panels.blocks import Block, Nothing, Plot, Row, Table, View, noted, overlay
+from evdash.analysis.panels.blocks import Block, Notes, Nothing, Plot, Row, Table, View, noted, overlay
 from evdash.analysis.plots import charts
 from evdash.analysis.plots.theme import NEUTRAL, colour
 from evdash.equilibrium.result import Result, Stranded
@@ -14,11 +15,14 @@ from evdash.equilibrium.runtime.arrays import Floats
 
 MEASURES = {"origin": "By origin", "charge": "Charge lacking"}
 
-_COLOURS = {
-    "out of range": colour(6),
-    "no compatible plug": colour(5),
-    "over budget": colour(1),
-    "no road": NEUTRAL,
+_CAUSES = {
+    "out of range": (colour(6), "the battery does not last to the next station or the destination"),
+    "reserve": (colour(4), "they would arrive if drivers used up the reserve that they keep"),
+    "charge on arrival": (colour(0), "they can get there, but not with the charge that they must have left"),
+    "no compatible plug": (colour(5), "they would arrive if they could use every kind of charger"),
+    "over budget": (colour(1), "every feasible route costs more than their budget"),
+    "ban": (colour(3), "they would arrive if no road were banned to their vehicle"),
+    "no road": (NEUTRAL, "no road that is open to them leads to their destination"),
 }
 _ORIGINS = 8
 _MOST_POINTS = 200
@@ -28,7 +32,20 @@ def panel(view: View, measure: str = "origin") -> list[Block]:
     """One of the `MEASURES`, and the largest stranded entries."""
     if not any(entry.trips for entry in view.result.stranded):
         return [Nothing("No trip is stranded", "Every trip has a route that its battery and budget allow.")]
-    return [by_origin(view) if measure == "origin" else lacking(view), listing(view)]
+    return [by_origin(view) if measure == "origin" else lacking(view), explanation(view), listing(view)]
+
+
+def explanation(view: View) -> Notes:
+    """What each cause means, with its number of trips."""
+    trips: defaultdict[str, float] = defaultdict(float)
+    for entry in view.result.stranded:
+        trips[causes(view.result)[entry.demand]] += entry.trips
+    lines = [
+        f"{cause.capitalize()}, {wording.counted(trips[cause], 'trip')}: {meaning}."
+        for cause, (_, meaning) in _CAUSES.items()
+        if trips[cause]
+    ]
+    return Notes("Why they are stranded", lines)
 
 
 def by_origin(view: View) -> Plot:
@@ -48,15 +65,15 @@ def by_origin(view: View) -> Plot:
             "name": reason.capitalize(),
             "marker": {"color": shade, "line": {"width": 0}},
             "customdata": [{"kind": "node", "id": origin} for origin in shown],
-            "hovertemplate": "%{x:,.3~r} trips",
+            "hovertemplate": "%{x:,.0f} trips",
         }
-        for reason, shade in _COLOURS.items()
+        for reason, (shade, _) in _CAUSES.items()
         if any(reason in trips[origin] for origin in shown)
     ]
     if view.baseline:
         old = charts.line([was.get(origin, 0) for origin in shown], range(len(shown)), "Baseline", NEUTRAL)
         tick = {"symbol": "line-ns-open", "size": 16, "color": NEUTRAL, "line": {"width": 3}}
-        traces.append(old | {"mode": "markers", "marker": tick, "hovertemplate": "%{x:,.3~r} trips"})
+        traces.append(old | {"mode": "markers", "marker": tick, "hovertemplate": "%{x:,.0f} trips"})
     span = [max(len(shown), 3) - 0.5, -0.5]
     y = charts.axis(
         "Origin", tickvals=list(range(len(shown))), ticktext=ticks, range=span, ticklabelstandoff=4
@@ -75,7 +92,7 @@ def _by_origin(result: Result) -> dict[str, dict[str, float]]:
     trips: defaultdict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     demand, numbers = result.scenario.demand, demand_numbers(result)
     for entry in result.stranded:
-        trips[demand[numbers[entry.demand]].origin][entry.reason] += entry.trips
+        trips[demand[numbers[entry.demand]].origin][causes(result)[entry.demand]] += entry.trips
     return trips
 
 
@@ -97,9 +114,7 @@ def lacking(view: View) -> Block:
     y = charts.axis("Trips that then arrive", rangemode="tozero")
     return Plot(
         "What more charge would do",
-        noted(
-            traces,
-        ),
+        noted(traces),
         charts.figure(traces, x=x, y=y, theme=view.theme),
     )
 
@@ -127,9 +142,9 @@ def listing(view: View) -> Table:
         Row(
             cells=[
                 labels.commodity_label(result, numbers[entry.demand]),
-                entry.reason,
+                causes(result)[entry.demand],
                 wording.count(entry.trips),
-                wording.number(entry.missing_charge),
+                wording.figure(entry.missing_charge),
             ],
             selection={"kind": "demand", "id": entry.demand},
             selected=selection.get("kind") == "demand" and selection["id"] == entry.demand,

@@ -94,10 +94,12 @@ def _inflow(view: View, chosen: Focus, shown: list[_Shown]) -> Plot:
     result, steps = view.result, {"shape": "hv"}
     bounds, units = traffic_of(result).flow.times, wording.unit(result.scenario, "rate")
     rates = [inflow(result, [each.walk]) for each in shown]
-    traces = [each.line(bounds, _held(rate), line=steps) for each, rate in zip(shown, rates, strict=True)]
+    traces = [
+        each.line(bounds, charts.held(rate), line=steps) for each, rate in zip(shown, rates, strict=True)
+    ]
     for each in shown:
         if view.baseline and (old := find_walk(view.baseline, each.selection)) is not None:
-            was = _held(inflow(view.baseline, [old]))
+            was = charts.held(inflow(view.baseline, [old]))
             traces.append(
                 overlay(traffic_of(view.baseline).flow.times, was, each.label, each.colour, line=steps)
             )
@@ -105,7 +107,9 @@ def _inflow(view: View, chosen: Focus, shown: list[_Shown]) -> Plot:
     rest = np.setdiff1d(chosen.walks, [each.walk for each in shown])
     if others := np.count_nonzero(trips.walks(result).trips[rest]):
         name = f"{others:,} other{'s' if others > 1 else ''}"
-        total = charts.line(bounds, _held(inflow(result, rest)), name, NEUTRAL, line=steps | {"width": 0.5})
+        total = charts.line(
+            bounds, charts.held(inflow(result, rest)), name, NEUTRAL, line=steps | {"width": 0.5}
+        )
         layout = view.others(traces, total, units)
     y = charts.axis("Inflow", units, rangemode="tozero")
     used = wording.counted(int(np.count_nonzero(trips.walks(result).trips[chosen.walks])), "walk")
@@ -184,10 +188,10 @@ def _listing(view: View, chosen: Focus, shown: list[_Shown]) -> Table:
     colours, rows = {each.walk: each.colour for each in shown}, []
     for number in chosen.walks[: view.rows].tolist():
         label = labels.commodity_label(result, traffic_of(result).flow.walk_commodity[number])
-        figures = (walk.trips[number], walk.time[number], walk.energy[number], walk.price[number])
+        figures = (walk.time[number], walk.energy[number], walk.price[number])
         rows.append(
             Row(
-                cells=[label, *map(wording.number, figures)],
+                cells=[label, wording.count(walk.trips[number]), *map(wording.figure, figures)],
                 selection=walk_selection(result, number) | {"color": colours.get(number)},
                 selected=number == chosen.walk,
                 colour=colours.get(number, NEUTRAL),
@@ -198,8 +202,3 @@ def _listing(view: View, chosen: Focus, shown: list[_Shown]) -> Table:
     titles = (("Time", units.time), ("Energy", units.energy), ("Price", units.money))
     columns = ["Walk", "Trips", *(wording.titled(*title) for title in titles)]
     return Table("Largest walks", view.cut(len(chosen.walks), "walks"), columns, rows)
-
-
-def _held(rates: Floats) -> Floats:
-    """One value per interval bound, for a staircase."""
-    return np.append(rates, rates[-1])

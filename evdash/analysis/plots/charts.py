@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from evdash.analysis import wording
 from evdash.analysis.plots.theme import INK, Theme
+from evdash.equilibrium.runtime.arrays import Floats
 from evdash.scenario.models import Scenario
 
 Figure = dict[str, Any]
@@ -19,6 +20,7 @@ Axis = dict[str, Any]
 
 FONT = "Inter, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 _MIDNIGHT = np.datetime64("2000-01-01T00:00:00.000")
+_DAY = 24 * 60
 _CLOCK = "_clock"  # on an axis, until `figure` has turned its times into dates
 
 
@@ -33,15 +35,25 @@ def axis(title: str, unit: str = "", **settings: Any) -> Axis:
 
 
 def time_axis(scenario: Scenario, start: float, end: float, title: str = "Departure") -> Axis:
-    """An axis over the scenario's time. It shows the time of day if there is a clock and one day suffices."""
+    """An axis over the scenario's time. It shows the time of day if there is a clock."""
     scale = wording.clock_scale(scenario)
-    if scale is None or (end - start) * scale[1] > 24 * 60:
+    # The dates behind the clock are those of a January, so their days can be numbered up to 31.
+    if scale is None or scale[0] + end * scale[1] >= 31 * _DAY:
         return axis(title, scenario.units.time or "time units", range=[float(start), float(end)])
-    clock_format = "%H:%M" if (end - start) * scale[1] >= 10 else "%H:%M:%S"
+    minutes = (end - start) * scale[1]
+    clock_format = "%H:%M:%S" if minutes < 10 else "%H:%M" if minutes <= 2 * _DAY else "%H:%M<br>day %-d"
     dates: Axis = {"type": "date", "tickformat": clock_format, "hoverformat": clock_format, _CLOCK: scale}
+    if _DAY / 2 < minutes <= 2 * _DAY:
+        dates |= {"tick0": str(_MIDNIGHT), "dtick": 6 * 3_600_000}
     return axis(
         "Time of day" if title == "Time" else f"{title} time", range=_dates([start, end], scale), **dates
     )
+
+
+def held(values: ArrayLike) -> Floats:
+    """One value per bound of their intervals, for a staircase."""
+    steps = np.asarray(values, float)
+    return np.append(steps, steps[-1])
 
 
 def line(x: ArrayLike, y: ArrayLike, name: str, colour: str, **settings: Any) -> Trace:

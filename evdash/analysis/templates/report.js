@@ -14,3 +14,9 @@ drawPlots(prefersDark.matches);
 prefersDark.addEventListener("change", () => drawPlots(prefersDark.matches));
 addEventListener("beforeprint", () => drawPlots(false));
 addEventListener("afterprint", () => drawPlots(prefersDark.matches));
+
+document.getElementById("print-brief").addEventListener("click", () => {
+  document.body.classList.add("brief-alone");
+  addEventListener("afterprint", () => document.body.classList.remove("brief-alone"), { once: true });
+  print();
+});

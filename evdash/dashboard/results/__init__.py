@@ -1,13 +1,13 @@
-"""The headline strip, the result tabs and the download menu."""
+"""The headline bar, the result tabs and the download menu."""
 
 from dash import Dash
 
 from evdash.dashboard.results import downloads, panels
-from evdash.dashboard.results.downloads import export_menu
+from evdash.dashboard.results.downloads import export_menu, report_button
 from evdash.dashboard.results.headline_bar import headline
 from evdash.dashboard.results.panels import layout
 
-__all__ = ["export_menu", "headline", "layout", "register"]
+__all__ = ["export_menu", "headline", "layout", "register", "report_button"]
 
 
 def register(app: Dash) -> None:

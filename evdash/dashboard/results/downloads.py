@@ -1,18 +1,22 @@
-"""The top bar's menu of tables and map layers."""
+"""The top bar's report button, and its menu of tables and map layers."""
 
 from collections.abc import Callable
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
-from dash.dcc.express import send_bytes
+from dash.dcc.express import send_bytes, send_string
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from evdash.analysis import wording
 from evdash.analysis.comparison.compare import Comparison, compare
+from evdash.analysis.economics.case import appraise
+from evdash.analysis.economics.workbook import workbook
 from evdash.analysis.export.downloads import FILES, gmns_files, result_files, zipped
+from evdash.analysis.export.report import report
 from evdash.dashboard import commands, ids, state
+from evdash.dashboard.results.shown import baseline_for
 from evdash.dashboard.widgets import bar_button
 from evdash.equilibrium.result import Result
 from evdash.errors import InputError
@@ -28,10 +32,12 @@ _MENU = {
         "hours.csv": "Stations by the hour",
         "walks.csv": "Walks",
         "demand.csv": "Trips, served and stranded",
+        "convergence.csv": "Convergence (Δh, QoPI, gap)",
         "tables.zip": "All of these (zip)",
     },
     "Against the baseline (CSV)": {"comparison.csv": "Figures", "winners.csv": "Who gains and who loses"},
     "For other tools": {
+        "business-case.xlsx": "Business case (Excel)",
         "edges.geojson": "Roads (GeoJSON)",
         "stations.geojson": "Stations (GeoJSON)",
         "gmns.zip": "Network (GMNS)",
@@ -53,38 +59,68 @@ def export_menu() -> Component:
         "results-export", "Export", "table", title="Download results for a spreadsheet or a GIS"
     )
     menu = dmc.Menu([dmc.MenuTarget(button), dmc.MenuDropdown(items)], position="bottom-start", shadow="md")
-    return html.Div([menu, dcc.Download(id="results-download")])
+    return html.Div([menu, dcc.Store("results-wanted"), dcc.Download(id="results-download")])
+
+
+def report_button() -> Component:
+    """The button for the report, which opens with the brief."""
+    return bar_button("report", "Report", "report", title="Download the one-page brief and the full report")
 
 
 def register(app: Dash) -> None:
-    """Add the callback."""
+    """Add the callbacks."""
+    shown_state = [State(store, "data") for store in (ids.SCENARIO, ids.RESULT, ids.BASELINE, ids.STALE)]
+
+    @app.callback(
+        Output("results-download", "data", allow_duplicate=True),
+        Input("report", "n_clicks"),
+        shown_state,
+        prevent_initial_call=True,
+    )
+    def download_report(
+        _: int, edited: state.Reference, shown: state.Reference, pinned: state.Reference, stale: bool
+    ) -> Any:
+        result = state.finished_result(shown, stale=stale)
+        page = report(result, baseline=baseline_for(result, shown, pinned))
+        stem = wording.file_stem(edited["name"] if edited else "")
+        return send_string(page, f"{stem}-report.html", type="text/html")
 
     @app.callback(
         Output("results-download", "data"),
         Input({"results-file": ALL}, "n_clicks"),
-        [State(store, "data") for store in (ids.SCENARIO, ids.RESULT, ids.BASELINE, ids.STALE)],
+        Input("results-wanted", "data"),
+        shown_state,
         prevent_initial_call=True,
     )
     def download(
-        _: list[int], edited: state.Reference, shown: state.Reference, pinned: state.Reference, stale: bool
+        _: list[int],
+        wanted: dict[str, str],
+        edited: state.Reference,
+        shown: state.Reference,
+        pinned: state.Reference,
+        stale: bool,
     ) -> Any:
         scenario = state.scenario_of(edited)
         if not (edited and scenario and ctx.triggered_id and ctx.triggered[0]["value"]):
             raise PreventUpdate
-        name, stem = ctx.triggered_id["results-file"], wording.file_stem(edited["name"])
+        name = wanted["file"] if ctx.triggered_id == "results-wanted" else ctx.triggered_id["results-file"]
+        stem = wording.file_stem(edited["name"])
         if name == "gmns.zip":
             return send_bytes(zipped(gmns_files(scenario)), f"{stem}-{name}")
         result = state.finished_result(shown, stale=stale)
-        content = _content(name, result, pinned)
+        content = _content(name, result, shown, pinned)
+        if doubt := wording.doubt(result):
+            commands.notify(f"{doubt}. Use these figures with care.")
         if not result.converged:
-            commands.notify(f"{wording.verdict(result)}. Use these figures with care.")
             stem += "-not-converged"
         return send_bytes(content, f"{stem}-{name}")
 
 
-def _content(name: str, result: Result, pinned: state.Reference) -> bytes:
+def _content(name: str, result: Result, shown: state.Reference, pinned: state.Reference) -> bytes:
     if name in FILES:
         return FILES[name](result)
+    if name == "business-case.xlsx":
+        return workbook(appraise(result, baseline=baseline_for(result, shown, pinned)))
     if name not in _COMPARED:
         return zipped(result_files(result, "csv"))
     baseline = state.result_of(pinned)

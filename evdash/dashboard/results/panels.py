@@ -38,7 +38,7 @@ _DRIVER_PAGES = ("walks", "energy", "times", "stranded")
 
 
 def layout(others: list[Tab]) -> Component:
-    """The results card. `others` are the tabs of other packages, such as "money" and "studies"."""
+    """The results card. `others` are the tabs of other packages, such as "studies"."""
     own = [
         Tab(name, panel.label, _body(name, panel))
         for name, panel in PANELS.items()

@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 
 from dash.exceptions import PreventUpdate
 
+from evdash.analysis import wording
+from evdash.analysis.economics import panel as money
 from evdash.analysis.export.markup import blocks_html, focus_html, legends_html
 from evdash.analysis.metrics.selection import narrowed_to
 from evdash.analysis.panels import commodities, convergence, stations, stranded, walks
-from evdash.analysis.panels.blocks import Block, Colours, Nothing, Plot, View
+from evdash.analysis.panels.blocks import Block, Colours, Notes, Nothing, Plot, View
 from evdash.dashboard import state
 from evdash.dashboard.results import comparing
 from evdash.dashboard.results.shown import baseline_for
@@ -35,6 +37,7 @@ PANELS = {
     "times": Panel("Times", 2, commodities.TIME_MEASURES, True, commodities.time_panel),
     "stations": Panel("Stations", 1, stations.MEASURES, draw=stations.panel),
     "stranded": Panel("Stranded", 1, stranded.MEASURES, draw=stranded.panel),
+    "money": Panel("Money", 1, money.MEASURES, draw=money.panel),
     "compare": Panel("Compare", 1, comparing.MEASURES),
 }
 
@@ -73,7 +76,10 @@ def _blocks(question: Question, view: View | None) -> list[Block]:
         return _convergence(question, view)
     if view is None:
         return [_NO_RESULT]
-    return panel.draw(view, measure) if panel.draw else comparing.panel(view, measure, question)
+    if panel.draw is None:
+        return comparing.panel(view, measure, question)
+    caveat = wording.unsettled(view.result) if tab in ("stations", "money") else ""
+    return [*[Notes("", [f"{caveat}."], warning=True)] * bool(caveat), *panel.draw(view, measure)]
 
 
 def _convergence(question: Question, view: View | None) -> list[Block]:

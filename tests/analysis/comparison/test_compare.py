@@ -8,7 +8,9 @@ import evdash
 from evdash.analysis.comparison.differences import differences
 from evdash.analysis.metrics import map_data
 from evdash.analysis.metrics.headline import headline
-from evdash.analysis.panels.tiles import tiles
+from evdash.analysis.panels.blocks import View
+from evdash.analysis.panels.comparison import winners
+from evdash.analysis.summary.tiles import tiles
 from evdash.scenario.files import parse
 from tests.analysis import cases
 
@@ -39,7 +41,7 @@ def test_serving_long_trips_does_not_make_the_others_look_slower(more_plugs, all
     assert comparison.newly_served == approx((5, 34), rel=CLOSE)
     assert comparison.changes["stranded"].change == -5
     assert "Newly served: 5 trips, taking 34 min on average." in str(comparison)
-    assert tiles(all_served, comparison)[0].context == "same trips"
+    assert comparison.overall["trip_time"].after == headline(all_served).trip_time
     assert evdash.compare(all_served, more_plugs).newly_stranded == approx((5, 34), rel=CLOSE)
 
 
@@ -69,7 +71,7 @@ def test_a_change_within_the_accuracy_is_no_finding(town, solved):
     assert rough.changes["charger_wait"].change < 0
     assert not any(change.significant for change in rough.changes.values())
     assert outcomes(rough)["far"] == "no clear change"
-    assert "within accuracy" in str(rough)
+    assert rough.summary.endswith("no figure clearly changes.")
     assert not any("▼" in tile.change.text for tile in tiles(rough.after, rough))
     assert not map_data.difference(rough.before, rough.after).station_wait.any()
 
@@ -101,6 +103,18 @@ def test_an_uncertified_result_supports_no_finding_but_who_is_served(town, all_s
     assert "Not an equilibrium" in str(comparison)
 
 
+def test_who_gains_shows_rescued_trips_and_leaves_out_seconds(town, all_served, solved):
+    bars = winners(View(all_served), evdash.compare(town, all_served))[0].figure["data"][0]
+    assert {name: trips for name, trips in zip(bars["y"], bars["x"], strict=True) if trips} == approx(
+        {"No longer stranded": 5, "Gain over 5 min": 20}
+    )
+    content = cases.town()
+    content["edges"][3]["time"] += 0.2
+    slower = evdash.compare(town, solved(content))
+    assert outcomes(slower)["cars"] == "loses"
+    assert winners(View(slower.after), slower)[0].title == "Nobody noticeably gains or loses"
+
+
 def test_the_difference_map(town, all_served):
     change = map_data.difference(town, all_served)
     assert change.edge_flow == approx([0, 5, 5, 0])
@@ -126,25 +140,34 @@ def test_a_scenario_is_refused_in_place_of_a_result(town):
 @pytest.mark.parametrize(
     ("part", "index", "change", "sentence"),
     [
-        ("stations", 0, {"node": "c"}, "Station hub: moved from b to c"),
+        ("stations", 0, {"node": "c"}, "Station hub at c: moved from b"),
         ("stations", 0, {"enabled": False}, "Station hub: switched off"),
-        ("edges", 1, {"enabled": False}, "Road ab: closed"),
-        ("edges", 1, {"price": 2.5}, "Road ab: toll 1 → 2.5 EUR"),
-        ("edges", 3, {"capacity": None}, "Road ad: capacity 2 vehicles/min → unlimited"),
+        ("edges", 1, {"enabled": False}, "Road a → b: closed"),
+        ("edges", 1, {"price": 2.5}, "Road a → b: toll 1 → 2.5 EUR"),
+        ("edges", 3, {"capacity": None}, "Road a → d: capacity 2 vehicles/min → unlimited"),
         ("vehicles", 1, {"battery": 12.0001}, "Vehicle ev: battery 12 → 12.0001 kWh"),
-        ("demand", 0, {"rates": [4]}, "Demand cars: trips 60 → 80"),
-        ("demand", 0, {"times": [5, 25]}, "Demand cars: other departure times"),
+        ("demand", 0, {"rates": [4]}, "Demand a → d (car): trips 60 → 80"),
+        ("demand", 0, {"times": [5, 25]}, "Demand a → d (car): other departure times"),
+        ("edges", 1, {"restrictions": [{"start": 0, "end": 90}]}, "Road a → b: closed 08:00–09:30"),
+        ("edges", 1, {"by_vehicle": {"ev": {"enabled": False}}}, "Road a → b: closed for ev"),
+        (
+            "vehicles",
+            1,
+            {"reserve": 1, "curve": [[1, 50]]},
+            "Vehicle ev: reserve 0 → 1 kWh, charging curve added",
+        ),
+        ("stations", 0, {"competitor": True}, "Station hub: competitor no → yes"),
         ("nodes", 0, {"x": 9.0, "name": "Moved"}, None),
     ],
 )
 def test_what_differs(part, index, change, sentence):
     content = cases.town()
     content[part][index] |= change
-    assert differences(parse(cases.town()), parse(content)) == [sentence] * bool(sentence)
+    assert differences(parse(cases.town()), parse(content | {"version": 2})) == [sentence] * bool(sentence)
 
 
 def test_new_and_removed_stations_are_named_with_their_place():
     before = evdash.load("sioux-falls")
     after = before.with_station("1", "dc150", plugs=6)
-    assert differences(before, after) == ["Station added at Airport: 6 × 150 kW"]
-    assert differences(after, before) == ["Station removed from Airport"]
+    assert differences(before, after) == ["Station at Airport added: 6 × 150 kW"]
+    assert differences(after, before) == ["Station at Airport removed"]

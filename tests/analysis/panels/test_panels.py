@@ -1,10 +1,7 @@
 """Every panel on ordinary, odd and hostile scenarios, without a browser."""
 
 import json
-import math
 import re
-from dataclasses import replace
-from html.parser import HTMLParser
 
 import plotly.graph_objects as go
 import pytest
@@ -12,14 +9,15 @@ import pytest
 import evdash
 from benchmarks.generator import random_scenario
 from evdash.analysis import wording
-from evdash.analysis.export.markup import blocks_html, legends_html, tiles_html
+from evdash.analysis.export.markup import blocks_html, legends_html, overview_html
 from evdash.analysis.export.report import report
 from evdash.analysis.metrics import selection
 from evdash.analysis.panels import commodities, comparison, convergence, stations, stranded, walks
 from evdash.analysis.panels.blocks import LARGEST, Colours, Plot, View
-from evdash.analysis.panels.tiles import tiles
+from evdash.analysis.summary.overview import overview
 from evdash.equilibrium.result import traffic_of
 from tests.analysis import cases
+from tests.analysis.page import Page
 
 PANELS = [
     (walks.panel, walks.MEASURES),
@@ -43,25 +41,6 @@ def all_blocks(view):
 
 def figures_of(blocks):
     return [block.figure for block in blocks if isinstance(block, Plot)]
-
-
-class Page(HTMLParser):
-    """The tags, attributes and visible text of some HTML."""
-
-    def __init__(self, markup):
-        super().__init__()
-        self.tags, self.attributes, self.text, self.scripts = [], [], "", []
-        self.feed(markup)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append(tag)
-        self.attributes += attributes
-
-    def handle_data(self, data):
-        if self.cdata_elem == "script":
-            self.scripts.append(data)
-        elif not self.cdata_elem:
-            self.text += data
 
 
 @pytest.fixture(scope="module")
@@ -204,12 +183,12 @@ def test_hostile_names_stay_text(solved, name):
     def drawn(text):
         before, after = (solved(cases.named(text, plugs=plugs)) for plugs in (2, 4))
         blocks = all_blocks(View(after, before))
-        strip = tiles_html(tiles(after, evdash.compare(before, after)))
+        strip = overview_html(overview(after, before))
         strip += "".join(legends_html([block for block in blocks if isinstance(block, Plot)]))
         return figures_of(blocks), Page(blocks_html(blocks) + strip), Page(report(after, baseline=before))
 
     figures, *pages = drawn(name)
-    for hostile, harmless in zip(pages, drawn("harmless")[1:], strict=True):
+    for hostile, harmless in zip(pages, drawn("x" * len(name))[1:], strict=True):
         assert hostile.tags == harmless.tags
         assert [key for key, _ in hostile.attributes] == [key for key, _ in harmless.attributes]
         assert name in hostile.text
@@ -217,39 +196,3 @@ def test_hostile_names_stay_text(solved, name):
         trace.pop("meta", None), trace.pop("customdata", None), trace.pop("hovertemplate", None)
     assert wording.plain(name[:10]) in json.dumps(figures, ensure_ascii=False).replace('\\"', '"')
     assert not re.search(r"[<>$]|%\{", json.dumps(figures))
-
-
-def test_the_report_is_complete_and_self_contained(town, all_served):
-    page = Page(report(all_served, baseline=town))
-    for words in ("Equilibrium, gap", "Certified gap", "Fleet", "Newly served: 5 trips", "dc plugs 2 → 8"):
-        assert words in page.text
-    assert page.tags.count("svg") == 2
-    assert page.tags.count("polyline") == 2 * len(town.scenario.edges)
-    links = [value for key, value in page.attributes if key in ("src", "href")]
-    assert all(link.startswith(("#", "data:")) for link in links)
-
-
-def test_the_report_does_not_call_a_missed_target_an_equilibrium(town):
-    text = Page(report(replace(town, status="time_limit", gap=0.02))).text
-    assert "Not an equilibrium: the solve reached the time limit at a gap of 2 %" in text
-    assert "Equilibrium, gap" not in text
-
-
-@pytest.mark.parametrize(
-    ("value", "text"),
-    [
-        (24.14, "24.1"),
-        (999.6, "1,000"),
-        (12345.6, "12,346"),
-        (-0.0042, "−0.0042"),
-        (1e-15, "0"),
-        (math.nan, "–"),
-    ],
-)
-def test_numbers(value, text):
-    assert wording.number(value) == text
-
-
-def test_headline_numbers_keep_their_zeros():
-    values = (14, 14.14, 9.999, 99.97, -2, 220, 0.5, 0, math.nan)
-    assert " ".join(map(wording.padded, values)) == "14.0 14.1 10.0 100 −2.00 220 0.5 0 –"

@@ -6,7 +6,13 @@ import pytest
 
 import evdash
 from evdash.cli import run
+from evdash.scenario.files import parse
 from tests.analysis import cases
+
+
+@pytest.fixture(scope="module")
+def town():
+    return evdash.solve(parse(cases.town()), gap=1e-5)
 
 
 @pytest.fixture(autouse=True)
@@ -29,7 +35,8 @@ def test_compare_gives_the_figures_of_the_function(capsys):
     pd.testing.assert_frame_equal(pd.read_csv("winners.csv"), expected.winners())
 
 
-def test_saved_results_give_the_same_comparison(town, all_served):
+def test_saved_results_give_the_same_comparison(town):
+    all_served = evdash.solve(evdash.load("b.json"), gap=1e-5)
     town.save("old.json"), all_served.save("new.json")
     saved = ["--before-result", "old.json", "--after-result", "new.json"]
     assert run(["compare", "a.json", "b.json", *saved, "--out", "figures.csv"]) == 0

@@ -1,0 +1,78 @@
+"""The sentence and the tiles of a result, beside its baseline if it has one."""
+
+from typing import NamedTuple
+
+from evdash.analysis import labels, wording
+from evdash.analysis.comparison.compare import Comparison, compare
+from evdash.analysis.economics.accounts import payback_in_words, rounded
+from evdash.analysis.economics.case import BusinessCase, appraise
+from evdash.analysis.economics.terms import can_appraise
+from evdash.analysis.metrics.headline import headline
+from evdash.analysis.metrics.hours import worst_hour
+from evdash.analysis.summary.tiles import Tile, tiles
+from evdash.equilibrium.result import Result
+from evdash.scenario.names import located
+
+
+class Overview(NamedTuple):
+    """`case` is there if the scenario says what a year is and has stations of ours."""
+
+    sentence: str
+    tiles: list[Tile]
+    comparison: Comparison | None = None
+    case: BusinessCase | None = None
+
+
+def overview(result: Result | None, baseline: Result | None = None) -> Overview:
+    """What the headline bar and the brief say. Without a result, only the tiles' labels."""
+    if result is None:
+        return Overview("", tiles(None))
+    comparison = compare(baseline, result) if baseline else None
+    case = _case(result, baseline)
+    if result.status == "running":
+        sentence = "Drivers are still finding their routes…"
+    elif comparison:
+        sentence = " ".join(filter(None, [comparison.summary, _payback(result, case)]))
+    else:
+        sentence = " ".join(filter(None, [_waiting(result), _stranding(result)]))
+    if not result.converged and result.status != "running":
+        sentence = f"Provisional, as the traffic has not settled. {sentence}"
+    return Overview(sentence, tiles(result, comparison, case), comparison, case)
+
+
+def _case(result: Result, baseline: Result | None) -> BusinessCase | None:
+    if not can_appraise(result.scenario):
+        return None
+    alike = baseline is not None and baseline.scenario.units == result.scenario.units
+    case = appraise(result, baseline=baseline if alike else None)
+    return case if case.stations else None
+
+
+def _payback(result: Result, case: BusinessCase | None) -> str:
+    if case is None or case.added is None or case.added.investment <= 0:
+        return ""
+    cost = rounded(case.added.investment, result.scenario.units.money)
+    return f"The investment of {cost} {payback_in_words(case.added, case._terms.years)}."
+
+
+def _waiting(result: Result) -> str:
+    scenario = result.scenario
+    figures = headline(result)
+    if not figures.stops:
+        return "Nobody stops to charge." if figures.served else ""
+    if figures.charger_wait < 0.005:
+        return "Nobody has to wait for a plug."
+    words = f"Drivers wait {wording.amount(figures.charger_wait, scenario.units.time)} for a plug on average"
+    worst = worst_hour(result)
+    if worst is None or wording.figure(worst.wait) == wording.figure(figures.charger_wait):
+        return f"{words}."
+    place = located(wording.shortened(labels.station_name(result, scenario.stations[worst.station]), 30))
+    when = f" in the worst hour, {wording.period(scenario, worst.start, worst.end)}"
+    return f"{words}, and {wording.amount(worst.wait, scenario.units.time)} {place}{when}."
+
+
+def _stranding(result: Result) -> str:
+    figures = headline(result)
+    if figures.stranded:
+        return f"{wording.counted(figures.stranded, 'trip')} cannot be made."
+    return "Every trip arrives." if figures.served else "There are no trips yet."

@@ -1,0 +1,44 @@
+"""Figures under the rules of version 2."""
+
+import pytest
+from pytest import approx
+
+import evdash
+from evdash.analysis.metrics.headline import headline
+from evdash.analysis.metrics.stranding import causes
+from evdash.analysis.panels import stranded
+from evdash.analysis.panels.blocks import View
+from tests.analysis import cases
+
+
+def test_a_curve_decides_what_a_stop_delivers_and_costs(solved):
+    content = cases.day()
+    mode = {"id": "dc", "power": 60, "durations": [10], "tariff": {"per_energy": 0.5, "per_session": 1}}
+    content["stations"][0]["modes"] = [mode]
+    content["edges"][0]["by_vehicle"] = {"ev": {"price": 2, "energy": 11}}
+    # 5 kWh at 60 kW take 5 minutes, and the other 5 minutes give 2.5 kWh at 30 kW.
+    content["vehicles"][0]["curve"] = [[0.5, 60], [1, 30]]
+    result = solved(content)
+    assert (headline(result).energy, headline(result).revenue) == approx((156 * 7.5, 156 * 4.75))
+    assert evdash.table(result, "edges").toll_revenue[0] == approx(156 * 2)
+    assert evdash.table(result, "charging").revenue.iloc[-1] == approx(156 * 4.75)
+    assert evdash.table(result, "walks").loc[0, ["price", "energy_used"]].tolist() == approx([6.75, 11])
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "road", "cause"),
+    [
+        ({"final": 10}, {}, "charge on arrival"),
+        ({"reserve": 4, "final": 5}, {"energy": 18}, "reserve"),
+        ({"reserve": 4}, {"by_vehicle": {"ev": {"enabled": False}}}, "ban"),
+        ({"reserve": 4}, {"energy": 21}, "out of range"),
+        ({}, {"enabled": False}, "no road"),
+    ],
+)
+def test_the_rule_that_strands_a_trip_is_named(solved, vehicle, road, cause):
+    content = cases.day()
+    content["vehicles"][0] |= vehicle
+    content["edges"][0] |= road
+    result = solved(content)
+    assert causes(result) == {"ab": cause}
+    assert stranded.explanation(View(result)).lines[0].startswith(f"{cause.capitalize()}, 156 trips: ")
