@@ -20,7 +20,8 @@ from evdash.equilibrium.result_writer import VERSION
 from evdash.equilibrium.runtime.arrays import ranges, starts
 from evdash.equilibrium.traffic import Traffic
 from evdash.errors import InputError
-from evdash.scenario.files import parse_json, read_bytes
+from evdash.scenario.base import Many
+from evdash.scenario.files import read_json
 from evdash.scenario.models import Scenario
 
 PACKED_VERSION = 1
@@ -39,26 +40,30 @@ class _Summary(BaseModel):
     qopi: float | None
     target_gap: float | None = None
     solve_seconds: float = 0.0
-    stranded: list[Stranded] = []
-    history: list[tuple[int, float, float | None, float | None, float | None, float | None, bool]] = []
+    stranded: Many[Stranded] = ()
+    history: Many[tuple[int, float, float | None, float | None, float | None, float | None, bool]] = ()
 
 
 class _Walk(BaseModel):
     demand: str
-    steps: list[str]
+    steps: Many[str]
     first: Annotated[int, Field(ge=0)] = 0
-    rates: list[_Amount]
+    rates: Many[_Amount]
 
 
 class _File(_Summary):
     scenario_hash: str | None = None
-    times: Annotated[list[_Amount], Field(min_length=2)]
-    walks: list[_Walk]
+    times: Annotated[Many[_Amount], Field(min_length=2)]
+    walks: Many[_Walk]
 
 
 def load_result(path: str | Path, scenario: Scenario, *, as_start: bool = False) -> Result:
     """Read a result's file. `scenario` is the one that it solves; `as_start`, any that has its walks."""
-    content = parse_json(read_bytes(path), str(path))
+    return parse_result(read_json(path), str(path), scenario, as_start=as_start)
+
+
+def parse_result(content: Any, path: str, scenario: Scenario, *, as_start: bool = False) -> Result:
+    """Check the content of a result's file. `path` names it in messages."""
     if not isinstance(content, dict) or "walks" not in content:
         raise InputError(
             f'{path}: this is no result, as it has no "walks". Give a file from `evdash solve --out`.'
@@ -73,16 +78,15 @@ def load_result(path: str | Path, scenario: Scenario, *, as_start: bool = False)
     except ValidationError as error:
         problem = error.errors()[0]
         place = ".".join(map(str, problem["loc"]))
-        raise InputError(
-            f"{path}: {place}: {problem['msg']}. Solve the scenario again for a whole file."
-        ) from None
+        cause = problem["msg"].replace("tuple", "list").replace("Tuple", "List")
+        raise InputError(f"{path}: {place}: {cause}. Solve the scenario again for a whole file.") from None
     network = build_network(scenario)
     if file.scenario_hash not in (None, network.fingerprint) and not as_start:
         raise InputError(
             f"{path}: this is not a result of the scenario {scenario.name!r} as it is now. "
             "Solve the scenario again, or name the one that this result solves."
         )
-    return _result(file, Traffic(network, _read_flow(file, network, str(path))))
+    return _result(file, Traffic(network, _read_flow(file, network, path)))
 
 
 def pack(result: Result) -> bytes:
