@@ -1,13 +1,14 @@
 """Writes the bundled scenarios: `python instances/generate.py`."""
 
 from itertools import permutations
-from math import exp
+from math import dist, exp
 from pathlib import Path
 from typing import Any
 
 from evdash.regions.builder import region
+from evdash.scenario.catalogue.vehicles import class_vehicle, kwh_per_km_at
 from evdash.scenario.distances import distances
-from evdash.scenario.models import Scenario
+from evdash.scenario.models import Scenario, Units, changed
 
 PAPER = "Graf, Harks and Palkar (2022), Dynamic Traffic Assignment for Electric Vehicles"
 REAL_UNITS = {"time": "min", "energy": "kWh", "money": "EUR"}
@@ -177,6 +178,66 @@ def _gravity_demand(roads: Scenario) -> list[Entry]:
     return demand
 
 
+# Name, and kilometres east and north.
+WORKS_PLACES = {"Westfield": (0, 0), "West Cross": (7, 0), "Services": (20, 0), "East Cross": (33, 0)}
+WORKS_PLACES |= {"Eastport": (40, 0), "Old Town": (20, -9), "Hilltop": (20, 10)}
+# Both ends, km/h and vehicles a minute.
+WORKS_ROADS = [
+    ("Westfield", "West Cross", 100, 60),
+    ("West Cross", "Services", 100, 40),
+    ("Services", "East Cross", 100, 40),
+    ("East Cross", "Eastport", 100, 60),
+    ("West Cross", "Old Town", 75, 8),
+    ("Old Town", "East Cross", 75, 8),
+    ("West Cross", "Hilltop", 65, 10),
+    ("Hilltop", "East Cross", 65, 10),
+]
+WORKS_RULES: dict[tuple[str, str], Entry] = {
+    ("Services", "East Cross"): {"restrictions": [{"start": 60, "end": 150, "factor": 0.4}]},
+    ("West Cross", "Hilltop"): {
+        "restrictions": [{"start": 90, "end": 120}],
+        "by_vehicle": {"truck": {"price": 2}},
+    },
+    ("West Cross", "Old Town"): {"by_vehicle": {"truck": {"enabled": False}}},
+    ("East Cross", "Old Town"): {"by_vehicle": {"truck": {"enabled": False}}},
+}
+
+
+def road_works() -> Scenario:
+    edges = []
+    for one, other, kmh, capacity in WORKS_ROADS:
+        km = round(dist(WORKS_PLACES[one], WORKS_PLACES[other]), 1)
+        figures = {"energy": round(km * kwh_per_km_at(kmh), 2), "length_km": km}
+        edges += [
+            road(a, b, round(60 * km / kmh, 1), capacity, **figures, **WORKS_RULES.get((a, b), {}))
+            for a, b in ((one, other), (other, one))
+        ]
+    electric = class_vehicle("family", Units(**REAL_UNITS), initial=0.25, final=0.3)
+    scenario = Scenario().replace(
+        name="Road works: a morning between two towns",
+        description="From 07:00 to 08:30 the motorway east is down to 40 %. Trucks may not go through Old Town "
+        "and pay a toll at Hilltop, whose road closes at 07:30 for half an hour. At 08:00 the chargers at the "
+        "services fail for 20 minutes. Press play to watch.",
+        notes=["Everything in it is invented."],
+        units=REAL_UNITS,
+        coordinates="plane",
+        start_clock="06:00",
+        random_arrivals=True,
+        nodes=[{"id": name, "x": x, "y": y} for name, (x, y) in WORKS_PLACES.items()],
+        edges=edges,
+        vehicles=[electric, {"id": "car", "price_weight": 3}, {"id": "truck", "price_weight": 1}],
+        demand=[
+            trips(
+                a, b, vehicle, [0, 45, 135, 210], [round(peak * part * level, 3) for level in (0.5, 1, 0.6)]
+            )
+            for a, b, part in (("Westfield", "Eastport", 1), ("Eastport", "Westfield", 0.5))
+            for vehicle, peak in (("car", 28), ("truck", 3), (electric.id, 0.4))
+        ],
+    )
+    services, old_town = scenario.with_station("Services", plugs=6).with_station("Old Town", plugs=2).stations
+    return scenario.replace(stations=[changed(services, restrictions=[{"start": 120, "end": 140}]), old_town])
+
+
 def _rows(table: str) -> list[list[int]]:
     return [[int(number) for number in row.split()] for row in table.split(",")]
 
@@ -184,7 +245,7 @@ def _rows(table: str) -> list[list[int]]:
 def scenarios() -> dict[str, Scenario]:
     """The bundled scenarios that are written out here, by their names."""
     variants = {f"{make.__name__}-{v}": make(v) for make in (example1, nguyen) for v in VARIANTS}
-    return {"sioux-falls": sioux_falls(), **variants}
+    return {"sioux-falls": sioux_falls(), "road-works": road_works(), **variants}
 
 
 if __name__ == "__main__":

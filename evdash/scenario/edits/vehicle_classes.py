@@ -38,7 +38,7 @@ def class_titles(scenario: Scenario) -> dict[str, str]:
     """What each type's class is called: as in the catalogue while that is unique, else by its first id."""
     classes = vehicle_classes(scenario)
     names = [_catalogue_name(members[0]) for members in classes]
-    titles = {}
+    titles: dict[str, str] = {}
     for members, name in zip(classes, names, strict=True):
         first = members[0].id
         title = first if name is None else name if names.count(name) == 1 else f"{name} ({first})"
