@@ -165,6 +165,17 @@ class Workbench:
         """Click a button of the sidebar."""
         self.page.locator("#sidebar").get_by_role("button", name=label, exact=True).first.click()
 
+    def unfold(self, title):
+        """Open or close a group of the sidebar."""
+        self.page.locator("#form summary").get_by_text(title, exact=True).click()
+
+    def select(self, kind, part_id):
+        """Select a part, as the search box does."""
+        self.page.evaluate(
+            "selection => evdash.send({ do: 'select', selection })", {"kind": kind, "id": part_id}
+        )
+        return self.settle(solved=False)
+
     def tab(self, value):
         """Open a result tab."""
         if self.page.locator(f".results-pages #tab-{value}").count():

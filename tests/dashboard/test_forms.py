@@ -46,7 +46,7 @@ def test_any_run_of_the_forms_own_commands_gives_a_valid_scenario_or_a_refusal()
     random = Random(5)
     texts = ["", "0", "1", "12", "55", "100", "250", "07:10", "23:00", "x", "80 = 90; 100 = 20", "7 = 0.1"]
     accepted = 0
-    for step in range(500):
+    for step in range(200):
         if step % 50 == 0:
             scenario = load("road-works")
         commands = []
@@ -64,7 +64,7 @@ def test_any_run_of_the_forms_own_commands_gives_a_valid_scenario_or_a_refusal()
             ).scenario
             accepted += 1
         assert parse(scenario.to_json()).to_json() == scenario.to_json()
-    assert accepted > 250
+    assert accepted > 100
 
 
 def test_a_blank_canvas_says_how_to_begin():

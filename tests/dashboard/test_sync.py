@@ -79,6 +79,27 @@ def test_an_edit_is_solved_unasked_and_undo_brings_the_old_result_back(tab):
     assert tab.solved()["result"] == before["result"]
 
 
+def test_the_first_edit_pins_the_result_before_it_and_no_later_one_does(tab):
+    before = tab.solved()
+    assert tab.send("edit", edit=STATION)["baseline"]["key"] == before["result"]["key"]
+    tab.solved()
+    tab.send("unpin")
+    assert tab.send("edit", edit=STATION)["baseline"] is None
+
+
+def test_the_method_goes_along_to_an_example_that_it_can_solve(tab):
+    def method():
+        asked = tab.seen | {"page": "solver", "selection": None}
+        items = [item for group in tab.client.post("/api/form", json=asked).json for item in group["items"]]
+        return next(item["value"] for item in items if item["label"] == "Method")
+
+    tab.send("set_solver", field="method", value="fixed-point")
+    tab.send("open_instance", name="example1-a")
+    assert method() == "fixed-point"
+    assert "no random arrivals" in tab.send("open_instance", name="road-works")["notice"]
+    assert method() == "march"
+
+
 def test_a_refused_edit_changes_nothing(tab):
     before = tab.solved()
     assert 'no node "x"' in tab.send("edit", edit=STATION | {"node": "x"})["error"]

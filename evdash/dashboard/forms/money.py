@@ -2,14 +2,21 @@
 
 from functools import partial
 
+from evdash.analysis.economics.terms import periods_per_year
 from evdash.analysis.wording import unit
 from evdash.dashboard.forms.items import Group, Item, button, buttons, edit, field, group, note, written
 from evdash.dashboard.forms.station import mode_title
-from evdash.scenario.catalogue.chargers import COST_SOURCE, main_charger, usual_plug_cost, usual_site_cost
-from evdash.scenario.economics import PriceSeries
+from evdash.scenario.catalogue.chargers import (
+    COST_SOURCE,
+    investment,
+    main_charger,
+    usual_plug_cost,
+    usual_site_cost,
+)
+from evdash.scenario.economics import Economics, PriceSeries
 from evdash.scenario.edits.clock import write_moment
 from evdash.scenario.edits.day import is_whole_day
-from evdash.scenario.edits.money import economics_of, mean_price, our_stations
+from evdash.scenario.edits.money import mean_price, our_stations
 from evdash.scenario.models import Scenario
 from evdash.scenario.units import power_unit
 
@@ -18,7 +25,7 @@ def form(scenario: Scenario) -> list[Group]:
     """What drivers pay, what building and running costs, and how the years are summed."""
     money = unit(scenario, "money")
     energy = unit(scenario, "energy") or "energy"
-    economics = economics_of(scenario)
+    economics = scenario.economics or Economics()
     term = partial(edit, "set_economics")
     price = mean_price(scenario)
     running = [
@@ -62,12 +69,18 @@ def form(scenario: Scenario) -> list[Group]:
             "Such days in a year" if is_whole_day(scenario) else "Such periods in a year",
             economics.days_per_year,
             term(field="days_per_year"),
-            placeholder="Not given",
+            placeholder=written(periods_per_year(scenario)) or "Not given",
             wide=True,
             help="How often the scenario's period recurs",
         ),
     ]
+    start = [
+        note("So far, building and electricity cost nothing in this scenario."),
+        buttons("Start", button("Start from the catalogue's costs", edit("use_catalogue_costs"))),
+    ]
+    is_free = not (economics.electricity_price or any(map(investment, scenario.stations)))
     return [
+        *([group("no-costs", "", start)] if is_free else []),
         group("prices", "Prices", running),
         group("costs", "Cost of building", _costs(scenario, money)),
         group("years", "Business case", years),

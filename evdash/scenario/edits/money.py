@@ -15,11 +15,6 @@ from evdash.scenario.models import Mode, Scenario, Station, Tariff, build, chang
 from evdash.scenario.units import significant
 
 
-def economics_of(scenario: Scenario) -> Economics:
-    """Its own terms, or else those that it would start from."""
-    return scenario.economics or default_economics(scenario.units, whole_day=is_whole_day(scenario))
-
-
 def our_stations(scenario: Scenario) -> list[Station]:
     """The stations in service that are not a competitor's."""
     return [station for station in scenario.stations if station.enabled and not station.competitor]
@@ -47,13 +42,17 @@ def set_economics(scenario: Scenario, *, field: str, value: Any) -> Edited:
         "efficiency": _efficiency,
         "demand_charge": typed.non_negative,
     }
-    economics = changed(economics_of(scenario), **{field: read_field(readers, field, value)})
+    economics = changed(scenario.economics or Economics(), **{field: read_field(readers, field, value)})
     return Edited(scenario.replace(economics=economics), f"Change the {field.replace('_', ' ')}")
 
 
 def use_catalogue_costs(scenario: Scenario) -> Edited:
-    """Give all of our stations the catalogue's costs."""
-    after = _with_ours(scenario, costed).replace(economics=economics_of(scenario))
+    """Give our stations the catalogue's costs. Where electricity is free, the usual terms come too."""
+    economics = scenario.economics or Economics()
+    if not economics.electricity_price:
+        usual = default_economics(scenario.units, whole_day=is_whole_day(scenario))
+        economics = changed(usual, **economics.model_dump(exclude_defaults=True))
+    after = _with_ours(scenario, costed).replace(economics=economics)
     return Edited(with_source(after, COST_SOURCE), "Use the catalogue's costs")
 
 

@@ -49,3 +49,9 @@ def test_electricity_by_the_time_of_day(town, edit):
     price = after.economics.electricity_price
     assert (price.times, price.prices) == ((0, 60, 960), (0.1, 0.3, 0.1))
     assert after.economics.days_per_year is None
+
+
+def test_the_catalogue_s_terms_fill_in_what_the_user_has_not_set(town, edit):
+    after = edit(edit(town, "set_economics", field="days_per_year", value="250"), "use_catalogue_costs")
+    assert (after.economics.days_per_year, after.economics.electricity_price) == (250, 0.18)
+    assert (after.stations[0].site_cost, after.stations[0].modes[0].plug_cost) == (20_000, 23_000)
