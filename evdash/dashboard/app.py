@@ -15,6 +15,7 @@ from evdash.dashboard import (
     files,
     ids,
     importing,
+    places,
     results,
     routes,
     saved,
@@ -65,7 +66,7 @@ def create_dashboard(server: flask.Flask, *, url_prefix: str = "/") -> Dash:
     )
     app.layout = _layout()
     routes.register(server)
-    for part in (files, demand_table, results, studies, importing, saved):
+    for part in (files, demand_table, results, studies, importing, places, saved):
         part.register(app)
     app.clientside_callback(
         "sent => { sent.commands.forEach(command => window.evdash.send(command)); }",
@@ -76,7 +77,13 @@ def create_dashboard(server: flask.Flask, *, url_prefix: str = "/") -> Dash:
 
 
 def _layout() -> Component:
-    buttons = [importing.button(), saved.button(), results.export_menu(), results.report_button()]
+    buttons = [
+        places.button(),
+        importing.button(),
+        saved.button(),
+        results.export_menu(),
+        results.report_button(),
+    ]
     page = [
         top_bar.layout(buttons),
         html.Section([results.headline(), html.Div(id="caveat", role="status")], id="headline"),

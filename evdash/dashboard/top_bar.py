@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from evdash.dashboard import files
+from evdash.dashboard import files, places
 from evdash.dashboard.widgets import bar_button, icon, icon_button, labelled, sends
 from evdash.scenario.bundled import instances
 
@@ -49,6 +49,7 @@ def _scenario_menu() -> Component:
         dmc.MenuLabel("Examples"),
         *examples,
         dmc.MenuDivider(),
+        places.menu_item(),
         dmc.MenuItem("Start from a blank canvas", leftSection=icon("plus"), **sends({"do": "open_blank"})),
         *files.menu_items(),
     ]

@@ -11,6 +11,9 @@ LARGEST_AREA_KM2 = 20_000_000
 RADIUS_KM = (5, 2_000)
 TOWNS = (2, 200)
 TRIPS = (1, 10_000_000)
+# For a place that is built for the dashboard.
+LONGEST_BUILD_MINUTES = 10
+MOST_BUILD_GB = 2
 
 
 def within(value: object, bounds: tuple[float, float], what: str) -> float:

@@ -52,7 +52,7 @@ class UnknownPlace(InputError):
     def __init__(self, problem: str, suggestions: Sequence[str] = ()) -> None:
         advice = "Give a country in English or by its ISO code, a town, or a box of coordinates."
         super().__init__(f"{problem} " + (f"Did you mean {listed(suggestions)}?" if suggestions else advice))
-        self.problem = problem
+        self.problem = problem if suggestions else str(self)
         self.suggestions = list(suggestions)
 
 

@@ -35,8 +35,8 @@ def sources(network: Network, traffic: Traffic) -> list[DataSource]:
         "vehicles a minute, or more where its traffic needs it."
     )
     trips = (
-        f"{traffic.trips:,.0f} trips a day between towns are invented, {100 * traffic.electric_share:.3g} % of them "
-        f"electric. {MODEL}. Trips within a town are left out."
+        f"{traffic.trips:,.0f} trips a day between towns are invented, "
+        f"{100 * traffic.electric_share:.3g} % of them electric. {MODEL}. Trips within a town are left out."
     )
     stations = (
         f"The starting stations are invented: {CHARGER.name} plugs, placed so that every trip is possible, "
