@@ -60,9 +60,9 @@ class Tab:
         """Hang up. The next request may reach another worker."""
         self._connection.close()
 
-    def sign_in(self, password: str) -> None:
+    def sign_in(self, password: str, name: str = "") -> None:
         """Fill in the login form."""
-        self.request("login", "login", urlencode({"password": password}).encode(), form=True)
+        self.request("login", "login", urlencode({"name": name, "password": password}).encode(), form=True)
 
     def ask(self, question: str, request: Json, kind: str = "panel") -> Any:
         """Call one of the page's JSON routes."""

@@ -1,6 +1,5 @@
 """Opening and downloading a scenario file."""
 
-from base64 import b64decode
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -10,30 +9,27 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from evdash.analysis.wording import file_stem
-from evdash.dashboard import commands, ids, state
-from evdash.dashboard.widgets import icon, sends
-from evdash.scenario.files import dumps, parse
+from evdash.dashboard import ids, state, uploads
+from evdash.dashboard.widgets import icon
+from evdash.scenario.files import dumps
 
 
 def menu_items() -> list[Component]:
     """The entries of the scenario menu."""
     return [
-        dmc.MenuItem("Open a scenario file…", leftSection=icon("upload"), **sends({"do": "choose_file"})),
+        dmc.MenuItem("Open a scenario file…", id="upload-scenario", leftSection=icon("upload")),
         dmc.MenuItem("Download this scenario", id="download-scenario", leftSection=icon("download")),
     ]
 
 
 def layout() -> Component:
     """What must stay in the page while the menu is closed."""
-    return html.Div([dcc.Store("scenario-file"), dcc.Download(id="download")], hidden=True)
+    return html.Div([dcc.Download(id="download")], hidden=True)
 
 
 def register(app: Dash) -> None:
-    """Add the callbacks."""
-
-    @app.callback(Input("scenario-file", "data"), prevent_initial_call=True)
-    def upload(file: dict[str, str]) -> None:
-        commands.open_scenario(parse(b64decode(file["contents"].partition(",")[2]), file["name"]))
+    """Add the routes and callbacks."""
+    uploads.register(app.server)
 
     @app.callback(
         Output("download", "data"),
@@ -43,9 +39,13 @@ def register(app: Dash) -> None:
     )
     def download_scenario(_: int, reference: state.Reference) -> Any:
         scenario = state.scenario_of(reference)
-        if scenario is None:
+        if scenario is None or reference is None:
             raise PreventUpdate
-        return send_bytes(dumps(scenario), f"{_stem(reference)}.json", type="application/json")
+        return send_bytes(
+            dumps(scenario.replace(name=reference["name"])),
+            f"{_stem(reference)}.json",
+            type="application/json",
+        )
 
 
 def _stem(scenario: state.Reference) -> str:

@@ -16,6 +16,7 @@ from evdash.runs.user.session import UserSession
 from evdash.runs.user.shares import Shares
 from evdash.runs.user.solves import Solves
 from evdash.runs.user.studies import Studies
+from evdash.runs.user.work_file import WorkFile
 from evdash.runs.user.workspaces import Workspaces
 from evdash.settings import Settings
 
@@ -53,14 +54,17 @@ class Services:
     def session(self, user: str) -> UserSession:
         """Everything that this user may touch."""
         storage = self.storage
+        workspaces = Workspaces(storage, user)
+        studies = Studies(storage, self._pool, user)
         return UserSession(
             user=user,
             settings=self.settings,
             scenarios=Scenarios(storage.saved, storage.scenarios, user),
-            workspaces=Workspaces(storage, user),
+            workspaces=workspaces,
             solves=Solves(storage, self._pool, self._runner, user),
-            studies=Studies(storage, self._pool, user),
+            studies=studies,
             shares=Shares(storage.saved, user),
+            work_file=WorkFile(storage, workspaces, studies, user),
         )
 
     def start(self) -> None:

@@ -2,7 +2,7 @@
 
 import logging
 
-from flask import Flask, jsonify, redirect
+from flask import Flask, jsonify, redirect, request
 from flask.typing import ResponseReturnValue
 
 from evdash.dashboard.current import SERVICES, current_services, current_session
@@ -20,8 +20,10 @@ from evdash.settings import Settings
 
 log = logging.getLogger(__name__)
 
-# Uploads arrive in base64, which is a third longer.
+# With room for the headers of many small files.
 MAX_REQUEST_BYTES = MAX_UPLOAD_BYTES * 3 // 2
+# Parsed, JSON can take thirty times its size. Files come as forms, and are counted before they are parsed.
+MAX_JSON_BYTES = 8_000_000
 
 
 def create_app(settings: Settings) -> Flask:
@@ -44,6 +46,7 @@ def create_server(settings: Settings) -> Flask:
     # At the first request and not now, because threads would not survive gunicorn's fork.
     server.before_request(services.start)
     guard_access(server)
+    server.before_request(_limit_json)
     use_cookies(server, services)
     offer_browser_work(server)
     finish_responses(server)
@@ -51,6 +54,11 @@ def create_server(settings: Settings) -> Flask:
     server.add_url_rule("/healthz", "healthz", _health)
     server.add_url_rule("/share/<share_id>", "share", _open_share)
     return server
+
+
+def _limit_json() -> None:
+    if request.is_json:
+        request.max_content_length = MAX_JSON_BYTES
 
 
 def _health() -> ResponseReturnValue:

@@ -46,6 +46,10 @@ def explain_errors(server: Flask) -> None:
         )
         return problem(status, title, str(error))
 
+    @server.errorhandler(MemoryError)
+    def exhausted(_: MemoryError) -> ResponseReturnValue:
+        return problem(507, "Out of memory", "The server has too little memory for that. Saved work is safe.")
+
     @server.errorhandler(HTTPException)
     def failed(error: HTTPException) -> ResponseReturnValue:
         if error.code == 500:

@@ -1,5 +1,6 @@
 import pytest
 
+from evdash.dashboard import routes, uploads
 from evdash.dashboard.current import services_of
 from evdash.server.factory import create_server
 from evdash.settings import Settings
@@ -7,12 +8,14 @@ from evdash.settings import Settings
 
 @pytest.fixture
 def make_server(tmp_path):
-    """The server without the dashboard, on the test's data folder. Each one stands for a worker."""
+    """The server with the page's routes but without Dash, on the test's data folder. Each is a worker."""
     servers = []
 
     def made(**settings):
         servers.append(server := create_server(Settings(**{"data": tmp_path / "data", **settings})))
         server.add_url_rule("/", "page", lambda: "x" * 5000)
+        routes.register(server)
+        uploads.register(server)
         return server
 
     yield made

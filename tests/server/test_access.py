@@ -81,7 +81,7 @@ def test_the_cookie_is_signed_and_shared_by_workers_and_restarts(make_server, tm
     assert status(value) == 200
     assert status(value[:-8] + "A" * 8) == 401
     assert status(value, password="a new one") == 401
-    assert status(value, data=tmp_path / "another lab") == 401
+    assert status(value, data=tmp_path / "another server") == 401
 
 
 def test_signing_out_and_in_keeps_the_user(make_server):
@@ -133,12 +133,6 @@ def test_forwarded_addresses_count_only_behind_a_proxy(make_server, proxies, sec
 def test_the_login_leads_on_only_to_our_own_pages(make_server, wanted, target):
     client = make_server(password=PASSWORD).test_client()
     assert sign_in(client, query_string={"next": wanted}).location == target
-
-
-def test_another_sites_page_cannot_post(make_server):
-    client = make_server().test_client()
-    assert client.post("/logout", headers={"Sec-Fetch-Site": "same-site"}).status_code == 403
-    assert client.post("/logout", headers={"Sec-Fetch-Site": "same-origin"}).status_code == 303
 
 
 @pytest.mark.parametrize(

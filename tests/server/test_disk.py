@@ -1,15 +1,19 @@
 """`evdash serve` on a small disk of its own, which really fills and really turns read-only."""
 
 import errno
+import shutil
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from benchmarks.load.server import ROOT, SERVE, Server
-from benchmarks.load.tab import Refused
-from tests.runs.support import eventually
+from benchmarks.load.tab import Refused, Tab
+from evdash.runs.services import Services
+from evdash.settings import Settings
+from tests.runs.support import eventually, toy
 from tests.server.support import reopen, set_battery, solve_without_end, visit
 
 
@@ -35,9 +39,8 @@ def fill(file):
 
 
 def test_a_full_disk(tmp_path, on_disk):
-    with Server(
-        tmp_path, command=[*on_disk("size=16m"), *SERVE], env={"EVDASH_UNWATCHED_SECONDS": "20"}
-    ) as server:
+    env = {"EVDASH_UNWATCHED_SECONDS": "20", "EVDASH_PASSWORD": "right", "EVDASH_LOGIN_ATTEMPTS": "2"}
+    with Server(tmp_path, command=[*on_disk("size=16m"), *SERVE], env=env) as server:
         tab, busy = visit(server), visit(server)
         set_battery(tab, 7)
         saved = tab.wait()
@@ -45,8 +48,19 @@ def test_a_full_disk(tmp_path, on_disk):
         filler = Path(f"/proc/{server.process.pid}/root{server.data}/filler")
         fill(filler)
 
-        with pytest.raises(Refused, match=r"Not saved: .* disk that is full.*Free some space"):
+        with pytest.raises(Refused, match=r"Not saved: .* disk that is full.*Free some space") as refusal:
             set_battery(tab, 8)
+        assert "No space left" in server.health()["status"]
+        assert str(tmp_path) not in str(refusal.value) + server.health()["status"]
+        tab.request("page", "logout", b"")
+        tab.sign_in("right")
+        assert tab.request("file", "download/work").startswith(b"PK")
+        guesser, answers = Tab(server.url), []
+        for _ in range(3):
+            with pytest.raises(Refused) as wrong:
+                guesser.sign_in("wrong")
+            answers.append(str(wrong.value).split()[2])
+        assert answers == ["401:", "401:", "429:"]
         status = busy.wait()["status"]
         assert (status["state"], "disk that is full" in status["detail"]) == ("failed", True)
         shown = reopen(server, tab).shown
@@ -54,6 +68,7 @@ def test_a_full_disk(tmp_path, on_disk):
         assert tab.ask("picture", {"result": shown["result"]["key"]})
 
         filler.unlink()
+        assert server.health()["status"] == "ok"
         assert set_battery(tab, 8)["workspace"]["revision"] == saved["workspace"]["revision"] + 1
         assert tab.wait()["status"]["state"] == "converged"
         assert busy.send("solve")["run"]["active"]
@@ -74,3 +89,21 @@ def test_a_data_folder_that_cannot_be_written(tmp_path, on_disk, monkeypatch, co
     assert ended.returncode == code
     assert f"Error: The data folder {tmp_path / 'data'} cannot be written." in ended.stderr
     assert "Traceback" not in ended.stderr
+
+
+@pytest.mark.parametrize("ending", ["closed", "killed"])
+def test_a_backup_of_a_read_only_folder(tmp_path, on_disk, monkeypatch, ending):
+    source = tmp_path / "source"
+    with closing(Services(Settings(data=tmp_path / "live"))) as services:
+        services.session("ann").workspaces.create(toy())
+        if ending == "closed":
+            services.storage.close()
+        # Until the file is closed, the edit is only in the write-ahead log.
+        shutil.copytree(tmp_path / "live", source, ignore=shutil.ignore_patterns("*-shm"))
+    monkeypatch.setenv("EVDASH_DATA", str(tmp_path / "data"))
+    script = 'cp "$0"/*.sqlite3* "$EVDASH_DATA" && mount -o remount,ro,bind "$EVDASH_DATA" && exec "$@"'
+    backup = [sys.executable, "-m", "evdash", "backup", tmp_path / "backup"]
+    ended = subprocess.run(
+        [*on_disk("size=16m"), "sh", "-c", script, source, *backup], capture_output=True, text=True
+    )
+    assert (ended.stderr, ": 1 scenario," in ended.stdout) == ("", True)

@@ -26,6 +26,16 @@ def test_replies_are_compressed_for_other_machines_only(make_server):
     assert (gzip.decompress(proxied.data), proxied.cache_control.no_store) == (b"x" * 5000, True)
 
 
+def test_scripts_stay_in_the_browsers_cache_when_the_cookie_is_renewed(make_server):
+    server = make_server(password="x")
+    server.add_url_rule("/assets/a.js", "asset", lambda: "a")
+    client = server.test_client()
+    client.post("/login", data={"password": "x"})
+    script = client.get("/assets/a.js")
+    assert ("Cookie" in client.get("/").vary, "Cookie" in script.vary) == (True, False)
+    assert script.cache_control.private
+
+
 def test_a_broken_link_gets_a_page_that_says_so(make_server):
     reply = make_server().test_client().get("/share/nothing", headers={"Accept": "text/html"})
     assert (reply.status_code, b"Ask them for a new one" in reply.data) == (404, True)

@@ -7,7 +7,7 @@ from dash import Dash, Input, Output, State, dcc, html, set_props
 from dash.development.base_component import Component
 
 from evdash.dashboard import ids
-from evdash.dashboard.current import current_session
+from evdash.dashboard.current import current_services, current_session
 from evdash.dashboard.widgets import bar_button, icon
 
 _BUTTON = "saved-share"
@@ -53,7 +53,7 @@ def layout() -> Component:
 
 def show(share_id: str) -> None:
     """Open the dialog on a link."""
-    set_props(_SHARE, {"data": {"id": share_id, "password": current_session().settings.password is not None}})
+    set_props(_SHARE, {"data": {"id": share_id, "open": current_services().is_open()}})
     set_props(_DIALOG, {"opened": True})
 
 

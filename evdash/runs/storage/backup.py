@@ -1,7 +1,9 @@
 """A backup is a consistent copy of the one SQLite file that holds all saved work."""
 
 import os
+import shutil
 import sqlite3
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -14,6 +16,7 @@ from evdash.runs.locks import file_lock
 from evdash.runs.names import new_id
 from evdash.runs.storage import schema
 
+_NO_INDEX = (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_IOERR)
 _COUNTS = {
     "scenario": "SELECT count(*) FROM workspaces WHERE kind IN ('opened', 'own') AND deleted IS NULL",
     "variant": """SELECT count(*) FROM variants JOIN workspaces w ON w.id = workspace
@@ -81,8 +84,7 @@ def _copy(source: Path, target: Path) -> Iterator[tuple[Path, str]]:
         # It holds every user's work and the secret that signs their cookies.
         draft.touch(mode=0o600)
         try:
-            with closing(sqlite3.connect(f"{source.absolute().as_uri()}?mode=ro", uri=True)) as connection:
-                connection.execute("VACUUM INTO ?", (str(draft),))
+            _vacuum_into(source, draft)
             contents = _check(draft, source)
             with draft.open("rb+") as file:
                 os.fsync(file.fileno())
@@ -101,6 +103,32 @@ def _copy(source: Path, target: Path) -> Iterator[tuple[Path, str]]:
         raise InputError(
             f"Could not copy {source} to {target} ({error}). Check the free space and the permissions."
         ) from None
+
+
+def _vacuum_into(source: Path, draft: Path) -> None:
+    def vacuum(file: Path) -> None:
+        with closing(sqlite3.connect(f"{file.absolute().as_uri()}?mode=ro", uri=True)) as connection:
+            connection.execute("VACUUM INTO ?", (str(draft),))
+
+    try:
+        return vacuum(source)
+    except sqlite3.Error as error:
+        if error.sqlite_errorcode & 0xFF not in _NO_INDEX:
+            raise
+    # SQLite reads a write-ahead log through an index file, which a running server would have made.
+    # This folder has none and takes none, so read a copy that includes the log.
+    before = _versions(source)
+    with tempfile.TemporaryDirectory(prefix=".", dir=draft.parent) as folder:
+        for file in before:
+            shutil.copyfile(file, Path(folder, file.name))
+        if _versions(source) != before:
+            raise InputError(f"{source} changed while it was copied, so a server has started. Try again.")
+        return vacuum(Path(folder, source.name))
+
+
+def _versions(source: Path) -> dict[Path, tuple[int, int]]:
+    files = (file for file in (source, Path(f"{source}-wal")) if file.exists())
+    return {file: (file.stat().st_mtime_ns, file.stat().st_size) for file in files}
 
 
 def _check(copy: Path, source: Path) -> str:

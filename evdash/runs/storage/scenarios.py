@@ -122,8 +122,11 @@ class ScenarioStore:
             return self._parts.get(key)
 
     def _check_size(self, scenario: Scenario) -> None:
+        options = sum(len(mode.options) for station in scenario.stations for mode in station.modes)
         for count, what, limit, variable in (
             (len(scenario.edges), "roads", self._settings.max_edges, "EVDASH_MAX_EDGES"),
+            (len(scenario.nodes), "nodes", 2 * self._settings.max_edges, "EVDASH_MAX_EDGES"),
+            (options, "charging options", 2 * self._settings.max_edges, "EVDASH_MAX_EDGES"),
             (len(scenario.demand), "demand entries", self._settings.max_demand, "EVDASH_MAX_DEMAND"),
         ):
             if count > limit:

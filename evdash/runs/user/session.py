@@ -6,6 +6,7 @@ from evdash.runs.storage.scenarios import Scenarios
 from evdash.runs.user.shares import Shares
 from evdash.runs.user.solves import Solves
 from evdash.runs.user.studies import Studies
+from evdash.runs.user.work_file import WorkFile
 from evdash.runs.user.workspaces import Workspaces
 from evdash.settings import Settings
 
@@ -21,3 +22,4 @@ class UserSession:
     solves: Solves
     studies: Studies
     shares: Shares
+    work_file: WorkFile

@@ -2,6 +2,8 @@
 
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -9,10 +11,11 @@ import pytest
 
 from evdash.runs.errors import StorageError
 from evdash.runs.storage import schema
+from evdash.runs.storage.database import Database
 from evdash.studies.saved import stored_sweep
 from tests.runs.support import content, edit, ended, toy
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 
 
 @pytest.fixture
@@ -77,6 +80,57 @@ def test_a_migration_that_fails_changes_nothing(saved_file, open_services, monke
         with pytest.raises(sqlite3.OperationalError):
             open_services()
     assert [entry.name for entry in open_services().session("ann").workspaces.all()] == ["Zürich plan"]
+
+
+KILLED_MIGRATION = """
+import os, sqlite3, sys
+from pathlib import Path
+from evdash.runs.storage import schema
+from evdash.runs.storage.database import Database
+
+connect = sqlite3.connect
+
+def connect_until(last):
+    def connected(*arguments, **options):
+        connection = connect(*arguments, **options)
+        connection.set_trace_callback(lambda sql: last in sql and os.kill(os.getpid(), 9))
+        return connection
+    return connected
+
+sqlite3.connect = connect_until(sys.argv[2])
+Database(Path(sys.argv[1]), schema.SAVED, durable=True)
+"""
+
+
+@pytest.mark.parametrize("statement", ["TABLE signed_out", "user_version =", "COMMIT"])
+def test_a_kill_during_the_migration_loses_nothing(saved_file, open_services, statement):
+    def everything():
+        tables = query(SAMPLES / "format-1.sqlite3", "SELECT name FROM sqlite_master WHERE type = 'table'")
+        return [query(saved_file, f"SELECT * FROM {name}") for (name,) in tables]
+
+    before = everything()
+    assert subprocess.run([sys.executable, "-c", KILLED_MIGRATION, saved_file, statement]).returncode == -9
+    open_services()
+    assert (everything(), query(saved_file, "PRAGMA user_version")) == (before, [(len(schema.SAVED),)])
+
+
+def test_format_2_opens_with_its_accounts(saved_file, open_services):
+    shutil.copy(SAMPLES / "format-2.sqlite3", saved_file)
+    services = open_services()
+    accounts = services.storage.accounts
+    assert (
+        services.session(accounts.verify("ann", "sample password").id).workspaces.latest().name
+        == "Zürich plan"
+    )
+    assert (accounts.verify("bob", "sample password"), accounts.has_ended("ended")) == (None, True)
+
+
+def test_a_queue_of_format_1_keeps_its_solves(tmp_path, open_services):
+    old = Database(tmp_path / "data" / schema.QUEUE_FILE, schema.QUEUE[:1], durable=False)
+    row = "1, 'id', 'ann', 'w', 's', '{}', 'long', 'queued', NULL, '', NULL, NULL, 0, 0, NULL, NULL"
+    old.change(f"INSERT INTO jobs VALUES ({row})")
+    old.close()
+    assert [(job.id, job.kind) for job in open_services().storage.queue.active()] == [("id", "long")]
 
 
 def test_a_newer_format_is_refused(saved_file, open_services):

@@ -11,12 +11,27 @@ from evdash.settings import Settings, load_settings, misspelt_variables
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("SOLVE_SLOTS", "0"), ("CACHE_MB", "1 GB"), ("SOLVE_SECONDS", "nan"), ("URL_PREFIX", "http://x/y")],
+    [
+        ("SOLVE_SLOTS", "0"),
+        ("CACHE_MB", "1 GB"),
+        ("SOLVE_SECONDS", "nan"),
+        ("URL_PREFIX", "http://x/y"),
+        ("TRUSTED_PROXIES", "proxy.test"),
+        ("USER_HEADER", "X User"),
+    ],
 )
 def test_a_bad_value_names_its_variable(monkeypatch, name, value):
     monkeypatch.setenv(f"EVDASH_{name}", value)
-    with pytest.raises(InputError, match=f'EVDASH_{name} is "{value}", but it should'):
+    with pytest.raises(InputError, match=f'EVDASH_{name} is "{value}", but it '):
         load_settings()
+
+
+def test_a_user_header_needs_the_proxys_address(monkeypatch):
+    monkeypatch.setenv("EVDASH_USER_HEADER", "X-User")
+    with pytest.raises(InputError, match=r"EVDASH_TRUSTED_PROXIES .* the address of the proxy"):
+        load_settings()
+    monkeypatch.setenv("EVDASH_TRUSTED_PROXIES", "127.0.0.1, 127.1.0.0/16")
+    assert list(map(str, load_settings().trusted_proxies)) == ["127.0.0.1/32", "127.1.0.0/16"]
 
 
 def test_an_empty_variable_is_unset(monkeypatch):

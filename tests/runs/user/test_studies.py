@@ -1,3 +1,5 @@
+import threading
+
 from evdash import InputError
 from tests.runs.support import eventually, toy
 
@@ -35,7 +37,7 @@ def test_a_stopped_study_resumes_from_its_rows_after_a_restart(open_services):
     assert ann.studies.rows(study.id) == {"a": {"cost": 1}, "b": {"cost": 5}}
 
 
-def test_studies_take_turns_across_workers(open_services):
+def test_studies_wait_for_a_slot_across_workers(open_services):
     ann, bob = open_services().session("ann"), open_services().session("bob")
     hers = ann.studies.run(create(ann).id, first_half)
     eventually(lambda: ann.studies.rows(hers.id))
@@ -43,6 +45,39 @@ def test_studies_take_turns_across_workers(open_services):
     assert (his.state, his.message) == ("queued", "Taking turns with other studies: number 1 in line.")
     open_services().session("ann").studies.stop(hers.id)
     assert (finished(ann, hers).state, finished(bob, his).state) == ("stopped", "done")
+
+
+def test_a_short_study_does_not_wait_for_long_ones_to_end(open_services):
+    ann, bob = (open_services(study_turn_seconds=0).session(name) for name in ("ann", "bob"))
+    order, begin = [], threading.Event()
+
+    def solving(name, count):
+        def work(job):
+            begin.wait()
+            for number in range(len(job.rows()), count):
+                if not job.stop.is_set():
+                    order.append(name)
+                    job.add_row(str(number), {})
+
+        return work
+
+    first = ann.studies.run(create(ann).id, solving("a", 3))
+    eventually(lambda: ann.studies.get(first.id).state == "running")
+    second = ann.studies.run(create(ann).id, solving("A", 3))
+    his = bob.studies.run(create(bob).id, solving("b", 2))
+    begin.set()
+    assert [finished(*pair).state for pair in [(bob, his), (ann, first), (ann, second)]] == ["done"] * 3
+    assert "".join(order) == "abAbaAaA"
+
+
+def test_a_study_that_is_alone_keeps_its_turn(open_services):
+    ann, turns = open_services(study_turn_seconds=0).session("ann"), []
+
+    def work(job):
+        job.add_row("a", {})
+        turns.append(job.stop.is_set())
+
+    assert (finished(ann, ann.studies.run(create(ann).id, work)).state, turns) == ("done", [False])
 
 
 def test_a_failure_is_kept_with_the_study(ann):
