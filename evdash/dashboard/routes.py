@@ -16,6 +16,7 @@ from evdash.dashboard.sync import exchange
 from evdash.errors import InputError
 from evdash.runs.errors import Missing
 from evdash.runs.user.session import UserSession
+from evdash.scenario.files import whole_characters
 
 
 class Request(dict[str, Any]):
@@ -83,7 +84,7 @@ def register(server: flask.Flask) -> None:
             flask.abort(404)
         if not isinstance(flask.request.get_json(), dict):
             flask.abort(400)
-        request = json.loads(flask.request.data, object_hook=Request)
+        request = json.loads(whole_characters(flask.request.get_data(as_text=True)), object_hook=Request)
         try:
             reply = _ROUTES[name](current_session(), request)
         except InputError as error:

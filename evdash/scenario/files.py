@@ -4,6 +4,7 @@ import gc
 import io
 import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,7 +18,11 @@ from evdash.scenario.models import REQUIRED_IN_FILES, VERSION, Scenario, dumps
 from evdash.scenario.problems import explained
 from evdash.textio.decoding import decode
 
-__all__ = ["dumps", "load", "parse", "parse_json", "read_bytes", "read_json"]
+__all__ = ["dumps", "load", "parse", "parse_json", "read_bytes", "read_json", "whole_characters"]
+
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
+# An escaped backslash and a whole pair are matched too, so that neither is taken for a half.
+_ESCAPE = re.compile(r"\\(?:\\|ud[89ab]\w\w\\ud[c-f]\w\w|(?P<half>ud[89a-f][0-9a-f]{2}))", re.IGNORECASE)
 
 
 def load(path: str | Path) -> Scenario:
@@ -125,7 +130,7 @@ def parse_json(data: bytes | str | BinaryIO, source: str, *, memory_limit: float
         return content
 
     try:
-        return json.loads(text, object_pairs_hook=unique)
+        return json.loads(whole_characters(text), object_pairs_hook=unique)
     except json.JSONDecodeError as error:
         place = f"{source}, line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: this is not valid JSON. {_json_fix(error)}") from None
@@ -136,6 +141,13 @@ def parse_json(data: bytes | str | BinaryIO, source: str, *, memory_limit: float
             f"{source}: the JSON is nested too deeply or has a number that is too long. "
             "Check that it is the file you meant."
         ) from None
+
+
+def whole_characters(text: str) -> str:
+    """JSON with each half of a character replaced by �. Cutting an emoji leaves one, and UTF-8 has none."""
+    if not _SURROGATE.search(text):
+        return text
+    return _ESCAPE.sub(lambda escape: "\\ufffd" if escape["half"] else escape[0], text)
 
 
 def _json_fix(error: json.JSONDecodeError) -> str:

@@ -102,3 +102,8 @@ def test_outputs_that_cannot_be_written_are_refused_early(tmp_path):
     for path, cause in (tmp_path, "is a folder"), (file / "x.json", "is a file"), (file, "also an input"):
         with pytest.raises(evdash.InputError, match=cause):
             check_writable(path, inputs=[file])
+
+
+def test_half_a_character_is_replaced_and_whole_ones_stay():
+    content = evdash.load("example1-a").to_json() | {"name": "\ud83d 😀 \\ud83d \ude00"}
+    assert parse(json.dumps(content)).name == "� 😀 \\ud83d �"
