@@ -24,7 +24,7 @@ from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.solve import warm_up
 from evdash.scenario.models import Scenario
 from evdash.studies.siting import surrogate
-from evdash.studies.specification.specs import ask_siting
+from evdash.studies.specification.siting_spec import specify_siting
 
 SCENARIOS = Path(__file__).resolve().parents[2] / "shared" / "scenarios"
 TIGHT_GAP = 1e-4
@@ -63,7 +63,7 @@ class Trial(NamedTuple):
 
 def built(scenario: Scenario, nodes: Nodes) -> Scenario:
     """The scenario with stations of the default design."""
-    return ask_siting(scenario, count=1).design.build(scenario, [(node, 0) for node in nodes])
+    return specify_siting(scenario, count=1).design.build(scenario, [(node, 0) for node in nodes])
 
 
 def judged(scenario: Scenario, nodes: Nodes, gap: float = TIGHT_GAP, start: Result | None = None) -> Headline:
@@ -146,7 +146,7 @@ def _sioux(*names: str) -> None:
 def _anaheim(sites: int = 5, draws: int = 3) -> None:
     """5 sites among all nodes that traffic may pass."""
     scenario = _shared("anaheim-city")
-    nodes = ask_siting(scenario, count=sites).candidates
+    nodes = specify_siting(scenario, count=sites).candidates
     scratch = [timed(lambda: evdash.solve(scenario)) for _ in range(3)]
     solve_wall, solve_cpu = (median(run[i] for run in scratch) for i in (1, 2))
     siting, wall, cpu = timed(lambda: evdash.site(scenario, count=sites))
@@ -187,7 +187,7 @@ def _responsive() -> None:
     from evdash.runs.services import Services
     from evdash.settings import Settings
     from evdash.studies.background import run_saved
-    from evdash.studies.specification.specs import ask_sweep
+    from evdash.studies.specification.sweep_spec import specify_sweep
 
     scenario = evdash.load("sioux-falls")
 
@@ -197,13 +197,11 @@ def _responsive() -> None:
     _table("Solve of sioux-falls", "Median wall s")
     _row("Alone", latency())
     with TemporaryDirectory() as folder, closing(Services(Settings(data=Path(folder)))) as services:
-        session, question = (
+        session, spec = (
             services.session("user"),
-            ask_sweep(scenario, {"demand": np.linspace(1, 2, 1000)}, None),
+            specify_sweep(scenario, {"demand": np.linspace(1, 2, 1000)}, None),
         )
-        study = session.studies.create(
-            "sweep", "Demand", session.scenarios.put(scenario), question.model_dump()
-        )
+        study = session.studies.create("sweep", "Demand", session.scenarios.put(scenario), spec.model_dump())
         session.studies.run(study.id, partial(run_saved, settings=services.settings))
         while session.studies.get(study.id).active and not session.studies.rows(study.id):
             time.sleep(0.2)

@@ -18,25 +18,31 @@ if TYPE_CHECKING:
     from evdash.regions.builder import region
     from evdash.scenario.files import load
     from evdash.scenario.models import Scenario
+    from evdash.studies.corridors.corridors import Corridors, corridors
     from evdash.studies.siting.siting import Siting, site
+    from evdash.studies.sizing.sizing import Sizing, size
     from evdash.studies.sweep.sweeps import Sweep, sweep
 
 __all__ = [
     "BusinessCase",
     "Comparison",
+    "Corridors",
     "Imported",
     "InputError",
     "Progress",
     "Result",
     "Scenario",
     "Siting",
+    "Sizing",
     "Sweep",
     "appraise",
     "compare",
+    "corridors",
     "import_scenario",
     "load",
     "region",
     "site",
+    "size",
     "solve",
     "sweep",
     "table",
@@ -56,6 +62,10 @@ _HOMES = {
     "Result": "equilibrium.result",
     "Scenario": "scenario.models",
     "Siting": "studies.siting.siting",
+    "Corridors": "studies.corridors.corridors",
+    "corridors": "studies.corridors.corridors",
+    "Sizing": "studies.sizing.sizing",
+    "size": "studies.sizing.sizing",
     "Sweep": "studies.sweep.sweeps",
     "load": "scenario.files",
     "region": "regions.builder",

@@ -1,20 +1,15 @@
 """`evdash site`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from evdash.cli import studies
 from evdash.cli.solve import ScenarioArgument
-from evdash.textio.atomic import write_atomic
 
 if TYPE_CHECKING:
     from evdash.studies.siting.siting import Siting
-
-
-def _money(text: str) -> Any:
-    return typer.Option(help=text, metavar="MONEY", rich_help_panel="A budget, which also chooses the plugs")
 
 
 def register(app: typer.Typer) -> None:
@@ -24,10 +19,7 @@ def register(app: typer.Typer) -> None:
 def _site(
     scenario: ScenarioArgument,
     count: Annotated[int | None, typer.Option(metavar="K", help="How many stations to build.")] = None,
-    candidates: Annotated[
-        str | None,
-        typer.Option(metavar="NODES", help="Such as 3,6,10. By default, all that traffic may pass."),
-    ] = None,
+    candidates: studies.CandidatesOption = None,
     out: Annotated[
         Path | None, typer.Option(metavar="BEST.json", help="Write the scenario with the new stations here.")
     ] = None,
@@ -36,16 +28,19 @@ def _site(
     ] = None,
     objective: Annotated[
         str,
-        typer.Option(metavar="cost|time|revenue", help="What decides among plans that strand fewest trips."),
+        typer.Option(
+            metavar="cost|time|wait|revenue|npv", help="Except for npv, fewer stranded trips come first."
+        ),
     ] = "cost",
     charger: Annotated[
         str | None,
         typer.Option(help="ac11, ac22, dc50, dc150 or dc350. By default, like the existing stations."),
     ] = None,
     plugs: Annotated[int | None, typer.Option(help="Plugs at each new station.")] = None,
-    budget: Annotated[float | None, _money("What may be spent.")] = None,
-    site_cost: Annotated[float | None, _money("The cost of opening a site.")] = None,
-    plug_cost: Annotated[float | None, _money("The cost of each plug.")] = None,
+    budget: Annotated[float | None, studies.money_option("The most that may be invested.")] = None,
+    site_cost: studies.SiteCostOption = None,
+    plug_cost: studies.PlugCostOption = None,
+    upkeep: Annotated[float | None, studies.money_option("Of the investment, per year.", "SHARE")] = None,
     max_solves: Annotated[
         int, typer.Option(help="Plans to solve at most. Up to this many, all are tried.")
     ] = 150,
@@ -73,6 +68,7 @@ def _site(
             budget=budget,
             site_cost=site_cost,
             plug_cost=plug_cost,
+            upkeep=upkeep,
             max_solves=max_solves,
             gap=gap,
             time_limit=time_limit,
@@ -82,28 +78,16 @@ def _site(
             **watching,
         )
     typer.echo(f"{loaded.name}\n{siting}")
-    if siting.sites:
+    if siting._findings.ranking:
         _print(siting)
-        _write(siting, out, table)
+        studies.write_outputs(siting, out, table, "BEST.json")
     studies.echo_ending(siting, resume=resume)
 
 
 def _print(siting: "Siting") -> None:
-    from evdash.studies.tables import plans_table, steps_table
+    from evdash.studies.siting.blocks import plans_table, steps_table
 
-    typer.echo(siting._design())
+    typer.echo(" ".join([siting._advice.design(), *siting._advice.effects()]))
     studies.echo_table(plans_table(siting))
-    if (steps := steps_table(siting)).rows:
-        typer.echo("What each station buys:")
-        studies.echo_table(steps)
-
-
-def _write(siting: "Siting", out: Path | None, table: Path | None) -> None:
-    from evdash.textio.spreadsheet import csv_bytes
-
-    if table:
-        write_atomic(table, csv_bytes(siting.table()))
-        typer.echo(f"Wrote {table}")
-    if out:
-        siting.scenario().save(out)
-    typer.echo(f"Wrote {out}" if out else "Add --out BEST.json to keep the scenario with the new stations.")
+    if len(siting.steps()) > 1:
+        studies.echo_table(steps_table(siting))

@@ -97,7 +97,7 @@ def _axes(given: list[str]) -> dict[str, str]:
 
 
 def _print(name: str, sweeps: dict[str, "Sweep"], resume: bool) -> None:
-    from evdash.studies.tables import sweep_table
+    from evdash.studies.sweep.table import sweep_table
 
     typer.echo(name)
     for title, sweep in sweeps.items():

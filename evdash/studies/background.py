@@ -117,12 +117,12 @@ def _main() -> None:
 
     threading.Thread(target=await_stop, daemon=True).start()
     from evdash.studies.execution.solves import Setting
-    from evdash.studies.saved import run_question
+    from evdash.studies.saved import run_stored
 
     with suppress(BrokenPipeError):
         try:
             setting = Setting(*options, journal=parent, stop=stop)  # type: ignore[misc]
-            parent.publish(run_question(kind, parse(text), spec, setting, parent.publish), final=True)
+            parent.publish(run_stored(kind, parse(text), spec, setting, parent.publish), final=True)
         except InputError as error:
             parent.send("error", str(error))
         parent.send("end")

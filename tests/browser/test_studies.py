@@ -31,7 +31,7 @@ def sites(bench):
 
 def test_asking_for_sites_and_applying_the_plan(bench):
     bench.open_file(corridor()).tab("studies")
-    bench.page.click("#studies summary")
+    bench.page.click("#studies-siting-form summary")
     fill(bench, "Candidate nodes", "b, c, nowhere")
     press(bench, "Suggest sites")
     expect(bench.page.locator(".toast.error")).to_contain_text('"nowhere" is not a node')
@@ -39,7 +39,7 @@ def test_asking_for_sites_and_applying_the_plan(bench):
     fill(bench, "Sites", "2")
     press(bench, "Suggest sites")
     await_status(bench, "Finished")
-    expect(bench.page.locator("#studies-best")).to_contain_text("all 6 possible plans were solved")
+    expect(bench.page.locator("#studies-plans .studies-card")).to_contain_text("all 6 possible plans were solved")
     assert bench.state("marks.chosen") == ["b", "c"]
     assert bench.state("marks.values.get('x1')") == 60
 
@@ -60,7 +60,7 @@ def test_asking_for_sites_and_applying_the_plan(bench):
 
     bench.page.reload()
     bench.settle().tab("studies")
-    expect(bench.page.locator("#studies-best")).to_contain_text("b, c")
+    expect(bench.page.locator("#studies-plans .studies-card")).to_contain_text("b, c")
     bench.tab("energy")
     assert bench.state("marks") is None
 

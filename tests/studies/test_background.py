@@ -10,7 +10,7 @@ from evdash.runs.services import Services
 from evdash.settings import Settings
 from evdash.studies.background import run_saved
 from evdash.studies.saved import stored_sweep, stored_tally
-from evdash.studies.specification.specs import ask_sweep
+from evdash.studies.specification.sweep_spec import specify_sweep
 from tests.studies.towns import one_road
 
 
@@ -25,10 +25,10 @@ def until(condition):
 def test_a_saved_study_yields_the_processor_and_outlasts_its_process(data_folder):
     scenario, prices = one_road(), range(150)
     with closing(Services(Settings(data=data_folder, study_cores=1))) as services:
-        session, question = services.session("planner"), ask_sweep(scenario, {"price": prices}, None)
+        session, spec = services.session("planner"), specify_sweep(scenario, {"price": prices}, None)
         studies, work = session.studies, partial(run_saved, settings=services.settings)
         study = studies.create(
-            "sweep", "Prices", session.scenarios.put(scenario), question.model_dump(mode="json")
+            "sweep", "Prices", session.scenarios.put(scenario), spec.model_dump(mode="json")
         )
         others = set(psutil.Process().children())
         studies.run(study.id, work)

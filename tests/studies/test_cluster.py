@@ -43,7 +43,7 @@ def worker(address, name, folder):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_local_run(tmp_path, monkeypatch):
-    scenario, question = evdash.load("nguyen-c"), {"vary": {"price_weight": range(12)}, "gap": 1e-2}
+    scenario, spec = evdash.load("nguyen-c"), {"vary": {"price_weight": range(12)}, "gap": 1e-2}
     with ExitStack() as stack:
         cluster = stack.enter_context(scheduler())
         address, ended = cluster.scheduler_address, []
@@ -57,7 +57,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_local_run(tmp_path, 
                 workers[busy[0]].kill()
                 ended.append(len(sweep.table()))
 
-        remote = evdash.sweep(scenario, scheduler=address, on_progress=end_a_busy_worker, **question)
+        remote = evdash.sweep(scenario, scheduler=address, on_progress=end_a_busy_worker, **spec)
         assert ended[0] < 12
         assert len(cluster.scheduler.workers) == 1
         with monkeypatch.context() as patch:
@@ -66,7 +66,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_local_run(tmp_path, 
             remote_siting = evdash.site(corridor(), count=2, max_solves=4)
             assert cluster.scheduler.n_tasks - tasks >= remote_siting.solves
     assert not remote.table()["note"].any()
-    assert_frame_equal(remote.table(), evdash.sweep(scenario, **question).table(), check_exact=True)
+    assert_frame_equal(remote.table(), evdash.sweep(scenario, **spec).table(), check_exact=True)
     assert_frame_equal(remote_siting.table(), evdash.site(corridor(), count=2, max_solves=4).table())
 
 

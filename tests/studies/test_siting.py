@@ -1,4 +1,4 @@
-from itertools import islice
+from itertools import islice, product
 from threading import Event
 
 import pytest
@@ -10,7 +10,7 @@ from benchmarks.siting import judged, trial
 from evdash.analysis.metrics.headline import headline
 from evdash.studies.execution import tasks
 from evdash.studies.siting import search
-from evdash.studies.specification.plans import Space
+from evdash.studies.specification.siting_spec import specify_siting
 from tests.studies.seeded import cases
 from tests.studies.towns import corridor, station, town
 
@@ -113,11 +113,12 @@ def test_a_budget_puts_the_plugs_where_the_queues_are(max_solves):
     assert siting.exhaustive == (max_solves == 150)
 
 
-def test_a_budget_lists_exactly_the_plans_that_spend_it():
-    space = Space.affordable(4, budget=20, site_cost=4, plug_cost=2)
-    plans = list(space)
-    assert len(set(plans)) == space.size == 4 * 1 + 6 * 5 + 4 * 3
-    assert all(sum(4 + 2 * plugs for _, plugs in plan) == 20 for plan in plans)
+def test_a_budget_lists_exactly_the_plans_within_it():
+    space = specify_siting(corridor(), budget=20, site_cost=4, plug_cost=2).space(4)
+    every = (tuple((site, n) for site, n in enumerate(plugs) if n) for plugs in product(range(9), repeat=4))
+    affordable = {plan for plan in every if sum(4 + 2 * plugs for _, plugs in plan) <= 20}
+    assert sorted(space) == sorted(affordable)
+    assert space.size == len(affordable)
 
 
 def test_solves_restart_from_an_earlier_flow(solved):

@@ -5,7 +5,6 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from evdash.analysis import wording
-from evdash.scenario.models import Station
 from evdash.scenario.units import significant
 
 
@@ -54,11 +53,6 @@ def combined(gains: Iterable[Accounts], losses: Iterable[Accounts] = ()) -> Acco
     signed = [*((1, each) for each in gains), *((-1, each) for each in losses)]
     names = (field.name for field in fields(Accounts))
     return Accounts(**{name: sum((s * getattr(each, name) for s, each in signed), 0.0) for name in names})
-
-
-def investment(station: Station) -> float:
-    """What it costs to build."""
-    return station.site_cost + sum(mode.plug_cost * (mode.plugs or 0) for mode in station.modes)
 
 
 def rounded(value: float, unit: str | None = None) -> str:

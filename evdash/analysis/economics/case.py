@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 
 from evdash.analysis import wording
-from evdash.analysis.economics.accounts import Accounts, combined, investment, payback_in_words, rounded
+from evdash.analysis.economics.accounts import Accounts, combined, payback_in_words, rounded
 from evdash.analysis.economics.load import Load, grid_load
 from evdash.analysis.economics.terms import annuity, period_in_words, terms_of
 from evdash.analysis.metrics.headline import check_result
 from evdash.analysis.metrics.timeline import chargers, grouped, mode_totals
 from evdash.equilibrium.result import Result
 from evdash.errors import InputError
+from evdash.scenario.catalogue.chargers import investment
 from evdash.scenario.economics import Economics
 from evdash.scenario.models import Scenario
 from evdash.scenario.names import station_names

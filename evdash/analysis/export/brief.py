@@ -6,7 +6,7 @@ from typing import NamedTuple
 from evdash.analysis import labels, wording
 from evdash.analysis.comparison.cause import new_plugs
 from evdash.analysis.economics import panel as money
-from evdash.analysis.economics.accounts import investment, rounded
+from evdash.analysis.economics.accounts import rounded
 from evdash.analysis.export import assumptions, maps
 from evdash.analysis.export.sheet import Map
 from evdash.analysis.metrics.headline import headline
@@ -14,6 +14,7 @@ from evdash.analysis.metrics.hours import waiting_share, worst_hour
 from evdash.analysis.panels.blocks import Block, Notes, Plan, Row, Table, View
 from evdash.analysis.summary.overview import Overview, overview
 from evdash.equilibrium.result import Result
+from evdash.scenario.catalogue.chargers import investment
 
 _MOST_SITES = 6
 

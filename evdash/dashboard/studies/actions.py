@@ -1,11 +1,11 @@
-"""What the panel's buttons do: start, stop, resume, download, and take a result to the workbench."""
+"""What the panel's buttons do: start, stop, resume, download, and take a finding to the workbench."""
 
-import json
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from dash import Dash, Input, State, dcc, html, set_props
+from dash import Dash, Input, State, dcc, set_props
 from dash.dcc.express import send_bytes
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
@@ -13,18 +13,21 @@ from dash.exceptions import PreventUpdate
 from evdash.analysis.wording import file_stem
 from evdash.dashboard import commands, ids, state
 from evdash.dashboard.current import current_session
+from evdash.dashboard.studies.controls import edited_scenario
+from evdash.dashboard.studies.lookup import siting_of, sizing_of, sweep_of, without_plan
 from evdash.errors import InputError
 from evdash.runs.names import new_id
 from evdash.runs.user.studies import Study
 from evdash.scenario.models import Scenario
 from evdash.studies.background import run_saved
-from evdash.studies.saved import stored_siting, stored_sweep
-from evdash.studies.siting.siting import Siting
-from evdash.studies.specification.specs import SitingQuestion, SweepQuestion
-from evdash.studies.sweep.sweeps import Sweep
+from evdash.studies.corridors.corridors import corridors
+from evdash.studies.saved import KINDS, Spec, name_of
+from evdash.studies.specification.parameters import usual_values
+from evdash.studies.specification.sweep_spec import parameter_name, specify_sweep
 from evdash.textio.spreadsheet import csv_bytes
 
 Request = dict[str, Any]
+"""A button's command, with the `edited` scenario and the `workspace` at the time of the click."""
 
 
 def layout() -> list[Component]:
@@ -32,43 +35,19 @@ def layout() -> list[Component]:
     return [dcc.Store("studies-request"), dcc.Download("studies-download")]
 
 
-def button(
-    label: Any, action: str, study_id: str, classes: str = "chip", title: str | None = None, **more: Any
-) -> Component:
-    """A button that assets/studies.js turns into a request. It needs no id, so redrawing loses no click."""
-    request: dict[str, Any] = {"data-study": json.dumps({"do": action, "id": study_id, **more})}
-    named: dict[str, Any] = {"title": title, "aria-label": title} if title else {}
-    return html.Button(label, className=classes, **request, **named)
-
-
-def siting_of(study: Study) -> Siting:
-    """A saved siting study as it stands."""
-    return stored_siting(current_session().scenarios.get(study.scenario_id), study.spec, study.summary)
-
-
-def sweep_of(study: Study) -> Sweep:
-    """A saved sweep as it stands."""
-    session = current_session()
-    return stored_sweep(
-        session.scenarios.get(study.scenario_id), study.spec, study.summary, session.studies.rows(study.id)
-    )
-
-
-def start(
-    name: str, question: SitingQuestion | SweepQuestion, scenario: Scenario, workspace: state.Reference
-) -> None:
+def start(spec: Spec, scenario: Scenario, workspace: state.Reference) -> None:
     """Save a study, run it in the background and show it."""
     session = current_session()
-    if question.size > (most := session.settings.max_study_solves):
+    if spec.size > (most := session.settings.max_study_solves):
         raise InputError(
-            f"This study may need {question.size:,} solves, and this server allows {most:,}. Ask for fewer."
+            f"This study may need {spec.size:,} solves, and this server allows {most:,}. Ask for fewer."
         )
-    kind, spec = (
-        "sweep" if isinstance(question, SweepQuestion) else "siting",
-        question.model_dump(mode="json"),
-    )
     study = session.studies.create(
-        kind, name, state.key_of(scenario), spec, workspace_id=(workspace and workspace["id"]) or None
+        next(kind for kind, model in KINDS.items() if isinstance(spec, model)),
+        name_of(spec, scenario),
+        state.key_of(scenario),
+        spec.model_dump(mode="json"),
+        workspace_id=(workspace and workspace["id"]) or None,
     )
     _run(study)
 
@@ -76,12 +55,16 @@ def start(
 def register(app: Dash) -> None:
     """Add the callback."""
 
-    @app.callback(Input("studies-request", "data"), State(ids.SCENARIO, "data"), prevent_initial_call=True)
-    def act(request: Request, edited: state.Reference) -> None:
-        if request["do"] not in _ACTIONS:
+    @app.callback(
+        Input("studies-request", "data"),
+        State(ids.SCENARIO, "data"),
+        State(ids.WORKSPACE, "data"),
+        prevent_initial_call=True,
+    )
+    def act(request: Request, edited: state.Reference, workspace: state.Reference) -> None:
+        if request.get("action") not in _ACTIONS:
             raise PreventUpdate
-        study = current_session().studies.get(request["id"])
-        _ACTIONS[request["do"]](study, request | {"edited": edited})
+        _ACTIONS[request["action"]](request | {"edited": edited, "workspace": workspace})
 
 
 def show_study(study_id: str) -> None:
@@ -89,6 +72,10 @@ def show_study(study_id: str) -> None:
     set_props("studies-kind", {"value": current_session().studies.get(study_id).kind})
     commands.show_tab("studies")
     _show(study_id)
+
+
+def _study(request: Request) -> Study:
+    return current_session().studies.get(request["id"])
 
 
 def _run(study: Study) -> None:
@@ -101,45 +88,71 @@ def _show(study_id: str) -> None:
     set_props("studies-changed", {"data": {"id": study_id, "change": new_id()}})
 
 
-def _apply(study: Study, request: Request) -> None:
+def _pin(request: Request) -> None:
+    """The result before a plan becomes the baseline, so that the page and the brief say what changes."""
+    with suppress(InputError):  # it is not solved yet
+        current_session().workspaces.pin(request["workspace"]["id"])
+
+
+def _apply_sites(request: Request) -> None:
     """A plan takes the place of another plan of the same study, and keeps any other edit."""
-    siting, edited = siting_of(study), state.scenario_of(request["edited"])
+    siting = siting_of(_study(request))
+    edited = edited_scenario(request["edited"])
+    before = without_plan(siting, edited)
+    if before.stations == edited.stations:
+        _pin(request)
     sites = [(str(node), int(plugs)) for node, plugs in request["sites"]]
-    built = siting._question.design.build(_without_plan(siting, edited or siting._scenario), sites)
-    commands.replace_scenario(built, "Apply the suggested sites")
+    commands.replace_scenario(siting._spec.design.build(before, sites), "Apply the suggested sites")
 
 
-def is_current(study: Study, edited: Scenario) -> bool:
-    """Whether the edited scenario is the study's own, or that with one of its plans applied."""
-    if study.kind == "siting":
-        edited = _without_plan(siting_of(study), edited)
-    return edited._fingerprint == current_session().scenarios.get(study.scenario_id)._fingerprint
+def _apply_plugs(request: Request) -> None:
+    sized = sizing_of(_study(request))._applied_to(edited_scenario(request["edited"]))
+    _pin(request)
+    commands.replace_scenario(sized, "Apply the suggested plugs")
 
 
-def _without_plan(siting: Siting, edited: Scenario) -> Scenario:
-    old, design = {station.id for station in siting._scenario.stations}, siting._question.design
-    return edited.replace(stations=[s for s in edited.stations if s.id in old or not design.made(s)])
+def _close_gaps(request: Request) -> None:
+    closed = corridors(edited_scenario(request["edited"]), **request["terms"]).scenario()
+    _pin(request)
+    commands.replace_scenario(closed, "Close the corridors' gaps")
 
 
-def _open(study: Study, request: Request) -> None:
-    sweep, point = sweep_of(study), int(request["point"])
-    scenario, name = sweep.scenario(point), sweep._points[point].title
+def _sweep_value(request: Request) -> None:
+    scenario = edited_scenario(request["edited"])
+    name = parameter_name(request["parameter"])
+    set_props("studies-measure", {"value": "npv"})
+    start(specify_sweep(scenario, {name: usual_values(scenario, name)}, None), scenario, request["workspace"])
+
+
+def _open(request: Request) -> None:
+    sweep = sweep_of(_study(request))
+    point = int(request["point"])
+    scenario = sweep.scenario(point)
+    name = sweep._points[point].title
     commands.add_variant(name, scenario, show=True)
     commands.notify(f'Opened as the variant "{name}". Undo goes back.')
 
 
-def _download(study: Study, _: Request) -> None:
-    table = (sweep_of if study.kind == "sweep" else siting_of)(study).table()
-    set_props(
-        "studies-download",
-        {"data": send_bytes(csv_bytes(table), f"{file_stem(study.name)}.csv", type="text/csv")},
+def _download(request: Request) -> None:
+    study = _study(request)
+    found = (
+        sweep_of(study)
+        if study.kind == "sweep"
+        else siting_of(study)
+        if study.kind == "siting"
+        else sizing_of(study)
     )
+    file = send_bytes(csv_bytes(found.table()), f"{file_stem(study.name)}.csv", type="text/csv")
+    set_props("studies-download", {"data": file})
 
 
-_ACTIONS: dict[str, Callable[[Study, Request], None]] = {
-    "stop": lambda study, _: current_session().studies.stop(study.id),
-    "resume": lambda study, _: _run(study),
-    "apply": _apply,
+_ACTIONS: dict[str, Callable[[Request], None]] = {
+    "stop": lambda request: current_session().studies.stop(request["id"]),
+    "resume": lambda request: _run(_study(request)),
+    "apply_sites": _apply_sites,
+    "apply_plugs": _apply_plugs,
+    "close_gaps": _close_gaps,
+    "sweep_value": _sweep_value,
     "open": _open,
     "download": _download,
 }

@@ -1,88 +1,63 @@
-"""What a siting study has found: the best plan, the runners-up, each station's worth and each node's."""
+"""What a siting study has found: the best plan, what each sum buys, the runners-up and each node's worth."""
 
-from collections.abc import Sequence
-
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
-from evdash.analysis import wording
-from evdash.analysis.panels.blocks import Table
+from evdash.analysis.plots.charts import graph_config
+from evdash.analysis.plots.theme import Theme
 from evdash.dashboard import commands
-from evdash.dashboard.studies.actions import button
-from evdash.dashboard.widgets import icon, section
+from evdash.dashboard.studies.controls import button, caption, card, next_step, table
+from evdash.dashboard.studies.lookup import siting_of
 from evdash.runs.user.studies import Study
-from evdash.studies.outcome import MEASURES
+from evdash.studies.siting.blocks import gain_heading, plans_table, steps_plot, steps_table
 from evdash.studies.siting.siting import Siting
-from evdash.studies.specification.specs import OBJECTIVES
-from evdash.studies.tables import gain_heading, plans_table, steps_table
 
 
-def plans(study: Study, siting: Siting) -> list[Component]:
-    """Nothing until the first plan is solved."""
+def finding(study: Study, theme: Theme, *, is_applied: bool) -> list[Component]:
+    """Nothing until the first plan is solved. It also marks the plan on the map."""
+    siting = siting_of(study)
+    _mark_benefits(siting)
     ranking = siting._findings.ranking
     if not ranking:
         return []
+    advice = siting._advice
+    best = ranking[0].sites
     # A button names its sites, not its rank, which may change between the drawing and the click.
-    best = button(
-        [icon("check"), "Apply this plan"], "apply", study.id, "bar-button primary", sites=ranking[0].sites
-    )
+    step = next_step("Apply this plan", is_applied=is_applied, action="apply_sites", id=study.id, sites=best)
     others = [
-        button("Apply", "apply", study.id, title=f"Apply {siting._label(plan.sites)}", sites=plan.sites)
+        button(
+            "Apply",
+            "apply_sites",
+            title=f"Apply {advice.label(plan.sites) or 'nothing'}",
+            id=study.id,
+            sites=plan.sites,
+        )
         for plan in ranking
     ]
-    title = html.H3("Best plan" if siting.complete else "Best plan so far", className="section-title")
-    card = [
-        html.Div(
-            [html.Div([title, html.Strong(f"Build at {siting._label(ranking[0].sites)}")]), best],
-            className="studies-line",
-        ),
-        _changes(siting),
-        html.P(" ".join([siting._design(), *siting._remarks()]), className="note"),
-    ]
-    tied = html.P("≈ Too close to the plan above to be ordered.", className="note")
     parts = [
-        html.Div(card, id="studies-best"),
-        section(
-            "Best plans", _table(plans_table(siting), others), tied if any(p.tied for p in ranking) else None
-        ),
-    ]
-    if (steps := steps_table(siting)).rows:
-        counted = html.P(
-            "Where a station rescues trips, its saving counts only those served at the start.",
-            className="note",
+        card(
+            "Best plan" if siting.complete else "Best plan so far",
+            advice.headline(),
+            [*[f"{advice.label(best)}."] * bool(best), *advice.effects()],
+            [advice.design(), *advice.remarks()],
+            *[step] * (siting.complete or not is_applied),
         )
-        rescues = siting.steps()["rescued"].any() and siting._question.objective != "revenue"
-        parts.append(section("What each station buys", _table(steps), counted if rescues else None))
-    return parts
-
-
-def mark_benefits(siting: Siting) -> None:
-    """Show on the network what one station would do at each candidate, and ring the best plan."""
-    benefits = siting.benefits()
-    column = "rescued" if (benefits["rescued"] > 0).any() else "gain"
-    label = "Trips rescued" if column == "rescued" else gain_heading(siting)
-    label += " by one station" + ("" if benefits["solved"].all() else ", estimated")
-    commands.mark_nodes(
-        dict(zip(benefits["node"], benefits[column], strict=True)), label=label, chosen=siting.sites
-    )
-
-
-def _changes(siting: Siting) -> Component:
-    before, after = siting._findings.before, siting._findings.ranking[0].outcome
-    assert before
-    cells = []
-    for name in "stranded", OBJECTIVES[siting._question.objective], "ev_trip_time":
-        unit = wording.unit(siting._scenario, MEASURES[name].kind)
-        now = html.Strong(wording.quantity(after.figures.get(name), unit, 4))
-        was = html.Small(f"was {wording.number(before.figures.get(name), 4)}")
-        cells.append(html.Div([html.Small(MEASURES[name].label), now, was]))
-    return html.Div(cells, className="studies-changes")
-
-
-def _table(table: Table, buttons: Sequence[Component] = ()) -> Component:
-    head = html.Tr([html.Th(heading) for heading in [*table.columns, *[""] * bool(buttons)]])
-    rows = [
-        html.Tr([*map(html.Td, row.cells), *map(html.Td, buttons[i : i + 1])])
-        for i, row in enumerate(table.rows)
     ]
-    return html.Table([html.Thead(head), html.Tbody(rows)], className="studies-table")
+    if len(siting._findings.steps) > 1:
+        plot = steps_plot(siting, theme)
+        graph = dcc.Graph(figure=plot.figure, config=graph_config("plan"), responsive=True, className="graph")  # type: ignore[arg-type]
+        parts += [
+            html.Div([caption(plot.title, plot.note), graph], className="studies-plot"),
+            table(steps_table(siting)),
+        ]
+    return [*parts, table(plans_table(siting), others)]
+
+
+def _mark_benefits(siting: Siting) -> None:
+    """Show on the network what one station would do at each candidate, and number the best plan's sites."""
+    benefits = siting.benefits()
+    rescues = siting._spec.goal.serves_first and (benefits["rescued"] > 0).any()
+    label = "Trips rescued" if rescues else gain_heading(siting)
+    label += " by one station" + ("" if benefits["solved"].all() else ", estimated")
+    values = dict(zip(benefits["node"], benefits["rescued" if rescues else "gain"], strict=True))
+    commands.mark_nodes(values, label=label, chosen=siting.sites)

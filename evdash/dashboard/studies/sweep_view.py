@@ -10,12 +10,12 @@ from dash.development.base_component import Component
 from evdash.analysis.plots.theme import Theme
 from evdash.dashboard import ids, state
 from evdash.dashboard.current import current_session
-from evdash.dashboard.studies.actions import sweep_of
+from evdash.dashboard.studies.lookup import sweep_of
 from evdash.dashboard.widgets import graph
 from evdash.studies.outcome import MEASURES
 from evdash.studies.sweep.figures import PROFILES
 from evdash.studies.sweep.sweeps import Sweep
-from evdash.studies.tables import sweep_headings
+from evdash.studies.sweep.table import sweep_headings
 
 _NUMBER = {
     "function": "params.value == null ? '–' : d3.format(params.value >= 1e4 ? ',.0f' : ',.4~r')(params.value)"
@@ -59,7 +59,6 @@ def register(app: Dash) -> None:
         Input("studies-measure", "value"),
         Input("studies-profile", "value"),
         Input(ids.THEME, "data"),
-        running=[(Output("studies-drawing", "data"), True, False)],
         prevent_initial_call=True,
     )
     def draw(seen: state.Reference, measure: str, profile: str, theme: Theme) -> Any:

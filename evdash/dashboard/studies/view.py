@@ -8,46 +8,47 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from evdash.analysis import wording
+from evdash.analysis.plots.theme import Theme
 from evdash.dashboard import commands, ids, state
 from evdash.dashboard.current import current_session
-from evdash.dashboard.studies import siting_view, sweep_view
-from evdash.dashboard.studies.actions import button, is_current, siting_of
-from evdash.dashboard.widgets import empty_state, icon
+from evdash.dashboard.studies import siting_view, sizing, sweep_view
+from evdash.dashboard.studies.controls import button
+from evdash.dashboard.studies.lookup import is_applied, is_current
+from evdash.dashboard.widgets import empty_state, icon, labelled
 from evdash.runs.errors import Missing
 from evdash.runs.user.studies import Study
-from evdash.studies.saved import stored_tally
+from evdash.studies.saved import stored_spec, stored_tally
 
-_POLL_MS = 600
 _OUTDATED = {
     "siting": "The scenario has been edited since this study. Applying a plan keeps those edits.",
+    "sizing": "The scenario has been edited since this study. Applying the plugs keeps those edits.",
     "sweep": "This sweep is of the scenario as it was, not as it is now.",
 }
 _HINTS = {
     "siting": (
         "Where should new stations go?",
-        "Each plan is judged with traffic's response.",
+        "Set a budget and an aim. Each plan is judged with the drivers' response, and the budget is a limit: "
+        "what buys nothing is not built.",
+    ),
+    "sizing": (
+        "How many plugs does each station need?",
+        "Set the longest mean wait that you accept in a station's worst hour.",
     ),
     "sweep": ("What if a price or the fleet changed?", "A sweep solves the scenario once for each value."),
 }
 
 
-def chooser() -> Any:
-    """The list of this scenario's studies."""
-    named: dict[str, Any] = {"aria-label": "Saved studies"}
-    return dmc.Select(
-        id="studies-open", data=[], placeholder="No study yet", allowDeselect=False, size="xs", **named
-    )
-
-
 def layout() -> list[Component]:
-    """The place of the results, and what keeps them fresh."""
-    stores = ("changed", "workspace", "scenario", "tick", "busy", "drawing", "seen")
+    """The place of the findings, and what keeps them fresh."""
+    chooser = dmc.Select(
+        id="studies-open", data=[], allowDeselect=False, size="xs", **labelled("Saved studies")
+    )
     return [
+        html.Div(chooser, id="studies-chooser", hidden=True),
         html.Div(id="studies-status", role="status"),
         html.Div(id="studies-plans"),
         sweep_view.layout(),
-        dcc.Interval(id="studies-timer", interval=_POLL_MS, disabled=True),
-        *(dcc.Store(f"studies-{name}") for name in stores),
+        *(dcc.Store(f"studies-{name}") for name in ("changed", "workspace", "scenario", "tick", "seen")),
     ]
 
 
@@ -68,19 +69,11 @@ def register(app: Dash) -> None:
         State("studies-scenario", "data"),
         prevent_initial_call=True,
     )
-    # Dash drops an answer when its input changes again, so a tick waits for the one before.
-    app.clientside_callback(
-        "(tick, busy, drawing) => busy || drawing ? dash_clientside.no_update : tick",
-        Output("studies-tick", "data"),
-        Input("studies-timer", "n_intervals"),
-        State("studies-busy", "data"),
-        State("studies-drawing", "data"),
-        prevent_initial_call=True,
-    )
 
     @app.callback(
         Output("studies-open", "data"),
         Output("studies-open", "value"),
+        Output("studies-chooser", "hidden"),
         Input("studies-kind", "value"),
         Input("studies-workspace", "data"),
         Input("studies-changed", "data"),
@@ -96,27 +89,27 @@ def register(app: Dash) -> None:
         ]
         options = [{"value": s.id, "label": f"#{len(studies) - i} · {s.name}"} for i, s in enumerate(studies)]
         listed = [study.id for study in studies]
-        return options, wanted if wanted in listed else next(iter(listed), None)
+        return options, wanted if wanted in listed else next(iter(listed), None), not listed
 
     @app.callback(
         Output("studies-status", "children"),
         Output("studies-plans", "children"),
-        Output("studies-timer", "disabled"),
         Output("studies-seen", "data"),
         Input("studies-open", "value"),
         Input(ids.TAB, "value"),
         Input("studies-scenario", "data"),
+        Input(ids.THEME, "data"),
         Input("studies-tick", "data"),
         State("studies-kind", "value"),
         State("studies-seen", "data"),
-        running=[(Output("studies-busy", "data"), True, False)],
         prevent_initial_call=True,
     )
     def follow(
         study_id: str | None,
         tab: str,
         edited: state.Reference,
-        _: int,
+        theme: Theme,
+        _: float,
         kind: str,
         seen: state.Reference,
     ) -> Any:
@@ -128,18 +121,11 @@ def register(app: Dash) -> None:
         }
         if version == seen and (tab != "studies" or list(ctx.triggered_prop_ids) == ["studies-tick.data"]):
             raise PreventUpdate
-        siting = siting_of(study) if study and study.kind == "siting" else None
-        if siting:
-            siting_view.mark_benefits(siting)
-        elif seen and seen["kind"] == "siting":
+        if seen and seen["kind"] == "siting" and kind != "corridors":
             commands.mark_nodes({})
         if study is None:
-            return empty_state(*_HINTS[kind]), None, True, None if seen else no_update
-        plans = siting_view.plans(study, siting) if siting else []
-        scenario = state.scenario_of(edited)
-        if scenario and not is_current(study, scenario):
-            plans.insert(0, html.P(_OUTDATED[study.kind], className="note studies-warning"))
-        return _status(study), plans, not study.active, no_update if version == seen else version
+            return empty_state(*_HINTS[kind]) if kind in _HINTS else None, None, None if seen else no_update
+        return _status(study), _finding(study, edited, theme), no_update if version == seen else version
 
     sweep_view.register(app)
 
@@ -151,6 +137,20 @@ def _find(study_id: str | None) -> Study | None:
         return None
 
 
+def _finding(study: Study, edited: state.Reference, theme: Theme) -> list[Component]:
+    stored_spec(study.kind, study.spec)
+    scenario = state.scenario_of(edited)
+    applied = scenario is not None and is_applied(study, scenario)
+    parts: list[Component] = []
+    if scenario and not applied and not is_current(study, scenario):
+        parts.append(html.P(_OUTDATED[study.kind], className="note studies-warning"))
+    if study.kind == "siting":
+        parts += siting_view.finding(study, theme, is_applied=applied)
+    if study.kind == "sizing":
+        parts += sizing.finding(study, is_applied=applied)
+    return parts
+
+
 def _status(study: Study) -> list[Component]:
     tally = stored_tally(study.summary)
     done = wording.counted(tally.done, "solve")
@@ -160,13 +160,14 @@ def _status(study: Study) -> list[Component]:
         "stopped": f"Stopped after {done}",
     }.get(study.state, study.message)
     if study.active:
-        buttons = [button([icon("stop"), "Stop"], "stop", study.id)]
+        buttons = [button([icon("stop"), "Stop"], "stop", id=study.id)]
     else:
         again = "Resume" if study.state != "done" else "Retry" if tally.failed else None
-        buttons = [button([icon("play"), again], "resume", study.id)] if again else []
+        buttons = [button([icon("play"), again], "resume", id=study.id)] if again else []
         buttons.append(
-            button([icon("download"), "CSV"], "download", study.id, title="Download the table as CSV")
+            button([icon("download"), "CSV"], "download", title="Download the table as CSV", id=study.id)
         )
     words = html.Span(text, className="error" if study.state == "failed" else None)
+    # assets/studies.mjs polls for as long as this bar is on screen.
     bar = [html.Progress(value=str(tally.done), max=max(tally.total, 1))] if study.active else []
     return [html.Div([words, *buttons], className="studies-line", key=study.state), *bar]

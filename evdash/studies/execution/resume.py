@@ -54,7 +54,7 @@ class FolderJournal:
 @contextmanager
 def open_setting(
     scenario: Scenario,
-    question: Stored,
+    spec: Stored,
     *,
     time_limit: float | None,
     scheduler: str | None,
@@ -72,7 +72,7 @@ def open_setting(
     if not resume:
         yield Setting(scheduler, cores, time_limit, None, stop)
         return
-    asked = f"{metadata.version('evdash')} {time_limit} {question.model_dump_json()}".encode()
+    asked = f"{metadata.version('evdash')} {time_limit} {spec.model_dump_json()}".encode()
     folder = settings.data / "unfinished-studies" / _digest(asked + dumps(scenario))
     try:
         check_writable(folder / "any.row")

@@ -22,7 +22,7 @@ class SolveTask:
     change: Change
     gap: float
     time_limit: float | None = None
-    detail: Detail = None
+    detail: Detail | None = None
     left_out: tuple[int, ...] = ()
     returns_flow: bool = False
 

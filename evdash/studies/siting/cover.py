@@ -11,8 +11,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array, hstack
 
 from evdash.equilibrium.runtime.arrays import Flags, Floats
-from evdash.studies.siting.itineraries import Itineraries
-from evdash.studies.siting.surrogate import Screen
+from evdash.studies.siting.routing.itineraries import Itineraries
+from evdash.studies.siting.surrogate import Surrogate
 from evdash.studies.specification.plans import Sites
 
 _ROUNDS = 40
@@ -22,12 +22,12 @@ _NODE_LIMIT = 300  # not a time limit, so that a study repeats exactly
 class _Reach:
     """Which drives are possible for the stranded trips of one type of vehicle."""
 
-    def __init__(self, table: Itineraries, screen: Screen) -> None:
+    def __init__(self, table: Itineraries, surrogate: Surrogate) -> None:
         self.first, self.last = np.isfinite(table.first), np.isfinite(table.last).T
         self.hop = np.isfinite(table.hop).astype(np.float32)
         self.origin, self.end = table.trips.origin, table.trips.destination
         built = np.zeros(len(self.hop), bool)
-        built[screen.existing] = True
+        built[surrogate.existing] = True
         forward, backward = self._frontiers(np.ones_like(built))
         self.useful = forward & backward
         kept = ~np.isfinite(table.direct) & self.useful.any(axis=1) & ~self.look(built)[0]
@@ -57,9 +57,9 @@ def _spread(reached: Flags, hop: np.ndarray, built: Flags) -> Flags:
 class Cover:
     """The covering model of one study. Its cuts stay valid, and are kept from one call to the next."""
 
-    def __init__(self, screen: Screen) -> None:
-        self._screen = screen
-        self._reaches = [_Reach(table, screen) for table in screen.tables]
+    def __init__(self, surrogate: Surrogate) -> None:
+        self._surrogate = surrogate
+        self._reaches = [_Reach(table, surrogate) for table in surrogate.tables]
         self._volume = np.concatenate([np.zeros(0), *(reach.volume for reach in self._reaches)])
         self._cuts: dict[tuple[int, bytes], Flags] = {}
 
@@ -68,7 +68,7 @@ class Cover:
         if not len(self._volume):
             return
         self._add_cuts((), np.ones(len(self._volume), bool))
-        uses, seen = np.ones(len(self._screen.points)), set()
+        uses, seen = np.ones(len(self._surrogate.points)), set()
         for _ in range(wanted):
             sites = self._best(count, uses)
             uses[list(sites)] += 1
@@ -87,13 +87,13 @@ class Cover:
         return best[1]
 
     def _add_cuts(self, sites: Sites, claimed: Flags) -> Flags:
-        built = np.zeros(len(self._screen.existing) + self._screen.points.size, bool)
-        built[self._screen.opened(sites)] = True
+        built = np.zeros(len(self._surrogate.existing) + self._surrogate.points.size, bool)
+        built[self._surrogate.opened(sites)] = True
         looks = [reach.look(built) for reach in self._reaches]
         served, forward, backward = (np.concatenate(part) for part in zip(*looks, strict=True))
         for trip in np.flatnonzero(claimed & ~served).tolist():
             for lacking in forward[trip], backward[trip]:
-                needed = lacking[self._screen.points].any(axis=1)
+                needed = lacking[self._surrogate.points].any(axis=1)
                 self._cuts[trip, needed.tobytes()] = needed
         return served
 

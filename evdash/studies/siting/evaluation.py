@@ -11,46 +11,67 @@ from evdash.scenario.edits.demand import trips
 from evdash.scenario.models import Scenario
 from evdash.studies.execution.solves import Solves
 from evdash.studies.execution.tasks import SolveTask
-from evdash.studies.outcome import Outcome
+from evdash.studies.outcome import NEGLIGIBLE, Outcome, with_new_stops, with_roads
 from evdash.studies.siting.surrogate import Estimate
 from evdash.studies.specification.plans import Plan
-from evdash.studies.specification.specs import OBJECTIVES, SitingQuestion
+from evdash.studies.specification.siting_spec import SitingSpec
 
 Outcomes = dict[Plan, Outcome]
 
 # One hard plan must not hold up the study: it gets this multiple of the usual time, or these seconds.
-_HARDEST, _LEAST_SECONDS = 100, 20.0
+_HARDEST = 100
+_LEAST_SECONDS = 20.0
 
 
-class Trials:
-    """`rough` holds the solves at the question's gap, and `ranking` orders them. Each calls `changed`."""
+def with_measured_tolerance(closer: Outcomes, earlier: Outcomes) -> Outcomes:
+    """Solving closer moved the figures by about their earlier errors, which fall with the gap's root."""
+    errors: dict[str, float] = {}
+    for plan, new in closer.items():
+        old = earlier.get(plan)
+        if old and old.gap and new.gap is not None and new.gap < old.gap:
+            left = math.sqrt(max(new.gap, 0.0) / old.gap)
+            for name in new.tolerance.keys() & new.figures.keys() & old.figures.keys():
+                errors[name] = max(errors.get(name, 0.0), left * abs(new.figures[name] - old.figures[name]))
+    return {plan: outcome.less_sure(errors) for plan, outcome in closer.items()}
+
+
+class PlanEvaluation:
+    """`rough` holds the solves at the study's gap, and `ranking` orders them. Each calls `changed`."""
 
     def __init__(
-        self, scenario: Scenario, question: SitingQuestion, solves: Solves, changed: Callable[[], None]
+        self, scenario: Scenario, spec: SitingSpec, solves: Solves, changed: Callable[[], None]
     ) -> None:
-        self._question, self._solves, self._changed = question, solves, changed
-        self._figure = OBJECTIVES[question.objective]
+        self._spec = spec
+        self._solves = solves
+        self._changed = changed
         self._leader: SolveTask | None = None
+        self._old_stations = len(scenario.stations)
+        self._thrift = 0.0
         self.rough: Outcomes = {}
         self.ranking: list[Plan] = []
-        self.slack = 1e-9 * sum(map(trips, scenario.demand))
+        self.slack = 1e-9 * sum(map(trips, scenario.demand)) or 1e-9
         """Stranded trips that differ by less are the same."""
-        self.consider(question.candidates)
+        self.consider(spec.candidates)
 
     def consider(self, nodes: tuple[str, ...]) -> None:
         """Set the candidates that plans number, before any plan with a site is solved."""
-        self.nodes, self.space = nodes, self._question.space(len(nodes))
+        self.nodes = nodes
+        self.space = self._spec.space(len(nodes))
 
     def solve(self, plans: Sequence[Plan]) -> None:
         """Each restarts from the best plan so far, of which most are neighbours."""
 
         def take(plan: Plan, outcome: Outcome) -> bool:
             self.rough[plan] = outcome
-            if plan in self.space and not outcome.failed:
-                insort(self.ranking, plan, key=lambda plan: self._order(plan, self.rough[plan]))
+            if not plan and self._spec.budget and not outcome.failed:
+                scale = "ev_trip_time" if self._spec.objective == "wait" else self._spec.goal.figure
+                least_gain = NEGLIGIBLE * (abs(outcome.figures.get(scale, 0.0)) or 1.0)
+                self._thrift = least_gain / self._spec.budget.plug_cost
+            if self._is_eligible(plan, outcome):
+                insort(self.ranking, plan, key=lambda plan: self._place(plan, self.rough[plan]))
             return not plan or self.ranking[:1] == [plan]
 
-        self._run(plans, self._question.gap, take, may_lead=True)
+        self._run(plans, self._spec.gap, take, may_lead=True)
 
     def tighten(
         self, plans: Sequence[Plan], gap: float, earlier: Outcomes, *, lead: bool = False
@@ -63,60 +84,77 @@ class Trials:
             outcomes[plan] = outcome if old.gap is None or outcome.meets(old.gap) else old
             return lead and plan == plans[0] and outcome.meets(gap)
 
-        self._run(plans, gap, take, may_lead=lead)
+        self._run(list(dict.fromkeys(plans)), gap, take, may_lead=lead)
         return outcomes
 
+    def in_use(self, plan: Plan, outcome: Outcome) -> Plan:
+        """The plan without the stations at which nobody stops, which can gain only by the solver's noise."""
+        if self._spec.count or not outcome.new_stops:
+            return plan
+        least = NEGLIGIBLE * outcome.figures["ev_served"]
+        return tuple(site for site, stops in zip(plan, outcome.new_stops, strict=True) if stops > least)
+
     def ranked(self, outcomes: Outcomes) -> list[Plan]:
-        """The plans among these that answer the question, best first."""
-        plans = (plan for plan, outcome in outcomes.items() if plan in self.space and not outcome.failed)
-        return sorted(plans, key=lambda plan: self._order(plan, outcomes[plan]))
+        """The plans among these that the study may choose, best first."""
+        plans = (plan for plan, outcome in outcomes.items() if self._is_eligible(plan, outcome))
+        return sorted(plans, key=lambda plan: self._place(plan, outcomes[plan]))
 
     def score(self, outcome: Outcome) -> Estimate:
-        """A flow that missed the gap gets no benefit of the doubt."""
-        value = outcome.figures[self._figure] * (-1 if self._figure == "revenue" else 1)
-        doubt = 0.0 if outcome.meets(self._question.gap) else outcome.tolerance.get(self._figure, 0.0)
-        return Estimate(outcome.figures["stranded"], value + doubt)
+        """A flow that missed the gap gets no benefit of the doubt. Where nobody stops, nobody waits."""
+        goal = self._spec.goal
+        doubt = 0.0 if outcome.meets(self._spec.gap) else outcome.tolerance.get(goal.figure, 0.0)
+        value = goal.sign * outcome.figures.get(goal.figure, 0.0) + doubt
+        return Estimate(outcome.figures["stranded"] * goal.serves_first, value)
+
+    def order(self, plan: Plan, score: Estimate) -> tuple[int, float]:
+        """A sort key. Of plans that are as good, the cheaper comes first; `npv` counts the cost itself."""
+        thrift = 0.0 if self._spec.objective == "npv" else self._thrift
+        spent = thrift and self._spec.investment(plugs for _, plugs in plan)
+        return round(score.stranded / self.slack), score.value + thrift * spent
 
     def tied(self, one: Outcome, other: Outcome) -> bool:
         """Whether the solver's inaccuracy may have decided their order."""
         stranded, value = (abs(a - b) for a, b in zip(self.score(one), self.score(other), strict=True))
-        return stranded <= self.slack and value <= one.doubt(other, self._figure)
+        return stranded <= self.slack and value <= one.doubt(other, self._spec.goal.figure)
 
     def named(self, plan: Plan) -> tuple[tuple[str, int], ...]:
         """The plan with node ids for numbers."""
         return tuple((self.nodes[site], plugs) for site, plugs in plan)
 
-    def _order(self, plan: Plan, outcome: Outcome) -> tuple[int, float, Plan]:
-        stranded, value = self.score(outcome)
-        return round(stranded / self.slack), value, plan
+    def _is_eligible(self, plan: Plan, outcome: Outcome) -> bool:
+        return plan in self.space and not outcome.failed and self.in_use(plan, outcome) == plan
+
+    def _place(self, plan: Plan, outcome: Outcome) -> tuple[int, float, Plan]:
+        return *self.order(plan, self.score(outcome)), plan
 
     def _run(
         self, plans: Sequence[Plan], gap: float, take: Callable[[Plan, Outcome], bool], *, may_lead: bool
     ) -> None:
         """`take` says whether a plan is the new leader."""
-        before, limit = self.rough.get(()), self._solves.time_limit
+        before = self.rough.get(())
+        limit = self._solves.time_limit
         left_out = tuple(before.roads.stranded) if before and before.roads else ()
         if before:
             usual = max(before.seconds, median(outcome.seconds for outcome in self.rough.values()))
             limit = min(limit or math.inf, max(_LEAST_SECONDS, _HARDEST * usual))
         by_key = {json.dumps([gap, self.named(plan)]): plan for plan in plans}
-        jobs = [
+        tasks = [
             SolveTask(
                 key,
-                partial(self._question.design.build, sites=self.named(plan)),
+                partial(self._spec.design.build, sites=self.named(plan)),
                 gap,
                 limit,
-                detail=None if before else "roads",
+                detail=partial(with_new_stops, old_stations=self._old_stations) if before else with_roads,
                 left_out=left_out,
                 returns_flow=may_lead,
             )
             for key, plan in by_key.items()
         ]
 
-        def receive(job: SolveTask, outcome: Outcome) -> bool:
-            if leads := take(by_key[job.key], outcome):
-                self._leader = job
+        def receive(task: SolveTask, outcome: Outcome) -> bool:
+            if leads := take(by_key[task.key], outcome):
+                self._leader = task
             self._changed()
             return leads
 
-        self._solves.run(jobs, receive, self._leader)
+        self._solves.run(tasks, receive, self._leader)

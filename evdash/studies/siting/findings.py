@@ -5,7 +5,7 @@ from typing import Literal
 
 from evdash.studies.execution.solves import Tally
 from evdash.studies.outcome import Outcome, Stored
-from evdash.studies.specification.specs import OBJECTIVES, Objective
+from evdash.studies.specification.objectives import OBJECTIVES
 
 
 class Solved(Stored):
@@ -26,7 +26,7 @@ class Benefit(Stored):
 
 
 class Findings(Stored):
-    """`steps` starts with no new station and adds those of the best plan."""
+    """`steps` starts with no new station and adds those of the best plan. `left_out` bought nothing."""
 
     version: Literal[1] = 1
     tally: Tally = Tally()
@@ -38,18 +38,18 @@ class Findings(Stored):
     ranking: tuple[Solved, ...] = ()
     steps: tuple[Solved, ...] = ()
     benefits: tuple[Benefit, ...] = ()
+    left_out: tuple[tuple[str, int], ...] = ()
 
 
-def bought(before: Outcome, after: Outcome, objective: Objective) -> tuple[float, float]:
+def bought(before: Outcome, after: Outcome, objective: str) -> tuple[float, float]:
     """The trips that more stations rescue, and their gain in the objective: 0 within the solver's accuracy.
 
     Serving more trips must not look like a loss, so then only those count that need no new station.
     """
     if before.failed or after.failed:
         return math.nan, math.nan
-    rescued, figure = before.figures["stranded"] - after.figures["stranded"], OBJECTIVES[objective]
-    counted = f"common_{objective}" if rescued and objective != "revenue" else figure
-    change = after.figures[counted] - before.figures[counted]
-    if abs(change) <= before.doubt(after, figure):
-        return rescued, 0.0
-    return rescued, change if objective == "revenue" else -change
+    goal = OBJECTIVES[objective]
+    rescued = before.figures["stranded"] - after.figures["stranded"]
+    counted = f"common_{objective}" if rescued and objective in ("cost", "time") else goal.figure
+    change = after.figures.get(counted, 0.0) - before.figures.get(counted, 0.0)
+    return rescued, 0.0 if abs(change) <= before.doubt(after, goal.figure) else -goal.sign * change

@@ -1,25 +1,28 @@
-"""Judging plans without solving them: exact reachability, and costs under the present road delays."""
+"""Judging plans without solving them.
+
+Roads keep the delays of the scenario's equilibrium. Each trip takes its cheapest itinerary, charging by the
+solver's own rule, and each charger has the mean wait that its load brings over the day.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.model.battery import CHARGE_TOLERANCE
-from evdash.equilibrium.model.network import Network, build_network
-from evdash.equilibrium.runtime.arrays import Floats, Ints, starts
+from evdash.analysis.economics.terms import annuity, electricity_prices, terms_of
+from evdash.equilibrium.model.network import build_network
+from evdash.equilibrium.runtime.arrays import Floats, Ints
 from evdash.scenario.files import load
 from evdash.scenario.models import Scenario
-from evdash.studies.siting.itineraries import Itineraries, Points, Trips, choose, extend, tabulate
-from evdash.studies.siting.legs import find_legs
-from evdash.studies.specification.design import Design
+from evdash.scenario.units import charge_rate
+from evdash.studies.outcome import Roads
+from evdash.studies.siting.day import Day
+from evdash.studies.siting.routing.itineraries import Fares, Valuation, choose, extend
+from evdash.studies.siting.routing.tables import itineraries_of
 from evdash.studies.specification.plans import Plan, Sites, sites_of
-from evdash.studies.specification.specs import Objective
+from evdash.studies.specification.siting_spec import SitingSpec, specify_siting
 
-_TURNS = 40
-_STRETCHES = (1, 1.1, 0.9, 1.2, 0.8, 1.3, 0.7, 1.45, 0.6, 1.6, 1.8, 2)
-_MOST_TRIPS = 5000
-"""Demand entries modelled per type of vehicle, of the stranded and of the rest. More are sampled."""
+_TURNS = 30
 
 
 class Estimate(NamedTuple):
@@ -29,185 +32,192 @@ class Estimate(NamedTuple):
     value: float
 
 
-class Screen:
-    """Estimates for plans. Price budgets bind only roughly here, so a solve may strand more."""
+class _State(NamedTuple):
+    """The drivers' choices. The arrays have an entry per open point, and `value` leaves out the waits."""
 
-    def __init__(
-        self,
-        scenario: Scenario,
-        design: Design,
-        nodes: Sequence[str],
-        objective: Objective,
-        waits: Floats,
-        charger_wait: float,
-    ) -> None:
-        """`waits` per road and the mean `charger_wait` are those of the scenario's equilibrium."""
-        network = build_network(design.build(scenario, [(node, 0) for node in nodes]))
-        modes = [(stop.station.id, stop.mode.id) for stop in network.stops]
-        first = np.array([i for i, mode in enumerate(modes) if not i or mode != modes[i - 1]], np.int64)
-        self.existing = np.arange(len(first) - len(nodes) * len(design.modes))
-        self.points: Ints = np.arange(len(self.existing), len(first)).reshape(len(nodes), -1)
-        self._objective, self._design_plugs = objective, design.modes[0].plugs or 1.0
-        electric = np.flatnonzero(network.fleet.battery > 0).tolist()
-        tables = (_itineraries(network, first, vehicle, waits) for vehicle in electric)
-        self.tables = [table for table in tables if len(table.direct)]
+    stranded: float
+    value: float
+    visits: Floats
+    loads: Fares
+    waits: Floats
+
+
+class Surrogate:
+    """Estimates for plans. Who is stranded is exact, unless price budgets bind."""
+
+    def __init__(self, scenario: Scenario, spec: SitingSpec, nodes: Sequence[str], roads: Roads) -> None:
+        network = build_network(spec.design.build(scenario, [(node, 0) for node in nodes]))
+        owners = [(stop.station.id, stop.mode.id) for stop in network.stops]
+        first = [i for i, owner in enumerate(owners) if not i or owner != owners[i - 1]]
+        modes = [network.stops[i].mode for i in first]
+        self.existing = np.arange(len(first) - len(nodes) * len(spec.design.modes))
+        self.points: Ints = np.arange(len(self.existing), len(first)).reshape(-1, len(spec.design.modes))
+        self._scenario = scenario
+        self._spec = spec
+        self._plugs = np.array([mode.plugs or 1.0 for mode in modes])
+        self._is_random = np.array([scenario.random_arrivals and bool(mode.plugs) for mode in modes], bool)
+        self._wait_value = 1.0 if spec.goal.sign > 0 else 0.0
+        durations = [option.duration for option in spec.design.modes[0].options]
+        stops = sum(roads.arrivals)
+        self._day = Day(network, roads, roads.plug_time / stops if stops else float(np.mean(durations)))
+        ours = np.array([not network.stops[i].station.competitor for i in first], float)
+        first_arcs = network.graph.roads + np.array(first, np.int64)
+        self.tables = []
+        for vehicle in np.flatnonzero(network.fleet.battery > 0).tolist():
+            valuation = self._valuation(ours, float(network.fleet.price_weight[vehicle]))
+            if table := itineraries_of(network, vehicle, first_arcs, np.array(roads.waits), valuation):
+                self.tables.append(table)
         self.trips = sum(len(table.direct) for table in self.tables)
-        self._period, self._existing_waits = self._calibrated(_departure_period(network), charger_wait)
+        self._states: dict[Plan, _State] = {}
+        self._scale = 1.0
+        self._calibrate(roads)
 
     def opened(self, sites: Sites) -> Ints:
         """The charging points that exist once these sites are built."""
         return np.concatenate([self.existing, self.points[list(sites)].ravel()])
 
-    def extended(self, sites: Sites) -> tuple[Floats, Floats]:
-        """Stranded trips and value with each candidate added in turn, if new stations had no queues."""
-        opened, count = self.opened(sites), len(self.points)
-        stranded, value = np.zeros(count), np.zeros(count)
-        for table in self.tables:
-            left, fares = extend(table, opened, self._present_waits(opened), self.points)
-            stranded += left
-            value += self._value(table, fares.real, fares.imag)
-        return stranded, value
-
-    def work(self, sites: Sites) -> Floats:
-        """How much charging each site would attract if it had no queue."""
-        opened = self.opened(sites)
-        work = self._respond(opened, self._present_waits(opened))[2][len(self.existing) :]
-        return np.asarray(work.reshape(len(sites), -1).sum(axis=1))
-
     def estimate(self, plan: Plan) -> Estimate:
         """Judge a plan with queues at its chargers, to which drivers respond."""
+        state = self._state(plan)
+        value = state.value + self._wait_value * float(state.visits @ state.waits)
+        if self._spec.objective == "wait":
+            value /= max(float(state.visits.sum()), 1e-12)
+        if self._spec.objective == "npv":
+            value = self._scale * value + self._fixed_costs(plan, state)
+        return Estimate(state.stranded * self._spec.goal.serves_first, value)
+
+    def extended(self, plan: Plan) -> tuple[Floats, Floats]:
+        """Stranded trips and value with each candidate added in turn, if it had no queue and no cost."""
         opened = self.opened(sites_of(plan))
-        pace = np.ones(len(opened))
-        if plan and plan[0][1]:
-            pace[len(self.existing) :] = [self._design_plugs / plugs for _, plugs in plan]
-        return self._settle(opened, pace, self._present_waits(opened), self._period, _TURNS)[0]
+        waits = self._as_fares(self._state(plan).waits)
+        stranded, value = np.zeros((2, len(self.points)))
+        for table in self.tables:
+            more_stranded, more_value = extend(table, opened, waits, self.points)
+            stranded += more_stranded
+            value += more_value
+        return stranded * self._spec.goal.serves_first, value
+
+    def wanted_plugs(self, plan: Plan, added: Sites) -> Floats:
+        """A first guess for the plan's sites, and then for more that have no queue yet.
+
+        Plugs that are to pay cover the busiest time. Those that are to serve also cover its chance peaks,
+        by the square-root rule of staffing.
+        """
+        settled = self._state(plan)
+        opened = self.opened((*sites_of(plan), *added))
+        state = self._respond(opened, np.pad(settled.waits, (0, len(opened) - len(settled.waits))))
+        loads = np.concatenate([settled.loads[len(self.existing) :], state.loads[len(settled.waits) :]])
+        busy = self._day.peak_plugs(self._scale * loads.real)
+        is_generous = self._scenario.random_arrivals and self._spec.objective != "npv"
+        return busy + 3 * np.sqrt(busy) if is_generous else busy
 
     def savings(self) -> tuple[Floats, Floats]:
-        """Per candidate alone and without a queue: trips no longer stranded, and the gain on the others."""
-        rescued, gain = np.zeros(len(self.points)), np.zeros(len(self.points))
-        wait = self._existing_waits
+        """Per candidate alone, without a queue or costs: trips no longer stranded, and the gain."""
+        rescued, gain = np.zeros((2, len(self.points)))
+        state = self._state(())
+        waits = self._as_fares(state.waits)
         for table in self.tables:
-            fares = choose(table, self.existing, wait).fares
-            served, volume = np.isfinite(fares.real), table.trips.volume
-            rescued += volume[~served].sum() - extend(table, self.existing, wait, self.points)[0]
-            counted = volume if self._objective == "revenue" else volume * served
-            after = extend(
-                table._replace(trips=table.trips._replace(volume=counted)), self.existing, wait, self.points
+            fares = choose(table, self.existing, waits).fares
+            served = np.isfinite(fares.real)
+            volume = table.trips.volume
+            rescued += volume[~served].sum() - extend(table, self.existing, waits, self.points)[0]
+            # A rescued trip adds to the cost to travellers, which is no loss.
+            counted = table.trips._replace(volume=volume * served if self._wait_value else volume)
+            gain += volume[served] @ fares[served].imag
+            gain -= extend(table._replace(trips=counted), self.existing, waits, self.points)[1]
+        return rescued, gain / max(state.visits.sum(), 1e-12) if self._spec.objective == "wait" else gain
+
+    def _valuation(self, ours: Floats, price_weight: float) -> Valuation:
+        objective = self._spec.objective
+        nothing = np.zeros(len(ours))
+        if objective == "npv":
+            terms = terms_of(self._scenario)
+            worth = annuity(terms) * (terms.days_per_year or 1.0) * ours
+            bounds = np.arange(len(self._day.shares) + 1, dtype=np.float64) * np.float64(self._day.width)
+            price = electricity_prices(self._scenario, terms, bounds) @ self._day.shares
+            return Valuation(0.0, -worth, worth * price)
+        if objective == "revenue":
+            return Valuation(0.0, -ours, nothing)
+        if objective == "time":
+            return Valuation(1.0, nothing - price_weight, nothing)
+        return Valuation(1.0 if objective == "cost" else 0.0, nothing, nothing)
+
+    def _fixed_costs(self, plan: Plan, state: _State) -> float:
+        """The present value of a plan's investment, upkeep and demand charges."""
+        terms = terms_of(self._scenario)
+        new = slice(len(self.existing), None)
+        loads = self._scale * state.loads[new]
+        plugs = self._plugs_of(plan)[new]
+        rates = self._day.billed_rates(plugs, loads.real, loads.imag, terms.days_per_year or 1.0)
+        peak = rates.sum() / charge_rate(1.0, self._scenario.units) / terms.efficiency
+        investment = self._spec.investment(plugs for _, plugs in plan)
+        return float(
+            investment + annuity(terms) * (self._spec.design.upkeep * investment + terms.demand_charge * peak)
+        )
+
+    def _calibrate(self, roads: Roads) -> None:
+        """Chains charge more than they need, so scale all loads to the plug time of the equilibrium."""
+        has_plugs = all(mode.plugs for s in self._scenario.stations if s.enabled for mode in s.modes)
+        modelled = float(self._state(()).loads.real.sum())
+        if has_plugs and modelled and roads.plug_time:
+            self._scale = float(np.clip(roads.plug_time / modelled, 0.5, 1.5))
+            self._states.clear()
+
+    def _plugs_of(self, plan: Plan) -> Floats:
+        plugs = self._plugs[self.opened(sites_of(plan))]
+        if plan and plan[0][1]:
+            plugs[len(self.existing) :] = [each for _, each in plan]
+        return plugs
+
+    def _as_fares(self, waits: Floats) -> Fares:
+        return np.asarray(waits * complex(1, self._wait_value))
+
+    def _state(self, plan: Plan) -> _State:
+        if plan not in self._states:
+            self._states[plan] = self._settle(plan)
+        return self._states[plan]
+
+    def _settle(self, plan: Plan) -> _State:
+        """The method of successive averages, with later responses weighing more."""
+        opened = self.opened(sites_of(plan))
+        plugs = self._plugs_of(plan)
+        curves = self._day.wait_curves(plugs, self._is_random[opened])
+        waits = np.zeros(len(opened))
+        if plan:
+            waits[: len(self.existing)] = self._state(()).waits
+        state = _State(0.0, 0.0, np.zeros(len(opened)), np.zeros(len(opened), complex), waits)
+        for turn in range(1, _TURNS + 1):
+            response = self._respond(opened, state.waits)
+            step = 2 / (turn + 1)
+            loads = state.loads + step * (response.loads - state.loads)
+            state = _State(
+                stranded=response.stranded,
+                value=state.value + step * (response.value - state.value),
+                visits=state.visits + step * (response.visits - state.visits),
+                loads=loads,
+                waits=self._day.mean_waits(curves, plugs, self._scale * loads.real),
             )
-            change = (volume[served] * fares[served]).sum() - after[1]
-            gain += self._value(table, change.real, change.imag)
-        return rescued, gain
+            if turn == 1 and np.array_equal(state.waits, waits):
+                break
+        return state
 
-    def _calibrated(self, period: float, charger_wait: float) -> tuple[float, Floats]:
-        """The period over which drivers reach chargers, and the waits at the existing ones.
-
-        Roads stretch it and peaks shorten it, so it is fitted to the wait in the equilibrium.
-        """
-        fits, ones = [], np.ones(len(self.existing))
-        for stretch in _STRETCHES:
-            _, visits, wait = self._settle(self.existing, ones, 0 * ones, stretch * period, 3 * _TURNS)
-            fits.append((abs((wait - charger_wait) @ visits), stretch * period, wait))
-        return min(fits, key=lambda fit: fit[0])[1:]
-
-    def _present_waits(self, opened: Ints) -> Floats:
-        return np.concatenate([self._existing_waits, np.zeros(len(opened) - len(self.existing))])
-
-    def _value(self, table: Itineraries, cost: Floats, price: Floats) -> Floats:
-        if self._objective == "revenue":
-            return -price
-        return cost - table.trips.price_weight * price if self._objective == "time" else cost
-
-    def _respond(self, opened: Ints, wait: Floats) -> tuple[Estimate, Floats, Floats]:
-        """Every trip's best choice under fixed waits: its value without the waits, and visits and work."""
-        visits, work = np.zeros(len(opened)), np.zeros(len(opened))
+    def _respond(self, opened: Ints, waits: Floats) -> _State:
+        """Every trip's best choice under fixed waits."""
+        visits = np.zeros(len(opened))
+        loads = np.zeros(len(opened), complex)
         stranded = value = 0.0
         for table in self.tables:
-            fares, more_visits, more_work = choose(table, opened, wait)
-            visits, work = visits + more_visits, work + more_work
-            served = fares.real < np.inf
-            total = (table.trips.volume[served] * fares[served]).sum()
-            stranded += table.trips.volume[~served].sum()
-            value += float(self._value(table, total.real, total.imag))
-        return Estimate(float(stranded), value - self._waiting(visits, wait)), visits, work
-
-    def _waiting(self, visits: Floats, wait: Floats) -> float:
-        return 0.0 if self._objective == "revenue" else float((visits * wait).sum())
-
-    def _settle(
-        self, opened: Ints, pace: Floats, wait: Floats, period: float, turns: int
-    ) -> tuple[Estimate, Floats, Floats]:
-        """Successive averages. Work that arrives evenly and exceeds the period waits half the excess."""
-        value, visits, work = 0.0, np.zeros(len(opened)), np.zeros(len(opened))
-        for turn in range(1, turns + 1):
-            response, chosen_visits, chosen_work = self._respond(opened, wait)
-            step = 2 / (turn + 1)
-            value += step * (response.value - value)
-            visits += step * (chosen_visits - visits)
-            work += step * (chosen_work - work)
-            before, wait = wait, np.maximum(work * pace - period, 0.0) / 2
-            if turn == 1 and not wait.any() and not before.any():
-                break
-        return Estimate(response.stranded, value + self._waiting(visits, wait)), visits, wait
+            choices = choose(table, opened, waits.astype(complex))
+            visits += choices.visits
+            loads += choices.loads
+            served = choices.fares.real < np.inf
+            stranded += float(table.trips.volume @ ~served)
+            value += float(table.trips.volume[served] @ choices.fares.imag[served])
+        return _State(stranded, value, visits, loads, waits)
 
 
 def warm_up() -> None:
-    """Compile the screen's kernels, or load them from the cache."""
+    """Compile the surrogate's kernels, or load them from the cache."""
     scenario = load("nguyen-c")
-    design = Design(modes=scenario.stations[0].modes)
-    Screen(scenario, design, ["5", "7"], "cost", np.zeros(len(scenario.edges)), 0.0).savings()
-
-
-def _departure_period(network: Network) -> float:
-    """The length of an even inflow that is as spread out as the electric trips: its variance is T² / 12."""
-    demand = network.commodities
-    volume = demand.volume * (network.fleet.battery[demand.vehicle] > 0)
-    begin, end = demand.times[demand.start[:-1]], demand.times[demand.start[1:] - 1]
-    apart = (begin + end) / 2 - np.average((begin + end) / 2, weights=volume)
-    return float(np.sqrt(np.average((end - begin) ** 2 + 12 * apart**2, weights=volume)))
-
-
-def _itineraries(network: Network, first: Ints, vehicle: int, waits: Floats) -> Itineraries:
-    graph, fleet, demand = network.graph, network.fleet, network.commodities
-    roads, energy, weight = graph.roads, fleet.energy[vehicle], float(fleet.price_weight[vehicle])
-    budget, initial = float(fleet.budget[vehicle]), float(fleet.initial[vehicle])
-    entries = np.flatnonzero((demand.vehicle == vehicle) & (demand.volume > 0))
-    origins, origin = np.unique(demand.origin[entries], return_inverse=True)
-    ends, end = np.unique(demand.destination[entries], return_inverse=True)
-    point_node = graph.tail[roads + first]
-    places, place = np.unique(point_node, return_inverse=True)
-    road_cost = graph.time[:roads] + waits + weight * graph.price[:roads]
-    open_energy = np.where(graph.price <= budget + CHARGE_TOLERANCE, energy, np.inf)
-    sources, targets = np.concatenate([origins, places]), np.concatenate([ends, places])
-    legs = find_legs(graph, road_cost, open_energy, float(fleet.battery[vehicle]), sources, targets)
-    gain = np.maximum(-open_energy[roads:], 0.0)
-    points = Points(
-        source=place + len(origins),
-        target=place + len(ends),
-        node=point_node,
-        through=graph.through[point_node],
-        start=starts(np.diff(first, append=len(network.stops))),
-        gain=gain,
-        duration=graph.time[roads:],
-        price=graph.price[roads:],
-        service=graph.service[roads:],
-    )
-    volume, need = demand.volume[entries], legs.need[origin, end]
-    # Where the cheapest route is within range, no station can help.
-    short = need[:, 0] > initial + CHARGE_TOLERANCE
-    must_stop = need.min(axis=1) > initial + CHARGE_TOLERANCE
-    volume = _sample(volume * must_stop) + _sample(volume * (short & ~must_stop))
-    kept = np.flatnonzero(volume)
-    trips = Trips(origin[kept], end[kept], volume[kept], initial, weight)
-    table = tabulate(legs, points, trips, origins, len(ends))
-    if 2 * points.price[gain > 0].min(initial=np.inf) > budget + CHARGE_TOLERANCE:
-        table.hop[:] = np.inf
-    return table
-
-
-def _sample(volume: Floats) -> Floats:
-    """Priority sampling: few entries stay, weighted so that any sum is right on average."""
-    if np.count_nonzero(volume) <= _MOST_TRIPS:
-        return volume
-    priority = volume / (1 - np.random.default_rng(0).random(len(volume)))
-    threshold = np.sort(priority)[-_MOST_TRIPS - 1]
-    return np.where(priority > threshold, np.maximum(volume, threshold), 0.0)
+    roads = Roads(trips=[], waits=[0.0] * len(scenario.edges), stranded=[])
+    Surrogate(scenario, specify_siting(scenario, count=1), ["5", "7"], roads).savings()

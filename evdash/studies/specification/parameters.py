@@ -5,8 +5,11 @@ from typing import NamedTuple
 
 from evdash.analysis import wording
 from evdash.errors import InputError
+from evdash.scenario.catalogue.chargers import rebuilt
 from evdash.scenario.edits.demand import scaled
-from evdash.scenario.edits.electric_share import with_electric_share
+from evdash.scenario.edits.electric_share import electric_share, with_electric_share
+from evdash.scenario.edits.fleet import with_battery
+from evdash.scenario.edits.money import mean_price, our_stations
 from evdash.scenario.models import Mode, Option, Scenario, Vehicle, changed
 from evdash.scenario.units import significant
 
@@ -36,13 +39,13 @@ def _price_weight(scenario: Scenario, weight: float) -> Scenario:
 
 
 def _battery(scenario: Scenario, size: float) -> Scenario:
-    return _with_electric(
-        scenario, lambda v: changed(v, battery=size, initial=v.initial and min(v.initial, size))
-    )
+    return _with_electric(scenario, lambda vehicle: with_battery(vehicle, size))
 
 
 def _initial(scenario: Scenario, charge: float) -> Scenario:
-    return _with_electric(scenario, lambda v: changed(v, initial=min(charge, v.battery or 0.0)))
+    return _with_electric(
+        scenario, lambda v: changed(v, initial=min(max(charge, v.reserve), v.battery or 0.0))
+    )
 
 
 def _plugs(scenario: Scenario, plugs: float) -> Scenario:
@@ -83,8 +86,12 @@ def parameter_label(scenario: Scenario, name: str) -> tuple[str, str]:
 
 def check_values(scenario: Scenario, name: str, values: Sequence[float]) -> None:
     """Refuse rising values that cannot be set, or that would change nothing."""
-    if name in ("price", "plugs") and not any(station.enabled for station in scenario.stations):
-        raise InputError(f"{name}: this scenario has no station in use. Add one, or vary something else.")
+    if name in ("price", "plugs") and not our_stations(scenario):
+        raise InputError(
+            f"{name}: this scenario has no station in use that is ours. Add one, or vary something else."
+        )
+    if name == "plugs" and scenario.random_arrivals and (broken := [v for v in values if v % 1]):
+        raise InputError(f"plugs is {broken[0]:g}, and random arrivals need whole plugs. Give whole numbers.")
     if name in ("battery", "initial", "ev_share") and not _largest_battery(scenario):
         raise InputError(f"{name}: no vehicle of this scenario has a battery. Give one a battery first.")
     if name in ("battery", "plugs", "demand") and values[0] == 0:
@@ -98,6 +105,10 @@ def check_values(scenario: Scenario, name: str, values: Sequence[float]) -> None
 
 def usual_values(scenario: Scenario, name: str) -> list[float]:
     """Values around the scenario's own, for a form to start from."""
+    if name == "ev_share" and 0 < (share := electric_share(scenario)) <= 0.5:
+        return [significant(share * factor, 3) for factor in (0.5, 0.75, 1, 1.25, 1.5, 2)]
+    if name == "price" and scenario.economics and (price := mean_price(scenario)):
+        return [significant(price * factor, 2) for factor in (0.6, 0.8, 0.9, 1, 1.1, 1.2, 1.4)]
     modes = [mode for station in scenario.stations for mode in station.modes]
     battery, around = _largest_battery(scenario) or 1.0, [0.5, 0.75, 1, 1.25, 1.5]
     if name == "price":
@@ -142,9 +153,11 @@ def _largest_battery(scenario: Scenario) -> float:
 
 
 def _with_modes(scenario: Scenario, change: Callable[[Mode], Mode]) -> Scenario:
-    return scenario.replace(
-        stations=[changed(s, modes=tuple(map(change, s.modes))) for s in scenario.stations]
-    )
+    """What competitors charge and build is not ours to vary."""
+    stations = [
+        s if s.competitor else rebuilt(s, modes=tuple(map(change, s.modes))) for s in scenario.stations
+    ]
+    return scenario.replace(stations=stations)
 
 
 def _with_electric(scenario: Scenario, change: Callable[[Vehicle], Vehicle]) -> Scenario:

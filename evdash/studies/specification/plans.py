@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations, pairwise
-from math import comb, floor
+from math import comb
 
 import numpy as np
 
@@ -28,47 +29,44 @@ def as_designed(sites: Sequence[int]) -> Plan:
 
 @dataclass(frozen=True)
 class Space:
-    """`plugs` maps each allowed number of sites to the plugs that they share, or to 0 if these are fixed."""
+    """`plugs` maps each allowed number of sites to the most plugs that they share; 0 if these are fixed."""
 
     candidates: int
     plugs: dict[int, int]
 
-    @classmethod
-    def affordable(cls, candidates: int, budget: float, site_cost: float, plug_cost: float) -> "Space":
-        """The plans that have a plug at each site, and leave no money for another."""
-        left = {k: floor((budget - k * site_cost) / plug_cost + 1e-9) for k in range(1, candidates + 1)}
-        return cls(candidates, {k: plugs for k, plugs in left.items() if plugs >= k})
+    @cached_property
+    def size(self) -> int:
+        """The number of plans. Sharing at most n plugs among k sites is choosing k running totals."""
+        return sum(comb(self.candidates, k) * (comb(n, k) if n else 1) for k, n in self.plugs.items())
 
     @property
-    def size(self) -> int:
-        """The number of plans."""
-        return sum(comb(self.candidates, k) * (comb(n - 1, k - 1) if n else 1) for k, n in self.plugs.items())
+    def chooses_plugs(self) -> bool:
+        """Whether plans differ in their plugs too."""
+        return any(self.plugs.values())
 
     def __contains__(self, plan: Plan) -> bool:
-        return self.plugs.get(len(plan)) == sum(plugs for _, plugs in plan)
+        most = self.plugs.get(len(plan))
+        plugs = [each for _, each in plan]
+        return most is not None and sum(plugs) <= most and (not most or min(plugs) > 0)
 
     def __iter__(self) -> Iterator[Plan]:
-        for count, plugs in self.plugs.items():
+        for count, most in self.plugs.items():
             for sites in combinations(range(self.candidates), count):
-                if not plugs:
+                if not most:
                     yield as_designed(sites)
-                for cuts in combinations(range(1, plugs), count - 1) if plugs else ():
-                    yield tuple(zip(sites, (b - a for a, b in pairwise((0, *cuts, plugs))), strict=True))
+                for totals in combinations(range(1, most + 1), count) if most else ():
+                    yield tuple(zip(sites, (b - a for a, b in pairwise((0, *totals))), strict=True))
 
-    def equipped(self, sites: Sites, work: Floats) -> Plan:
-        """Share out the plugs in proportion to each site's work, and give each at least one."""
-        total = self.plugs[len(sites)]
-        if not total:
+    def equipped(self, sites: Sites, wanted: Floats) -> Plan:
+        """Each site gets the plugs that it wants, or its share of what there is, and at least one.
+
+        A part of a plan keeps a plug for each site that is still to come.
+        """
+        if not (sites and self.chooses_plugs):
             return as_designed(sites)
-        weights = work + 1e-9 * (work.sum() or 1.0)
-        wanted = np.maximum(total * weights / weights.sum() - 1, 1e-12)
-        bounds = np.round(np.cumsum(wanted) / wanted.sum() * (total - len(sites))).astype(int)
-        return tuple(zip(sites, (1 + np.diff(bounds, prepend=0)).tolist(), strict=True))
-
-    def shifted(self, plan: Plan) -> Iterator[Plan]:
-        """The plans that move one plug, or a third of a site's plugs, to another site."""
-        for giver, (_, plugs) in enumerate(plan):
-            for moved in sorted({1, max(1, plugs // 3)}) if plugs > 1 else ():
-                for taker in set(range(len(plan))) - {giver}:
-                    change = {giver: -moved, taker: moved}
-                    yield tuple((site, had + change.get(i, 0)) for i, (site, had) in enumerate(plan))
+        count = max(len(sites), min(self.plugs))
+        extra = np.maximum(np.ceil(wanted - 1e-6) - 1, 0.0)
+        spare = self.plugs[count] - count
+        if extra.sum() > spare:
+            extra = np.diff(np.round(np.cumsum(extra) * spare / extra.sum()), prepend=0)
+        return tuple(zip(sites, (1 + extra).astype(int).tolist(), strict=True))

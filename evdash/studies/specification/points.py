@@ -6,7 +6,7 @@ from itertools import combinations, product
 from evdash.analysis import wording
 from evdash.scenario.models import Scenario, changed
 from evdash.studies.specification.parameters import PARAMETERS, parameter_label, with_values
-from evdash.studies.specification.specs import SweepQuestion
+from evdash.studies.specification.sweep_spec import SweepSpec
 
 
 @dataclass(frozen=True)
@@ -29,18 +29,17 @@ class Point:
         return with_values(scenario, dict(self.values))
 
 
-def points_of(scenario: Scenario, question: SweepQuestion) -> list[Point]:
+def points_of(scenario: Scenario, spec: SweepSpec) -> list[Point]:
     """The grid row by row, or the subsets by size."""
-    if question.subsets:
+    if spec.subsets:
         names = {station.id: wording.name(station) for station in scenario.stations}
-        sizes = range(len(question.subsets) + 1)
-        subsets = (subset for size in sizes for subset in combinations(question.subsets, size))
+        sizes = range(len(spec.subsets) + 1)
+        subsets = (subset for size in sizes for subset in combinations(spec.subsets, size))
         return [
-            _subset(question.subsets, subset, ", ".join(names[s] for s in subset) or "none")
-            for subset in subsets
+            _subset(spec.subsets, subset, ", ".join(names[s] for s in subset) or "none") for subset in subsets
         ]
-    labels = {name: parameter_label(scenario, name) for name, _ in question.vary}
-    grid = product(*(values for _, values in question.vary))
+    labels = {name: parameter_label(scenario, name) for name, _ in spec.vary}
+    grid = product(*(values for _, values in spec.vary))
     return [_values(dict(zip(labels, values, strict=True)), labels) for values in grid]
 
 

@@ -17,7 +17,7 @@ from evdash.scenario.models import Scenario
 from evdash.studies.outcome import MEASURES, Outcome, heading
 from evdash.studies.specification.parameters import parameter_label
 from evdash.studies.specification.points import Point
-from evdash.studies.specification.specs import SweepQuestion
+from evdash.studies.specification.sweep_spec import SweepSpec
 
 PROFILES = {
     "profile_energy": "Energy profile",
@@ -34,12 +34,17 @@ _SHADES = {"light": (0.1, 0.85), "dark": (0.35, 1.0)}  # of Viridis, those that 
 _DASHES = ("solid", "dash", "dot")
 
 
+def measured_points(spec: SweepSpec) -> set[int]:
+    """The points with error bars: the ends and the middle of a curve."""
+    return {0, spec.size // 2, spec.size - 1} if len(spec.vary) == 1 else set()
+
+
 @dataclass(frozen=True)
 class SweepPlots:
     """Every marker, cell, bar and line carries its point's number as `customdata`."""
 
     scenario: Scenario
-    question: SweepQuestion
+    spec: SweepSpec
     points: Sequence[Point]
     outcomes: Mapping[int, Outcome]
 
@@ -63,14 +68,14 @@ class SweepPlots:
             return self._overlay(name, theme)
         if np.isnan(self._values(name)).all():
             return charts.message("No trip has this figure at any point.", theme)
-        if self.question.subsets:
+        if self.spec.subsets:
             return self._bars(name, theme)
-        return self._curve(name, theme) if len(self.question.vary) == 1 else self._heat_map(name, theme)
+        return self._curve(name, theme) if len(self.spec.vary) == 1 else self._heat_map(name, theme)
 
     def _solved(self) -> list[int]:
         """In order of rank for subsets, else of number."""
-        solved = sorted(n for n, outcome in self.outcomes.items() if outcome.meets(self.question.gap))
-        if self.question.subsets:
+        solved = sorted(n for n, outcome in self.outcomes.items() if outcome.meets(self.spec.gap))
+        if self.spec.subsets:
             solved.sort(key=lambda n: [self.outcomes[n].figures[key] for key in ("stranded", "total_cost")])
         return solved
 
@@ -96,13 +101,13 @@ class SweepPlots:
         ]
 
     def _curve(self, name: str, theme: Theme) -> Figure:
-        parameter, x = self.question.vary[0]
+        parameter, x = self.spec.vary[0]
         marks = {"customdata": list(range(len(x))), "hoverinfo": "text"}
         curve = charts.line(x, self._values(name), MEASURES[name].label, colour(0), **marks)
         # The axis spreads any difference over the whole plot, so the solver's inaccuracy must be seen too.
-        doubts = [
-            self.outcomes[n].tolerance.get(name, 0.0) if n in self.outcomes else 0.0 for n in range(len(x))
-        ]
+        doubts = np.full(len(x), np.nan)
+        for number in measured_points(self.spec) & self.outcomes.keys():
+            doubts[number] = self.outcomes[number].tolerance.get(name, np.nan)
         errors = {
             "array": charts.points(doubts),
             "color": faded(colour(0), 0.4),
@@ -128,7 +133,7 @@ class SweepPlots:
         )
 
     def _heat_map(self, name: str, theme: Theme) -> Figure:
-        (across, x), (up, y) = self.question.vary
+        (across, x), (up, y) = self.spec.vary
 
         def grid(cells: Sequence[object]) -> list[list[object]]:
             return [list(cells[row :: len(y)]) for row in range(len(y))]
@@ -204,7 +209,7 @@ class SweepPlots:
         solved = [n for n in self._solved() if self.outcomes[n].profiles["times"]]
         if not solved:
             return charts.message("No trip is served at any point.", theme)
-        if self.question.subsets:
+        if self.spec.subsets:
             shown = sorted(solved[:_MOST_LINES])
             tints = [colour(i) if number else NEUTRAL for i, number in enumerate(shown)]
         else:

@@ -37,8 +37,8 @@ def paper_studies(
 def _with_no_charging(prices: Sweep, placements: Sweep) -> dict[str, Figure]:
     """The price study's figures, with the empty subset as a broad line beneath each profile."""
     figures, outcome = prices.figures(), placements._outcomes.get(0)
-    if outcome and outcome.meets(placements._question.gap):
-        alone = Sweep(placements._scenario, placements._question, {0: outcome}, placements._tally).figures()
+    if outcome and outcome.meets(placements._spec.gap):
+        alone = Sweep(placements._scenario, placements._spec, {0: outcome}, placements._tally).figures()
         style = {"name": "no charging", "line": {"color": faded(NEUTRAL, 0.5), "width": 7}}
         for title in PROFILES.values():
             figures[title]["data"][:0] = [trace | style for trace in alone[title]["data"]]

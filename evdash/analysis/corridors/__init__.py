@@ -1,0 +1,1 @@
+"""How far it is between fast chargers, by a corridor rule."""

@@ -1,0 +1,1 @@
+"""The cheapest sites that close the gaps of a corridor rule."""
