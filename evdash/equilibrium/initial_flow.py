@@ -9,35 +9,32 @@ from evdash.equilibrium.gap.sampling import at_midpoints
 from evdash.equilibrium.model.intervals import even_times
 from evdash.equilibrium.model.network import Network
 from evdash.equilibrium.model.trie import Assignment
+from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.reachability import Stranded, explain, lacking_charge
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.runtime.arrays import Floats, gaps
 from evdash.equilibrium.runtime.kernel import kernel
 
-_LEAST_FIRST_INTERVALS = 4
-_MOST_FIRST_INTERVALS = 24
-_INTERVALS_AT_GAP_1 = 1.5
-_MOST_RESTART_INTERVALS = 128
-
 
 def first_times(network: Network, start: Result | None, target_gap: float) -> Floats:
     """Few intervals from scratch. On a restart the earlier ones, unless they are far more than needed."""
-    # The gap falls with the square of the intervals' number. Many commodities even each other out.
-    needed = _INTERVALS_AT_GAP_1 / math.sqrt(target_gap * max(1, len(network.commodities.origin)))
-    least = min(max(round(needed), _LEAST_FIRST_INTERVALS), _MOST_FIRST_INTERVALS)
+    # Many commodities even each other out.
+    needed = PARAMS.intervals.at_gap_1 / math.sqrt(target_gap * max(1, len(network.commodities.origin)))
+    least = min(max(round(needed), PARAMS.intervals.least_first), PARAMS.intervals.most_first)
     if start is None or not np.isfinite(start.gap):
         return even_times(network, least)
     times = traffic_of(start).flow.times
-    # A chain of edits must not only ever add more.
     share = np.sqrt(start.gap / target_gap)
-    if share > 0.6 and len(times) <= _MOST_RESTART_INTERVALS:
+    if share > 0.6 and len(times) <= PARAMS.intervals.most_on_restart:
         return even_times(network, len(times) - 1, like=times)
-    return even_times(network, int(np.clip(1.3 * share * len(times), least, _MOST_RESTART_INTERVALS / 2)))
+    return even_times(
+        network, int(np.clip(1.3 * share * len(times), least, PARAMS.intervals.most_on_restart / 2))
+    )
 
 
 def with_a_walk_for_all(problem: Problem, flow: Assignment) -> tuple[Assignment, tuple[Stranded, ...]]:
-    """Give each trip without a walk its cheapest in the empty network. Those that have none are stranded."""
+    """Give each commodity without a walk its cheapest in the empty network, or call it stranded."""
     network = problem.network
     origins = problem.origins
     workers = problem.workers
@@ -47,16 +44,15 @@ def with_a_walk_for_all(problem: Problem, flow: Assignment) -> tuple[Assignment,
     if (wanted := without & (lack == 0)).any():
         samples = at_midpoints(flow.times[:2], len(origins.node))
         all_walks = np.ones(len(flow.trie.leaf), bool)
-        search_input = problem.search_input(problem.no_queues())
         demand = wanted[None].astype(float)
         flow = generate_columns(
-            search_input, origins, flow, demand, samples, workers, margin=0.0, kept=all_walks
+            problem, problem.no_queues(), flow, demand, samples, margin=0.0, kept=all_walks
         ).assignment
     return flow, explain(network, origins, gaps(flow.trie.first_walk) == 0, lack, workers)
 
 
 def spread_over(flow: Assignment, times: Floats, demand: Floats) -> Assignment:
-    """Send `demand` [interval, trip] in the shares that the flow's walks have at about that time."""
+    """Send `demand` [interval, commodity] in the shares that the flow's walks have at about that time."""
     middles = (times[1:] + times[:-1]) / 2
     nearest = (np.searchsorted(flow.times, middles) - 1).clip(0, len(flow.volume) - 1)
     spread = Assignment(times, flow.trie, flow.volume[nearest])

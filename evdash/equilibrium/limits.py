@@ -1,16 +1,50 @@
-"""The largest scenario that the solver takes on. Checked before any memory is taken."""
+"""The largest scenario that the solver takes on, and the memory that a solve may use."""
+
+import math
+from functools import cached_property
 
 from evdash.errors import InputError
+from evdash.memory import available_memory
 from evdash.scenario.models import Scenario
 
 MAX_ROADS = 500_000
 MAX_DEMAND_ENTRIES = 2_000_000
 MAX_ZONES_TIMES_NODES = 100_000_000
 MAX_VEHICLES_TIMES_STEPS = 100_000_000
+MAX_INTERVALS = 4096
+MAX_INTERVALS_TIMES_PREFIXES = 100_000_000
+MAX_ROUNDS = 1000
+
+_ALWAYS_AVAILABLE = 64 * 2**20
+"""Asking the system takes longer than a small solve's whole round."""
+
+
+class OutOfMemory(InputError):
+    """A solve that has a flow by then returns it, with the status "memory_limit"."""
+
+
+class MemoryBudget:
+    """`limit` is in bytes. What the process has left is a limit too."""
+
+    def __init__(self, limit: float | None = None) -> None:
+        self._limit = math.inf if limit is None else limit
+
+    def require(self, size: float, what: str, fix: str) -> None:
+        """Raise OutOfMemory if `size` bytes are too many."""
+        limit = self._limit if size <= _ALWAYS_AVAILABLE else min(self._limit, self._available)
+        if size > limit:
+            raise OutOfMemory(
+                f"{what} needs about {size / 1e6:,.0f} MB of memory, and the solve may use "
+                f"{limit / 1e6:,.0f} MB. {fix}."
+            )
+
+    @cached_property
+    def _available(self) -> int:
+        return available_memory()
 
 
 def check_size(scenario: Scenario) -> None:
-    """Refuse a scenario that is beyond a limit."""
+    """Refuse a scenario that is beyond a limit, before any memory is taken."""
     _at_most(MAX_ROADS, len(scenario.edges), "roads", "Leave out the minor roads")
     _at_most(
         MAX_DEMAND_ENTRIES,

@@ -5,20 +5,26 @@ from functools import cached_property
 
 import numpy as np
 
+from evdash.equilibrium.limits import MemoryBudget
 from evdash.equilibrium.loading.presolve import without_idle_queues
-from evdash.equilibrium.loading.queues import Grid, Queues, clearing_time, empty_queues, new_grid, regridded
+from evdash.equilibrium.loading.queues import (
+    Grid,
+    Queues,
+    clearing_time,
+    empty_queues,
+    most_bins,
+    new_grid,
+    regridded,
+)
 from evdash.equilibrium.model.intervals import interval_volumes
 from evdash.equilibrium.model.network import Graph, Network
 from evdash.equilibrium.model.origins import Origins, group_by_origin
-from evdash.equilibrium.model.trie import Assignment, walk_sums
+from evdash.equilibrium.model.service import mean_residuals
+from evdash.equilibrium.model.trie import Assignment, Trie, arc_sums, walk_sums
 from evdash.equilibrium.paths.bounds import Bounds, lower_bounds
 from evdash.equilibrium.paths.label_setting import SearchInput
 from evdash.equilibrium.runtime.arrays import Floats, gaps
 from evdash.equilibrium.runtime.workers import Workers
-
-_MOST_CELLS = 4_000_000
-"""Queues times bins in a grid's first stretch."""
-_MOST_BINS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +33,7 @@ class Problem:
 
     network: Network
     workers: Workers
+    memory: MemoryBudget = field(default_factory=MemoryBudget)
     _latest_demand: list[Floats] = field(default_factory=list)
 
     @cached_property
@@ -50,10 +57,10 @@ class Problem:
 
     def no_queues(self) -> Queues:
         """The empty network."""
-        return empty_queues(self.network.graph.queues, new_grid(0.0, 1.0, 1, 1.0))
+        return empty_queues(self.network, new_grid(0.0, 1.0, 1, 1.0, 0))
 
     def demand(self, times: Floats) -> Floats:
-        """The vehicles that want to depart, as [interval, trip]."""
+        """The vehicles that want to depart, as [interval, commodity]."""
         # Several steps ask for the same intervals, and all pass the same array.
         if not self._latest_demand or self._latest_demand[0] is not times:
             volumes = interval_volumes(self.network.commodities, times)[self.origins.entry]
@@ -61,19 +68,45 @@ class Problem:
         return self._latest_demand[1]
 
     def served_demand(self, flow: Assignment) -> Floats:
-        """The same on the flow's intervals, without the stranded trips."""
+        """The same on the flow's intervals, without the stranded commodities."""
         return self.demand(flow.times) * (gaps(flow.trie.first_walk) > 0)
 
     def fitted(self, queues: Queues, flow: Assignment, bins: int) -> Queues:
         """These waits on a grid that suits the flow, with about `bins` bins to an interval."""
-        return regridded(queues, self._grid(flow, bins, clearing_time(queues) if queues.busy.any() else None))
+        special = queues.service.special
+        loaded = queues.busy[special:].any() or (special and queues.wait[:special].any())
+        grid = self._grid(flow, bins, clearing_time(queues) if loaded else None)
+        self.require_memory(flow.trie, len(flow.volume), len(grid.width))
+        return regridded(queues, grid)._replace(residual=self.residuals(flow))
+
+    def require_memory(self, trie: Trie, intervals: int, bins: int) -> None:
+        """Raise OutOfMemory unless there is room to solve on these walks, intervals and bins."""
+        per_interval = 32 * (len(trie.leaf) + len(self.origins.entry)) + 32 * len(trie.parent)
+        self.memory.require(
+            intervals * per_interval + 64 * self.network.graph.queues * bins,
+            f"A flow of {len(trie.leaf):,} walks in {intervals:,} departure intervals",
+            "Merge zones, drop the smallest demand entries, or give the demand fewer breakpoints",
+        )
+
+    def residuals(self, flow: Assignment) -> Floats:
+        """R of each special queue."""
+        graph = self.network.graph
+        service = self.network.service
+        if not len(service.tables):
+            return np.ones(service.special)
+        stops = arc_sums(self.origins, flow.trie, flow.volume.sum(axis=0), len(graph.head))
+        charging = slice(graph.roads, None)
+        return mean_residuals(graph.queue[charging], graph.time[charging], stops[charging], service.special)
 
     def _grid(self, flow: Assignment, bins: int, clearing: float | None) -> Grid:
         start = flow.times[0]
         departing = flow.times[-1] - flow.times[0]
         # Until then, packets that met no queue are as short as when they left, and need the finest bins.
         free_flowing = departing + walk_sums(self.origins, flow.trie, self.network.graph.time).max()
-        most = min(_MOST_BINS, max(64, _MOST_CELLS // max(self.network.graph.queues, 1)))
+        queues = self.network.graph.queues
+        most = most_bins(queues)
         bin_width = max(gaps(flow.times)[flow.volume.any(axis=1)].mean() / bins, 2 * departing / most)
         length = 3 * free_flowing if clearing is None else 1.25 * max(clearing - start, free_flowing)
-        return new_grid(start, bin_width, min(most, int(free_flowing / bin_width) + 1), start + length)
+        return new_grid(
+            start, bin_width, min(most, int(free_flowing / bin_width) + 1), start + length, queues
+        )

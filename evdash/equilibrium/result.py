@@ -14,15 +14,27 @@ from evdash.scenario.models import Scenario
 __all__ = ["Iteration", "Method", "Progress", "Result", "Status", "Stranded", "summary_of", "traffic_of"]
 
 Method = Literal["march", "fixed-point"]
-Status = Literal["converged", "time_limit", "iteration_limit", "stalled", "cancelled", "running"]
+Status = Literal[
+    "converged", "time_limit", "iteration_limit", "memory_limit", "stalled", "cancelled", "running"
+]
 
 
 class Iteration(NamedTuple):
-    """One point of the convergence plots. Unless `certified`, `gap` and `qopi` are the method's estimates."""
+    """One point of the convergence plots.
+
+    Attributes:
+        number: From 1.
+        seconds: Since the solve began.
+        change: Δh, the vehicles that changed their walk, in the L¹ norm.
+        relative_change: The same over all vehicles.
+        gap: The mean relative excess cost.
+        qopi: The paper's (20).
+        certified: False where `gap` and `qopi` are only the method's estimates.
+    """
 
     number: int
     seconds: float
-    change: float  # Δh, in the L¹ norm: vehicles
+    change: float
     relative_change: float
     gap: float
     qopi: float
@@ -31,7 +43,21 @@ class Iteration(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A flow with its certificate. `gap` and `qopi` are infinite if there was no time to certify it."""
+    """A flow with its certificate. The gaps and `qopi` are infinite if there was no time to certify it.
+
+    Attributes:
+        scenario: What was solved.
+        method: "march" or "fixed-point".
+        status: "converged", or why the solve ended short of the target: "time_limit", "iteration_limit",
+            "memory_limit", "stalled" or "cancelled". A snapshot has "running".
+        gap: The mean of (c − c*)/c* over all served vehicles, where c is the cost of a vehicle's walk and c*
+            the least cost of any feasible walk at its departure.
+        qopi: That mean per demand entry, added up: the paper's (20).
+        target_gap: The gap that was asked for.
+        solve_seconds: Wall time from the scenario to the certified flow.
+        stranded: The demand entries without a feasible walk.
+        history: One row per iteration.
+    """
 
     scenario: Scenario = field(repr=False)
     method: Method
@@ -43,11 +69,25 @@ class Result:
     stranded: tuple[Stranded, ...] = field(repr=False)
     history: tuple[Iteration, ...] = field(repr=False)
     _traffic: Traffic = field(repr=False)
+    _charging_gap: float | None = field(default=None, repr=False)
 
     @property
     def converged(self) -> bool:
-        """Whether the certified gap met the target."""
+        """Whether `gap` met the target; under the rules that version 2 adds, `charging_gap` too."""
         return self.status == "converged"
+
+    @property
+    def charging_gap(self) -> float:
+        """`gap` over the demand entries that use a walk with a stop; 0 without any."""
+        if self._charging_gap is not None:
+            return self._charging_gap
+        # Release 0.1 did not store it.
+        return self._traffic.charging_gap if math.isfinite(self.gap) else math.inf
+
+    @property
+    def charging_settled(self) -> bool:
+        """Whether `charging_gap` met the target. If not, the stations' figures may still be off."""
+        return self.charging_gap <= self.target_gap
 
     @property
     def qopi_midpoint(self) -> float:
@@ -97,6 +137,7 @@ def summary_of(result: Result) -> dict[str, Any]:
         "status": result.status,
         "method": result.method,
         "gap": _finite(result.gap),
+        "charging_gap": _finite(result.charging_gap),
         "qopi": _finite(result.qopi),
         "target_gap": _finite(result.target_gap),
         "solve_seconds": result.solve_seconds,

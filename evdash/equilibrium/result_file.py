@@ -37,6 +37,7 @@ class _Summary(BaseModel):
     status: Status
     method: Method = "march"
     gap: float | None
+    charging_gap: float | None = None
     qopi: float | None
     target_gap: float | None = None
     solve_seconds: float = 0.0
@@ -100,6 +101,8 @@ def pack(result: Result) -> bytes:
         grid = queues.grid
         busy = queues.busy
         arrays |= {"grid": np.array(grid[:4]), "width": grid.width, "busy": busy, "wait": queues.wait[busy]}
+        if len(queues.residual):
+            arrays["residual"] = queues.residual
     buffer = io.BytesIO()
     np.savez(buffer, **arrays)
     return buffer.getvalue()
@@ -116,10 +119,10 @@ def unpack(data: bytes, scenario: Scenario) -> Result:
                 "This result was stored by a newer evdash. Upgrade, or solve the scenario again."
             )
         flow = Flow(*(arrays[name] for name in Flow._fields))
-        queues = _unpack_queues(arrays) if "grid" in arrays else None
         network = build_network(scenario)
-        if not _belongs_to(network, flow, queues):
+        if not _belongs_to(network, flow, arrays):
             raise InputError("This stored result belongs to another scenario. Solve the scenario again.")
+        queues = _unpack_queues(network, arrays) if "grid" in arrays else None
         return _result(_Summary.model_validate(summary), Traffic(network, flow, queues))
     except InputError:
         raise
@@ -127,22 +130,25 @@ def unpack(data: bytes, scenario: Scenario) -> Result:
         raise InputError("This stored result is damaged. Solve the scenario again.") from error
 
 
-def _unpack_queues(arrays: dict[str, Any]) -> Queues:
+def _unpack_queues(network: Network, arrays: dict[str, Any]) -> Queues:
     start, bins_per_time, stretch, last_place = arrays["grid"].tolist()
-    queues = empty_queues(
-        len(arrays["busy"]), Grid(start, bins_per_time, stretch, last_place, arrays["width"])
-    )
+    queues = empty_queues(network, Grid(start, bins_per_time, stretch, last_place, arrays["width"]))
+    queues.residual[:] = arrays.get("residual", ())
     queues.busy[:] = arrays["busy"]
     queues.wait[arrays["busy"]] = arrays["wait"]
     return queues
 
 
-def _belongs_to(network: Network, flow: Flow, queues: Queues | None) -> bool:
+def _belongs_to(network: Network, flow: Flow, arrays: dict[str, Any]) -> bool:
     """Kernels do not check their indices, so this must."""
     return (
         flow.walk_arcs.max(initial=-1) < len(network.graph.head)
         and flow.walk_commodity.max(initial=-1) < len(network.commodities.origin)
-        and (queues is None or len(queues.busy) == network.graph.queues)
+        and (
+            "grid" not in arrays
+            or (len(arrays["busy"]), len(arrays.get("residual", ())))
+            == (network.graph.queues, network.service.special)
+        )
     )
 
 
@@ -165,6 +171,7 @@ def _result(summary: _Summary, traffic: Traffic) -> Result:
         tuple(summary.stranded),
         tuple(history),
         traffic,
+        summary.charging_gap,
     )
 
 

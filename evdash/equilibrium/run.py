@@ -12,10 +12,12 @@ import numpy as np
 from evdash.equilibrium.gap.certificate import UNCERTIFIED, Certificate, certify, load_finely
 from evdash.equilibrium.gap.column_generation import Columns
 from evdash.equilibrium.gap.estimate import Estimate
+from evdash.equilibrium.limits import OutOfMemory
 from evdash.equilibrium.loading.batch import Resolution
 from evdash.equilibrium.loading.queues import Queues
 from evdash.equilibrium.model.flow import Flow
 from evdash.equilibrium.model.trie import Assignment, to_assignment, to_flow
+from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.reachability import Stranded
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.result import Iteration, Method, Progress, Result, Status
@@ -25,8 +27,6 @@ from evdash.equilibrium.traffic import Traffic
 
 GRACE_SECONDS = 0.5
 """How long past a stop or the time limit the first flow and the last certificate may still take."""
-_CHARGING_GAP_FACTOR = 5
-_SMALLEST_TOLD_GAP = 4e-5
 
 
 class Terms(NamedTuple):
@@ -37,6 +37,7 @@ class Terms(NamedTuple):
     time_limit: float
     on_progress: Callable[[Progress], None] | None
     stop: threading.Event | None
+    memory_limit: float | None = None
 
 
 class _Kept(NamedTuple):
@@ -53,9 +54,13 @@ class Run:
         self.network = problem.network
         self.target_gap = terms.gap
         self.margin = 0.1 * terms.gap
-        """The share of a trip's cost that a new walk must save to be worth adding."""
+        """The share of a walk's cost that a new walk must save to be worth adding."""
         self.worth_certifying = 0.9 * terms.gap
         """An estimated gap below this is likely to pass the certificate."""
+        self.charging_worth_certifying = 0.8 * terms.gap
+        """The same for the charging gap, whose estimate rests on fewer vehicles."""
+        self.needs_charging_gap = bool(self.network.later_fields)
+        """Whether `converged` depends on it. Under the rules of version 1 it never did."""
         self.served = np.zeros(len(self.network.commodities.origin), bool)
         self.certifying_seconds = 0.0
         """How long the method expects its certificate to take. It is interrupted that much sooner."""
@@ -75,6 +80,11 @@ class Run:
         """Since the solve began."""
         return time.perf_counter() - self._began
 
+    @property
+    def has_iterated(self) -> bool:
+        """Whether there is a flow that is worth returning."""
+        return bool(self._history)
+
     def begin(self, first: Assignment, stranded: tuple[Stranded, ...]) -> None:
         """Note who can travel. Now there is a flow to return, so a stop halts the kernels at once."""
         self.served[self.problem.origins.entry] = gaps(first.trie.first_walk) > 0
@@ -87,9 +97,10 @@ class Run:
         reserve = self.certifying_seconds if self.certifying_seconds < limit / 2 else 0.0
         return self._cancelled() or self.seconds >= limit - reserve
 
-    def chargers_settled(self, estimate: Estimate) -> bool:
-        """Those who charge are few and would vanish in the mean, yet they are what a planner looks at."""
-        return estimate.charging <= _CHARGING_GAP_FACTOR * self.target_gap
+    def meets_target(self, certificate: Certificate | Estimate) -> bool:
+        """Whether a flow with these gaps has converged."""
+        charging = certificate.charging if self.needs_charging_gap else 0.0
+        return max(certificate.gap, charging) <= self.target_gap
 
     def record(
         self,
@@ -113,7 +124,7 @@ class Run:
             guess = self._best.queues if self._best else None
             certified, _ = self.examine(to_assignment(self.network, self.problem.origins, flow), guess)
             self._last_certified = flow
-            return Certificate(certified.gap, certified.qopi)
+            return Certificate(certified.gap, certified.qopi, certified.charging)
         return UNCERTIFIED
 
     def examine(
@@ -125,11 +136,11 @@ class Run:
         """
         # A gap far below the target must be right too, as far as the format asks for it.
         expected = self._history[-1].gap if self._history else 1.0
-        gap = max(expected, min(self.target_gap, max(2 * expected, _SMALLEST_TOLD_GAP)))
+        gap = max(expected, min(self.target_gap, max(2 * expected, PARAMS.certificate.smallest_told_gap)))
         queues = load_finely(self.problem, flow, guess or self.problem.no_queues(), gap, solver)
         certified, found = certify(self.problem, flow, queues, max(self.margin, 0.5 * min(expected, 0.02)))
-        certificate = Certificate(certified.gap, certified.qopi)
-        if self._best is None or certificate.gap <= max(self._best.certificate.gap, self.target_gap):
+        certificate = Certificate(certified.gap, certified.qopi, certified.charging)
+        if self._best is None or self._shortfall(certificate) <= self._shortfall(self._best.certificate):
             self._best = _Kept(certificate, flow._replace(volume=flow.volume.copy()), queues)
         if self._history:
             self._history[-1] = self._history[-1]._replace(
@@ -152,8 +163,12 @@ class Run:
         if last is not None and not self._met_target():
             self._lenient = True
             self.problem.workers.resume()
-            with suppress(Halted):
+            try:
                 self.examine(last, guess)
+            except Halted:
+                pass
+            except OutOfMemory:
+                status = "memory_limit"
         kept = self._best
         if kept is None:
             assert last is not None
@@ -167,7 +182,10 @@ class Run:
         return self._result("cancelled" if self._cancelled() else "time_limit", UNCERTIFIED, traffic)
 
     def _met_target(self) -> bool:
-        return self._best is not None and self._best.certificate.gap <= self.target_gap
+        return self._best is not None and self.meets_target(self._best.certificate)
+
+    def _shortfall(self, certificate: Certificate) -> tuple[float, float]:
+        return max(certificate.gap, self.target_gap), max(certificate.charging, self.target_gap)
 
     def _cancelled(self) -> bool:
         if self._terms.stop is not None and self._terms.stop.is_set():
@@ -189,10 +207,12 @@ class Run:
             scenario,
             terms.method,
             status,
-            *certificate,
+            certificate.gap,
+            certificate.qopi,
             terms.gap,
             self.seconds,
             self._stranded,
             history,
             traffic,
+            certificate.charging,
         )

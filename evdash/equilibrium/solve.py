@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from typing import Any, get_args
 
 from evdash.equilibrium.initial_flow import first_times, spread_over, with_a_walk_for_all
-from evdash.equilibrium.limits import check_size
+from evdash.equilibrium.limits import MemoryBudget, check_size
 from evdash.equilibrium.march.driver import march
 from evdash.equilibrium.model.network import build_network
 from evdash.equilibrium.model.trie import bare_assignment, to_assignment
@@ -35,6 +35,7 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
     cores: int | None = None,
+    memory_limit: float | None = None,
     intervals: int | None = None,
     alpha: float | None = None,
     epsilon: float | None = None,
@@ -54,11 +55,19 @@ def solve(
         "max_iterations": max_iterations,
     }
     known = _checked_method(method, start, paper)
-    _check_numbers(scenario, {"gap": gap, "time_limit": time_limit, "cores": cores, **paper})
+    limits = {"time_limit": time_limit, "cores": cores, "memory_limit": memory_limit}
+    _check_numbers(scenario, {"gap": gap, **limits, **paper})
     check_size(scenario)
     with _compiling[known]:
         _compile(known)
-    terms = Terms(known, float(gap), math.inf if time_limit is None else float(time_limit), on_progress, stop)
+    terms = Terms(
+        known,
+        float(gap),
+        math.inf if time_limit is None else float(time_limit),
+        on_progress,
+        stop,
+        memory_limit,
+    )
     return _solve(scenario, terms, start, cores, paper)
 
 
@@ -78,10 +87,11 @@ def _solve(
     began = time.perf_counter()
     network = build_network(scenario, like=traffic_of(start).network if start else None)
     with Workers(cores) as workers:
-        problem = Problem(network, workers)
+        problem = Problem(network, workers, MemoryBudget(terms.memory_limit))
         run = Run(problem, terms, began)
         times = first_times(network, start, terms.gap)
         flow = bare_assignment(problem.origins, times)
+        problem.require_memory(flow.trie, len(times) - 1, 0)
         warm = None
         if start is not None:
             warm = warm_start(traffic_of(start), network)
@@ -91,6 +101,7 @@ def _solve(
         except Halted:
             return run.give_up(bare_assignment(problem.origins, times))
         run.begin(flow, stranded)
+        problem.require_memory(flow.trie, len(times) - 1, 0)
         flow = spread_over(flow, times, problem.demand(times))
         if not flow.volume.any():
             return run.conclude("stalled", flow, None)

@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.gap.certificate import load_finely, midpoint_qopi
+from evdash.equilibrium.gap.certificate import certify, load_finely, midpoint_qopi
 from evdash.equilibrium.gap.column_generation import FIRST_LABELS, more_labels
 from evdash.equilibrium.loading.incremental import Entries, Tracks, follow, new_entries, new_tracks
-from evdash.equilibrium.loading.queues import Queues, leave_at, sample_waits, spread
+from evdash.equilibrium.loading.queues import Queues, backlog_at, leave_at, place_of, sample_waits, spread
 from evdash.equilibrium.model.flow import Flow, StepCharges, step_charges, walk_prices
 from evdash.equilibrium.model.network import Graph, Network
 from evdash.equilibrium.model.origins import Origins
+from evdash.equilibrium.model.service import share_delayed
 from evdash.equilibrium.model.trie import Assignment, to_assignment
 from evdash.equilibrium.paths.label_setting import (
     Search,
@@ -22,7 +23,7 @@ from evdash.equilibrium.paths.label_setting import (
 )
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.runtime.arrays import Floats, Indices, Ints
-from evdash.equilibrium.runtime.kernel import kernel
+from evdash.equilibrium.runtime.kernel import kernel, routine
 from evdash.equilibrium.runtime.workers import Workers
 
 _SAMPLES_PER_PACKET = 4
@@ -35,6 +36,7 @@ class ArcTotals(NamedTuple):
     joined: Floats  # vehicles that join the arc's queue
     started: Floats  # vehicles that leave the queue and start to drive or charge
     waited: Floats  # the waits of those that join, added up
+    delayed: Floats  # those of them that have to wait; under random arrivals, the expected number
 
 
 class Traffic:
@@ -50,7 +52,7 @@ class Traffic:
 
     @cached_property
     def assignment(self) -> Assignment:
-        """The flow as trees."""
+        """The flow as tries."""
         return to_assignment(self.network, self._problem.origins, self.flow)
 
     @property
@@ -105,6 +107,14 @@ class Traffic:
         with Workers() as workers:
             return midpoint_qopi(Problem(self.network, workers), self.assignment, self.queues)
 
+    @cached_property
+    def charging_gap(self) -> float:
+        """Measured as the certificate does."""
+        if not len(self.flow.packet_walk):
+            return 0.0
+        with Workers() as workers:
+            return certify(Problem(self.network, workers), self.assignment, self.queues, 1.0)[0].charging
+
     def waits(self, arcs: Indices | Ints, times: Floats) -> Floats:
         """The wait of a vehicle that joins each arc's queue at each time, as [arc, time]."""
         waits = np.zeros((len(arcs), len(times)))
@@ -141,14 +151,14 @@ class Traffic:
             np.array(departures, float),
             costs,
         ):
-            labels = more_labels(labels)
+            labels = more_labels(labels, self._problem.memory)
         return costs
 
     def arc_totals(self, bounds: Floats) -> ArcTotals:
         """Add the traffic up between evenly spaced times. What lies outside counts to the nearest bin."""
         graph = self.network.graph
         flow = self.assignment
-        totals = ArcTotals(*np.zeros((3, len(graph.head), len(bounds) - 1)))
+        totals = ArcTotals(*np.zeros((4, len(graph.head), len(bounds) - 1)))
         slices = int(np.clip(_SLICED_STEPS // max(1, len(flow.trie.parent) * len(flow.volume)), 2, 32))
         memory = new_tracks(flow.trie.widest, slices), new_entries(flow.trie.widest, slices)
         span = float(bounds[0]), float(bounds[-1])
@@ -208,20 +218,29 @@ def _add_up(
         for origin in range(len(origins.node)):
             follow(graph, origins, flow, queues, interval, origin, tracks, entries)
             root = flow.trie.start[origin]
-            for step in range(1, flow.trie.start[origin + 1] - root):
-                arc = flow.trie.arc[root + step]
-                vehicles = tracks.load[step] / slices
-                joins = tracks.clocks[flow.trie.parent[root + step]]
-                ends = tracks.clocks[step]
+            for prefix in range(1, flow.trie.start[origin + 1] - root):
+                arc = flow.trie.arc[root + prefix]
+                vehicles = tracks.load[prefix] / slices
+                joins = tracks.clocks[flow.trie.parent[root + prefix]]
+                ends = tracks.clocks[prefix]
                 for s in range(slices if vehicles > 0 else 0):
                     first = ends[s] - graph.time[arc]
                     last = ends[s + 1] - graph.time[arc]
                     spread(totals.joined[arc], place(joins[s]), place(joins[s + 1]), vehicles)
                     spread(totals.started[arc], place(first), place(last), vehicles)
-                    wait = (
-                        ends[s]
-                        - (joins[s] + graph.time[arc])
-                        + ends[s + 1]
-                        - (joins[s + 1] + graph.time[arc])
-                    ) / 2
+                    wait = max(0.0, first - joins[s] + last - joins[s + 1]) / 2
                     spread(totals.waited[arc], place(joins[s]), place(joins[s + 1]), vehicles * wait)
+                    delayed = _delayed(graph, queues, arc, (joins[s] + joins[s + 1]) / 2)
+                    spread(totals.delayed[arc], place(joins[s]), place(joins[s + 1]), vehicles * delayed)
+
+
+@routine
+def _delayed(graph: Graph, queues: Queues, arc: int, joins: float) -> float:
+    queue = graph.queue[arc]
+    if queue < 0 or not queues.busy[queue]:
+        return 0.0
+    backlog = backlog_at(queues, queue, place_of(queues.grid, joins))
+    if queue >= queues.service.special:
+        return float(backlog > 0)
+    plugs = graph.time[arc] / graph.service[arc]
+    return share_delayed(queues.service, queue, plugs, queues.residual[queue], backlog, joins)

@@ -34,7 +34,7 @@ def warm_start(earlier: Traffic, network: Network) -> WarmStart:
         flow = _only(flow, feasible)
     if (waits := earlier.loaded_queues) is None:
         return WarmStart(flow, None, False)
-    queues = empty_queues(network.graph.queues, waits.grid)
+    queues = empty_queues(network, waits.grid)
     pairs = np.stack([old.graph.queue[arc >= 0], network.graph.queue[arc[arc >= 0]]])
     source, target = pairs[:, (pairs >= 0).all(axis=0)]
     target = target[waits.busy[source]]
@@ -48,6 +48,8 @@ def _same_but_for_stations(old: Network, new: Network) -> bool:
     def figures(network: Network) -> list[NDArray[Any]]:
         graph = network.graph
         fleet = network.fleet
+        road_queues = graph.queue[: graph.roads]
+        restricted = np.count_nonzero((road_queues >= 0) & (road_queues < network.service.special))
         per_arc = graph.tail, graph.head, graph.time, graph.service, fleet.energy.T, fleet.price.T
         per_vehicle = (
             fleet.battery,
@@ -61,6 +63,8 @@ def _same_but_for_stations(old: Network, new: Network) -> bool:
         return [
             *(array[: graph.roads] for array in per_arc),
             graph.through,
+            network.service.windows[: network.service.window_start[restricted]],
+            road_queues < restricted,
             *per_vehicle,
             *network.commodities,
         ]

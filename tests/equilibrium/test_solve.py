@@ -8,7 +8,6 @@ import pytest
 import evdash
 from evdash.equilibrium import limits
 from evdash.equilibrium.gap import column_generation
-from evdash.equilibrium.march import driver
 from evdash.equilibrium.result import traffic_of
 from evdash.equilibrium.runtime.workers import Halted, Workers
 from evdash.scenario.models import changed
@@ -109,7 +108,7 @@ def test_a_time_limit_ends_it():
 
 
 def test_a_target_out_of_reach_is_reported_with_the_best_flow(monkeypatch):
-    monkeypatch.setattr(driver, "MAX_INTERVALS", 8)
+    monkeypatch.setattr(limits, "MAX_INTERVALS", 8)
     result = evdash.solve(evdash.load("nguyen-c"), gap=1e-7)
     assert result.status == "stalled"
     assert 1e-7 < result.gap < 0.02

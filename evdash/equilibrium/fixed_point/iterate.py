@@ -77,7 +77,7 @@ def iterate(
             best = rates
             best_gap = gap
         if gap <= worth_certifying:
-            if run.certify(problem.flow(rates)).gap <= run.target_gap:
+            if run.meets_target(run.certify(problem.flow(rates))):
                 break
             worth_certifying = 0.95 * gap
         if change < epsilon or run.interrupted():

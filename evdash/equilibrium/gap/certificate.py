@@ -11,21 +11,9 @@ from evdash.equilibrium.loading.batch import FIRST_RESOLUTION, Resolution, load
 from evdash.equilibrium.loading.queues import Queues
 from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.trie import Assignment
+from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.runtime.arrays import gaps
-
-# Small flows get more slices, bins and samples: they have too few streams for errors to cancel out.
-_MOST_SLICES = 16
-_MOST_SAMPLES = 16
-_USUAL_SEARCHES = 4
-_BINS_PER_NARROWEST = 15
-_MOST_BINS = 63
-_FEW_INTERVALS = 100
-_FEW_ORIGINS = 4
-_SLICED_STEPS = 1_600_000
-_BINNED_QUEUES = 800_000
-_SAMPLED_STEPS = 300_000
-_SEARCHED_ARCS = 900_000
 
 
 class Certificate(NamedTuple):
@@ -33,9 +21,10 @@ class Certificate(NamedTuple):
 
     gap: float
     qopi: float
+    charging: float  # the gap of the commodities that use a walk with a stop
 
 
-UNCERTIFIED = Certificate(np.inf, np.inf)
+UNCERTIFIED = Certificate(np.inf, np.inf, np.inf)
 
 
 def load_finely(
@@ -47,15 +36,19 @@ def load_finely(
     graph = problem.loaded_graph
     solver = solver or FIRST_RESOLUTION
     # Neither is a multiple of the solver's: on shared bounds, the errors that it has adapted to would hide.
-    intervals = max(_FEW_INTERVALS, len(flow.volume))
+    intervals = max(PARAMS.certificate.few_intervals, len(flow.volume))
     slices = max(
-        2 * solver.slices + 1, _affordable(_SLICED_STEPS, len(flow.trie.parent) * intervals, _MOST_SLICES) - 1
+        2 * solver.slices + 1,
+        _affordable(
+            PARAMS.certificate.sliced_size, len(flow.trie.parent) * intervals, PARAMS.certificate.most_slices
+        )
+        - 1,
     )
     widths = gaps(flow.times)[flow.volume.any(axis=1)]
     wanted = min(
-        _MOST_BINS,
-        int(_BINS_PER_NARROWEST * widths.mean() / widths.min()),
-        _BINNED_QUEUES // (max(graph.queues, 1) * intervals),
+        PARAMS.certificate.most_bins,
+        int(PARAMS.certificate.bins_per_narrowest * widths.mean() / widths.min()),
+        PARAMS.certificate.binned_queues // (max(graph.queues, 1) * intervals),
     )
     bins = max(3 * solver.bins - 1, wanted | 1)
     tolerance = min(gap, 1e-2) * (0.3 if slices < 7 else 0.1)
@@ -64,12 +57,19 @@ def load_finely(
 
 
 def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -> tuple[Estimate, Columns]:
-    """Sample every origin in every interval. The survey also holds the walks that save more than `margin`."""
+    """Sample every origin in every interval. The columns hold the walks that save more than `margin`."""
     origin_count = len(problem.origins.node)
     intervals = len(flow.volume)
-    count = max(4, _affordable(_SAMPLED_STEPS, len(flow.trie.parent) * intervals, _MOST_SAMPLES))
+    count = max(
+        4,
+        _affordable(
+            PARAMS.certificate.sampled_size,
+            len(flow.trie.parent) * intervals,
+            PARAMS.certificate.most_samples,
+        ),
+    )
     affordable = _affordable(
-        _SEARCHED_ARCS, origin_count * intervals * len(problem.network.graph.head), count
+        PARAMS.certificate.searched_arcs, origin_count * intervals * len(problem.network.graph.head), count
     )
 
     def sampled(searched: int) -> tuple[Estimate, Columns]:
@@ -77,8 +77,12 @@ def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -
         found = _compare(problem, flow, queues, samples, margin)
         return estimated(problem, found, samples), found
 
-    estimate, found = sampled(min(affordable, _USUAL_SEARCHES))
-    if affordable > _USUAL_SEARCHES and estimate.uncertain and _missed_by_few(problem.origins, found):
+    estimate, found = sampled(min(affordable, PARAMS.certificate.usual_searches))
+    if (
+        affordable > PARAMS.certificate.usual_searches
+        and estimate.uncertain
+        and _missed_by_few(problem.origins, found)
+    ):
         return sampled(affordable)
     return estimate, found
 
@@ -90,16 +94,13 @@ def midpoint_qopi(problem: Problem, flow: Assignment, queues: Queues) -> float:
 
 
 def _missed_by_few(origins: Origins, found: Columns) -> bool:
-    """Each origin is sampled at times of its own, so what several miss alike was not hit by luck."""
     missed = np.add.reduceat(found.by_commodity.missed, origins.start[:-1])
-    return bool(missed.sum() ** 2 < _FEW_ORIGINS * (missed**2).sum())
+    return bool(missed.sum() ** 2 < PARAMS.certificate.few_origins * (missed**2).sum())
 
 
 def _compare(problem: Problem, flow: Assignment, queues: Queues, samples: Samples, margin: float) -> Columns:
     demand = problem.served_demand(flow)
-    return generate_columns(
-        problem.search_input(queues), problem.origins, flow, demand, samples, problem.workers, margin=margin
-    )
+    return generate_columns(problem, queues, flow, demand, samples, margin=margin)
 
 
 def _affordable(budget: int, each: int, most: int) -> int:

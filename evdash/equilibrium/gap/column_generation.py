@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evdash.equilibrium.limits import MemoryBudget, OutOfMemory
 from evdash.equilibrium.loading.queues import Queues, leave_at
 from evdash.equilibrium.model.network import Graph
 from evdash.equilibrium.model.origins import Origins
@@ -17,6 +18,7 @@ from evdash.equilibrium.model.trie import (
     new_builder,
     write_out,
 )
+from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.label_setting import (
     NONE,
     Search,
@@ -26,23 +28,24 @@ from evdash.equilibrium.paths.label_setting import (
     new_search,
     unwind,
 )
+from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, Ints, gaps, starts
 from evdash.equilibrium.runtime.kernel import kernel, routine
-from evdash.equilibrium.runtime.workers import Workers, shares
-from evdash.errors import InputError
+from evdash.equilibrium.runtime.workers import shares
 
 LEAST_COST = 1e-12
 """Stands in for a cost of 0 where a cost divides."""
 
 MAX_LABELS = 20_000_000
 FIRST_LABELS = 20_000
-_STEPS_PER_WALK = 3
-_STEPS_PER_SEARCHED_ARC = 5
-_STEPS_FOR_TWO_THREADS = 80_000
+_BYTES_PER_LABEL = 64
+# Effort, in traced prefixes.
+_EFFORT_PER_WALK = 3
+_EFFORT_PER_SEARCHED_ARC = 5
 _ROUNDING = 1e-9
 _DONE = 0
 _OUT_OF_LABELS = 1
-_OUT_OF_STEPS = 2
+_OUT_OF_PREFIXES = 2
 
 
 class Samples(NamedTuple):
@@ -69,11 +72,11 @@ class Columns(NamedTuple):
 
     assignment: Assignment
     by_commodity: Excess
-    by_interval: Excess
+    by_interval: Excess  # of the counted commodities
 
 
 class _NewTries(NamedTuple):
-    """The new trees of some origins. `source` is a walk's old number, or NONE."""
+    """The new tries of some origins. `source` is a walk's old number, or NONE."""
 
     prefixes: Ints  # per origin
     parent: Unsigned
@@ -90,8 +93,8 @@ class _Memory(NamedTuple):
     search: Search
     builder: TrieBuilder
     clock: Floats
-    renumbered: Unsigned  # per old step: its number in the sapling, or 0
-    best: Floats  # per trip, as the next two
+    renumbered: Unsigned  # per old prefix: its number in the builder, or 0
+    best: Floats  # per commodity, as the next two
     best_known: Floats
     spent: Floats
 
@@ -100,38 +103,42 @@ class _Request(NamedTuple):
     search_input: SearchInput
     origins: Origins
     assignment: Assignment
-    demand: Floats  # [interval, trip]
+    demand: Floats  # [interval, commodity]
     samples: Samples
     kept: Flags
+    counted: Flags
     margin: float
     by_commodity: Excess
 
 
 def generate_columns(
-    search_input: SearchInput,
-    origins: Origins,
+    problem: Problem,
+    queues: Queues,
     assignment: Assignment,
     demand: Floats,
     samples: Samples,
-    workers: Workers,
     *,
     margin: float,
     kept: Flags | None = None,
+    counted: Flags | None = None,
 ) -> Columns:
     """Add a walk where it saves more than the share `margin`; keep the walks in use and those in `kept`."""
+    origins = problem.origins
+    workers = problem.workers
     used = np.asarray(assignment.volume.any(axis=0))
     by_commodity = Excess(*np.zeros((3, len(origins.entry))))
     request = _Request(
-        search_input,
+        problem.search_input(queues),
         origins,
         assignment,
         demand,
         samples,
         used if kept is None else used | kept,
+        np.ones(len(origins.entry), bool) if counted is None else counted,
         margin,
         by_commodity,
     )
-    answers = workers.map(lambda share: _generate_share(request, share, workers.halt), _shares(request))
+    answers = workers.map(lambda share: _generate_share(problem, request, share), _shares(request))
     new, by_interval = answers[0]
     if answers[1:]:
         new = _NewTries(*map(np.concatenate, zip(*(new for new, _ in answers), strict=True)))
@@ -146,15 +153,19 @@ def generate_columns(
     return Columns(extended, by_commodity, by_interval)
 
 
-def more_labels(labels: int) -> int:
+def more_labels(labels: int, memory: MemoryBudget) -> int:
     """The room for the next try of a search that ran out of it."""
     if labels >= MAX_LABELS:
-        raise InputError(
+        raise OutOfMemory(
             f"The search for walks needs over {MAX_LABELS:,} partial walks from one origin. That happens "
             "when a trip takes very many small charging stops, or a round trip gains charge. Give the "
             "stations fewer and longer options, and check the roads' energy values."
         )
-    return min(10 * labels, MAX_LABELS)
+    labels = min(10 * labels, MAX_LABELS)
+    memory.require(
+        _BYTES_PER_LABEL * labels, "The search for walks", "Give the stations fewer and longer options"
+    )
+    return labels
 
 
 def _shares(request: _Request) -> list[tuple[int, int]]:
@@ -162,20 +173,21 @@ def _shares(request: _Request) -> list[tuple[int, int]]:
     origins = len(request.origins.node)
     samples = len(request.samples.searched)
     searching = (
-        _STEPS_PER_SEARCHED_ARC
+        _EFFORT_PER_SEARCHED_ARC
         * len(request.search_input.graph.head)
         * np.count_nonzero(request.samples.searched)
     )
     # More parts balance the threads better, and each part costs some Python.
-    effort = (len(trie.parent) + _STEPS_PER_WALK * len(trie.leaf)) * samples + origins * searching
-    if not (pairs := int((effort / _STEPS_FOR_TWO_THREADS) ** 0.5)):
+    effort = (len(trie.parent) + _EFFORT_PER_WALK * len(trie.leaf)) * samples + origins * searching
+    if not (pairs := int((effort / PARAMS.threads.column_generation) ** 0.5)):
         return [(0, origins)]
-    prefixes = gaps(trie.start) + _STEPS_PER_WALK * gaps(trie.first_walk[request.origins.start])
+    prefixes = gaps(trie.start) + _EFFORT_PER_WALK * gaps(trie.first_walk[request.origins.start])
     return shares(prefixes * samples + searching, min(32, 2 * pairs), tapered=pairs > 1)
 
 
-def _generate_share(request: _Request, share: tuple[int, int], halt: Flags) -> tuple[_NewTries, Excess]:
+def _generate_share(problem: Problem, request: _Request, share: tuple[int, int]) -> tuple[_NewTries, Excess]:
     """Run the kernel on some origins, with more room each time that it runs out."""
+    halt = problem.workers.halt
     trie = request.assignment.trie
     first = request.origins.start[share[0]]
     last = request.origins.start[share[1]]
@@ -205,7 +217,7 @@ def _generate_share(request: _Request, share: tuple[int, int], halt: Flags) -> t
             per_walk = new.commodity[:found], new.leaf[:found], new.price_cost[:found], new.source[:found]
             return _NewTries(new.prefixes, new.parent[:prefixes], new.arc[:prefixes], *per_walk), by_interval
         if outcome == _OUT_OF_LABELS:
-            labels = more_labels(labels)
+            labels = more_labels(labels, problem.memory)
         else:
             new_prefixes *= 4
         for row in request.by_commodity:
@@ -216,13 +228,13 @@ def _generate_share(request: _Request, share: tuple[int, int], halt: Flags) -> t
 def _generate(
     request: _Request, share: tuple[int, int], memory: _Memory, new: _NewTries, by_interval: Excess
 ) -> tuple[int, int, int]:
-    """Returns how it ended, and the steps and walks that it wrote."""
+    """Returns how it ended, and the prefixes and walks that it wrote."""
     prefixes = walks = 0
     for origin in range(share[0], share[1]):
         first_walk = walks
         size, walks = _copy_kept_walks(request, origin, memory, new, walks)
         if prefixes + size > len(new.parent):
-            return _OUT_OF_STEPS, 0, 0
+            return _OUT_OF_PREFIXES, 0, 0
         for sample in range(len(request.samples.searched)):
             if memory.search.halt[0]:
                 return _DONE, 0, 0
@@ -242,7 +254,7 @@ def _generate(
 def _copy_kept_walks(
     request: _Request, origin: int, memory: _Memory, new: _NewTries, walks: int
 ) -> tuple[int, int]:
-    """Copy the origin's kept walks into the sapling. Returns its size, and the walks written so far."""
+    """Copy the origin's kept walks into the builder. Returns its size, and the walks written so far."""
     trie = request.assignment.trie
     origins = request.origins
     renumbered = memory.renumbered
@@ -283,7 +295,7 @@ def _cost_walks(
     first: int,
     last: int,
 ) -> None:
-    """Per trip: the least cost of a walk at hand, and what its vehicles spend."""
+    """Per commodity: the least cost of a walk at hand, and what its vehicles spend."""
     departure = request.samples.departure[origin, sample]
     volume = request.assignment.volume[request.samples.interval[origin, sample]]
     trace(
@@ -354,7 +366,7 @@ def _search(
                 length = unwind(search, search.winner[node])
                 prefix = 0
                 if prefixes + size + length > len(new.parent):
-                    return _OUT_OF_STEPS, size, walks
+                    return _OUT_OF_PREFIXES, size, walks
                 for place in range(length - 1, -1, -1):
                     prefix, size = extend(memory.builder, size, prefix, search.path[place])
                 new.commodity[walks] = commodity
@@ -382,10 +394,16 @@ def _add_excess(request: _Request, origin: int, sample: int, memory: _Memory, by
         known = max(0.0, spent - vehicles * best_known) / max(best_known, LEAST_COST)
         total = max(0.0, spent - vehicles * memory.best[commodity]) / max(memory.best[commodity], LEAST_COST)
         missed = total - known if request.samples.searched[sample] else 0.0
-        for sums, place in (request.by_commodity, commodity), (by_interval, np.int64(interval)):
-            sums.known[place] += known
-            sums.missed[place] += missed
-            sums.vehicles[place] += vehicles
+        _add_sample(request.by_commodity, commodity, known, missed, vehicles)
+        if request.counted[commodity]:
+            _add_sample(by_interval, interval, known, missed, vehicles)
+
+
+@routine
+def _add_sample(sums: Excess, place: int, known: float, missed: float, vehicles: float) -> None:
+    sums.known[place] += known
+    sums.missed[place] += missed
+    sums.vehicles[place] += vehicles
 
 
 @kernel
@@ -396,7 +414,7 @@ def _sort_by_commodity(new: _NewTries, old_volume: Floats, source: Indices, flow
         trie.first_walk[commodity] += 1
     for commodity in range(1, len(trie.first_walk)):
         trie.first_walk[commodity] += trie.first_walk[commodity - 1]
-    # Filled from the back, each trip's end becomes its start.
+    # Filled from the back, each commodity's end becomes its start.
     for walk in range(len(new.commodity) - 1, -1, -1):
         trie.first_walk[new.commodity[walk]] -= 1
         place = trie.first_walk[new.commodity[walk]]
@@ -412,7 +430,7 @@ def _sort_by_commodity(new: _NewTries, old_volume: Floats, source: Indices, flow
 def trace(
     graph: Graph, queues: Queues, parent: Unsigned, arc: Unsigned, departure: float, clock: Floats
 ) -> None:
-    """Set `clock[step]` to the time at which a vehicle that departs then has done each step."""
+    """Set `clock[prefix]` to the time at which a vehicle that departs then has done each prefix."""
     clock[0] = departure
     for prefix in range(np.uint64(1), np.uint64(len(parent))):
         clock[prefix] = leave_at(graph, queues, arc[prefix], clock[parent[prefix]])

@@ -1,4 +1,4 @@
-"""The figures that a survey's samples give."""
+"""The figures that the samples of column generation give."""
 
 from typing import NamedTuple
 
@@ -6,14 +6,11 @@ import numpy as np
 
 from evdash.equilibrium.gap.column_generation import Columns, Excess, Samples
 from evdash.equilibrium.model.origins import Origins
-from evdash.equilibrium.model.trie import Trie, walk_sums
+from evdash.equilibrium.model.trie import Assignment, Trie, walk_sums
+from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.runtime.arrays import Flags
 from evdash.equilibrium.runtime.kernel import kernel
-
-_LUMPY_SHARE = 0.3
-_NEGLIGIBLE_GAP = 3e-6
-_SMALL_GAP = 5e-3
 
 
 class Estimate(NamedTuple):
@@ -22,26 +19,34 @@ class Estimate(NamedTuple):
     gap: float
     qopi: float
     missed: float  # the part of the gap that is due to unknown walks
-    charging: float  # the gap among the trips that may charge
+    charging: float  # the gap of the commodities that use a walk with a stop
+    charging_missed: float
+    charges: Flags  # per commodity: whether it is one of those
 
     @property
     def uncertain(self) -> bool:
         """A small gap from unknown walks often comes from one brief queue, which searches hit by luck."""
-        return max(_LUMPY_SHARE * self.gap, _NEGLIGIBLE_GAP) < self.missed < _SMALL_GAP
+        least, most = PARAMS.certificate.uncertain_gaps
+        return max(PARAMS.certificate.uncertain_share * self.gap, least) < self.missed < most
+
+
+NO_ESTIMATE = Estimate(np.inf, np.inf, np.inf, np.inf, np.inf, np.zeros(0, bool))
 
 
 def estimated(problem: Problem, found: Columns, samples: Samples) -> Estimate:
     """What the searched samples missed stands for the others too."""
-    trie = found.assignment.trie
+    flow = found.assignment
     searched = np.count_nonzero(samples.searched) / len(samples.searched)
-    charged = np.empty(len(trie.parent), bool)
+    charges = np.zeros(len(problem.origins.entry), bool)
+    has_stop = np.empty(len(flow.trie.parent), bool)
+    roads = problem.network.graph.roads
     return Estimate(
-        *_add_up(problem.origins, trie, problem.network.graph.roads, found.by_commodity, searched, charged)
+        *_add_up(problem.origins, flow, roads, found.by_commodity, searched, has_stop, charges), charges
     )
 
 
 def may_charge(problem: Problem, trie: Trie) -> Flags:
-    """Whether each trip has a walk with a charging stop."""
+    """Whether each commodity has a walk with a charging stop."""
     graph = problem.network.graph
     stops = walk_sums(problem.origins, trie, (np.arange(len(graph.head)) >= graph.roads).astype(float))
     return np.bincount(trie.walk_commodity, stops, len(problem.origins.entry)) > 0
@@ -49,27 +54,44 @@ def may_charge(problem: Problem, trie: Trie) -> Flags:
 
 @kernel
 def _add_up(
-    origins: Origins, trie: Trie, roads: int, sums: Excess, searched: float, charged: Flags
-) -> tuple[float, float, float, float]:
-    excess = qopi = missed = vehicles = chargers = chargers_excess = 0.0
+    origins: Origins,
+    flow: Assignment,
+    roads: int,
+    sums: Excess,
+    searched: float,
+    has_stop: Flags,
+    charges: Flags,
+) -> tuple[float, float, float, float, float]:
+    trie = flow.trie
+    excess = qopi = missed = vehicles = 0.0
+    charging_excess = charging_missed = charging_vehicles = 0.0
     for origin in range(len(origins.node)):
         root = trie.start[origin]
-        charged[0] = False
+        has_stop[0] = False
         for prefix in range(1, trie.start[origin + 1] - root):
-            charged[prefix] = charged[trie.parent[root + prefix]] | (trie.arc[root + prefix] >= roads)
+            has_stop[prefix] = has_stop[trie.parent[root + prefix]] | (trie.arc[root + prefix] >= roads)
         for commodity in range(origins.start[origin], origins.start[origin + 1]):
+            for walk in range(trie.first_walk[commodity], trie.first_walk[commodity + 1]):
+                for interval in range(len(flow.volume) if has_stop[trie.leaf[walk]] else 0):
+                    charges[commodity] |= flow.volume[interval, walk] > 0
             if sums.vehicles[commodity] <= 0:
                 continue
-            own = sums.known[commodity] + sums.missed[commodity] / searched
+            own_missed = sums.missed[commodity] / searched
+            own = sums.known[commodity] + own_missed
             excess += own
             qopi += own / sums.vehicles[commodity]
-            missed += sums.missed[commodity] / searched
+            missed += own_missed
             vehicles += sums.vehicles[commodity]
-            for walk in range(trie.first_walk[commodity], trie.first_walk[commodity + 1]):
-                if charged[trie.leaf[walk]]:
-                    chargers += sums.vehicles[commodity]
-                    chargers_excess += own
-                    break
-    if vehicles == 0:
-        return 0.0, 0.0, 0.0, 0.0
-    return excess / vehicles, qopi, missed / vehicles, chargers_excess / chargers if chargers else 0.0
+            if charges[commodity]:
+                charging_excess += own
+                charging_missed += own_missed
+                charging_vehicles += sums.vehicles[commodity]
+    vehicles = vehicles or 1.0
+    charging_vehicles = charging_vehicles or 1.0
+    return (
+        excess / vehicles,
+        qopi,
+        missed / vehicles,
+        charging_excess / charging_vehicles,
+        charging_missed / charging_vehicles,
+    )

@@ -36,7 +36,7 @@ def at_midpoints(times: Floats, origin_count: int) -> Samples:
 
 
 def at_ends(times: Floats, origin_count: int) -> Samples:
-    """Where the sweeps equalise costs. None is searched."""
+    """Where the passes equalise costs. None is searched."""
     samples = _blank(origin_count, len(times) - 1, 0)
     samples.interval[:] = np.arange(len(times) - 1)
     samples.departure[:] = times[1:]

@@ -3,7 +3,7 @@
 Each interval's vehicles are followed in a few equal slices, and a slice adds its work evenly to the bins
 between its first and its last vehicle. Where they arrive depends on the waits, so this is repeated.
 
-A pass takes a convoy of consecutive intervals along each step at once, and notes only where the inflow of a
+A pass takes a batch of consecutive intervals along each arc at once, and notes only where the inflow of a
 queue changes. That needs no loop over the bins, and few branches.
 """
 
@@ -13,27 +13,22 @@ import numpy as np
 
 from evdash.equilibrium.loading.queues import (
     Queues,
-    empty_queues,
+    blank_queues,
     new_grid,
     place_of,
     refresh,
     regridded,
     wait_at,
+    wait_at_end,
 )
 from evdash.equilibrium.model.network import Graph, exit_time
 from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.trie import Assignment
+from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.runtime.arrays import Flags, Floats, Ints, gaps
 from evdash.equilibrium.runtime.kernel import kernel, routine
 from evdash.equilibrium.runtime.workers import Workers, shares
 
-_MOST_PASSES = 500
-_STEPS_FOR_TWO_THREADS = 30_000
-_BATCH = 16
-# Taken whole, a pass's error grows along a row of queues before it dies out. Small flows seldom have one.
-_BLEND = 0.5
-_LEAST_BLEND = 0.2
-_SLOW_FALL = 0.6
 _SHORTEST_SLICE = 1e-5
 """In bins. A draining queue lets a slice out all at once."""
 _ROUNDING = 1e-9
@@ -52,8 +47,8 @@ FIRST_RESOLUTION = Resolution(slices=1, bins=4)
 class _Batch(NamedTuple):
     """Working memory for one origin's packets of consecutive intervals."""
 
-    load: Floats  # [step, interval]: the vehicles that take it
-    clocks: Floats  # [step, bound of a slice]
+    load: Floats  # [prefix, interval]: the vehicles that take it
+    clocks: Floats  # [prefix, bound of a slice]
     arrivals: Floats  # [interval, walk]: of a packet's middle in the last pass; all threads share it
 
 
@@ -79,14 +74,18 @@ def load(
     """
     trie = flow.trie
     grid = guess.grid
-    large = len(trie.parent) * len(flow.volume) >= _STEPS_FOR_TWO_THREADS
+    large = len(trie.parent) * len(flow.volume) >= PARAMS.threads.loading
     origin_shares = shares(gaps(trie.start), 2 if large else 1)
     queues = shares(1 + 3 * guess.busy, 2 if large else 1)
     prefixes = trie.widest
     bins = len(grid.width)
     arrivals = np.zeros(flow.volume.shape)
     batches = [
-        _Batch(np.empty((prefixes, _BATCH)), np.empty((prefixes, _BATCH * slices + 1)), arrivals)
+        _Batch(
+            np.empty((prefixes, PARAMS.loading.batch)),
+            np.empty((prefixes, PARAMS.loading.batch * slices + 1)),
+            arrivals,
+        )
         for _ in origin_shares
     ]
     inflows = _Inflows(
@@ -94,8 +93,9 @@ def load(
         np.empty((len(origin_shares), graph.queues, 2), np.int64),
     )
     inflows.span[:] = bins, 0
-    scratch = empty_queues(len(queues), grid)
-    blend = _BLEND if large else 1.0
+    special = guess.service.special
+    scratch = blank_queues(special + len(queues), grid, guess.service, guess.residual)
+    blend = PARAMS.loading.blend if large else 1.0
     change = np.inf
 
     def propagate(part: int) -> tuple[float, float]:
@@ -103,19 +103,27 @@ def load(
         return _propagate(graph, origins, flow, guess, origin_shares[part], batches[part], mine, workers.halt)
 
     def update_waits(part: int) -> float:
-        return _update_waits(inflows, queues[part], scratch, part, guess, change <= tolerance, blend)
+        return _update_waits(
+            inflows, queues[part], scratch, special + part, guess, change <= tolerance, blend
+        )
 
-    for done in range(_MOST_PASSES):
+    for done in range(PARAMS.loading.most_passes):
         moved, travelling = map(sum, zip(*workers.map(propagate, range(len(origin_shares))), strict=True))
         before = change
         change = moved / (blend * travelling or 1.0) if done else np.inf
         if change <= tolerance and not large:
             blend = 1.0
-        elif change > _SLOW_FALL * before and (large or done > 2):
-            blend = min(blend, _BLEND) if change < before else max(_LEAST_BLEND, min(_BLEND, 0.9 * blend))
+        elif change > PARAMS.loading.slow_fall * before and (large or done > 2):
+            blend = (
+                min(blend, PARAMS.loading.blend)
+                if change < before
+                else max(PARAMS.loading.least_blend, min(PARAMS.loading.blend, 0.9 * blend))
+            )
         if (overrun := max(workers.map(update_waits, range(len(queues))))) >= 0:
             end = grid.start + 1.5 * (grid.width.sum() + overrun)
-            longer = regridded(guess, new_grid(grid.start, grid.width[0], int(grid.stretch), end))
+            longer = regridded(
+                guess, new_grid(grid.start, grid.width[0], int(grid.stretch), end, graph.queues)
+            )
             return load(graph, origins, flow, longer, slices, tolerance, workers)
         if change <= tolerance:
             break
@@ -135,16 +143,16 @@ def _propagate(
 ) -> tuple[float, float]:
     """Returns how far arrivals have moved since the last pass, and the travel times, over all vehicles."""
     trie = flow.trie
-    slices = batch.clocks.shape[1] // _BATCH
+    slices = batch.clocks.shape[1] // PARAMS.loading.batch
     moved = 0.0
     travelling = 0.0
     for origin in range(origin_shares[0], origin_shares[1]):
         root = trie.start[origin]
         end = trie.start[origin + 1]
-        for first in range(0, len(flow.volume), _BATCH):
+        for first in range(0, len(flow.volume), PARAMS.loading.batch):
             if halt[0]:
                 return moved, travelling
-            count = min(_BATCH, len(flow.volume) - first)
+            count = min(PARAMS.loading.batch, len(flow.volume) - first)
             _start_batch(origins, flow, origin, first, count, batch)
             for prefix in range(1, end - root):
                 early = 0
@@ -179,14 +187,14 @@ def _propagate(
 def _start_batch(
     origins: Origins, flow: Assignment, origin: int, first: int, count: int, batch: _Batch
 ) -> None:
-    """Count the vehicles on each step, and set the clocks at the origin."""
+    """Count the vehicles on each prefix, and set the clocks at the origin."""
     trie = flow.trie
     load = batch.load
-    slices = batch.clocks.shape[1] // _BATCH
+    slices = batch.clocks.shape[1] // PARAMS.loading.batch
     parent = trie.parent[trie.start[origin] : trie.start[origin + 1]]
     walks = trie.first_walk[origins.start[origin]], trie.first_walk[origins.start[origin + 1]]
     for prefix in range(len(parent)):
-        for j in range(_BATCH):
+        for j in range(PARAMS.loading.batch):
             load[prefix, j] = 0.0
     for j in range(count):
         departure = flow.times[first + j]
@@ -198,7 +206,7 @@ def _start_batch(
     for prefix in range(len(parent) - 1, 0, -1):
         before = load[parent[prefix]]
         after = load[prefix]
-        for j in range(_BATCH):
+        for j in range(PARAMS.loading.batch):
             before[j] += after[j]
 
 
@@ -206,7 +214,11 @@ def _start_batch(
 def _traverse_arc(
     graph: Graph, queues: Queues, arc: int, vehicles: Floats, joins: Floats, ends: Floats, inflows: _Inflows
 ) -> None:
-    """Take a convoy along one arc."""
+    """Take a batch along one arc.
+
+    A slice that joins between the places p and q adds its work W at the rate W / (q − p) per bin, so only
+    the difference to the rate of the slice before it is noted, at p.
+    """
     queue = graph.queue[arc]
     slices = (len(joins) - 1) // len(vehicles)
     for i in range(len(joins)):
@@ -221,12 +233,13 @@ def _traverse_arc(
     place = place_of(queues.grid, joins[0])
     span[0] = min(span[0], int(place))
     if busy:
-        ends[0] = exit_time(graph, arc, joins[0], wait_at(queues, queue, place))
+        ends[0] = exit_time(graph, arc, joins[0], wait_at(queues, queue, place, joins[0]))
     for j in range(len(vehicles)):
         for bound in range(np.uint64(j * slices + 1), np.uint64((j + 1) * slices + 1)):
             reached = place_of(queues.grid, joins[bound])
             if busy:
-                ends[bound] = exit_time(graph, arc, joins[bound], wait_at(queues, queue, reached))
+                wait = wait_at(queues, queue, reached, joins[bound])
+                ends[bound] = exit_time(graph, arc, joins[bound], wait)
             reached = max(reached, place + _SHORTEST_SLICE)
             following = vehicles[j] * service / (reached - place)
             _add_rate_change(change, place, following - rate)
@@ -250,28 +263,32 @@ def _update_waits(
     inflows: _Inflows,
     share: tuple[int, int],
     scratch: Queues,
-    row: int,
+    own_row: int,
     guess: Queues,
     last: bool,
     blend: float,
 ) -> float:
-    """Move the guess towards the waits that the inflows cause. They are worked out in one row of `desk`.
+    """Move the guess towards the waits that the inflows cause.
 
+    They are worked out in `scratch`: a special queue's in its row, the others' in `own_row`.
     Returns the longest wait at the grid's end, or -1 if no traffic gets there.
     """
-    work = scratch.work[row]
-    waits = scratch.wait[row]
     bins = len(scratch.grid.width)
     overrun = -1.0
     for queue in range(share[0], share[1]):
+        special = queue < scratch.service.special
+        row = queue if special else own_row
+        work = scratch.work[row]
+        waits = scratch.wait[row]
         first, end, overloaded = _collect_work(inflows, queue, work, scratch.grid.width)
+        overloaded |= special and first < end
         scratch.fresh[row] = max(0, first - 1)
         if overloaded:
             refresh(scratch, row, min(end, bins))
             while scratch.fresh[row] < bins and waits[scratch.fresh[row]] > 0:
                 refresh(scratch, row, min(scratch.fresh[row] + 32, bins))
         if end > bins or waits[bins - 1] > 0:
-            overrun = max(overrun, 0.0, waits[bins])
+            overrun = max(overrun, 0.0, wait_at_end(scratch, row))
         if overloaded or guess.busy[queue]:
             # The last pass leaves no remains of a queue that was only guessed.
             guessed = guess.wait[queue]
@@ -279,7 +296,7 @@ def _update_waits(
             for bound in range(len(waits)):
                 guessed[bound] = (1 - taken) * guessed[bound] + taken * waits[bound]
                 waits[bound] = 0.0
-            guess.busy[queue] = overloaded or taken < 1
+            guess.busy[queue] = overloaded or taken < 1 or special
         for b in range(np.uint64(first), np.uint64(min(end, bins))):
             work[b] = 0.0
     return overrun
@@ -289,7 +306,7 @@ def _update_waits(
 def _collect_work(inflows: _Inflows, queue: int, work: Floats, width: Floats) -> tuple[int, int, bool]:
     """Add up and clear a queue's changes of inflow. Returns their span, and whether it is ever overloaded."""
     change = inflows.change[0, queue]
-    (first, end) = inflows.span[0, queue]
+    first, end = inflows.span[0, queue]
     for other in range(1, len(inflows.change)):
         more = inflows.change[other, queue]
         span = inflows.span[other, queue]

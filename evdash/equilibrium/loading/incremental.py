@@ -1,4 +1,4 @@
-"""Follow one origin's packets of one interval through the queues, and note each visit.
+"""Follow one origin's packets of one interval through the queues, and log where they join.
 
 A packet is followed at the bounds of a few equal slices, and each slice adds its work evenly to the bins
 between its first and its last vehicle.
@@ -17,7 +17,7 @@ from evdash.equilibrium.runtime.arrays import Floats
 from evdash.equilibrium.runtime.kernel import routine
 
 Entries = NDArray[np.float32]
-"""A row per visit of packets to a queue: the queue, the work per slice, and the slices' bounds as places."""
+"""A row for each joining of a queue: the queue, the work per slice, and the slices' bounds as places."""
 QUEUE = 0
 WORK = 1
 PLACES = 2
@@ -26,18 +26,20 @@ PLACES = 2
 class Tracks(NamedTuple):
     """Working memory for following one origin's packets of one interval."""
 
-    load: Floats  # per step: the vehicles that take it
-    clocks: Floats  # [step, bound of a slice]
-    last_place: Floats  # per step: where the last vehicle joins its queue; empty unless the caller traces it
+    load: Floats  # per prefix: the vehicles that take it
+    clocks: Floats  # [prefix, bound of a slice]
+    last_place: (
+        Floats  # per prefix: where the last vehicle joins its queue; empty unless the caller traces it
+    )
 
 
 def new_tracks(prefixes: int, slices: int) -> Tracks:
-    """Room for a tree of that many steps."""
+    """Room for a trie of that many prefixes."""
     return Tracks(np.empty(prefixes), np.empty((prefixes, slices + 1)), np.empty(0))
 
 
 def new_entries(count: int, slices: int) -> Entries:
-    """Room for that many visits."""
+    """Room for that many entries."""
     return np.empty((count, PLACES + slices + 1), np.float32)
 
 
@@ -52,7 +54,7 @@ def follow(
     tracks: Tracks,
     entries: Entries,
 ) -> int:
-    """Send one origin's packets of one interval through the queues. Returns how many visits it wrote."""
+    """Send one origin's packets of one interval through the queues. Returns how many entries it wrote."""
     root = flow.trie.start[origin]
     end = flow.trie.start[origin + 1]
     parent = flow.trie.parent[root:end]
@@ -83,14 +85,14 @@ def follow(
             joins = clocks[before, bound]
             place = place_of(queues.grid, joins)
             entry[np.uint64(PLACES) + bound] = place
-            wait = fresh_wait_at(queues, queue, place) if busy else 0.0
+            wait = fresh_wait_at(queues, queue, place, joins) if busy else 0.0
             clocks[prefix, bound] = exit_time(graph, arc, joins, wait)
     return count
 
 
 @routine
 def add_work(work: Floats, entry: Entries, sign: float) -> None:
-    """Add one visit's work to its queue's bins, or with `sign` -1 take it back."""
+    """Add one entry's work to its queue's bins, or with `sign` -1 take it back."""
     bins = work[np.uint64(entry[QUEUE])]
     amount = sign * entry[WORK]
     for bound in range(np.uint64(PLACES), np.uint64(len(entry) - 1)):

@@ -7,11 +7,9 @@ a little, and the solver would chase that noise.
 import numpy as np
 
 from evdash.equilibrium.model.network import Graph, Network
+from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.runtime.arrays import Flags, Floats
 from evdash.equilibrium.runtime.kernel import kernel
-
-_MOST_PASSES = 50
-"""Fewer than a row needs only leave a queue too many."""
 
 
 def without_idle_queues(network: Network) -> Graph:
@@ -20,17 +18,20 @@ def without_idle_queues(network: Network) -> Graph:
     source = np.zeros(len(network.graph.through), bool)
     source[network.commodities.origin] = source[graph.tail[graph.roads :]] = True
     lean = graph._replace(queue=graph.queue.copy())
-    _drop(lean, network.fleet.energy, source, np.full(graph.roads, np.inf))
+    _drop(lean, network.service.special, network.fleet.energy, source, np.full(graph.roads, np.inf))
     return lean
 
 
 @kernel
-def _drop(graph: Graph, energy: Floats, source: Flags, outflow: Floats) -> None:
-    for _ in range(_MOST_PASSES):
+def _drop(graph: Graph, special: int, energy: Floats, source: Flags, outflow: Floats) -> None:
+    """`outflow` falls from inf to the most that can leave each road: its capacity, or what feeds it."""
+    for _ in range(PARAMS.loading.presolve_passes):
         lowered = False
         for road in range(graph.roads):
             node = graph.tail[road]
-            inflow = np.inf if source[graph.tail[road]] else 0.0
+            # What a restriction has held back leaves at full capacity, whatever feeds the road.
+            restricted = 0 <= graph.queue[road] < special
+            inflow = np.inf if source[node] or restricted else 0.0
             for feeder in graph.in_arcs[graph.in_start[node] : graph.in_start[node + 1]]:
                 if inflow == np.inf:
                     break
@@ -40,7 +41,7 @@ def _drop(graph: Graph, energy: Floats, source: Flags, outflow: Floats) -> None:
                     turn &= energy[vehicle, feeder] + energy[vehicle, road] >= 0
                 inflow += 0.0 if turn else outflow[feeder]
             capacity = 1 / graph.service[road] if graph.service[road] else np.inf
-            if inflow <= capacity * (1 + 1e-12):
+            if inflow <= capacity * (1 + 1e-12) and not restricted:
                 graph.queue[road] = -1
             lowered |= min(inflow, capacity) < outflow[road]
             outflow[road] = min(inflow, capacity)

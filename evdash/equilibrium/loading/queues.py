@@ -2,7 +2,8 @@
 
 From bound to bound, `wait[b + 1] = max(0, wait[b]) + work[b] − width[b]`. Within a bin the wait is the line
 between its bounds, cut off at 0, so a queue can start or end anywhere. It never falls faster than time
-passes, so queues are first in, first out.
+passes, so queues are first in, first out. Under restrictions or random arrivals the grid holds the backlog
+instead, which has no jumps, and `model.service` turns it into a wait.
 
 The grid comes in stretches of equally many bins, each stretch twice as coarse as the one before: a charger
 that queues for days adds few bins.
@@ -13,7 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.model.network import Graph, exit_time
+from evdash.equilibrium.model.network import Graph, Network, exit_time
+from evdash.equilibrium.model.service import Service, backlog_after, wait_behind
+from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, unsigned
 from evdash.equilibrium.runtime.kernel import kernel, routine
 
@@ -34,25 +37,33 @@ class Queues(NamedTuple):
     grid: Grid
     work: Floats  # [queue, bin]: the service time of the vehicles that join. No bins where it is unknown
     wait: Floats  # [queue, bound of a bin]
-    busy: Flags  # False where the wait is 0 throughout
+    busy: Flags  # False where the wait is 0 throughout; never for a special queue
     fresh: Indices  # the last bound up to which `wait` follows from `work`
+    service: Service
+    residual: Floats  # per special queue: R, which only matters under random arrivals
 
     def copy(self) -> "Queues":
         """Queues that can change without these."""
-        return Queues(self.grid, self.work.copy(), self.wait.copy(), self.busy.copy(), self.fresh.copy())
+        arrays = self.work.copy(), self.wait.copy(), self.busy.copy(), self.fresh.copy()
+        return Queues(self.grid, *arrays, self.service, self.residual.copy())
 
     def waits_only(self) -> "Queues":
         """A copy of settled queues, without the work behind their waits."""
         return self._replace(work=np.empty((len(self.busy), 0))).copy()
 
 
-def new_grid(start: float, bin_width: float, stretch: int, end: float) -> Grid:
-    """Bins from `start` to at least `end`, the first `stretch` of them `step` wide."""
+def new_grid(start: float, bin_width: float, stretch: int, end: float, queues: int) -> Grid:
+    """Bins from `start` to at least `end`, the first `stretch` of them `bin_width` wide.
+
+    Where queues last so long that the stretches would fill the memory, all bins get wider.
+    """
     runs: list[int] = []
     left = end - start
     while left > stretch * bin_width * 2 ** len(runs):
         left -= stretch * bin_width * 2 ** len(runs)
         runs.append(stretch)
+    if sum(runs) > max(1024, most_bins(queues)) and stretch > 1:
+        return new_grid(start, 2 * bin_width, (stretch + 1) // 2, end, queues)
     last = math.ceil(left / (bin_width * 2 ** len(runs))) + 1
     runs += [last] if last <= stretch else [stretch, 1]
     width = np.array([bin_width * 2.0**doubled for doubled in range(len(runs))]).repeat(runs)
@@ -60,24 +71,39 @@ def new_grid(start: float, bin_width: float, stretch: int, end: float) -> Grid:
     return Grid(float(start), 1 / float(bin_width), float(stretch), len(width) - 1.0, width)
 
 
-def empty_queues(count: int, grid: Grid) -> Queues:
+def most_bins(queues: int) -> int:
+    """How many bins a stretch may have."""
+    return min(PARAMS.loading.most_bins, max(64, PARAMS.loading.most_cells // max(queues, 1)))
+
+
+def empty_queues(network: Network, grid: Grid) -> Queues:
     """Queues that nobody has joined."""
+    service = network.service
+    return blank_queues(network.graph.queues, grid, service, np.ones(service.special))
+
+
+def blank_queues(count: int, grid: Grid, service: Service, residual: Floats) -> Queues:
+    """That many queues without work or waits."""
     bins = len(grid.width)
-    return Queues(
-        grid,
-        np.zeros((count, bins)),
-        np.zeros((count, bins + 1)),
-        np.zeros(count, bool),
-        np.full(count, bins, np.int32),
-    )
+    busy = np.zeros(count, bool)
+    busy[: service.special] = True
+    fresh = np.full(count, bins, np.int32)
+    return Queues(grid, np.zeros((count, bins)), np.zeros((count, bins + 1)), busy, fresh, service, residual)
 
 
 def regridded(queues: Queues, grid: Grid) -> Queues:
     """The same waits on another grid, without the work behind them."""
     count = len(queues.busy)
     bins = len(grid.width)
-    fresh = np.full(count, bins, np.int32)
-    moved = Queues(grid, np.empty((count, 0)), np.zeros((count, bins + 1)), queues.busy.copy(), fresh)
+    moved = Queues(
+        grid,
+        work=np.empty((count, 0)),
+        wait=np.zeros((count, bins + 1)),
+        busy=queues.busy.copy(),
+        fresh=np.full(count, bins, np.int32),
+        service=queues.service,
+        residual=queues.residual.copy(),
+    )
     _regrid(queues, np.empty(bins + 1), moved)
     return moved
 
@@ -94,8 +120,15 @@ def place_of(grid: Grid, time: float) -> float:
 
 
 @routine
-def wait_at(queues: Queues, queue: int, place: float) -> float:
-    """The wait as last computed."""
+def time_of(grid: Grid, bin_: int) -> float:
+    """When a bin begins."""
+    width = grid.width[bin_]
+    return float(grid.start + grid.stretch * (width - grid.width[0]) + bin_ % int(grid.stretch) * width)
+
+
+@routine
+def backlog_at(queues: Queues, queue: int, place: float) -> float:
+    """What the grid holds at a place, as last computed."""
     early = np.uint32(place)
     before = queues.wait[np.uint32(queue), early]
     after = queues.wait[np.uint32(queue), np.uint32(early + 1)]
@@ -103,30 +136,67 @@ def wait_at(queues: Queues, queue: int, place: float) -> float:
 
 
 @routine
+def wait_at(queues: Queues, queue: int, place: float, time: float) -> float:
+    """The wait of a vehicle that joins at `time`, which lies at `place`, as last computed."""
+    backlog = backlog_at(queues, queue, place)
+    if queue < queues.service.special:
+        return wait_behind(queues.service, queue, queues.residual[queue], backlog, time)
+    return backlog
+
+
+@routine
 def wait_for(queues: Queues, queue: int, time: float) -> float:
-    """The wait of a vehicle that joins at `time`; 0 for queue -1. It first takes in any new work."""
+    """The same in any settled queue; 0 for queue -1."""
     if queue < 0 or not queues.busy[np.uint32(queue)]:
         return 0.0
-    return fresh_wait_at(queues, queue, place_of(queues.grid, time))
+    return wait_at(queues, queue, place_of(queues.grid, time), time)
 
 
 @routine
 def leave_at(graph: Graph, queues: Queues, arc: int, joins: float) -> float:
-    """When a vehicle that joins an arc's queue then is done with the arc."""
+    """When a vehicle that joins an arc's settled queue then is done with the arc."""
     return exit_time(graph, arc, joins, wait_for(queues, graph.queue[unsigned(arc)], joins))
 
 
 @routine
-def fresh_wait_at(queues: Queues, queue: int, place: float) -> float:
+def fresh_wait_at(queues: Queues, queue: int, place: float, time: float) -> float:
     """The wait of a busy queue, after taking in any new work."""
     if place >= queues.fresh[np.uint32(queue)]:
         refresh(queues, queue, int(place) + 1)
-    return wait_at(queues, queue, place)
+    return wait_at(queues, queue, place, time)
 
 
 @routine
 def refresh(queues: Queues, queue: int, bound: int) -> None:
-    """Bring one queue's waits up to date as far as `bound`.
+    """Bring one queue's waits up to date as far as `bound`."""
+    if queue < queues.service.special:
+        _refresh_special(queues, queue, bound)
+    else:
+        _refresh_point_queue(queues, queue, bound)
+
+
+@routine
+def _refresh_special(queues: Queues, queue: int, bound: int) -> None:
+    backlogs = queues.wait[queue]
+    start = time_of(queues.grid, min(queues.fresh[queue], len(queues.grid.width) - 1))
+    for b in range(queues.fresh[queue], bound):
+        width = queues.grid.width[b]
+        arriving = max(0.0, queues.work[queue, b]) / width
+        idle = backlogs[b] <= 0
+        later = 0.0
+        if arriving > 0 or not idle:
+            later = backlog_after(
+                queues.service, queue, queues.residual[queue], backlogs[b], arriving, start, start + width
+            )
+        # Only a bin in which a queue ends keeps its idle time, which says where in the bin that is.
+        backlogs[b + 1] = max(0.0, later) if idle else later
+        start += width
+    queues.fresh[queue] = max(queues.fresh[queue], bound)
+
+
+@routine
+def _refresh_point_queue(queues: Queues, queue: int, bound: int) -> None:
+    """The recursion of the module's docstring.
 
     Where a queue starts within a bin, the inflow is taken to jump from the last bin's rate to the next one's.
     Spread over the whole bin, it would use capacity that had already gone idle, and every wait until the
@@ -194,7 +264,7 @@ def settle(queues: Queues) -> None:
         if overloaded or queues.busy[queue]:
             queues.fresh[queue] = 0
             refresh(queues, queue, bins)
-        queues.busy[queue] = overloaded > 0
+        queues.busy[queue] = overloaded > 0 or queue < queues.service.special
 
 
 @kernel
@@ -213,7 +283,7 @@ def clearing_time(queues: Queues) -> float:
     last = 0
     beyond = 0.0
     for queue in range(len(queues.busy)):
-        beyond = max(beyond, queues.wait[queue, len(width)])
+        beyond = max(beyond, wait_at_end(queues, queue))
         for b in range(len(width) - 1, last - 1, -1):
             if _in_use(queues, queue, b):
                 last = b + 1
@@ -235,10 +305,22 @@ def outgrown(queues: Queues) -> bool:
 
 
 @routine
+def wait_at_end(queues: Queues, queue: int) -> float:
+    """How long the vehicles that a queue still holds at the end of the grid have to wait."""
+    bins = len(queues.grid.width)
+    backlog = float(queues.wait[queue, bins])
+    if queue >= queues.service.special or backlog <= 0:
+        return backlog
+    end = time_of(queues.grid, bins - 1) + queues.grid.width[bins - 1]
+    return max(backlog, wait_behind(queues.service, queue, queues.residual[queue], backlog, end))
+
+
+@routine
 def _in_use(queues: Queues, queue: int, b: int) -> bool:
     # Work that was added and taken back leaves rounding errors.
+    left_over = 1e-7 * queues.grid.width[b] if queue < queues.service.special else 0.0
     joined = queues.work.shape[1] > 0 and queues.work[queue, b] > 1e-7 * queues.grid.width[b]
-    return bool(joined or (queues.busy[queue] and queues.wait[queue, b] > 0))
+    return bool(joined or (queues.busy[queue] and queues.wait[queue, b] > left_over))
 
 
 @kernel
@@ -250,4 +332,4 @@ def _regrid(old: Queues, places: Floats, new: Queues) -> None:
     for queue in range(len(old.busy)):
         if old.busy[queue]:
             for bound in range(len(places)):
-                new.wait[queue, bound] = wait_at(old, queue, places[bound])
+                new.wait[queue, bound] = backlog_at(old, queue, places[bound])

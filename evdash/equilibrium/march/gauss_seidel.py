@@ -1,4 +1,4 @@
-"""One march through the departure intervals, in which every move is seen by the next (Gauss-Seidel)."""
+"""Passes through the departure intervals, in which every move is seen by the next (Gauss-Seidel)."""
 
 from functools import partial
 from typing import NamedTuple
@@ -35,14 +35,14 @@ from evdash.equilibrium.runtime.kernel import kernel, routine
 
 
 class UndoLog(NamedTuple):
-    """The visits behind a lane's work in the queues, kept so that they can be taken back exactly."""
+    """The entries behind a block's work in the queues, kept so that they can be taken back exactly."""
 
     entries: Entries
     rows: Ints  # per cell
 
 
 class PassResult(NamedTuple):
-    """What a sweep found before it moved anybody, and how many it moved."""
+    """What a pass found before it moved anybody, and how many it moved."""
 
     excess: float  # vehicles times (c − c*)/c*, at the intervals' ends and over the known walks
     moved: float
@@ -54,49 +54,54 @@ class _PassInput(NamedTuple):
     flow: Assignment
     step_size: StepSize
     adaptive: AdaptiveStep
+    counted: Flags
     enough: float
     halt: Flags
 
 
 class GaussSeidel:
-    """The queues of a flow on fixed intervals, and the sweeps that change both.
+    """The queues of a flow on fixed intervals, and the passes that change both.
 
-    The next sweep starts on the first lane while this one is on the second, each on a thread of its own.
+    The next pass starts on the first block while this one is on the second, each on a thread of its own.
     """
 
     def __init__(self, problem: Problem, graph: Graph, flow: Assignment, guess: Queues, slices: int) -> None:
         self._graph = graph
+        self._residuals = problem.residuals
+        self._narrowed = False
         self._origins = problem.origins
         self._halt = problem.workers.halt
         self._blocks = partition(flow)
         self._guess = guess
         self._slices = slices
         self._spare = [new_entries(0, slices) for _ in self._blocks]
-        self._replicas = Replicas(graph, guess.grid, problem.workers, threads=len(self._blocks[:2]))
+        self._replicas = Replicas(graph, guess, problem.workers, threads=len(self._blocks[:2]))
         self.queues = self._replicas.queues[0]
         self._write_logs(flow, with_work=True)
         self._replicas.settle()
 
     def narrow_to(self, part: Assignment) -> None:
-        """Before any sweep: move only this part of the flow from now on. The rest stays in the queues."""
+        """Before any pass: move only this part of the flow from now on. The rest stays in the queues."""
         self._spare = [log.entries for log in self._logs]
+        self._narrowed = True
         self._write_logs(part, with_work=False)
 
-    def sweep(
+    def run(
         self,
         flow: Assignment,
         step_size: StepSize,
         multiplier: NDArray[np.float32],
+        counted: Flags,
         count: int,
         enough: float,
     ) -> PassResult:
-        """Sweep `count` times, changing `boldness`, `flow.volume` and `queues`. Returns what the last found.
+        """Make `count` passes, changing `multiplier`, `flow.volume` and `queues`. Returns the last result.
 
-        A single lane stops early once it finds an excess below `enough`.
+        A single block stops early once the excess of the `counted` commodities is below `enough`.
         """
         adaptive = AdaptiveStep(multiplier, np.zeros(flow.volume.shape, np.float32))
         replicas = self._replicas.queues
-        given = _PassInput(self._graph, self._origins, flow, step_size, adaptive, enough, self._halt)
+        given = _PassInput(self._graph, self._origins, flow, step_size, adaptive, counted, enough, self._halt)
         widest = flow.trie.widest
         memories = [
             (new_tracks(widest, self._slices), new_shift_memory(given.graph, widest)) for _ in replicas
@@ -106,16 +111,16 @@ class GaussSeidel:
         restrained_queues = given.graph.queues if step_size.restrained else 0
         leads = np.zeros((count, len(given.origins.node), restrained_queues), np.float32)
 
-        def march(sweep: int, block: int, sweeps: int, thread: int) -> None:
+        def run_block(number: int, block: int, passes: int, thread: int) -> None:
             old = self._logs[block]
             new = self._blank_log(block, rows[block])
-            if sweeps > 1 and len(old.entries) < rows[block]:
+            if passes > 1 and len(old.entries) < rows[block]:
                 old = old._replace(entries=np.concatenate([old.entries, new.entries]))
             tracks, memory = memories[thread]
             tracks = tracks._replace(last_place=memory.place)
-            memory = memory._replace(lead=leads[sweep])
-            done, *found = _march(
-                given, replicas[thread], self._blocks[block], sweeps, tracks, memory, old, new
+            memory = memory._replace(lead=leads[number])
+            done, *found = _run_passes(
+                given, replicas[thread], self._blocks[block], passes, tracks, memory, old, new
             )
             spare, self._logs[block] = (old, new) if done % 2 else (new, old)
             self._spare[block] = spare.entries
@@ -123,9 +128,11 @@ class GaussSeidel:
 
         if self._blocks[1:]:
             for wave in schedule(len(self._blocks), count):
-                self._replicas.change([partial(march, sweep, block, 1) for sweep, block in wave])
+                self._replicas.change([partial(run_block, number, block, 1) for number, block in wave])
         else:
-            self._replicas.change([partial(march, 0, 0, count)])
+            self._replicas.change([partial(run_block, 0, 0, count)])
+        if len(self.queues.service.tables) and not self._narrowed:
+            self.queues.residual[:] = self._residuals(flow)
         self._replicas.settle()
         return PassResult(*map(sum, zip(*latest, strict=True)))
 
@@ -180,23 +187,23 @@ def _enter(
 
 
 @kernel
-def _march(
+def _run_passes(
     given: _PassInput,
     queues: Queues,
     block: Block,
-    sweeps: int,
+    passes: int,
     tracks: Tracks,
     memory: ShiftMemory,
     old: UndoLog,
     new: UndoLog,
 ) -> tuple[int, float, float]:
-    """Returns the sweeps done, and what the last one found. The ledgers swap roles after each."""
+    """Returns the passes done, and what the last one found. The logs swap roles after each."""
     graph = given.graph
     origins = given.origins
     flow = given.flow
     excess = 0.0
     moved = 0.0
-    for done in range(1, sweeps + 1):
+    for done in range(1, passes + 1):
         read = 0
         written = 0
         excess = 0.0
@@ -207,26 +214,35 @@ def _march(
             interval = block[cell, 0]
             origin = block[cell, 1]
             found, shifted = equalise(
-                graph, origins, flow, queues, interval, origin, given.step_size, given.adaptive, memory
+                graph,
+                origins,
+                flow,
+                queues,
+                interval,
+                origin,
+                given.step_size,
+                given.adaptive,
+                given.counted,
+                memory,
             )
             excess += found
             moved += shifted
             count = follow(graph, origins, flow, queues, interval, origin, tracks, new.entries[written:])
             count_before = old.rows[cell]
-            _book(queues, old.entries[read : read + count_before], -1.0)
-            _book(queues, new.entries[written : written + count], 1.0)
+            _apply(queues, old.entries[read : read + count_before], -1.0)
+            _apply(queues, new.entries[written : written + count], 1.0)
             new.rows[cell] = count
             read += count_before
             written += count
         if excess < given.enough:
             return done, excess, moved
         old, new = new, old
-    return sweeps, excess, moved
+    return passes, excess, moved
 
 
 @routine
-def _book(queues: Queues, entries: Entries, sign: float) -> None:
-    """Add or take back the visits' work, and mark the waits that this outdates."""
+def _apply(queues: Queues, entries: Entries, sign: float) -> None:
+    """Add or take back the entries' work, and mark the waits that this outdates."""
     for row in range(len(entries)):
         entry = entries[row]
         add_work(queues.work, entry, sign)

@@ -1,7 +1,7 @@
 """A copy of the queues for each of two threads, kept alike by passing on the work that either has gained.
 
 No thread ever touches the other's copy: that would move it between the cores' caches, which costs a third of
-a sweep. What is passed on when does not depend on which thread is faster, so no result does.
+a pass. What is passed on when does not depend on which thread is faster, so no result does.
 """
 
 from collections.abc import Callable, Sequence
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.loading.queues import Grid, Queues, empty_queues, settle
+from evdash.equilibrium.loading.queues import Queues, blank_queues, settle
 from evdash.equilibrium.model.network import Graph
 from evdash.equilibrium.runtime.arrays import Flags, Floats, Ints
 from evdash.equilibrium.runtime.kernel import kernel
@@ -26,9 +26,11 @@ class _Gain(NamedTuple):
 class Replicas:
     """`queues[0]` holds all the work, and the waits that follow from it, after `settle`."""
 
-    def __init__(self, graph: Graph, grid: Grid, workers: Workers, *, threads: int) -> None:
+    def __init__(self, graph: Graph, like: Queues, workers: Workers, *, threads: int) -> None:
         count = graph.queues
-        self.queues = [empty_queues(count, grid) for _ in range(threads)]
+        grid = like.grid
+        residual = like.residual.copy()
+        self.queues = [blank_queues(count, grid, like.service, residual) for _ in range(threads)]
         self._workers = workers
         if threads == 1:
             return

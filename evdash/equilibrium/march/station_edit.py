@@ -1,4 +1,4 @@
-"""A shortcut for a restart after a small edit of the stations: only the trips that may charge move.
+"""A shortcut for a restart after a small edit of the stations: only the commodities that may charge move.
 
 The others keep their walks, so the roads' waits hardly change and the certificate can start from the earlier
 ones. It also keeps the solver's own progress out of a comparison of the two results.
@@ -18,18 +18,21 @@ from evdash.equilibrium.problem import Problem
 def move_charging_vehicles(
     problem: Problem, flow: Assignment, gauss_seidel: GaussSeidel, step_size: StepSize, count: int
 ) -> tuple[Assignment, Queues, float]:
-    """The new flow, its waits and the vehicles moved. `marcher` holds the flow, and has not swept yet."""
+    """The new flow, its waits and the vehicles moved. `gauss_seidel` holds the flow, and is unused so far."""
     moving = may_charge(problem, flow.trie)[flow.trie.walk_commodity]
     part = pruned(problem.origins, flow, moving)
     volume = flow.volume.copy()
     gauss_seidel.narrow_to(part)
-    outcome = gauss_seidel.sweep(part, step_size, first_multipliers(problem.origins, flow), count, enough=0.0)
+    everybody = np.ones(len(problem.origins.entry), bool)
+    outcome = gauss_seidel.run(
+        part, step_size, first_multipliers(problem.origins, flow), everybody, count, 0.0
+    )
     volume[:, moving] = part.volume
     return flow._replace(volume=volume), gauss_seidel.queues, outcome.moved
 
 
 def without_new_jams(graph: Graph, earlier: Queues) -> Graph:
-    """The graph with queues only on the roads that had one. Booking the others would slow the sweeps down."""
+    """The graph with queues only on the roads that had one. The others would slow the passes down."""
     queue = graph.queue.copy()
     roads = np.flatnonzero(queue[: graph.roads] >= 0)
     queue[roads[~earlier.busy[queue[roads]]]] = -1

@@ -5,14 +5,9 @@ from statistics import median
 import numpy as np
 
 from evdash.equilibrium.model.network import Commodities, Network
+from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.runtime.arrays import Floats, Ints, gaps
 from evdash.equilibrium.runtime.kernel import kernel
-
-_SPLIT_SHARE = 0.9
-_WIDEST_TO_NARROWEST = 6
-_ALWAYS_KEPT_BREAKPOINTS = 100
-_MOST_BLUR = 0.002
-"""The share of vehicles that may depart at a wrong time within their interval, past that many breakpoints."""
 
 
 def interval_volumes(commodities: Commodities, times: Floats) -> Floats:
@@ -41,11 +36,10 @@ def split_where_needed(times: Floats, excess: Floats) -> Floats:
     order = (-excess).argsort(kind="stable")
     widths = gaps(times)
     held = excess[order].cumsum()
-    worst = order[: held.searchsorted(_SPLIT_SHARE * held[-1]) + 1]
+    worst = order[: held.searchsorted(PARAMS.intervals.split_share * held[-1]) + 1]
     pieces = np.ones(len(widths), np.int64)
     pieces[worst] = 2
-    # The loading's bins follow the mean width, so an interval far below it needs the others to follow.
-    pieces[widths > _WIDEST_TO_NARROWEST * median(widths[worst].tolist()) / 2] = 2
+    pieces[widths > PARAMS.intervals.widest_to_narrowest * median(widths[worst].tolist()) / 2] = 2
     return _subdivided(times, pieces)
 
 
@@ -79,13 +73,16 @@ def _breakpoints(commodities: Commodities) -> Floats:
     # Times that differ by rounding alone would make intervals without a width.
     apart = corners[1:][gaps(corners) > 1e-12 * corners[-1]]
     corners = np.concatenate([corners[:1], apart[:-1], corners[-1:]])
-    count = _ALWAYS_KEPT_BREAKPOINTS
+    count = PARAMS.intervals.kept_breakpoints
     while count < len(corners):
         kept = corners[np.linspace(0, len(corners) - 1, count).astype(int)]
         after = np.searchsorted(kept, at).clip(1, count - 1)
         before = at - kept[after - 1]
         behind = kept[after] - at
-        if jumps @ (before * behind / (before + behind)) <= _MOST_BLUR * commodities.volume.sum():
+        if (
+            jumps @ (before * behind / (before + behind))
+            <= PARAMS.intervals.most_blur * commodities.volume.sum()
+        ):
             return np.array(kept)
         count *= 2
     return corners

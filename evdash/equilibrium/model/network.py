@@ -10,13 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from evdash.equilibrium.model.battery import Fleet, Stop, build_fleet
+from evdash.equilibrium.model.service import Service, build_service
 from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, Ints, gaps, starts, unsigned
 from evdash.equilibrium.runtime.kernel import routine
 from evdash.scenario.models import Edge, Scenario
+from evdash.scenario.parts import Restriction
 
 
 class Graph(NamedTuple):
-    """Arcs, roads first, and their queues. `queue` is -1 where capacity is unlimited."""
+    """Arcs, roads first, and their queues. `queue` is -1 where nothing can hold a vehicle up."""
 
     tail: Indices
     head: Indices
@@ -59,6 +61,7 @@ class Network:
     edges: tuple[Edge, ...]
     stops: tuple[Stop, ...]
     graph: Graph
+    service: Service
     fleet: Fleet
     commodities: Commodities
 
@@ -82,20 +85,29 @@ class Network:
             *(fleet.battery, fleet.initial, fleet.budget, fleet.price_weight, fleet.energy),
             *(demand.origin, demand.destination, demand.vehicle, demand.times, demand.rates),
         )
-        later = {
-            "reserve": fleet.reserve,
-            "final": fleet.final,
-            "price": fleet.price - graph.price,
-            "plug": fleet.plug,
-            "curve": fleet.curve,
-        }
         digest = blake2b(digest_size=16)
         for array in version_1:
             digest.update(np.ascontiguousarray(array, "<f8").tobytes())
-        for name, array in later.items():
-            if array.any():
-                digest.update(name.encode() + np.ascontiguousarray(array, "<f8").tobytes())
+        for name, array in self.later_fields.items():
+            digest.update(name.encode() + np.ascontiguousarray(array, "<f8").tobytes())
         return digest.hexdigest()
+
+    @cached_property
+    def later_fields(self) -> dict[str, Floats | Ints]:
+        """What the scenario uses of the rules that version 1 did not have."""
+        fleet = self.fleet
+        service = self.service
+        fields: dict[str, Floats | Ints] = {
+            "reserve": fleet.reserve,
+            "final": fleet.final,
+            "price": fleet.price - self.graph.price,
+            "plug": fleet.plug,
+            "curve": fleet.curve,
+            "random_arrivals": (service.table >= 0).astype(float),
+            "restricted": service.window_start,
+            "restrictions": service.windows,
+        }
+        return {name: array for name, array in fields.items() if array.any()}
 
 
 def build_network(scenario: Scenario, like: Network | None = None) -> Network:
@@ -113,7 +125,7 @@ def build_network(scenario: Scenario, like: Network | None = None) -> Network:
         scenario,
         edges,
         stops,
-        _graph(scenario, node, edges, stops),
+        *_graph_and_service(scenario, node, edges, stops),
         build_fleet(scenario.vehicles, edges, stops),
         like.commodities
         if like and _shares_demand(scenario, like.scenario)
@@ -132,9 +144,9 @@ def _shares_demand(one: Scenario, other: Scenario) -> bool:
     return one.demand is other.demand and one.nodes is other.nodes and one.vehicles is other.vehicles
 
 
-def _graph(
+def _graph_and_service(
     scenario: Scenario, node: dict[str, int], edges: tuple[Edge, ...], stops: tuple[Stop, ...]
-) -> Graph:
+) -> tuple[Graph, Service]:
     at_station = [node[stop.station.node] for stop in stops]
     tail = np.array([node[edge.source] for edge in edges] + at_station, np.int32)
     head = np.array([node[edge.target] for edge in edges] + at_station, np.int32)
@@ -143,9 +155,19 @@ def _graph(
         for _, mode, option in stops
     ]
     owners = [*range(len(edges)), *((station.id, mode.id) for station, mode, _ in stops)]
-    queues: dict[object, int] = {}
-    queue = [queues.setdefault(o, len(queues)) if s else -1 for o, s in zip(owners, service, strict=True)]
-    return Graph(
+    special: dict[object, tuple[int, tuple[Restriction, ...]]] = {
+        road: (0, edge.restrictions) for road, edge in enumerate(edges) if edge.restrictions
+    }
+    for station, mode, _ in stops:
+        random_plugs = round(mode.plugs or 0) if scenario.random_arrivals else 0
+        if random_plugs or station.restrictions:
+            special[station.id, mode.id] = random_plugs, station.restrictions
+    queues = {owner: number for number, owner in enumerate(special)}
+    queue = [
+        queues.setdefault(owner, len(queues)) if limited or owner in special else -1
+        for owner, limited in zip(owners, service, strict=True)
+    ]
+    graph = Graph(
         tail=tail,
         head=head,
         time=np.array([edge.time for edge in edges] + [stop.option.duration for stop in stops], float),
@@ -160,6 +182,7 @@ def _graph(
         roads=len(edges),
         queues=len(queues),
     )
+    return graph, build_service(list(special.values()))
 
 
 def _commodities(scenario: Scenario, node: dict[str, int]) -> Commodities:

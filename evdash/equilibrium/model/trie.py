@@ -1,7 +1,7 @@
-"""The known walks, as one prefix tree per origin.
+"""The known walks, as one prefix tree (trie) per origin.
 
 Vehicles that leave an origin together stay together for as long as their walks agree, whatever their
-destination or type. Tracing a tree therefore takes a fraction of the steps that its walks have.
+destination or type. Tracing a trie therefore takes a fraction of the steps that its walks have.
 """
 
 from typing import NamedTuple
@@ -19,9 +19,9 @@ Unsigned = NDArray[np.uint32]
 
 
 class Trie(NamedTuple):
-    """Origin o has the steps `start[o]:start[o + 1]`, which count from its root, 0. Parents come first.
+    """Origin o has the prefixes `start[o]:start[o + 1]`, which count from its root, 0. Parents come first.
 
-    Trip i has the walks `first_walk[i]:first_walk[i + 1]`. A walk is the way from the root to its leaf.
+    Commodity i has the walks `first_walk[i]:first_walk[i + 1]`. A walk is the way from the root to its leaf.
     """
 
     start: Ints
@@ -33,12 +33,12 @@ class Trie(NamedTuple):
 
     @property
     def walk_commodity(self) -> Ints:
-        """The trip of each walk."""
+        """The commodity of each walk."""
         return np.repeat(np.arange(len(self.first_walk) - 1), gaps(self.first_walk))
 
     @property
     def widest(self) -> int:
-        """The most steps that one origin has."""
+        """The most prefixes that one origin has."""
         return int(gaps(self.start).max(initial=1))
 
 
@@ -51,7 +51,7 @@ class Assignment(NamedTuple):
 
 
 class TrieBuilder(NamedTuple):
-    """One origin's tree while it grows. A step's children are a linked list; 0 ends it."""
+    """One origin's trie while it grows. A prefix's children are a linked list; 0 ends it."""
 
     parent: Unsigned
     arc: Unsigned
@@ -60,7 +60,7 @@ class TrieBuilder(NamedTuple):
 
 
 def new_builder(capacity: int) -> TrieBuilder:
-    """Room for `capacity` steps."""
+    """Room for `capacity` prefixes."""
     return TrieBuilder(*np.empty((4, capacity), np.uint32))
 
 
@@ -73,7 +73,7 @@ def clear(builder: TrieBuilder) -> int:
 
 @routine
 def extend(builder: TrieBuilder, size: int, prefix: int, arc: int) -> tuple[int, int]:
-    """The step that follows `step` along `arc`, which is added if it is new, and the size."""
+    """The prefix that follows `prefix` along `arc`, which is added if it is new, and the size."""
     child = int(builder.child[prefix])
     while child and builder.arc[child] != arc:
         child = int(builder.sibling[child])
@@ -89,11 +89,11 @@ def extend(builder: TrieBuilder, size: int, prefix: int, arc: int) -> tuple[int,
 
 @routine
 def write_out(builder: TrieBuilder, size: int, parent: Unsigned, arc: Unsigned, leaves: Unsigned) -> None:
-    """Write the steps out level by level, and renumber `leaves`. This uses the sapling up.
+    """Write the prefixes out level by level, and renumber `leaves`. This uses the builder up.
 
-    In that order a step seldom depends on the one before it, and the processor traces several at once.
+    In that order a prefix seldom depends on the one before it, and the processor traces several at once.
     """
-    # Until a step is reached, `parent` holds its old number; once it is, `sapling.parent` holds its new one.
+    # Until a prefix is reached, `parent` holds its old number; then `builder.parent` holds its new one.
     parent[0] = 0
     written = 1
     for prefix in range(size):
@@ -117,6 +117,13 @@ def walk_sums(origins: Origins, trie: Trie, per_arc: Floats) -> Floats:
     return sums
 
 
+def arc_sums(origins: Origins, trie: Trie, per_walk: Floats, arcs: int) -> Floats:
+    """Add up a figure of the walks on each arc, once for each time that they take it."""
+    sums = np.zeros(arcs)
+    _add_onto_arcs(origins, trie, per_walk, np.zeros(trie.widest), sums)
+    return sums
+
+
 def bare_assignment(origins: Origins, times: Floats) -> Assignment:
     """No walks at all."""
     roots = np.zeros(len(origins.node), np.uint32)
@@ -126,7 +133,7 @@ def bare_assignment(origins: Origins, times: Floats) -> Assignment:
 
 
 def to_assignment(network: Network, origins: Origins, flow: Flow) -> Assignment:
-    """Gather a flow's walks into trees."""
+    """Gather a flow's walks into tries."""
     commodity = origins.of_entry[flow.walk_commodity]
     order = np.argsort(commodity, kind="stable")
     room = len(flow.walk_arcs) + len(origins.node)
@@ -150,9 +157,9 @@ def to_assignment(network: Network, origins: Origins, flow: Flow) -> Assignment:
 
 
 def pruned(origins: Origins, flow: Assignment, kept: Flags) -> Assignment:
-    """The part of a flow on these walks, without the steps that only the others take."""
+    """The part of a flow on these walks, without the prefixes that only the others take."""
     old = flow.trie
-    (parent, arc) = np.empty((2, len(flow.trie.parent)), np.uint32)
+    parent, arc = np.empty((2, len(flow.trie.parent)), np.uint32)
     first_walk = starts(kept.astype(np.int64))[old.first_walk]
     trie = Trie(np.zeros_like(old.start), parent, arc, first_walk, old.leaf[kept], old.price_cost[kept])
     _prune(origins, old, np.empty(old.widest, np.uint32), trie)
@@ -201,7 +208,7 @@ def _grow(origins: Origins, flow: Flow, order: Ints, builder: TrieBuilder, trie:
 
 @kernel
 def _prune(origins: Origins, old: Trie, number: Unsigned, new: Trie) -> None:
-    """`number` first marks the steps to keep, and then holds their new numbers."""
+    """`number` first marks the prefixes to keep, and then holds their new numbers."""
     for origin in range(len(origins.node)):
         root = old.start[origin]
         end = old.start[origin + 1]
@@ -270,3 +277,15 @@ def _add_along(origins: Origins, trie: Trie, per_arc: Floats, so_far: Floats, su
             so_far[prefix] = so_far[trie.parent[root + prefix]] + per_arc[trie.arc[root + prefix]]
         for walk in range(trie.first_walk[origins.start[origin]], trie.first_walk[origins.start[origin + 1]]):
             sums[walk] = so_far[trie.leaf[walk]]
+
+
+@kernel
+def _add_onto_arcs(origins: Origins, trie: Trie, per_walk: Floats, below: Floats, sums: Floats) -> None:
+    for origin in range(len(origins.node)):
+        root = trie.start[origin]
+        for walk in range(trie.first_walk[origins.start[origin]], trie.first_walk[origins.start[origin + 1]]):
+            below[trie.leaf[walk]] += per_walk[walk]
+        for prefix in range(trie.start[origin + 1] - root - 1, 0, -1):
+            sums[trie.arc[root + prefix]] += below[prefix]
+            below[trie.parent[root + prefix]] += below[prefix]
+            below[prefix] = 0.0

@@ -1,4 +1,4 @@
-"""Lower bounds on what is left of a trip, with which the walk search drops hopeless labels."""
+"""Lower bounds on what is left of a walk, with which the walk search drops hopeless labels."""
 
 from typing import NamedTuple
 

@@ -1,0 +1,151 @@
+"""The solver's tuning, each value with its reason. None changes the model, or what a certificate means.
+
+Kernels compile `PARAMS` in, so it is a constant and no argument. A prefix is a node of an origin's trie, and
+a flow's size is its prefixes times its intervals.
+"""
+
+from typing import NamedTuple
+
+
+class Intervals(NamedTuple):
+    """The departure intervals."""
+
+    at_gap_1: float = 1.5
+    """A solve begins with this ÷ √(target × commodities): the gap falls with the square of their number."""
+    least_first: int = 4
+    """With fewer, the first split comes at once."""
+    most_first: int = 24
+    """Splitting places more of them better than an even start does."""
+    most_on_restart: int = 128
+    """A chain of edits must not only ever add intervals."""
+    split_share: float = 0.9
+    """A split halves the intervals that hold this share of the gap. The rest would gain too little."""
+    widest_to_narrowest: float = 6.0
+    """The loading's bins follow the mean width, so an interval far below it needs the others to follow."""
+    kept_breakpoints: int = 100
+    """Up to this many breakpoints of the demand always bound an interval."""
+    most_blur: float = 0.002
+    """Of more, enough are kept that only this share of the vehicles departs at a wrong time."""
+
+
+class Loading(NamedTuple):
+    """The time grid, and the passes that settle the waits on it."""
+
+    most_cells: int = 4_000_000
+    """Queues times bins in the grid's first stretch. A solve holds about eight arrays of the grid's size."""
+    most_bins: int = 100_000
+    """Single precision, in which places on the grid are logged, tells no more apart."""
+    most_passes: int = 500
+    """Ends a loading that rounding keeps from its tolerance."""
+    batch: int = 16
+    """Intervals that a pass takes along an arc together: two cache lines of clocks."""
+    blend: float = 0.5
+    """Taken whole, a pass's error grows along a row of queues before it dies out."""
+    least_blend: float = 0.2
+    """Below it, passes only get slower."""
+    slow_fall: float = 0.6
+    """A change above this share of the last one is a sign of swinging, and lowers the blend."""
+    presolve_passes: int = 50
+    """Fewer than a row of roads needs only leave a queue too many."""
+
+
+class Shift(NamedTuple):
+    """How many vehicles one move takes from a dearer walk to the cheapest."""
+
+    first_step: float = 0.6
+    """ω, the share of a cost difference that a move closes. Other origins answer the same difference."""
+    least_step: float = 0.1
+    """Shorter steps no longer calm a swing, and only slow the rest down."""
+    most_damping: float = 0.02
+    """Below this relative cost difference, not all vehicles move at once where no queue holds them back."""
+    damping_per_gap: float = 30.0
+    """Damping falls with the gap, or it would slow the last digits down."""
+    growth: float = 1.3
+    """Of a commodity's step while its moves keep their direction."""
+    shrinkage: float = 0.7
+    """Of that step when a move undoes the last. With `growth` it shrinks in a swing."""
+    least_multiplier: float = 0.1
+    """From here a commodity recovers within a round or two."""
+    most_multiplier: float = 2.0
+    """Keeps the step, ω × √multiplier, below 1."""
+
+
+class Rounds(NamedTuple):
+    """When `march` makes passes, splits intervals and gives up."""
+
+    least_passes: int = 3
+    """Per round. A search for walks costs as much as several passes."""
+    most_passes: int = 8
+    """After that many, new walks gain more than another pass."""
+    small_flow: int = 10_000
+    """Up to this size a round costs little more than its calls, so it makes more passes."""
+    split_below: float = 0.75
+    """Intervals are split once unknown walks and unequal costs at their ends explain less of the gap."""
+    split_paid: float = 0.5
+    """The share of the gap that is left after a split that was worth it."""
+    stuck_after: int = 24
+    """Rounds without progress after which the intervals are split anyway."""
+    stalled_after: int = 90
+    """Rounds without progress after which a solve ends. Several splits fit into them."""
+    most_for_charging: int = 12
+    """Further rounds for the charging gap where `converged` does not depend on it."""
+    most_closer_looks: int = 3
+    """Splits around a brief queue on which a small flow's certified gap hangs."""
+    most_bins: int = 32
+    """Per interval. A loading that is still too coarse then needs more intervals."""
+
+
+class Certificate(NamedTuple):
+    """Small flows get more slices, bins and samples: they have too few streams for errors to cancel out."""
+
+    most_slices: int = 16
+    """Per interval, as the next two. More no longer change the gap's second digit."""
+    most_bins: int = 63
+    most_samples: int = 16
+    usual_searches: int = 4
+    """Of the samples, unless the gap hangs on the unknown walks of a few origins."""
+    few_origins: int = 4
+    """Each origin is sampled at times of its own, so what more of them miss alike was not hit by luck."""
+    bins_per_narrowest: int = 15
+    """The narrowest intervals lie where waits change fastest."""
+    few_intervals: int = 100
+    """Budgets count at least this many, so that a solve with few intervals stays quick."""
+    sliced_size: int = 1_600_000
+    """The budget for slices times the flow's size. Each of the four budgets is a few milliseconds."""
+    binned_queues: int = 800_000
+    sampled_size: int = 300_000
+    searched_arcs: int = 900_000
+    uncertain_share: float = 0.3
+    """Where unknown walks make up more of a small gap, they often come from one brief queue."""
+    uncertain_gaps: tuple[float, float] = (3e-6, 5e-3)
+    """Below, nobody asks; above, so many walks are missed that samples even out."""
+    smallest_told_gap: float = 4e-5
+    """The loading is exact enough to tell a gap of this size, whatever the target."""
+
+
+class Threads(NamedTuple):
+    """The sizes from which work is shared. Smaller tasks take less time than waking a thread."""
+
+    loading: int = 30_000
+    column_generation: int = 80_000
+    passes: int = 12_000
+    """Smaller flows also settle better on one thread."""
+    per_pair_of_blocks: int = 6_000
+    """More blocks keep both threads busier, and each costs a wait."""
+    most_blocks: int = 8
+    periods: int = 8
+    """A pass takes one origin's intervals of a period in a row, which outdates fewer waits."""
+
+
+class Params(NamedTuple):
+    """All of the tuning."""
+
+    intervals: Intervals = Intervals()
+    loading: Loading = Loading()
+    shift: Shift = Shift()
+    rounds: Rounds = Rounds()
+    certificate: Certificate = Certificate()
+    threads: Threads = Threads()
+
+
+PARAMS = Params()
