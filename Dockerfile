@@ -20,6 +20,11 @@ RUN /opt/evdash/bin/pip install --no-deps .
 
 FROM python:3.11-slim-bookworm
 
+# osmium's wheel leaves out libexpat. Debian drops old versions, so a pin would soon break the build.
+# hadolint ignore=DL3008
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends libexpat1 \
+    && rm -rf /var/lib/apt/lists/*
 RUN useradd --uid 10001 --create-home evdash \
     && install -d -o 10001 -g 10001 /data /var/cache/evdash
 
@@ -29,13 +34,14 @@ COPY --from=build /opt/evdash /opt/evdash
 # numba keys its cache by processor. A generic one keeps the kernels valid wherever the image runs.
 ENV PATH=/opt/evdash/bin:$PATH \
     PYTHONUNBUFFERED=1 \
-    NUMBA_CACHE_DIR=/var/cache/evdash \
+    XDG_CACHE_HOME=/var/cache \
     NUMBA_CPU_NAME=generic \
     EVDASH_DATA=/data
 
 USER 10001
 WORKDIR /data
-RUN python -m evdash.server.precompile
+# The caches must also be readable under another --user.
+RUN python -m evdash.server.precompile && chmod -R a+rX /var/cache/evdash
 
 VOLUME /data
 EXPOSE 8050

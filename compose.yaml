@@ -39,7 +39,8 @@ services:
 
   worker:
     <<: *dask
-    command: [dask, worker, "tcp://scheduler:8786", --nthreads, "1", --no-dashboard]
+    # By default a worker gets the host's memory divided by its cores, and is ended when a solve takes more.
+    command: dask worker tcp://scheduler:8786 --nthreads 1 --memory-limit ${WORKER_MEMORY:-4GB} --no-dashboard
     depends_on: [scheduler]
     deploy:
       replicas: 2

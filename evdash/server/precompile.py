@@ -1,17 +1,20 @@
-"""`python -m evdash.server.precompile` fills numba's cache, so that no user of an image waits for it."""
+"""`python -m evdash.server.precompile` fills the caches of kernels and geography, for an image to carry."""
 
 import evdash
 from evdash.analysis.export.report import report
 from evdash.equilibrium.solve import warm_up
-from evdash.studies.siting import surrogate
+from evdash.regions.builder import fill_cache
+from evdash.scenario.bundled import DEFAULT_INSTANCE
 
 
-def _use_every_kernel() -> None:
+def _fill_caches() -> None:
+    fill_cache()
     warm_up()
-    scenario = evdash.load("nguyen-c")
-    report(evdash.solve(scenario), baseline=evdash.solve(scenario, method="fixed-point", max_iterations=1))
-    surrogate.warm_up()
+    report(evdash.solve(evdash.load(DEFAULT_INSTANCE), gap=0.1))
+    small = evdash.load("nguyen-c")
+    report(evdash.solve(small), baseline=evdash.solve(small, method="fixed-point", max_iterations=1))
+    evdash.site(evdash.load("sioux-falls"), count=2, max_solves=8)
 
 
 if __name__ == "__main__":
-    _use_every_kernel()
+    _fill_caches()

@@ -11,6 +11,8 @@ import pytest
 
 from benchmarks.load.server import ROOT, SERVE, Server
 from benchmarks.load.tab import Refused, Tab
+from evdash.equilibrium.runtime.kernel_cache import cache_folder
+from evdash.equilibrium.solve import warm_up
 from evdash.runs.services import Services
 from evdash.settings import Settings
 from tests.runs.support import eventually, toy
@@ -107,3 +109,34 @@ def test_a_backup_of_a_read_only_folder(tmp_path, on_disk, monkeypatch, ending):
         [*on_disk("size=16m"), "sh", "-c", script, source, *backup], capture_output=True, text=True
     )
     assert (ended.stderr, ": 1 scenario," in ended.stdout) == ("", True)
+
+
+def test_a_read_only_kernel_cache_is_still_used(tmp_path, on_disk):
+    warm_up()
+    script = 'mount --bind "$0" "$0" && mount -o remount,ro,bind "$0" && exec "$@"'
+    with Server(
+        tmp_path, command=[*on_disk("size=16m"), "sh", "-c", script, str(cache_folder()), *SERVE]
+    ) as server:
+        visit(server)
+    assert "Compiling" not in server.log.read_text()
+
+
+KERNEL_WITHOUT_A_FOLDER = """
+import tempfile
+tempfile.tempdir = "/dev/null/none"
+from evdash.equilibrium.runtime.kernel import kernel
+
+@kernel
+def double(x):
+    return 2 * x
+
+print(double(21))
+"""
+
+
+def test_kernels_compile_without_any_folder_to_write_to(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", "/dev/null/none")
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    (script := tmp_path / "script.py").write_text(KERNEL_WITHOUT_A_FOLDER)
+    ended = subprocess.run([sys.executable, script], capture_output=True, text=True)
+    assert (ended.stdout, ended.stderr) == ("42\n", "")
