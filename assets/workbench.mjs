@@ -8,11 +8,12 @@ import { startForms } from "./workbench/forms.js";
 import { startHeadline } from "./workbench/headline.js";
 import { startNetwork } from "./workbench/network/index.js";
 import { isHoldingBack, startPublishing } from "./workbench/publish.js";
+import { callbackFailed } from "./workbench/recovery.js";
 import { state } from "./workbench/store.js";
 import "./workbench/tour.js";
 import "./workbench/variant-dialog.js";
 
-window.evdash = { state, send, demandTable, busy: () => isFetching() || isHoldingBack() };
+window.evdash = { state, send, demandTable, callbackFailed, busy: () => isFetching() || isHoldingBack() };
 
 // Asked for at once, so that the server solves while Dash is still loading.
 const address = new URLSearchParams(location.search);

@@ -4,11 +4,17 @@ import { state, update } from "./store.js";
 
 const PATIENCE_MS = 120_000;
 const RETRY_MS = 1500;
-const GATEWAY_ERRORS = [502, 503, 504];
 
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
+export const isGatewayError = (status) => [502, 503, 504].includes(status);
+
 let down = false;
+
+/** The next reply counts as a recovery. */
+export function noteOutage() {
+  down = true;
+}
 
 /** The reply, or {error} for a refusal. Throws only where trying again may help. */
 export async function ask(question, request) {
@@ -18,7 +24,7 @@ export async function ask(question, request) {
     down = false;
     return reply;
   } catch (error) {
-    down = true;
+    noteOutage();
     throw error;
   }
 }
@@ -31,7 +37,7 @@ async function post(question, request) {
     signal: AbortSignal.timeout(PATIENCE_MS),
   });
   if (response.status === 401) return { error: "You are signed out. Reload the page to sign in again." };
-  if (GATEWAY_ERRORS.includes(response.status)) throw new Error(response.statusText);
+  if (isGatewayError(response.status)) throw new Error(response.statusText);
   if (response.ok) return response.json();
   const { error } = await response.json().catch(() => ({}));
   return {

@@ -37,7 +37,7 @@ function caveat() {
       ? "Rough figures: the calculation ended early"
       : "Not an equilibrium: the solve missed its target";
   }
-  if (state.status.state === "unsettled") return "Waits, energy and revenue have not settled: read them as rough";
+  if (state.status.state === "unsettled") return "Rough figures: waits, energy and revenue have not settled";
   if (state.workspace?.snapshot) return "Shared snapshot: editing makes your own copy";
   return "";
 }
@@ -115,6 +115,11 @@ function showView({ presenting, wide }) {
   press("show-charts", wide);
 }
 
+/** Reading a large file or writing a report gives no progress of its own. */
+function showBusy() {
+  document.body.classList.toggle("busy", state.pending.length > 0 || isRunning() || window.store.getState().isLoading);
+}
+
 function startTheme() {
   const preferred = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
   const remembered = localStorage.getItem(THEME_KEY);
@@ -134,6 +139,8 @@ export function startChrome() {
   watch(["result", "scenario", "workspace", "status", "presenting"], () => (byId("caveat").textContent = caveat()));
   watch(["notices", "presenting"], showNotices);
   watch(["status", "tool", "presenting"], showHint);
+  watch(["pending", "progress"], showBusy);
+  window.store.subscribe(showBusy);
   watch(["tool"], showTool);
   watch(["steps", "pending"], showSteps);
   watch(["baseline", "result", "scenario", "progress", "map", "frame"], showBaseline);

@@ -111,8 +111,8 @@ function toggle(item) {
 
 export function button(item) {
   const detail = element("small");
-  const made = element("button", { className: item.danger ? "chip danger" : "chip" }, item.icon && icon(item.icon));
-  made.classList.toggle("small", Boolean(item.small));
+  const made = element("button", { className: "chip" }, item.icon && icon(item.icon));
+  made.classList.add(...["primary", "danger", "small"].filter((look) => item[look]));
   if (item.classes) made.classList.add(item.classes);
   made.append(element("span", {}, item.label), detail);
   made.show = (next) => {
@@ -233,20 +233,7 @@ function curve(item) {
   return box;
 }
 
-/** Where a part of the scenario comes from. */
-function source({ label, part, assumed }) {
-  const badge = element("b", { className: assumed ? "assumed" : "real" }, assumed ? "assumed" : "real");
-  const made = element(
-    "p",
-    { className: "item note source" },
-    element("strong", {}, part),
-    badge,
-    element("span", {}, label),
-  );
-  return Object.assign(made, { show() {} });
-}
-
-const MAKERS = { field, choice, switch: toggle, slider, buttons, note, steps, bars, hours, curve, source };
+const MAKERS = { field, choice, switch: toggle, slider, buttons, note, steps, bars, hours, curve };
 
 export function makeItem(item) {
   const made = MAKERS[item.type](item);

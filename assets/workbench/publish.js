@@ -43,7 +43,7 @@ export const isHoldingBack = () => timer !== null;
 
 export function startPublishing() {
   watch(["scenario", ...STREAMED, ...VIEW], publishAll);
-  // Dash does not repeat a callback that an outage has cut off, so every panel is asked to draw again.
+  // An outage may have cut off any panel's callback.
   watch(["recoveries"], ({ recoveries }) => {
     if (!recoveries) return;
     for (const [id, data] of Object.entries(published)) setProps(id, { data: structuredClone(data) });

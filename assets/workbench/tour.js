@@ -9,35 +9,39 @@ const MARGIN = 14;
 const STEPS = [
   {
     target: "map",
-    title: "A city in the morning peak",
-    text: "Wide roads carry more traffic, and red ones have queues. Violet rings mark where electric cars are stranded: no charger is within their reach.",
+    title: "Ireland on a weekday",
+    text: "Roads and towns are real; trips and stations are assumed. Green stations are ours, grey ones a competitor's. A ring fills as plugs get busy, and turns red where drivers wait.",
   },
   {
-    target: "pin",
-    title: "Pin today's state",
-    text: "Click “Pin as baseline”. From then on, every figure also shows its change.",
-    done: (now) => now.baseline,
+    target: "headline",
+    title: "Where drivers wait",
+    text: "This sentence names the station and the hour with the longest wait. The figures below it are for the whole day.",
   },
   {
     target: "map",
-    title: "Build a station",
-    text: "Click a node inside a violet ring. A fast charger goes there, and drivers find their new best routes.",
-    done: (now, before) => now.stations.length > before.stations.length,
+    title: "Place a station",
+    text: "Click a node near a red ring. A station with four fast plugs goes there, and every driver chooses a route and stops anew.",
+    done: (now, before) => now.scenario !== before.scenario,
   },
   {
     target: "headline",
     title: "See what it bought",
-    text: "These figures compare the new equilibrium with the baseline. Drag the station elsewhere, or undo with Ctrl+Z.",
+    text: "Every figure now shows its change, and the sentence says whether the station pays back. Drag it elsewhere, or undo with Ctrl+Z.",
   },
   {
     target: "playback",
-    title: "Play the morning",
-    text: "Press play to watch queues grow and clear, on roads and at chargers.",
+    title: "Play the day",
+    text: "Press play to watch the traffic and the queues at stations grow and clear.",
   },
   {
-    target: "results",
-    title: "Go deeper",
-    text: "These tabs show routes, energy, stations and who gains. Studies finds the best sites for you, and Report sums it all up in one file.",
+    target: "tab-studies",
+    title: "Have the sites found",
+    text: "Give Plan a budget, and it chooses sites and plugs. It builds nothing that does not help.",
+  },
+  {
+    target: "report",
+    title: "Take it to the meeting",
+    text: "Report downloads one file that opens offline. Its first page is a brief to print.",
   },
 ];
 
@@ -75,8 +79,7 @@ function showStep(index) {
   forward.focus();
 
   const before = { ...state };
-  const open = step.done && !step.done(state, before);
-  const timer = setInterval(() => (open && step.done(state, before) ? showStep(index + 1) : place(card, target)), 200);
+  const timer = setInterval(() => (step.done?.(state, before) ? showStep(index + 1) : place(card, target)), 200);
   stop = () => {
     clearInterval(timer);
     target.classList.remove("toured");

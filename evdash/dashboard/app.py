@@ -41,8 +41,11 @@ _THEME: Any = {
     "defaultRadius": "md",
     "black": "#16202c",
 }
-# Lets a callback tell which tab it serves, without that being one of its arguments.
-_HOOKS: Any = {"request_pre": "payload => { payload.workspace = window.evdash?.state.workspace?.id; }"}
+_HOOKS: Any = {
+    # Lets a callback tell which tab it serves, without that being one of its arguments.
+    "request_pre": "payload => { payload.workspace = window.evdash?.state.workspace?.id; }",
+    "callback_resolved": "(_, { error }) => error && window.evdash?.callbackFailed(error)",
+}
 
 
 def create_dashboard(server: flask.Flask, *, url_prefix: str = "/") -> Dash:

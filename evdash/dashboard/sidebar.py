@@ -16,7 +16,7 @@ def layout() -> Component:
         for page, label in PAGES.items()
     ]
     return html.Aside(
-        [section("Place a charger", palette), html.Nav(pages, id="pages"), html.Div(id="form", tabIndex=-1)],
+        [section("Place a station", palette), html.Nav(pages, id="pages"), html.Div(id="form", tabIndex=-1)],
         id="sidebar",
         className="card",
     )

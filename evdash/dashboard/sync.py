@@ -4,13 +4,11 @@ A tab has one exchange under way at a time, so commands apply in order and a slo
 poll instead of being dropped. A reply holds keys and the new iterations, whatever the scenario's size.
 """
 
-import math
 from typing import Any
 
-from evdash.analysis import wording
 from evdash.dashboard.actions import ACTIONS, Outcome, Seen
 from evdash.dashboard.notices import notices
-from evdash.equilibrium.result import Result
+from evdash.dashboard.status import of_result, of_run, status
 from evdash.errors import InputError
 from evdash.runs.errors import Missing
 from evdash.runs.user.session import UserSession
@@ -87,47 +85,19 @@ def _progress(run: RunStatus, cursor: int) -> Reply:
     return {"id": run.id, "active": run.active, "seconds": round(run.seconds, 3), "rows": rows}
 
 
-def _status(state: str, text: str, detail: str = "") -> Reply:
-    return {"state": state, "text": text, "detail": detail}
-
-
 def _unsolved(session: UserSession, workspace: Workspace, failure: str | None) -> Reply:
     if failure:
-        return {
-            "status": _status("failed", "Not solved", failure),
-            "result": _last_result(session, workspace),
-        }
-    return {"status": _status("empty", "Nothing to solve yet"), "result": None}
+        return {"status": status("failed", "Not solved", failure), "result": _last_result(session, workspace)}
+    return {"status": status("empty", "Nothing to solve yet"), "result": None}
 
 
 def _solved(session: UserSession, workspace: Workspace, run: RunStatus) -> Reply:
     if run.state == "done" and run.result_id:
         result = session.solves.result(run.result_id)
-        return {
-            "status": _verdict(result),
-            "result": _reference(run.result_id, run.scenario_id, result.status),
-        }
-    if run.state == "running":
-        gap = run.history[-1].gap if run.history else math.inf
-        estimate = f", gap about {wording.percent(gap)}" if math.isfinite(gap) else ""
-        status = _status("solving", f"Solving{estimate}, {run.seconds:.0f} s")
-    elif run.active:
-        text = f"Number {run.place} in line" if run.place else "Preparing the solver"
-        status = _status("waiting", text, run.message)
-    else:
-        state, text = ("failed", "Solve failed") if run.state == "failed" else ("stopped", "Stopped")
-        status = _status(state, text, run.message or "The solve ended before it had a flow.")
+        return {"status": of_result(result), "result": _reference(run.result_id, run.scenario_id, result.status)}
     if run.active and run.result_id:
-        return {"status": status, "result": _reference(run.result_id, run.scenario_id, "running")}
-    return {"status": status, "result": _last_result(session, workspace)}
-
-
-def _verdict(result: Result) -> Reply:
-    verdict = wording.verdict(result)
-    if result.converged:
-        return _status("converged", f"{verdict}, {wording.seconds(result.solve_seconds)}")
-    text, _, cause = verdict.partition(": ")
-    return _status("missed", text, f"{cause.capitalize()}.")
+        return {"status": of_run(run), "result": _reference(run.result_id, run.scenario_id, "running")}
+    return {"status": of_run(run), "result": _last_result(session, workspace)}
 
 
 def _last_result(session: UserSession, workspace: Workspace) -> Reply | None:

@@ -10,6 +10,11 @@ from evdash.dashboard import files, places
 from evdash.dashboard.widgets import bar_button, icon, icon_button, labelled, sends
 from evdash.scenario.bundled import instances
 
+_PAPER_NOTES = {
+    "example1": "The paper's Figure 4",
+    "nguyen": "The paper's Nguyen network, with our own data: figures differ",
+}
+
 
 def layout(buttons: Sequence[Component]) -> Component:
     """The bar, with the other panels' `buttons` after the scenario menu."""
@@ -41,13 +46,10 @@ def _scenario_menu() -> Component:
     target = html.Button(
         [html.Span(id="scenario-name"), icon("chevron")], id="scenario-menu", title="Scenario"
     )
-    examples = [
-        dmc.MenuItem(title, id=f"instance-{name}", **sends({"do": "open_instance", "name": name}))
-        for name, title in instances().items()
-    ]
     items = [
         dmc.MenuLabel("Examples"),
-        *examples,
+        *(_example(name) for name in instances() if not name.startswith(tuple(_PAPER_NOTES))),
+        *(part for prefix in _PAPER_NOTES for part in _paper_examples(prefix)),
         dmc.MenuDivider(),
         places.menu_item(),
         dmc.MenuItem("Start from a blank canvas", leftSection=icon("plus"), **sends({"do": "open_blank"})),
@@ -57,3 +59,13 @@ def _scenario_menu() -> Component:
         [dmc.MenuTarget(target), dmc.MenuDropdown(items)], position="bottom-start", shadow="md"
     )
     return menu
+
+
+def _paper_examples(prefix: str) -> list[Component]:
+    return [dmc.MenuLabel(_PAPER_NOTES[prefix]), *(_example(name) for name in instances() if name.startswith(prefix))]
+
+
+def _example(name: str) -> Component:
+    command = sends({"do": "open_instance", "name": name})
+    item: Component = dmc.MenuItem(instances()[name], id=f"instance-{name}", **command)
+    return item

@@ -11,8 +11,9 @@ def station_nodes(bench):
     return sorted(station["node"] for station in bench.settle(solved=False).state("stations"))
 
 
-def test_stations_are_placed_edited_and_undone_without_losing_a_click(bench):
-    page = bench.open_instance("nguyen-b").page
+def test_stations_are_placed_edited_and_undone_without_losing_a_click(new_tab):
+    bench = new_tab.open("nguyen-b")
+    page = bench.page
     fitted = page.evaluate(VIEW)[0]
     page.mouse.move(*bench.position("node", "6"))
     page.mouse.wheel(0, 100)
@@ -63,8 +64,9 @@ def test_stations_are_placed_edited_and_undone_without_losing_a_click(bench):
     assert page.evaluate(VIEW) == view
 
 
-def test_the_fleet_and_the_demand_table(bench):
-    page = bench.open_instance("example1-c").page
+def test_the_fleet_and_the_demand_table(new_tab):
+    bench = new_tab.open("example1-c")
+    page = bench.page
     page.click("#page-fleet")
     typed = {"Battery": "9", "Initial charge": "7", "Consumption": "0.9", "Budget": "", "Value of time": "4"}
     for label, text in typed.items():
@@ -107,7 +109,8 @@ def test_the_fleet_and_the_demand_table(bench):
     ]
 
 
-def test_a_network_is_drawn_on_a_blank_canvas_and_solved(bench):
+def test_a_network_is_drawn_on_a_blank_canvas_and_solved(new_tab):
+    bench = new_tab.open("example1-a")
     page = bench.page
     page.click("#scenario-menu")
     page.get_by_role("menuitem", name="Start from a blank canvas").click()

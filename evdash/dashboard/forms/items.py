@@ -60,7 +60,7 @@ def slider(
 
 
 def button(label: str, command: Command, **looks: Any) -> Item:
-    """A button, which may have an `icon`, and be `pressed`, `small` or a `danger`."""
+    """A button, which may have an `icon`, and be `primary`, `pressed`, `small` or a `danger`."""
     return {"label": label, "command": command, **looks}
 
 

@@ -2,7 +2,7 @@
 
 from evdash.analysis.labels import design
 from evdash.analysis.wording import counted
-from evdash.dashboard.forms.items import Group, Item, button, buttons, group, note, select, steps
+from evdash.dashboard.forms.items import Group, button, buttons, group, note, select, steps
 from evdash.scenario.models import Scenario, Station
 from evdash.scenario.names import station_names
 
@@ -15,9 +15,8 @@ _FIRST_STEPS = (
     "Pick a charger above, and click a node.",
 )
 _WHAT_IF = (
-    "Click a town or junction to build a station there.",
-    "Read what it changes, above.",
-    "Open Plan to have the best sites found.",
+    "Click a node on the map to place a station there.",
+    "Read what it changes, in the sentence at the top.",
 )
 
 
@@ -41,16 +40,21 @@ def form(scenario: Scenario) -> list[Group]:
         buttons("Stations", *stations, listed=True) if stations else note("None yet. Click a node."),
         note(f"Find the other {unlisted:,} with the search box.") if unlisted else None,
     ]
-    tour = buttons("Help", button("New here? Take the tour", {"do": "tour"}, icon="help"))
-    register = button(
-        "Add your stations or trips",
-        {"do": "page", "page": "selection"},
-        icon="upload",
-        classes="importing-add",
+    ways_on = buttons(
+        "Ways on",
+        button("Find the best sites", {"do": "plan", "kind": "siting"}, icon="search", primary=True),
+        button("Take the tour", {"do": "tour"}, icon="help"),
+    )
+    data = buttons(
+        "Data",
+        button("Sources and assumptions", {"do": "sources"}) if scenario.sources or scenario.notes else None,
+        button(
+            "Add your stations or trips", {"do": "page", "page": "selection"}, icon="upload", classes="importing-add"
+        ),
     )
     return [
-        group("about", "", [*about, *real_and_assumed(scenario)]),
-        group("try", "Try a what-if", [steps(*_WHAT_IF), tour]),
+        group("try", "Try a what-if", [steps(*_WHAT_IF), ways_on]),
+        group("about", "This scenario", [*about, data], subtitle=size),
         group(
             "stations",
             "Stations",
@@ -58,32 +62,7 @@ def form(scenario: Scenario) -> list[Group]:
             open=len(stations) <= _LISTED_OPEN,
             subtitle=f"{len(scenario.stations):,}",
         ),
-        group(
-            "sources",
-            "Sources and assumptions",
-            [note(size), *_sources(scenario), buttons("Data", register)],
-            open=False,
-        ),
     ]
-
-
-def real_and_assumed(scenario: Scenario) -> list[Item]:
-    """A part counts as real only if nothing about it is assumed."""
-    assumed = dict.fromkeys(source.part for source in scenario.sources if source.assumed)
-    real = dict.fromkeys(source.part for source in scenario.sources if source.part not in assumed)
-    return [_source(", ".join(parts), "", parts is assumed) for parts in (real, assumed) if parts]
-
-
-def _sources(scenario: Scenario) -> list[Item]:
-    sources = dict.fromkeys(scenario.sources)
-    return [
-        *(_source(source.text, source.part.capitalize(), source.assumed) for source in sources),
-        *map(note, dict.fromkeys(scenario.notes)),
-    ]
-
-
-def _source(text: str, part: str, assumed: bool) -> Item:
-    return {"type": "source", "key": part, "label": text, "part": part, "assumed": assumed, "wide": True}
 
 
 def _summary(scenario: Scenario, station: Station) -> str:

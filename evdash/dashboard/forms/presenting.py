@@ -5,7 +5,6 @@ from math import ceil, floor, log10
 
 from evdash.analysis.wording import unit
 from evdash.dashboard.forms.items import Group, Item, button, buttons, edit, group, slider, switch
-from evdash.dashboard.forms.overview import real_and_assumed
 from evdash.dashboard.forms.station import mode_title, station_title
 from evdash.scenario.edits.electric_share import electric_share
 from evdash.scenario.edits.money import mean_price, our_stations, total_plugs
@@ -28,7 +27,6 @@ def form(scenario: Scenario) -> list[Group]:
         if plugs
         else None,
         switch("Winter", is_winter(scenario), edit("set_winter")),
-        *(item for item in real_and_assumed(scenario) if item["assumed"]),
     ]
     return [group("what-if", "What if?", items)]
 
