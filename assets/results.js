@@ -41,8 +41,10 @@ window.evdashResults = (() => {
     if (tab === "compare") next.variants = variants;
     // A store that was never written is undefined, which JSON would leave out.
     const text = JSON.stringify(next, (_, value) => value ?? null);
-    if (text === asked) return window.dash_clientside.no_update;
-    asked = text;
+    // An outage may have lost the answer.
+    const attempt = `${window.evdash?.state.recoveries} ${text}`;
+    if (attempt === asked) return window.dash_clientside.no_update;
+    asked = attempt;
     return { ...JSON.parse(text), colours };
   }
 

@@ -94,7 +94,10 @@ def _unsolved(session: UserSession, workspace: Workspace, failure: str | None) -
 def _solved(session: UserSession, workspace: Workspace, run: RunStatus) -> Reply:
     if run.state == "done" and run.result_id:
         result = session.solves.result(run.result_id)
-        return {"status": of_result(result), "result": _reference(run.result_id, run.scenario_id, result.status)}
+        return {
+            "status": of_result(result),
+            "result": _reference(run.result_id, run.scenario_id, result.status),
+        }
     if run.active and run.result_id:
         return {"status": of_run(run), "result": _reference(run.result_id, run.scenario_id, "running")}
     return {"status": of_run(run), "result": _last_result(session, workspace)}

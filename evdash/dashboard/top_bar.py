@@ -62,7 +62,10 @@ def _scenario_menu() -> Component:
 
 
 def _paper_examples(prefix: str) -> list[Component]:
-    return [dmc.MenuLabel(_PAPER_NOTES[prefix]), *(_example(name) for name in instances() if name.startswith(prefix))]
+    return [
+        dmc.MenuLabel(_PAPER_NOTES[prefix]),
+        *(_example(name) for name in instances() if name.startswith(prefix)),
+    ]
 
 
 def _example(name: str) -> Component:

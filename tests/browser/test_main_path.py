@@ -32,8 +32,9 @@ def test_a_station_a_price_and_a_battery_each_change_the_result(bench):
     assert bench.state("status.state") == "converged"
 
 
-def test_panels_stream_and_a_stopped_solve_is_not_called_an_equilibrium(bench):
-    page = bench.open_instance("nguyen-b").tab("convergence").page
+def test_panels_stream_and_a_stopped_solve_is_not_called_an_equilibrium(new_tab):
+    bench = new_tab.open("nguyen-b")
+    page = bench.tab("convergence").page
     page.click("#page-solver")
     bench.fill("Target gap", "1e-9")
     bench.field("Method").select_option("fixed-point")
@@ -120,17 +121,23 @@ def test_place_pin_move_compare_undo_play_and_report(bench, tmp_path):
 
 
 def test_work_survives_an_outage_and_a_reload_and_another_browser_never_sees_it(bench, browser):
-    bench.page.context.set_offline(True)
-    try:
+    with bench.offline():
         bench.click_node(most_stranded(bench)[0])
         expect(bench.page.locator("#status")).to_have_text("No connection")
-    finally:
-        bench.page.context.set_offline(False)
-    bench.settle().problems[:] = [text for text in bench.problems if "ERR_INTERNET_DISCONNECTED" not in text]
     stations = bench.settle().state("stations")
     bench.page.reload()
     assert bench.settle().state("stations") == stations
     with browser.new_context(viewport=LAPTOP) as elsewhere:
-        stranger = Workbench(elsewhere.new_page(), bench.page.url).open()
-        assert stranger.state("stations") == stations[:-1]
+        stranger = Workbench(elsewhere.new_page(), bench.page.url)
+        stranger.page.goto(stranger.url)
+        assert stranger.settle(solved=False).state("scenario.name") == "Ireland, a weekday"
         assert stranger.problems == []
+
+
+def test_a_tab_that_was_opened_during_an_outage_is_drawn_after_it(new_tab):
+    page = new_tab.open("example1-c").page
+    with new_tab.offline():
+        page.click("#tab-convergence")
+        expect(page.locator("#status")).to_have_text("No connection")
+    expect(page.locator(".body-convergence")).to_contain_text("Distance from equilibrium")
+    assert new_tab.state("status.state") == "converged"

@@ -1,10 +1,12 @@
 import csv
 import io
+import re
 
 from playwright.sync_api import expect
 
+from evdash.dashboard.forms import PAGES
 from evdash.scenario.files import load, parse
-from tests.browser.workbench import LAPTOP, PROJECTOR, Workbench
+from tests.browser.workbench import LAPTOP, PHONE, PROJECTOR, Workbench
 
 # Bars whose controls must stand side by side within them, and text that must not be clipped.
 LAYOUT_FAULTS = """() => {
@@ -26,31 +28,37 @@ UNLABELLED = """() => [...document.querySelectorAll("button, input, select")]
   .filter((control) => !(control.ariaLabel || control.labels?.length))
   .filter((control) => !(control.matches("button") && control.innerText.trim()))
   .map((control) => control.outerHTML)"""
+SOLVER_WORDS = re.compile(r"\b(?:solv|equilibri|gap\b|QoPI|Δh|iteration|commodit|walk|converg|certif)", re.I)
 BACKGROUND = "getComputedStyle(document.body).backgroundColor"
 TYPE_SIZE = "parseFloat(getComputedStyle(document.querySelector('#headline b')).fontSize)"
 
 
-def test_the_tour_leads_through_a_what_if_and_every_view_fits_the_screen(bench):
+def share_of_width(page, selector):
+    return page.locator(selector).bounding_box()["width"] / page.viewport_size["width"]
+
+
+def test_the_tour_leads_through_a_what_if_and_every_view_fits_the_screen(first_screen):
+    bench = first_screen
     page, tour = bench.page, bench.page.locator("#tour")
+    assert share_of_width(page, "#map") > 0.5
     page.click("#start-tour")
-    tour.get_by_role("button", name="Next").click()
-    bench.settle().page.click("#pin")
-    expect(tour).to_contain_text("Build a station")
+    for _ in range(2):
+        tour.get_by_role("button", name="Next").click()
+    expect(tour).to_contain_text("Place a station")
     # With the keyboard alone: search, then past the form's close button to its first charger.
-    page.keyboard.press("/")
-    page.keyboard.type("Hospital")
+    bench.settle().page.keyboard.press("/")
+    page.keyboard.type("Tralee")
     page.keyboard.press("Enter")
     bench.settle()
     for key in ("Tab", "Tab", "Enter"):
         page.keyboard.press(key)
-    expect(tour).to_contain_text("4 of 6")
-    assert bench.state("stations.at(-1).node") == "15"
-    for _ in range(3):
+    expect(tour).to_contain_text("4 of 7")
+    for _ in range(4):
         page.keyboard.press("Enter")
     expect(tour).to_have_count(0)
+    expect(bench.settle().page.locator("#headline")).to_contain_text("Tralee")
 
-    bench.settle()
-    for form in ("selection", "fleet", "demand", "solver"):
+    for form in PAGES:
         page.click(f"#page-{form}")
         assert bench.settle().page.evaluate(UNLABELLED) == []
     light, small = page.evaluate(BACKGROUND), page.evaluate(TYPE_SIZE)
@@ -63,14 +71,48 @@ def test_the_tour_leads_through_a_what_if_and_every_view_fits_the_screen(bench):
         if view == "working":
             page.click("#present")
     assert page.evaluate(TYPE_SIZE) > 1.15 * small
-    expect(page.get_by_label("Target gap")).to_be_hidden()
+    assert share_of_width(page, "#map") > 0.95
 
 
-def test_files_come_and_go_and_names_stay_text(bench, tmp_path):
+def test_the_presentation_view_has_sliders_edits_in_place_and_keeps_the_solvers_words_out(new_tab):
+    bench = new_tab.open("road-works")
+    page = bench.page
+    page.click("#present")
+    energy = bench.figure("energy")
+    bench.field("Electric vehicles").fill("1")
+    assert bench.settle().figure("energy") != energy
+    bench.field("Our plugs in all").fill("12")
+    bench.field("Price per kWh").fill("0.7")
+    bench.settle().click_station("Old Town")
+    bench.field("Plugs, DC 150 kW").fill("5")
+    modes = [station["modes"][0] for station in bench.scenario()["stations"]]
+    assert [(mode["plugs"], mode["tariff"]["per_energy"]) for mode in modes] == [(9, 0.7), (5, 0.7)]
+
+    bench.settle().page.click("#show-charts")
+    for tab in ("stations", "money", "drivers", "compare"):
+        assert not SOLVER_WORDS.findall(bench.tab(tab).page.inner_text("#page")), tab
+
+
+def test_a_shared_link_reads_on_a_phone(new_tab):
+    page = new_tab.open("road-works").page
+    page.get_by_role("button", name="Share", exact=True).click()
+    link = page.locator("#saved-link")
+    expect(link).to_have_value(re.compile("/share/"))
+    address = link.input_value()
+    page.context.clear_cookies()
+    page.set_viewport_size(PHONE)
+    page.goto(address)
+    assert new_tab.settle().state("workspace.snapshot")
+    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+    assert share_of_width(page, "#map") > 0.9
+
+
+def test_files_come_and_go_and_names_stay_text(new_tab, tmp_path):
+    bench = new_tab.open("example1-a")
     page, script, formula = bench.page, "<script>alert(1)</script>", "=1+1"
     bench.upload("broken.json", b'{"nodes": [}')
     expect(page.locator(".toast.error")).to_contain_text("broken.json, line 1, column 12")
-    assert bench.state("scenario.name") == load("sioux-falls").name
+    assert bench.state("scenario.name") == load("example1-a").name
 
     scenario = load("example1-c").with_station("u").replace(name="<img src=x onerror=alert(2)>")
     assert parse(bench.open_file(scenario).scenario()).to_json() == scenario.to_json()

@@ -12,6 +12,7 @@ from benchmarks.load.server import Server
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 LAPTOP = {"width": 1366, "height": 768}
 PROJECTOR = {"width": 1920, "height": 1080}
+PHONE = {"width": 390, "height": 844}
 PATIENCE_MS = 60_000
 
 _SETTLED = """solved => {
@@ -80,6 +81,18 @@ class Workbench:
         """Wait until every edit is saved and drawn and, with `solved`, the solve has ended."""
         self.page.wait_for_function(_SETTLED, arg=solved, polling=50)
         return self
+
+    @contextmanager
+    def offline(self):
+        """Cut the browser off from the server, and on leaving wait until the page has caught up."""
+        self.page.context.set_offline(True)
+        try:
+            yield
+        finally:
+            self.page.context.set_offline(False)
+        self.settle()
+        expected = ("ERR_INTERNET_DISCONNECTED", "the server did not respond")
+        self.problems[:] = [text for text in self.problems if not any(part in text for part in expected)]
 
     def state(self, path):
         """A part of the tab's state (assets/workbench/store.js), such as "status.state"."""

@@ -49,7 +49,10 @@ def form(scenario: Scenario) -> list[Group]:
         "Data",
         button("Sources and assumptions", {"do": "sources"}) if scenario.sources or scenario.notes else None,
         button(
-            "Add your stations or trips", {"do": "page", "page": "selection"}, icon="upload", classes="importing-add"
+            "Add your stations or trips",
+            {"do": "page", "page": "selection"},
+            icon="upload",
+            classes="importing-add",
         ),
     )
     return [
