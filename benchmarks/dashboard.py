@@ -1,6 +1,6 @@
 """How fast the dashboard feels, in real Chromium: python -m benchmarks.dashboard [SCENARIO_FOLDER]
 
-The folder holds anaheim-city.json and chicago-city.json.gz; without them, those rows are left out.
+Without the folder's anaheim-city, berlin-city and chicago-city, only the first screen is measured.
 """
 
 import json
@@ -47,12 +47,18 @@ _FRAME_RATE = """([seconds, restyle]) => new Promise((resolve) => {
 })"""
 
 
-def click_to_figures(bench: Workbench, label: str, nodes: list[str]) -> Iterator[Row]:
-    """Place a station at each node in turn, undoing it afterwards."""
+def click_to_figures(bench: Workbench, label: str) -> Iterator[Row]:
+    """Place a station in each of the largest towns without one, and undo it. No result comes from the cache."""
+    taken = {station["node"] for station in bench.state("stations")}
+    towns = [node for node in bench.state("roads.nodes.keys().toArray()") if node not in taken]
+    bench.page.evaluate(_STOPWATCH)
     laps = []
-    for node in nodes:
+    for node in towns[:CLICKS]:
+        before = bench.state("scenario.key")
         bench.click_node(node)
         solve = bench.settle().state("progress.seconds")
+        if bench.state("scenario.key") == before:
+            sys.exit(f"The click on {node} placed no station.")
         marks = bench.page.evaluate("window.laps")
         beyond = {part: (moment - marks["click"]) / 1000 - solve for part, moment in marks.items()}
         laps.append((solve, beyond["headline"], max(beyond.values())))
@@ -61,17 +67,7 @@ def click_to_figures(bench: Workbench, label: str, nodes: list[str]) -> Iterator
     solves, headline, everything = zip(*laps, strict=True)
     beside = f"the solve: {median(solves):.2f} s"
     for part, times in (("headline figures", headline), ("map and plots too", everything)):
-        yield f"Click to {part}, {label}", f"solve + {median(times):.2f} s (worst {max(times):.2f} s)", beside
-
-
-def default_instance(bench: Workbench) -> Iterator[Row]:
-    """Each click is a new question, so no result comes from the cache."""
-    stranded = list(bench.totals("node_stranded"))[:CLICKS]
-    bench.page.evaluate(_STOPWATCH)
-    yield from click_to_figures(bench, "no baseline", stranded)
-    bench.page.click("#pin")
-    bench.page.click("#charger-dc350")
-    yield from click_to_figures(bench.settle(), "with a baseline", stranded)
+        yield f"{label}, click to {part}", f"solve + {median(times):.2f} s (worst {max(times):.2f} s)", beside
 
 
 def playback(bench: Workbench) -> Iterator[Row]:
@@ -88,32 +84,30 @@ def playback(bench: Workbench) -> Iterator[Row]:
         yield label, f"{ours:.0f} frames/s", f"recolouring in Cytoscape: {restyled:.0f} frames/s"
 
 
-def seconds_until(bench: Workbench, action: Callable[[], Any], condition: str) -> str:
-    """From an action until a condition on the tab's state holds."""
+def city(bench: Workbench, name: str, file: Path) -> Iterator[Row]:
+    """Open it, and edit it while its solve runs."""
+    before = json.dumps(bench.state("workspace.id"))
+    content = file.read_bytes()
+    bench.upload(file.name, content)
     start = time.perf_counter()
-    action()
-    bench.page.wait_for_function(f"() => {{ const {{ state }} = window.evdash; return {condition}; }}")
-    return f"{time.perf_counter() - start:.1f} s"
 
+    def reached(condition: str) -> str:
+        bench.page.wait_for_function(
+            f"() => {{ const {{ state }} = window.evdash; return {condition}; }}", polling=50
+        )
+        return f"{time.perf_counter() - start:.1f} s"
 
-def chicago(bench: Workbench, file: Path) -> Iterator[Row]:
-    """Open and edit it while its solve runs."""
-    busy = "while it is being solved"
-    opened = seconds_until(
-        bench, lambda: bench.upload(file.name, file.read_bytes()), "state.roads.edges.size > 2000"
-    )
-    yield "Chicago, upload to drawn network", opened, f"{bench.state('roads.edges.size'):,} roads"
-    stations = bench.state("stations.length")
+    solving = reached(f"state.workspace.id !== {before} && state.status.state === 'solving'")
+    streaming = reached("state.progress.history.length > 0")
+    yield f"{name}, upload to a running solve", solving, f"the first Δh and QoPI: {streaming}"
+    stations = bench.settle(solved=False).state("stations.length")
     node = bench.state("roads.nodes.keys().drop(380).next().value")
-    placed = seconds_until(bench, lambda: bench.click_node(node), f"state.stations.length > {stations}")
-    yield "Chicago, click to new station", placed, busy
-    road = bench.state("roads.edges.keys().drop(2000).next().value")
-    bench.page.evaluate("id => window.evdash.send({ do: 'select', selection: { kind: 'edge', id } })", road)
-    switch = bench.field("Open to traffic")
-    switch.wait_for()
-    closed = seconds_until(bench, switch.click, f"!state.roads.edges.get({json.dumps(road)}).enabled")
-    yield "Chicago, closing a road", closed, busy
-    bench.page.click("#stop")
+    start = time.perf_counter()
+    bench.page.evaluate("node => void evdash.send({ do: 'edit', edit: { op: 'add_station', node } })", node)
+    placed = reached(f"state.stations.length > {stations}")
+    yield f"{name}, a new station on the map", placed, f"{bench.state('roads.edges.size'):,} roads"
+    bench.page.evaluate("evdash.send({ do: 'stop' })")
+    bench.settle()
 
 
 def progress_size(bench: Workbench, name: str, start: Callable[[], Any]) -> Row:
@@ -137,21 +131,16 @@ def progress_size(bench: Workbench, name: str, start: Callable[[], Any]) -> Row:
 
 def rows(bench: Workbench, folder: Path) -> Iterator[Row]:
     """Every measurement."""
-    yield from default_instance(bench)
-    bench.open_instance("example1-c").page.click("#page-solver")
-
-    def solve_slowly() -> None:
-        bench.field("Method").select_option("fixed-point")
-        bench.settle()
-
-    yield progress_size(bench, "Example 1 C", solve_slowly)
+    yield from click_to_figures(bench, "Ireland")
     if not (folder / "anaheim-city.json").is_file():
-        print(f"Anaheim and Chicago are skipped: they are not in {folder}.", file=sys.stderr)
+        print(f"The cities are skipped: they are not in {folder}.", file=sys.stderr)
         return
+    yield progress_size(bench, "Example 1 C", lambda: bench.open_instance("example1-c"))
     anaheim = json.loads((folder / "anaheim-city.json").read_bytes())
     yield progress_size(bench, "Anaheim", lambda: bench.open_file(anaheim))
     yield from playback(bench)
-    yield from chicago(bench, folder / "chicago-city.json.gz")
+    for name in ("Chicago", "Berlin"):
+        yield from city(bench, name, folder / f"{name.lower()}-city.json.gz")
 
 
 def main() -> None:
