@@ -48,7 +48,7 @@ _FRAME_RATE = """([seconds, restyle]) => new Promise((resolve) => {
 
 
 def click_to_figures(bench: Workbench, label: str) -> Iterator[Row]:
-    """Place a station in each of the largest towns without one, and undo it. No result comes from the cache."""
+    """Place a station in each of the largest towns without one, and undo it. No result is a cached one."""
     taken = {station["node"] for station in bench.state("stations")}
     towns = [node for node in bench.state("roads.nodes.keys().toArray()") if node not in taken]
     bench.page.evaluate(_STOPWATCH)
