@@ -41,6 +41,7 @@ export const state = {
   labelled: [],
   sources: [],
   notes: [],
+  usesOsm: false,
   ground: null,
   towns: [],
   tiles: false,

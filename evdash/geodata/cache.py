@@ -19,7 +19,7 @@ from evdash.textio.atomic import write_atomic
 Arrays = dict[str, NDArray[Any]]
 
 # Raise it when a parser changes what it stores.
-_LAYOUT = 1
+_LAYOUT = 2
 # Parsing takes some hundred megabytes, so threads take turns.
 _parsing = threading.RLock()
 

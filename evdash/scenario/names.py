@@ -94,7 +94,12 @@ def _described(places: Sequence[Bearing]) -> list[str]:
         return f"{place.km:.{1 if place.km < 1 else decimals}f} km {place.direction} of {place.town}"
 
     by_town = Counter(place.town for place in places)
-    rough = [f"near {p.town}" if by_town[p.town] == 1 and p.km < 15 else precisely(p, 0) for p in places]
+    closest = {place.town: place for place in sorted(places, key=lambda place: -place.km)}
+
+    def is_near(place: Bearing) -> bool:
+        return place is closest[place.town] and place.km < (15 if by_town[place.town] == 1 else 1.5)
+
+    rough = [f"near {place.town}" if is_near(place) else precisely(place, 0) for place in places]
     uses = Counter(rough)
     return [name if uses[name] == 1 else precisely(p, 1) for name, p in zip(rough, places, strict=True)]
 

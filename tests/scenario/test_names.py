@@ -27,6 +27,7 @@ def test_a_node_on_the_map_goes_by_the_nearest_town():
     assert list(node_names(around_athlone((0, 0.027))).values()) == ["near Athlone"]
     both = node_names(around_athlone((0, 0.027), (-0.03, 0)))
     assert list(both.values()) == ["3 km N of Athlone", "2 km W of Athlone"]
+    assert node_names(around_athlone((0, 0.027), (0, 0)))["n1"] == "near Athlone"
 
 
 def test_networks_with_abstract_units_keep_their_numbers():

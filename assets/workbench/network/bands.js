@@ -82,24 +82,17 @@ function strokeClosed(pen, view, edges) {
   pen.setLineDash([]);
 }
 
-// A closure is dashed in black and a narrowing in orange, over the road's band.
+// A closure is dashed in black and a narrowing in orange, beside the band, whose colour shows the queue.
 function strokeRestricted(pen, view, shown, edges) {
+  const width = state.time === null ? 2.5 : 4;
+  pen.setLineDash([5, 4]);
   for (const edge of edges) {
     const restriction = restrictionShown(edge);
     if (!restriction) continue;
-    const width = Math.max(3.5, bandWidth(shown, edge.id, view.size));
-    if (state.time !== null) stroke(pen, view, [edge], width, view.colour.paper);
-    pen.setLineDash([5, 4]);
-    stroke(
-      pen,
-      view,
-      [edge],
-      state.time === null ? 2 : width,
-      restrictionColour(restriction, view.colour),
-      GAP + width / 2,
-    );
-    pen.setLineDash([]);
+    const offset = 2 * GAP + bandWidth(shown, edge.id, view.size) + width / 2;
+    stroke(pen, view, [edge], width, restrictionColour(restriction, view.colour), offset);
   }
+  pen.setLineDash([]);
 }
 
 // A panel's own classes, such as the gaps between stations, the last class on top.

@@ -93,6 +93,7 @@ export function buildRoads({ roads, roadsKey }, workspace, before) {
     frame,
     nodes,
     edges,
+    named: earth ? [...edges.values()].filter(({ name }) => name).sort((a, b) => b.length - a.length) : [],
     typicalLength,
     typicalTime: median(times) ?? 1,
   };

@@ -17,6 +17,15 @@ function pathOf(lines) {
   return path;
 }
 
+function sheetOf({ extent: [west, south, east, north], land, borders }) {
+  return {
+    extent: pathOf([[west, south, east, south, east, north, west, north]]),
+    land: pathOf(land),
+    borders: pathOf(borders),
+    holds: ({ x, y }) => x > west && x < east && y > south && y < north,
+  };
+}
+
 export function paintGround(pen, view) {
   const { ground, roads } = state;
   const { earth } = roads;
@@ -28,22 +37,27 @@ export function paintGround(pen, view) {
     moved.addPath(path, toScreen);
     return moved;
   };
-  const [extent, land] = [placed(ground.extent), placed(ground.land)];
   const metres = 1000 / (view.zoom * earth.perKm);
-  pen.save();
-  pen.clip(extent);
-  pen.fillStyle = view.colour.land;
-  pen.fill(extent);
-  pen.globalAlpha = clamp((metres - COAST_FADES.to) / (COAST_FADES.from - COAST_FADES.to), 0, 1);
-  // Within the extent, whatever is not land is water.
-  extent.addPath(land);
-  pen.fillStyle = view.colour.sea;
-  pen.fill(extent, "evenodd");
-  Object.assign(pen, { lineJoin: "round", lineWidth: 1, strokeStyle: view.colour.coast });
-  pen.stroke(land);
-  pen.strokeStyle = view.colour.border;
-  pen.stroke(placed(ground.borders));
-  pen.restore();
+  const [coarse, fine] = ground.sheets;
+  const inverse = toScreen.inverse();
+  const corners = [new DOMPoint(0, 0), new DOMPoint(view.width, view.height)].map((at) => inverse.transformPoint(at));
+  for (const sheet of corners.every(fine.holds) ? [fine] : [coarse, fine]) {
+    const [extent, land] = [placed(sheet.extent), placed(sheet.land)];
+    pen.save();
+    pen.clip(extent);
+    pen.fillStyle = view.colour.land;
+    pen.fill(extent);
+    pen.globalAlpha = clamp((metres - COAST_FADES.to) / (COAST_FADES.from - COAST_FADES.to), 0, 1);
+    // Within the extent, whatever is not land is water.
+    extent.addPath(land);
+    pen.fillStyle = view.colour.sea;
+    pen.fill(extent, "evenodd");
+    Object.assign(pen, { lineJoin: "round", lineWidth: 1, strokeStyle: view.colour.coast });
+    pen.stroke(land);
+    pen.strokeStyle = view.colour.border;
+    pen.stroke(placed(sheet.borders));
+    pen.restore();
+  }
 }
 
 /** The scale holds from north to south everywhere, and from east to west at the network's middle. */
@@ -64,12 +78,9 @@ export function showScale(zoom) {
 export function startGround() {
   const wanted = ({ roads, scenario } = state) =>
     roads?.earth ? { scenario: scenario.key, key: roads.earth.key } : null;
-  const fetchGround = follower("ground", wanted, (reply, asked) => {
-    if (!reply) return update({ ground: null });
-    const [west, south, east, north] = reply.extent;
-    const extent = pathOf([[west, south, east, south, east, north, west, north]]);
-    update({ ground: { ...reply, key: asked.key, extent, land: pathOf(reply.land), borders: pathOf(reply.borders) } });
-  });
+  const fetchGround = follower("ground", wanted, (reply, asked) =>
+    update({ ground: reply && { ...reply, key: asked.key, sheets: reply.sheets.map(sheetOf) } }),
+  );
   // Asked for apart from the land, since the first time takes the server some seconds.
   const fetchTowns = follower("towns", wanted, (towns) => update({ towns: towns ?? [] }));
   let key;

@@ -17,10 +17,10 @@ import { startViewport } from "./viewport.js";
 
 function useDrawing(drawing, asked) {
   if (!drawing || asked.workspace !== state.workspace.id) return;
-  const { stations, units, labelled, sources, notes } = drawing;
+  const { stations, units, labelled, sources, notes, usesOsm } = drawing;
   const kept = state.roads?.workspace === asked.workspace ? state.roads : null;
   const roads = drawing.roads ? buildRoads(drawing, asked.workspace, kept) : state.roads;
-  update({ roads, stations, units, labelled, sources, notes });
+  update({ roads, stations, units, labelled, sources, notes, usesOsm });
   if (!kept) update({ picked: [], roadColours: null });
   if (asked.scenario === state.scenario.key) dropWhatIsGone();
   if (!kept && !roads.nodes.size) send({ do: "tool", tool: { name: "node" } });

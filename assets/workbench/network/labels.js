@@ -7,6 +7,9 @@ import { restrictionColour, restrictionShown, restrictionText } from "./restrict
 import { figure, isQueued, stationIndex, traffic } from "./traffic.js";
 
 const MOST_NAMES = 120;
+const MOST_STREETS = 40;
+// In pixels.
+const SHORTEST_NAMED_ROAD = 36;
 const MOST_BADGES = { roomy: 30, crowded: 5 };
 const MOST_LABELLED_EDGES = 24;
 // The largest towns are written before any badge, and may stand this many pixels off to get past a station.
@@ -23,10 +26,19 @@ const square = ({ x, y }, radius) => ({ x: x - radius, y: y - radius, width: 2 *
 const overlaps = (a, b, gap) =>
   a.x < b.x + b.width + gap && b.x < a.x + a.width + gap && a.y < b.y + b.height + gap && b.y < a.y + a.height + gap;
 
-/** Small diagrams, such as the paper's, show each edge's figures. */
-export const hasEdgeLabels = (roads) => !roads.earth && roads.edges.size <= MOST_LABELLED_EDGES;
+/** Small diagrams without place names, such as the paper's, show each edge's figures. */
+export const hasEdgeLabels = ({ roads, labelled } = state) =>
+  !roads.earth && !labelled.length && roads.edges.size <= MOST_LABELLED_EDGES;
 
 const widths = new Map();
+
+function widthOf(pen, font, text) {
+  if (!widths.has(font + text)) {
+    pen.font = font;
+    widths.set(font + text, pen.measureText(text).width);
+  }
+  return widths.get(font + text);
+}
 
 /** A function that writes text on the first of several sides where it covers nothing written before. */
 function typesetter(pen, view, taken) {
@@ -35,11 +47,7 @@ function typesetter(pen, view, taken) {
   Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3 });
   return (text, { x, y }, reach, sides, { colour = view.colour.text, badge = false, weight = 600, gap = 0 } = {}) => {
     const font = `${badge ? 700 : weight} ${view.size.text}px ${view.font}`;
-    if (!widths.has(font + text)) {
-      pen.font = font;
-      widths.set(font + text, pen.measureText(text).width);
-    }
-    const width = widths.get(font + text) + (badge ? 10 : 4);
+    const width = widthOf(pen, font, text) + (badge ? 10 : 4);
     const box = sides
       .map(([across, down]) => ({
         x: x + across * (reach + width / 2) - width / 2,
@@ -92,17 +100,21 @@ function writeBadges(write, view) {
 
 function writeRestrictions(write, view) {
   const written = new Set();
-  function badge(part, at, reach, twin) {
+  function badge(part, at, reach, twin, sides = AROUND) {
     const restriction = restrictionShown(part);
     if (!restriction || !view.holds(at)) return;
     const text = restrictionText(restriction) + (state.time === null ? ` ${restriction.when}` : "");
     // The two directions of a road share a label.
     if (written.has(twin + text)) return;
     written.add(twin + text);
-    write(text, at, reach, AROUND, { colour: restrictionColour(restriction, view.colour), badge: true });
+    write(text, at, reach, sides, { colour: restrictionColour(restriction, view.colour), badge: true });
   }
   for (const edge of state.roads.edges.values()) {
-    if (edge.restrictions && edge.enabled) badge(edge, middleOf(view, edge), 9, [edge.source, edge.target].sort());
+    if (!edge.restrictions || !edge.enabled) continue;
+    const at = middleOf(view, edge);
+    // On the side of the direction that is restricted, if there is room.
+    const side = [Math.round(at.rightX), Math.round(at.rightY)];
+    badge(edge, at, view.size.band + 7, [edge.source, edge.target].sort(), [side, ...AROUND]);
   }
   for (const marker of view.markers) badge(marker.station, view.onScreen(marker), marker.radius + 5, marker.station.id);
 }
@@ -139,17 +151,45 @@ function writeTowns(write, view, named) {
   }
 }
 
+/** Each street's name once, along the longest of its roads that has room for it. */
+function writeStreets(pen, view, taken) {
+  if (state.tiles) return;
+  const written = new Set();
+  const font = `400 ${view.size.text - 1}px ${view.font}`;
+  Object.assign(pen, { font, fillStyle: view.colour.text, strokeStyle: view.colour.land, lineWidth: 2.5 });
+  for (const edge of state.roads.named) {
+    if (edge.length * view.zoom < SHORTEST_NAMED_ROAD || written.size >= MOST_STREETS) return;
+    const at = middleOf(view, edge);
+    if (written.has(edge.name) || !view.holds(at)) continue;
+    const text = short(edge.name);
+    const [along, across] = [widthOf(pen, font, text), view.size.text];
+    const [cos, sin] = [Math.abs(at.rightY), Math.abs(at.rightX)];
+    const [width, height] = [along * cos + across * sin, along * sin + across * cos];
+    const box = { x: at.x - width / 2, y: at.y - height / 2, width, height };
+    if (along > 2.5 * edge.length * view.zoom || taken.some((other) => overlaps(box, other, 4))) continue;
+    taken.push(box);
+    written.add(edge.name);
+    pen.save();
+    pen.translate(at.x, at.y);
+    pen.rotate(Math.atan(-at.rightX / at.rightY));
+    pen.strokeText(text, 0, 0);
+    pen.fillText(text, 0, 0);
+    pen.restore();
+  }
+}
+
 export function paintLabels(pen, view) {
   const { roads, labelled, marks } = state;
   const inView = (nodes) => nodes.filter((node) => node && view.holds(view.onScreen(node)));
   const chosen = inView((marks?.chosen ?? []).map((id) => roads.nodes.get(id)));
   const circles = view.size.node > 5 ? inView([...roads.nodes.values()]) : [];
-  const write = typesetter(pen, view, [
+  const taken = [
     ...view.covered,
     ...view.markers.map((marker) => square(view.onScreen(marker), marker.radius + 1)),
     ...chosen.map((node) => square(view.onScreen(node), view.size.text)),
     ...circles.map((node) => square(view.onScreen(node), view.size.node * 0.7)),
-  ]);
+  ];
+  const write = typesetter(pen, view, taken);
   for (const node of chosen) {
     write(short(node.name), view.onScreen(node), view.size.text + 2, AROUND, { colour: view.colour.mark, badge: true });
   }
@@ -170,6 +210,7 @@ export function paintLabels(pen, view) {
       colour: view.colour.station,
     });
   }
-  if (hasEdgeLabels(roads)) writeEdges(write, view);
+  if (hasEdgeLabels()) writeEdges(write, view);
   writeTowns(write, view, new Set(labelled.map((id) => roads.nodes.get(id)?.name)));
+  writeStreets(pen, view, taken);
 }

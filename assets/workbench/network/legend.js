@@ -45,7 +45,7 @@ function entries(shown) {
     stations.some(({ competitor }) => competitor) && entry(sample("disc", `color: ${colour.competitor}`), "Competitor"),
     marks?.chosen.length > 0 && entry(sample("disc", `color: ${colour.mark}`), "Chosen"),
     marks?.values.size > 0 && halo(colour.mark, marks.label),
-    hasEdgeLabels(state.roads) && entry("τ time, ν capacity, b energy"),
+    hasEdgeLabels() && entry("τ time, ν capacity, b energy"),
     !marks && rescued && halo(colour.less, "Newly served"),
     !marks && picture?.totals.node_stranded.some(Boolean) && halo(colour.stranded, "Stranded"),
   ].filter(Boolean);

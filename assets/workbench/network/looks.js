@@ -4,7 +4,7 @@ import { state } from "../store.js";
 // Delay runs from grey-green to dark red, with lightness in step, so that it reads without colour vision.
 const PALETTES = {
   light: {
-    delay: ["#8fbdb8", "#f0c24b", "#ee8434", "#d23b35", "#851536"],
+    delay: ["#6fada6", "#f0c24b", "#ee8434", "#d23b35", "#851536"],
     more: "#d55e00",
     less: "#1f7fc4",
     stranded: "#7a3fe0",
@@ -29,7 +29,7 @@ const PALETTES = {
     none: "#aab4c0",
   },
   dark: {
-    delay: ["#3f6d6c", "#c9a53c", "#ef8a3a", "#ff5d55", "#ff8fb1"],
+    delay: ["#47827f", "#c9a53c", "#ef8a3a", "#ff5d55", "#ff8fb1"],
     more: "#f08a3c",
     less: "#56b4e9",
     stranded: "#b491ff",

@@ -3,7 +3,8 @@ import { follower } from "../api.js";
 import { handle } from "../commands.js";
 import { byId, element } from "../dom.js";
 import { state, update, watch } from "../store.js";
-import { clamp } from "./looks.js";
+import { clamp, colours } from "./looks.js";
+import { restrictionColour } from "./restrictions.js";
 
 const PLAY_SECONDS = 16;
 
@@ -15,6 +16,21 @@ function unpacked({ top, roots }) {
     values[i] = top * ((text.charCodeAt(2 * i) + 256 * text.charCodeAt(2 * i + 1)) / 65535) ** 2;
   }
   return values;
+}
+
+/** Bars above the slider, for the times when some road or station is closed or narrowed. */
+function showClosureTimes({ picture, roads, stations }) {
+  const parts = picture && roads ? [...roads.edges.values(), ...stations].filter(({ enabled }) => enabled) : [];
+  const [first, last] = picture?.slider.period ?? [];
+  const percent = (time) => 100 * clamp((time - first) / (last - first), 0, 1);
+  const styles = parts
+    .flatMap(({ restrictions = [] }) => restrictions)
+    .sort((a, b) => b.factor - a.factor)
+    .map((each) => {
+      const colour = restrictionColour(each, colours());
+      return `left: ${percent(each.start)}%; right: ${100 - percent(each.end)}%; background: ${colour}`;
+    });
+  byId("closure-times").replaceChildren(...[...new Set(styles)].map((style) => element("i", { style })));
 }
 
 export function startPlayback() {
@@ -81,6 +97,7 @@ export function startPlayback() {
     slider.value = steps * (share ?? 0);
     byId("ticks").replaceChildren(...ticks.map(([at, text]) => element("span", { style: `left: ${100 * at}%` }, text)));
   });
+  watch(["picture", "roads", "stations", "theme"], showClosureTimes);
   watch(["time", "playing"], ({ frame, frames, playing }) => {
     const clock = frame === null ? "" : frames.clock[Math.round(share * (frames.clock.length - 1))];
     if (byId("clock").textContent !== clock) byId("clock").textContent = slider.ariaValueText = clock;

@@ -9,8 +9,7 @@ const IN_CORNER = ["roads", "towns", "speeds", "trips", "stations"];
 
 /** The credits that the data on the map asks for. */
 export function credits({ withTiles = state.tiles } = {}) {
-  const { sources, notes, ground } = state;
-  const usesOsm = [...sources.map(({ text }) => text), ...notes].some((text) => text.includes("OpenStreetMap"));
+  const { usesOsm, ground } = state;
   const all = [usesOsm && OSM, withTiles && ground?.tiles?.credit, ground && "GeoNames", ground && "GSHHG"];
   return [...new Set(all.filter(Boolean))].join(" · ");
 }

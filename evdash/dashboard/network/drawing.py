@@ -24,6 +24,7 @@ def drawing(scenario: Scenario, *, known_roads: str | None = None) -> dict[str, 
     """What the browser draws. Roads are left out if it has them already, as after most edits."""
     roads = {"nodes": _nodes(scenario), "edges": _edges(scenario), "earth": frame(scenario)}
     names = station_names(scenario)
+    credited = [scenario.description, *scenario.notes, *(source.text for source in scenario.sources)]
     key = hashlib.sha256(json.dumps(roads).encode()).hexdigest()[:16]
     return {
         "roadsKey": key,
@@ -44,6 +45,7 @@ def drawing(scenario: Scenario, *, known_roads: str | None = None) -> dict[str, 
         "labelled": _labelled(scenario),
         "sources": [source.model_dump() for source in scenario.sources],
         "notes": scenario.notes,
+        "usesOsm": any("OpenStreetMap" in (text or "") for text in credited),
         "units": {kind: wording.unit(scenario, kind) for kind in ("time", "energy", "money", "rate")},
     }
 

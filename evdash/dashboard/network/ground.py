@@ -12,10 +12,10 @@ from evdash.scenario.models import Scenario
 from evdash.scenario.positions import projection
 from evdash.settings import Settings
 
-# The ground reaches so many times the network's size beyond it, and is drawn finely enough to zoom in.
-_MARGIN = 1.0
+# A coarse sheet that fills any screen, and on it a fine one to zoom into. For each: how many times the
+# network's size it reaches beyond it, and how many of its smallest details span the network.
+_SHEETS = ((4.0, 150), (1.0, 1500))
 _LEAST_SPAN_KM = 8
-_DETAIL = 1500
 _TOWNS_AROUND = 300
 _TOWNS_WITHIN = 1500
 
@@ -37,7 +37,7 @@ def ground(scenario: Scenario, settings: Settings) -> dict[str, Any] | None:
         return None
     has_tiles = settings.tiles_url.strip().lower() != "off"
     tiles = {"url": settings.tiles_url, "credit": settings.tiles_credit} if has_tiles else None
-    return {**_outlines(box), "tiles": tiles}
+    return {"sheets": [_sheet(box, *sheet) for sheet in _SHEETS], "tiles": tiles}
 
 
 def town_labels(scenario: Scenario) -> list[tuple[str, float, float]]:
@@ -46,7 +46,7 @@ def town_labels(scenario: Scenario) -> list[tuple[str, float, float]]:
     if box is None:
         return []
     world = towns()
-    chosen = np.union1d(towns_in(_with_margin(box))[:_TOWNS_AROUND], towns_in(box)[:_TOWNS_WITHIN])
+    chosen = np.union1d(towns_in(_with_margin(box, 1))[:_TOWNS_AROUND], towns_in(box)[:_TOWNS_WITHIN])
     return [(world.name[town], *world.point[town].tolist()) for town in chosen]
 
 
@@ -63,15 +63,16 @@ def _network_box(scenario: Scenario) -> Box | None:
     return Box(*low.tolist(), *high.tolist())
 
 
-def _with_margin(box: Box) -> Box:
-    return box.widened(_MARGIN * max(box.span_km, _LEAST_SPAN_KM))
+def _with_margin(box: Box, margin: float) -> Box:
+    return box.widened(margin * max(box.span_km, _LEAST_SPAN_KM))
 
 
-@lru_cache(maxsize=8)
-def _outlines(box: Box) -> dict[str, Any]:
+@lru_cache(maxsize=16)
+def _sheet(box: Box, margin: float, details: int) -> dict[str, Any]:
     def flat(lines: list[Points]) -> list[list[float]]:
         return [line.round(3).ravel().tolist() for line in lines]
 
-    extent = _with_margin(box)
-    found = outlines(extent, tolerance=box.span_km / KM_PER_DEGREE / _DETAIL)
+    extent = _with_margin(box, margin)
+    # Outlines run along the edge of their box, which must not show as a coast.
+    found = outlines(extent.widened(extent.span_km / 100), tolerance=box.span_km / KM_PER_DEGREE / details)
     return {"extent": list(extent), "land": flat(found.land), "borders": flat(found.borders)}

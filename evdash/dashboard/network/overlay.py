@@ -65,7 +65,7 @@ def _slider(result: Result) -> dict[str, Any]:
     # The day is plain from the order, and there is no room for it.
     labels = [wording.clock(result.scenario, time).partition(" +")[0] for time in times.tolist()]
     shares = ((times - start) / (end - start)).tolist()
-    return {"steps": len(steps) - 1, "ticks": list(zip(shares, labels, strict=True))}
+    return {"steps": len(steps) - 1, "period": [start, end], "ticks": list(zip(shares, labels, strict=True))}
 
 
 def _ids(result: Result) -> dict[str, list[str]]:

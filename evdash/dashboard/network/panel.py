@@ -104,7 +104,7 @@ def _playback() -> Component:
     return html.Div(
         [
             icon_button("play", "Play the traffic over time", "play", **sends({"do": "play"})),
-            html.Div(html.Div(id="ticks"), id="slider"),
+            html.Div([html.Div(id="ticks"), html.Div(id="closure-times")], id="slider"),
             html.Output(id="clock"),
             html.Button("Whole period", id="whole-period", className="chip", **sends({"do": "whole_period"})),
         ],
