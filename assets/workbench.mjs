@@ -1,6 +1,6 @@
 // The page's entry point. Dash draws the layout; these modules run the editing, polling and map in it.
 import { isFetching } from "./workbench/api.js";
-import { startChrome } from "./workbench/chrome.js";
+import { startFrame } from "./workbench/frame.js";
 import { listenForCommands, send } from "./workbench/commands.js";
 import { startConvergence } from "./workbench/convergence.js";
 import { demandTable } from "./workbench/demand-table.js";
@@ -24,7 +24,7 @@ function startWhenDrawn() {
   if (!cy) return setTimeout(startWhenDrawn, 20);
   startHeadline();
   startPublishing();
-  startChrome();
+  startFrame();
   startConvergence();
   startForms();
   startNetwork(cy);

@@ -1,10 +1,8 @@
 // Every click, key and panel request is a command: {do: name, ...}. Those that only change the view are
-// handled in the browser; the rest go to the server's queue (evdash/dashboard/actions.py).
-import { byId, element, setProps, toast } from "./dom.js";
+// handled in the browser; the rest go to the server's queue (evdash/dashboard/sync/actions.py).
+import { byId, setProps, toast } from "./dom.js";
 import { state, update, updateByValue } from "./store.js";
 import { enqueue } from "./sync.js";
-
-const LARGEST_FILE_MB = 200;
 
 const local = new Map();
 
@@ -52,23 +50,7 @@ handle({
   },
   download: ({ what }) => setProps("results-wanted", { data: { file: what, at: Date.now() } }),
   notify: ({ message, kind }) => toast(message, kind),
-  choose_file: () => element("input", { type: "file", accept: ".json,.gz", onchange: upload }).click(),
 });
-
-// See evdash/dashboard/files.py. The time makes the same file, chosen again, a change that Dash passes on.
-function upload({
-  target: {
-    files: [file],
-  },
-}) {
-  const reader = new FileReader();
-  reader.onload = () =>
-    setProps("scenario-file", { data: { name: file.name, contents: reader.result, at: Date.now() } });
-  reader.onerror = () => toast(`${file.name} cannot be read. Check that it is still there.`, "error");
-  if (file.size > LARGEST_FILE_MB * 1e6)
-    toast(`${file.name} is over ${LARGEST_FILE_MB} MB. Compress it with gzip.`, "error");
-  else reader.readAsDataURL(file);
-}
 
 function removeSelected() {
   const { kind, id } = state.selection ?? {};

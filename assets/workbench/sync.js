@@ -16,7 +16,7 @@ const OFFLINE = {
 };
 
 const queue = [];
-let pumping = false;
+let processing = false;
 let wake = () => {};
 let runSeenAt = 0;
 let lastMade;
@@ -27,7 +27,7 @@ export function enqueue(command) {
     queue.push({ command, resolve, selection: state.selection });
     showQueue();
     wake();
-    pump();
+    processQueue();
   });
 }
 
@@ -35,16 +35,16 @@ function showQueue() {
   update({ pending: queue.map((entry) => entry.command) });
 }
 
-async function pump() {
-  if (pumping) return;
-  pumping = true;
+async function processQueue() {
+  if (processing) return;
+  processing = true;
   try {
     while (queue.length || isRunning()) {
       if (!queue.length) await restUntilPoll();
       await exchange(queue[0]);
     }
   } finally {
-    pumping = false;
+    processing = false;
   }
 }
 

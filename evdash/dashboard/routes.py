@@ -12,7 +12,7 @@ from evdash.dashboard import forms
 from evdash.dashboard.current import current_services, current_session
 from evdash.dashboard.network import drawing, ground, overlay
 from evdash.dashboard.results.headline_bar import headline_markup
-from evdash.dashboard.sync import exchange
+from evdash.dashboard.sync.exchange import exchange
 from evdash.errors import InputError
 from evdash.runs.errors import Missing
 from evdash.runs.user.session import UserSession

@@ -16,10 +16,10 @@ from evdash.dashboard.forms.items import (
     switch,
 )
 from evdash.scenario.catalogue.vehicles import VEHICLE_CLASSES, WINTER_SOURCE, class_of
-from evdash.scenario.edits.electric_share import electric_share, trips_by_vehicle
-from evdash.scenario.edits.fleet import plug_types, value_of_time
-from evdash.scenario.edits.vehicle_classes import Members, class_titles, vehicle_classes
-from evdash.scenario.edits.winter import is_winter
+from evdash.scenario.edits.fleet.classes import Members, class_titles, vehicle_classes
+from evdash.scenario.edits.fleet.electric_share import electric_share, trips_by_vehicle
+from evdash.scenario.edits.fleet.vehicles import plug_types, value_of_time
+from evdash.scenario.edits.fleet.winter import is_winter
 from evdash.scenario.models import Scenario, Vehicle
 from evdash.scenario.units import kwh_per, minutes_per, power_unit
 

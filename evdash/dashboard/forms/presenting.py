@@ -6,9 +6,9 @@ from math import ceil, floor, log10
 from evdash.analysis.wording import unit
 from evdash.dashboard.forms.items import Group, Item, button, buttons, edit, group, slider, switch
 from evdash.dashboard.forms.station import mode_title, station_title
-from evdash.scenario.edits.electric_share import electric_share
+from evdash.scenario.edits.fleet.electric_share import electric_share
+from evdash.scenario.edits.fleet.winter import is_winter
 from evdash.scenario.edits.money import mean_price, our_stations, total_plugs
-from evdash.scenario.edits.winter import is_winter
 from evdash.scenario.models import Edge, Scenario, Station, Tariff
 from evdash.scenario.names import road_name
 

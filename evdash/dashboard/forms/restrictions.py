@@ -16,7 +16,7 @@ from evdash.dashboard.forms.items import (
     switch,
 )
 from evdash.scenario.edits.clock import has_clock, write_moment
-from evdash.scenario.edits.vehicle_classes import class_titles
+from evdash.scenario.edits.fleet.classes import class_titles
 from evdash.scenario.models import Edge, Scenario, Station
 from evdash.scenario.parts import VehicleRule
 

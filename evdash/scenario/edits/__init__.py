@@ -12,22 +12,30 @@ from evdash.scenario.edits import (
     assumptions,
     day,
     demand,
-    fleet,
     modes,
     money,
     restrictions,
     roads,
     stations,
-    vehicle_classes,
     weekday,
-    winter,
 )
+from evdash.scenario.edits.fleet import classes, vehicles, winter
 from evdash.scenario.edits.parts import Edited
 from evdash.scenario.models import Scenario
 
 _MODULES = (
-    *(assumptions, day, demand, fleet, modes, money),
-    *(restrictions, roads, stations, vehicle_classes, weekday, winter),
+    assumptions,
+    classes,
+    day,
+    demand,
+    modes,
+    money,
+    restrictions,
+    roads,
+    stations,
+    vehicles,
+    weekday,
+    winter,
 )
 _OPERATIONS: dict[str, Callable[..., Edited]] = {
     operation.__name__: operation for module in _MODULES for operation in module.OPERATIONS

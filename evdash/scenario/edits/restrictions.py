@@ -8,9 +8,9 @@ from evdash.scenario.edits import typed
 from evdash.scenario.edits.clock import day_length, has_clock, read_moment, write_moment
 from evdash.scenario.edits.day import is_whole_day
 from evdash.scenario.edits.demand import period
+from evdash.scenario.edits.fleet.classes import class_members
 from evdash.scenario.edits.parts import Edited, find, read_field, swapped
 from evdash.scenario.edits.roads import opposite
-from evdash.scenario.edits.vehicle_classes import class_members
 from evdash.scenario.models import Edge, Scenario, Station, changed
 from evdash.scenario.names import road_name, station_names
 from evdash.scenario.parts import Restriction, VehicleRule

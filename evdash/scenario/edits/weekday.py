@@ -11,8 +11,8 @@ from evdash.scenario.catalogue.vehicles import ELECTRIC_SHARE, fleet_source, wee
 from evdash.scenario.edits import typed
 from evdash.scenario.edits.day import is_whole_day, with_day
 from evdash.scenario.edits.demand import merged, trips
+from evdash.scenario.edits.fleet.winter import is_winter, with_winter
 from evdash.scenario.edits.parts import Edited, ids_of, unused_id, with_source
-from evdash.scenario.edits.winter import is_winter, with_winter
 from evdash.scenario.models import Demand, Edge, Mode, Scenario, Station, Vehicle, changed
 from evdash.scenario.units import minutes_per, significant
 

@@ -7,8 +7,8 @@ from evdash.analysis import wording
 from evdash.errors import InputError
 from evdash.scenario.catalogue.chargers import rebuilt
 from evdash.scenario.edits.demand import scaled
-from evdash.scenario.edits.electric_share import electric_share, with_electric_share
-from evdash.scenario.edits.fleet import with_battery
+from evdash.scenario.edits.fleet.electric_share import electric_share, with_electric_share
+from evdash.scenario.edits.fleet.vehicles import with_battery
 from evdash.scenario.edits.money import mean_price, our_stations
 from evdash.scenario.models import Mode, Option, Scenario, Vehicle, changed
 from evdash.scenario.units import significant

@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 from evdash.scenario.edits.demand import trips
-from evdash.scenario.edits.electric_share import electric_share
+from evdash.scenario.edits.fleet.electric_share import electric_share
 
 
 def trips_by_pair(scenario):

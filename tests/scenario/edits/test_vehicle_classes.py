@@ -2,8 +2,8 @@ import pytest
 
 from evdash.errors import InputError
 from evdash.scenario.edits.assumptions import is_simplified, restored, simplified
-from evdash.scenario.edits.electric_share import electric_share, trips_by_vehicle
-from evdash.scenario.edits.vehicle_classes import class_titles
+from evdash.scenario.edits.fleet.classes import class_titles
+from evdash.scenario.edits.fleet.electric_share import electric_share, trips_by_vehicle
 from evdash.scenario.edits.weekday import with_fleet
 
 

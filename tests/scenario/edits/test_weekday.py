@@ -3,7 +3,7 @@ import pytest
 from evdash.errors import InputError
 from evdash.scenario.edits.day import hourly_trips, with_day
 from evdash.scenario.edits.demand import trips
-from evdash.scenario.edits.electric_share import electric_share
+from evdash.scenario.edits.fleet.electric_share import electric_share
 from evdash.scenario.edits.weekday import with_fleet, with_weekday
 from evdash.scenario.files import parse
 from evdash.scenario.models import changed

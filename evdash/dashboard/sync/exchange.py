@@ -6,9 +6,9 @@ poll instead of being dropped. A reply holds keys and the new iterations, whatev
 
 from typing import Any
 
-from evdash.dashboard.actions import ACTIONS, Outcome, Seen
-from evdash.dashboard.notices import notices
-from evdash.dashboard.status import of_result, of_run, status
+from evdash.dashboard.sync.actions import ACTIONS, Outcome, Seen
+from evdash.dashboard.sync.notices import notices
+from evdash.dashboard.sync.status import of_result, of_run, status
 from evdash.errors import InputError
 from evdash.runs.errors import Missing
 from evdash.runs.user.session import UserSession

@@ -7,14 +7,14 @@ from evdash.errors import InputError
 from evdash.scenario.catalogue.chargers import CHARGERS
 from evdash.scenario.catalogue.vehicles import VEHICLE_CLASSES
 from evdash.scenario.edits import typed
-from evdash.scenario.edits.electric_share import with_electric_share
-from evdash.scenario.edits.parts import Edited, find, ids_of, read_field, swapped, unused_id
-from evdash.scenario.edits.vehicle_classes import (
+from evdash.scenario.edits.fleet.classes import (
     class_members,
     class_titles,
     with_class_changed,
     with_vehicles,
 )
+from evdash.scenario.edits.fleet.electric_share import with_electric_share
+from evdash.scenario.edits.parts import Edited, find, ids_of, read_field, swapped, unused_id
 from evdash.scenario.models import Scenario, Vehicle, build, changed
 from evdash.scenario.units import minutes_per, significant
 

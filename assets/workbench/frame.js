@@ -133,7 +133,7 @@ function startTheme() {
   });
 }
 
-export function startChrome() {
+export function startFrame() {
   startTheme();
   // On a phone, a finger that scrolls or points must not build anything.
   if (matchMedia("(max-width: 900px)").matches) update({ tool: { name: "select" } });

@@ -6,9 +6,9 @@ from typing import Any
 from evdash.errors import InputError
 from evdash.scenario.catalogue.vehicles import VEHICLE_CLASSES, WINTER_FACTOR, class_of, class_vehicle
 from evdash.scenario.edits import typed
-from evdash.scenario.edits.electric_share import trips_by_vehicle, with_share
+from evdash.scenario.edits.fleet.electric_share import trips_by_vehicle, with_share
+from evdash.scenario.edits.fleet.winter import is_winter
 from evdash.scenario.edits.parts import Edited, find, ids_of, unused_id
-from evdash.scenario.edits.winter import is_winter
 from evdash.scenario.models import Edge, Scenario, Vehicle, changed
 from evdash.scenario.units import significant
 
