@@ -95,6 +95,21 @@ class Rounds(NamedTuple):
     """Per interval. A loading that is still too coarse then needs more intervals."""
 
 
+class Search(NamedTuple):
+    """When walks are searched from station to station, and with how fine a bound."""
+
+    long_trip: float = 0.5
+    """It is used where a trip takes this share of the battery. Shorter ones seldom stop twice."""
+    least_roads: int = 200
+    """On fewer, and without a curve, its tables take longer than the search along the roads."""
+    levels: int = 256
+    """Of charge. Rounding up to one makes the bound too low by about a minute a stop."""
+    least_levels: int = 32
+    """With fewer, the bound is no better than the one along the roads."""
+    most_values: int = 30_000_000
+    """In each table. That keeps them under half a gigabyte together."""
+
+
 class Certificate(NamedTuple):
     """Small flows get more slices, bins and samples: they have too few streams for errors to cancel out."""
 
@@ -144,6 +159,7 @@ class Params(NamedTuple):
     loading: Loading = Loading()
     shift: Shift = Shift()
     rounds: Rounds = Rounds()
+    search: Search = Search()
     certificate: Certificate = Certificate()
     threads: Threads = Threads()
 

@@ -22,7 +22,8 @@ from evdash.equilibrium.model.origins import Origins, group_by_origin
 from evdash.equilibrium.model.service import mean_residuals
 from evdash.equilibrium.model.trie import Assignment, Trie, arc_sums, walk_sums
 from evdash.equilibrium.paths.bounds import Bounds, lower_bounds
-from evdash.equilibrium.paths.label_setting import SearchInput
+from evdash.equilibrium.paths.labels import SearchInput
+from evdash.equilibrium.paths.station_tables import StationTables, station_tables
 from evdash.equilibrium.runtime.arrays import Floats, gaps
 from evdash.equilibrium.runtime.workers import Workers
 
@@ -51,9 +52,14 @@ class Problem:
         """The walk search's lower bounds."""
         return lower_bounds(self.network, self.workers)
 
+    @cached_property
+    def stations(self) -> StationTables:
+        """What the search between stations reads."""
+        return station_tables(self.network, self.bounds, self.workers)
+
     def search_input(self, queues: Queues) -> SearchInput:
         """What a search under these waits reads."""
-        return SearchInput(self.network.graph, self.network.fleet, self.bounds, queues)
+        return SearchInput(self.network.graph, self.network.fleet, self.bounds, self.stations, queues)
 
     def no_queues(self) -> Queues:
         """The empty network."""

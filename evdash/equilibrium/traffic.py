@@ -14,13 +14,8 @@ from evdash.equilibrium.model.network import Graph, Network
 from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.service import share_delayed
 from evdash.equilibrium.model.trie import Assignment, to_assignment
-from evdash.equilibrium.paths.label_setting import (
-    Search,
-    SearchInput,
-    cheapest_walks,
-    fastest_paths,
-    new_search,
-)
+from evdash.equilibrium.paths.labels import Search, SearchInput, new_search
+from evdash.equilibrium.paths.search import cheapest_walks, fastest_paths
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.runtime.arrays import Floats, Indices, Ints
 from evdash.equilibrium.runtime.kernel import kernel, routine

@@ -19,15 +19,8 @@ from evdash.equilibrium.model.trie import (
     write_out,
 )
 from evdash.equilibrium.params import PARAMS
-from evdash.equilibrium.paths.label_setting import (
-    NONE,
-    Search,
-    SearchInput,
-    cheapest_walks,
-    fastest_paths,
-    new_search,
-    unwind,
-)
+from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, new_search, unwind
+from evdash.equilibrium.paths.search import cheapest_walks, fastest_paths
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, Ints, gaps, starts
 from evdash.equilibrium.runtime.kernel import kernel, routine

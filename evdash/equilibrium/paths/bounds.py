@@ -50,7 +50,7 @@ def lower_bounds(network: Network, workers: Workers) -> Bounds:
     energy[np.isinf(energy)] = 0.0
 
     def fill(share: tuple[int, int]) -> None:
-        heap = new_heap(_TRIES_PER_ARC * graph.roads + 1)
+        heap = backward_heap(graph)
         least = np.empty(len(graph.through))
         for figure, length in enumerate((graph.time, energy)):
             _fill(graph, length, destinations, share, heap, least, ahead, figure, workers.halt)
@@ -74,6 +74,11 @@ def lower_bounds(network: Network, workers: Workers) -> Bounds:
     )
 
 
+def backward_heap(graph: Graph) -> Heap:
+    """Room for `search_backwards`."""
+    return new_heap(_TRIES_PER_ARC * graph.roads + 1)
+
+
 @kernel
 def _fill(
     graph: Graph,
@@ -89,14 +94,19 @@ def _fill(
     for column in range(share[0], share[1]):
         if halt[0]:
             return
-        complete = _search_backwards(graph, length, destinations[column], heap, least)
+        complete = search_backwards(graph, length, 0.0, destinations[column], heap, least)
         for node in range(len(least)):
             ahead[node, column, figure] = least[node] * _ROUNDED_DOWN if complete else 0.0
 
 
 @routine
-def _search_backwards(graph: Graph, length: Floats, destination: int, heap: Heap, least: Floats) -> bool:
-    """The least that a vehicle must have at each node to pay `length` for every road, never going below 0."""
+def search_backwards(
+    graph: Graph, length: Floats, floor: float, destination: int, heap: Heap, least: Floats
+) -> bool:
+    """The least sum of `length` from each node to the destination, with no partial sum below `floor`.
+
+    With a floor of 0, that is what a vehicle must have to pay for every road. False if it had to give up.
+    """
     for node in range(len(least)):
         least[node] = np.inf
     least[destination] = 0.0
@@ -107,7 +117,7 @@ def _search_backwards(graph: Graph, length: Floats, destination: int, heap: Heap
         if needed > least[node]:
             continue
         for arc in graph.in_arcs[graph.in_start[node] : graph.in_start[node + 1]]:
-            before = max(0.0, needed + length[arc]) if arc < graph.roads else np.inf
+            before = max(floor, needed + length[arc]) if arc < graph.roads else np.inf
             if before < least[graph.tail[arc]]:
                 pushed += 1
                 if pushed > _TRIES_PER_ARC * graph.roads:

@@ -1,127 +1,28 @@
-"""The cheapest feasible walks from one origin at one time, charging stops and cycles included.
+"""Label setting along the roads, for several destinations at once.
 
-Three searches of rising effort settle the destinations. Each solves a relaxation of the next, so a walk
-that it finds is the cheapest of all if it turns out to be feasible:
+A label is the end of a partial walk: its time, charge and price paid. Queues are first in, first out, and
+`traverse` is monotone, so a label that is as early, as full and as cheap as another makes that one needless.
 
-1. the fastest paths, which ignore charge and price, and serve every vehicle type;
-2. labels (time, charge, price paid), where one charging stop lasts for ever;
-3. the same labels, exactly.
+The search first runs relaxed, as if one charging stop lasted for ever, which leaves few labels. A walk that
+it finds is the cheapest of all if it turns out to be feasible. The other destinations are searched exactly.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.loading.queues import Queues, leave_at
-from evdash.equilibrium.model.battery import CHARGE_TOLERANCE, Fleet, may_end, may_go_on, may_pay, traverse
-from evdash.equilibrium.model.network import Graph, exit_time
+from evdash.equilibrium.loading.queues import leave_at
+from evdash.equilibrium.model.battery import CHARGE_TOLERANCE, may_end, may_go_on, may_pay, traverse
 from evdash.equilibrium.paths.bounds import Bounds
-from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, unsigned
-from evdash.equilibrium.runtime.heap import Heap, new_heap, pop, push
-from evdash.equilibrium.runtime.kernel import kernel, routine
+from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, unwind
+from evdash.equilibrium.runtime.arrays import unsigned
+from evdash.equilibrium.runtime.heap import pop, push
+from evdash.equilibrium.runtime.kernel import routine
 
-NONE = -1
 _DOMINATED = -2
 
 
-class Labels(NamedTuple):
-    """The ends of partial walks. The first ones, one per node, are the fastest paths."""
-
-    time: Floats
-    charge: Floats
-    paid: Floats
-    node: Indices
-    parent: Indices
-    arc: Indices
-    next_at_node: Indices  # the next label at the same node
-    target_index: Indices  # the first target that it may still improve
-
-
-class Search(NamedTuple):
-    """One thread's working memory. The caller lists `targets` and sets `to_beat` for them."""
-
-    labels: Labels
-    heap: Heap
-    targets: Indices
-    to_beat: Floats  # per node; the search lowers it. -inf where the node is no target
-    winner: Indices  # per target node: the label that beat it, or NONE
-    to_beat_before: Floats  # per target node: before the labels; -inf if the fastest path has settled it
-    newest: Indices  # per node: the first of its labels
-    settled: Indices  # the nodes in the order in which the fastest paths reach them
-    path: Indices
-    halt: Flags
-
-
-class SearchInput(NamedTuple):
-    """All that a search reads."""
-
-    graph: Graph
-    fleet: Fleet
-    bounds: Bounds
-    queues: Queues
-
-
-def new_search(graph: Graph, labels: int, halt: Flags) -> Search:
-    """Memory for searches of up to about that many labels."""
-    nodes = len(graph.through)
-    room = labels + nodes + len(graph.head)
-    targets, winner, newest, settled = np.empty((4, nodes), np.int32)
-    return Search(
-        Labels(*np.empty((3, room)), *np.empty((5, room), np.int32)),
-        new_heap(room),
-        targets,
-        np.full(nodes, -np.inf),
-        winner,
-        np.empty(nodes),
-        newest,
-        settled,
-        np.empty(room, np.int32),
-        halt,
-    )
-
-
-@kernel
-def fastest_paths(
-    search_input: SearchInput, search: Search, origin: int, departure: float, latest: float
-) -> int:
-    """Dijkstra's search, up to the time `latest`. Returns how many nodes it settled."""
-    graph = search_input.graph
-    labels = search.labels
-    for node in range(len(graph.through)):
-        labels.time[node] = np.inf
-    labels.time[origin] = departure
-    labels.parent[origin] = NONE
-    size = push(search.heap, 0, departure, origin)
-    count = 0
-    while size:
-        time, node, size = pop(search.heap, size)
-        if time > labels.time[node]:
-            continue
-        search.settled[count] = node
-        count += 1
-        if node != origin and not graph.through[node]:
-            continue
-        for arc in graph.out_arcs[graph.out_start[node] : graph.out_start[node + 1]]:
-            head = unsigned(graph.head[unsigned(arc)])
-            if exit_time(graph, arc, time, 0.0) < labels.time[head]:
-                arrival = leave_at(graph, search_input.queues, arc, time)
-                if arrival < labels.time[head] and arrival <= latest:
-                    labels.time[head] = arrival
-                    labels.parent[head] = node
-                    labels.arc[head] = arc
-                    size = push(search.heap, size, arrival, graph.head[arc])
-    return count
-
-
-@kernel
-def cheapest_walks(
-    search_input: SearchInput, search: Search, vehicle: int, settled: int, targets: int
-) -> bool:
-    """After `fastest_paths`, find each target's cheapest walk, if it beats `to_beat`.
-
-    Returns False if the labels ran out of room or the search was halted. Reorders the targets.
-    """
-    targets = _try_fastest(search_input, search, vehicle, settled, targets)
+@routine
+def search_roads(search_input: SearchInput, search: Search, vehicle: int, targets: int) -> bool:
+    """Lower `to_beat` and set `winner` for the first `targets`. False if it could not finish."""
     used = len(search_input.graph.through)
     for relaxed in (True, False):
         if targets == 0:
@@ -131,49 +32,6 @@ def cheapest_walks(
             return False
         targets = _reopen_infeasible(search_input, search, vehicle, targets) if relaxed else 0
     return True
-
-
-@routine
-def unwind(search: Search, label: int) -> int:
-    """Write a label's arcs into `search.path`, last first, and return their number."""
-    length = 0
-    while search.labels.parent[label] != NONE:
-        search.path[length] = search.labels.arc[label]
-        label = search.labels.parent[label]
-        length += 1
-    return length
-
-
-@routine
-def _try_fastest(search_input: SearchInput, search: Search, vehicle: int, settled: int, targets: int) -> int:
-    """Settle the targets that the fastest path serves best. The others come first; returns their number."""
-    fleet = search_input.fleet
-    labels = search.labels
-    origin = search.settled[0]
-    labels.charge[origin] = fleet.initial[vehicle]
-    labels.paid[origin] = 0.0
-    for node in search.settled[1:settled]:
-        parent = labels.parent[node]
-        charge, price = traverse(fleet, vehicle, labels.arc[node], labels.charge[parent])
-        labels.charge[node] = charge if may_go_on(fleet, vehicle, charge) else -np.inf
-        labels.paid[node] = labels.paid[parent] + price
-    still_open = 0
-    for i in range(targets):
-        node = search.targets[i]
-        search.winner[node] = NONE
-        search.to_beat_before[node] = -np.inf
-        travel = labels.time[node] - labels.time[origin]
-        if labels.time[node] < np.inf and may_end(fleet, vehicle, labels.charge[node]):
-            cost = travel + fleet.price_weight[vehicle] * labels.paid[node]
-            if cost < search.to_beat[node] and may_pay(fleet, vehicle, labels.paid[node]):
-                search.to_beat[node] = cost
-                search.winner[node] = node
-        if travel < search.to_beat[node]:
-            search.targets[i] = search.targets[still_open]
-            search.targets[still_open] = node
-            search.to_beat_before[node] = search.to_beat[node]
-            still_open += 1
-    return still_open
 
 
 @routine

@@ -1,0 +1,284 @@
+"""Lower bounds for long trips: on each leg between two stops, and on all that is left after a stop.
+
+A site is a node with a station. A leg ends at a goal, which is a site or the destination. For one
+destination and each level k of charge (at most k / levels of the battery), without any waits:
+
+    stopping[s, k] = min over the options at s of: duration + λ̃ price + leaving[s, level after the stop]
+    leaving[s, k]  = min over the goals g in range of: leg's cost + stopping[g, level after the leg]
+
+with 0 in place of `stopping` at the destination. Legs take their least cost and their least energy at once,
+and levels round up, so these are lower bounds. Value iteration solves the equations.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evdash.equilibrium.model.battery import Fleet, may_end, may_go_on, traverse
+from evdash.equilibrium.model.network import Graph, Network
+from evdash.equilibrium.params import PARAMS
+from evdash.equilibrium.paths.bounds import Bounds, backward_heap, search_backwards
+from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, Ints
+from evdash.equilibrium.runtime.heap import Heap
+from evdash.equilibrium.runtime.kernel import kernel, routine
+from evdash.equilibrium.runtime.workers import Workers
+
+COST = 0
+ENERGY = 1
+TIME = 2
+TOLL = 3
+ROUNDING = 1e-10
+
+Table = NDArray[np.float32]
+
+
+class StationTables(NamedTuple):
+    """Vehicle types that differ only in their initial charge or the size of their budget share a row."""
+
+    row: Indices  # per vehicle type; -1 where the search along the roads serves it
+    goal_node: Indices  # the sites, then the destinations
+    destination: Indices  # per node: its number among the destinations
+    legs: Floats  # [row, figure, node, goal]: the least of each figure on its own
+    next_arc: Indices  # [row, goal, node]: of a path that has the least of all figures, else -1
+    stopping: Table  # [row, measure, destination, site, level]. Measure 0 is the cost, 1 the price alone
+    leaving: Table
+    sites: int
+
+
+class _Options(NamedTuple):
+    """Per charging arc, and for the tables per level on arrival."""
+
+    site: Ints
+    level: Indices  # after the stop
+    value: Table
+
+
+def station_tables(network: Network, bounds: Bounds, workers: Workers) -> StationTables:
+    """The tables of the vehicle types with long trips, if they are worth their time and memory."""
+    graph = network.graph
+    fleet = network.fleet
+    row = np.full(len(fleet.battery), -1, np.int32)
+    types = _rows(network, with_long_trips(network, bounds), row)
+    if not types:
+        return _blank(row, np.zeros(0, np.int64), np.zeros(0, np.int64), (0, 0, 0, 0))
+    sites, site_of_stop = np.unique(graph.tail[graph.roads :], return_inverse=True)
+    destinations = np.unique(network.commodities.destination[row[network.commodities.vehicle] >= 0])
+    measures = 2 if np.isfinite(fleet.budget[types]).any() else 1
+    most = PARAMS.search.most_values
+    levels = min(PARAMS.search.levels, most // (len(types) * measures * len(destinations) * len(sites)))
+    leg_values = 4 * len(types) * len(graph.through) * (len(sites) + len(destinations))
+    if levels < PARAMS.search.least_levels or leg_values > most:
+        return _blank(np.full_like(row, -1), sites, destinations[:0], (0, len(graph.through), 0, 0))
+    tables = _blank(row, sites, destinations, (len(types), len(graph.through), measures, levels))
+
+    def fill(number: int) -> bool:
+        vehicle = types[number]
+        if not _fill_legs_of(network, vehicle, tables, number, workers.halt):
+            return False
+        weights = (1.0, float(fleet.price_weight[vehicle])), (0.0, 1.0)
+        for measure in range(2 if np.isfinite(fleet.budget[vehicle]) else 1):
+            shape = len(site_of_stop), levels + 1
+            options = _Options(site_of_stop, np.empty(shape, np.int32), np.empty(shape, np.float32))
+            _fill_options(graph, fleet, vehicle, weights[measure], options)
+            for destination in range(len(destinations)):
+                order = tables.legs[number, COST, sites, len(sites) + destination].argsort()
+                _iterate(fleet, vehicle, tables, measure, destination, order, options, workers.halt)
+        return True
+
+    for number, complete in enumerate(workers.map(fill, range(len(types)))):
+        if not complete:  # a round trip gains charge
+            row[row == number] = -1
+    return tables
+
+
+def with_long_trips(network: Network, bounds: Bounds) -> Flags:
+    """Per vehicle type: whether the search between stations suits it."""
+    fleet = network.fleet
+    demand = network.commodities
+    suits = fleet.plug[..., 0].any(axis=1) | (network.graph.roads >= PARAMS.search.least_roads)
+    suits &= (fleet.energy[:, fleet.roads :] < 0).any(axis=1)
+    if not suits.any():
+        return np.asarray(suits)
+    asked = suits[demand.vehicle]
+    vehicle = demand.vehicle[asked]
+    needed = bounds.ahead[demand.origin[asked], bounds.column[demand.destination[asked]], 1]
+    share = needed * bounds.consumption[vehicle] / fleet.battery[vehicle]
+    long = (share >= PARAMS.search.long_trip) & (share < np.inf)
+    return np.bincount(vehicle[long], minlength=len(suits)) > 0
+
+
+def _rows(network: Network, chosen: Flags, row: Indices) -> list[int]:
+    """Fill in `row`, and return one vehicle type for each."""
+    fleet = network.fleet
+    figures = fleet.battery, fleet.reserve, fleet.final, fleet.price_weight, np.isfinite(fleet.budget)
+    per_arc = fleet.energy, fleet.price, fleet.plug, fleet.curve
+    first: dict[bytes, int] = {}
+    for vehicle in np.flatnonzero(chosen).tolist():
+        key = b"".join(array[vehicle].tobytes() for array in (*figures, *per_arc))
+        first.setdefault(key, vehicle)
+        row[vehicle] = list(first).index(key)
+    return list(first.values())
+
+
+def _blank(row: Indices, sites: Ints, destinations: Ints, size: tuple[int, int, int, int]) -> StationTables:
+    rows, nodes, measures, levels = size
+    goals = np.concatenate([sites, destinations]).astype(np.int32)
+    number = np.zeros(nodes, np.int32)
+    number[destinations] = np.arange(len(destinations))
+    shape = rows, measures, len(destinations), len(sites), levels + 1
+    return StationTables(
+        row,
+        goals,
+        number,
+        legs=np.empty((rows, 4, nodes, len(goals))),
+        next_arc=np.empty((rows, len(goals), nodes), np.int32),
+        stopping=np.full(shape, np.inf, np.float32),
+        leaving=np.full(shape, np.inf, np.float32),
+        sites=len(sites),
+    )
+
+
+def _fill_legs_of(network: Network, vehicle: int, tables: StationTables, row: int, halt: Flags) -> bool:
+    graph = network.graph
+    fleet = network.fleet
+    weight = fleet.price_weight[vehicle]
+    energy = fleet.energy[vehicle, : graph.roads]
+    time = graph.time[: graph.roads]
+    toll = fleet.price[vehicle, : graph.roads] * (weight > 0 or fleet.budget[vehicle] < np.inf)
+    lengths = np.array([time + weight * toll, energy, time, toll])
+    lengths[:, np.isinf(energy)] = np.inf
+    nodes = len(graph.through)
+    memory = backward_heap(graph), np.zeros((4, nodes)), np.empty(nodes, np.int32)
+    return _fill_legs(graph, lengths, 4 if toll.any() else 2, tables, row, *memory, halt)
+
+
+@kernel
+def _fill_legs(
+    graph: Graph,
+    lengths: Floats,
+    searched: int,
+    tables: StationTables,
+    row: int,
+    heap: Heap,
+    least: Floats,
+    reached: Indices,
+    halt: Flags,
+) -> bool:
+    """Without tolls only the first two figures are `searched`: the time is the cost."""
+    for goal, end in enumerate(tables.goal_node):
+        for figure in range(searched):
+            if halt[0] or not search_backwards(graph, lengths[figure], -np.inf, end, heap, least[figure]):
+                return False
+        next_arc = tables.next_arc[row, goal]
+        for node in range(len(next_arc)):
+            least[TIME, node] = least[TIME if searched > TIME else COST, node]
+            next_arc[node] = -1
+            for figure in range(4):
+                tables.legs[row, figure, node, goal] = least[figure, node]
+        # Backwards from the goal, along the roads that lie on a best path by every figure.
+        reached[0] = end
+        taken = 0
+        count = 1
+        while taken < count:
+            node = reached[taken]
+            taken += 1
+            for arc in graph.in_arcs[graph.in_start[node] : graph.in_start[node + 1]]:
+                tail = graph.tail[arc]
+                best = arc < graph.roads and tail != end and next_arc[tail] < 0
+                for figure in range(4 if best else 0):
+                    best &= least[figure, node] + lengths[figure, arc] < least[figure, tail] + ROUNDING
+                if best:
+                    next_arc[tail] = arc
+                    reached[count] = tail
+                    count += 1
+    return True
+
+
+@routine
+def level_of(fleet: Fleet, vehicle: int, charge: float, levels: int) -> int:
+    """The lowest level that holds this charge."""
+    return int(min(levels, max(0.0, np.ceil(charge / fleet.battery[vehicle] * levels - 1e-7))))
+
+
+@kernel
+def _fill_options(
+    graph: Graph, fleet: Fleet, vehicle: int, weights: tuple[float, float], options: _Options
+) -> None:
+    levels = options.level.shape[1] - 1
+    for stop in range(len(options.site)):
+        arc = graph.roads + stop
+        for level in range(levels + 1):
+            after, price = traverse(fleet, vehicle, arc, level * fleet.battery[vehicle] / levels)
+            value = weights[0] * graph.time[arc] + weights[1] * price
+            options.level[stop, level] = level_of(fleet, vehicle, after, levels)
+            options.value[stop, level] = value if after > -np.inf else np.inf
+
+
+@kernel
+def _iterate(
+    fleet: Fleet,
+    vehicle: int,
+    tables: StationTables,
+    measure: int,
+    destination: int,
+    order: Ints,
+    options: _Options,
+    halt: Flags,
+) -> None:
+    """Solve the module's equations, with the sites in this order: the nearest to the destination first."""
+    row = tables.row[vehicle]
+    stopping = tables.stopping[row, measure, destination]
+    leaving = tables.leaving[row, measure, destination]
+    values = tables.legs[row, TOLL if measure else COST]
+    energies = tables.legs[row, ENERGY]
+    levels = leaving.shape[1] - 1
+    unit = fleet.battery[vehicle] / levels
+    for site in range(tables.sites):
+        node = tables.goal_node[site]
+        for level in range(levels + 1):
+            if may_end(fleet, vehicle, (level + 1e-6) * unit - energies[node, tables.sites + destination]):
+                leaving[site, level] = values[node, tables.sites + destination]
+    changed = True
+    while changed and not halt[0]:
+        changed = False
+        for site in order:
+            node = tables.goal_node[site]
+            for goal in range(tables.sites):
+                energy = energies[node, goal]
+                if goal != site and may_go_on(fleet, vehicle, fleet.battery[vehicle] + ROUNDING - energy):
+                    first = level_of(fleet, vehicle, fleet.reserve[vehicle] + energy - 1e-6 * unit, levels)
+                    drop = int(np.floor(energy / unit + 1e-8))
+                    _lower(leaving[site], stopping[goal], np.float32(values[node, goal]), first, drop)
+            changed |= _add_stops(options, site, stopping[site], leaving[site])
+
+
+@routine
+def _lower(leaving: Table, stopping: Table, value: np.float32, first: int, drop: int) -> None:
+    """Offer a leg that takes `drop` levels to all levels from `first` on. Recuperation ends at the top."""
+    first = max(first, drop)
+    end = max(first, len(leaving) + min(drop, 0))
+    mine = leaving[first:end]
+    onward = stopping[first - drop :]
+    for level in range(len(mine)):
+        mine[level] = min(mine[level], value + onward[level])
+    for level in range(end, len(leaving)):
+        leaving[level] = min(leaving[level], value + stopping[len(leaving) - 1])
+
+
+@routine
+def _add_stops(options: _Options, site: int, stopping: Table, leaving: Table) -> bool:
+    """A stop may follow another at the same site, so this repeats. Returns whether a value has fallen."""
+    fallen = False
+    changed = True
+    while changed:
+        changed = False
+        for stop in range(len(options.site)):
+            for level in range(len(leaving) - 1 if options.site[stop] == site else -1, -1, -1):
+                value = options.value[stop, level] + leaving[np.uint32(options.level[stop, level])]
+                if value < stopping[level]:
+                    stopping[level] = value
+                    leaving[level] = min(leaving[level], value)
+                    changed = True
+        fallen |= changed
+    return fallen
