@@ -1,5 +1,6 @@
 """Other people's formats: road networks, demand tables and station registers in, GMNS out."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from evdash.formats.limits import MAX_PAIRS
@@ -10,18 +11,52 @@ def import_scenario(
     *sources: str | Path,
     length_unit: str | None = None,
     time_unit: str | None = None,
+    toll_unit: str | None = None,
+    currency: str | None = None,
+    trips_per: str | None = None,
+    columns: Mapping[str, str] | None = None,
     stations: str | Path | None = None,
+    replace_stations: bool | None = None,
+    preset: str | None = None,
     max_pairs: int = MAX_PAIRS,
 ) -> Imported:
-    """Make a scenario from files, folders and zips in any order. Formats are recognised from the content.
+    """Make a scenario from files, whose formats are recognised from their content.
 
-    `length_unit` (m, km, ft, mi) and `time_unit` (s, min, h) say what the files use, and overrule them.
-    `stations` is a station register or table. Past `max_pairs` origin-destination pairs, the smallest are
-    pooled. Raises `InputError` for files that cannot be read.
+    Args:
+        *sources: Files, folders and archives, in any order. A scenario file can stand in for the network:
+            it then takes the stations and trips of the other files.
+        length_unit: "m", "km", "ft" or "mi". Like the next two, it overrules the files.
+        time_unit: "s", "min" or "h".
+        toll_unit: "money" or "cents".
+        currency: The code of the scenario's money, such as "EUR". Nothing is converted.
+        trips_per: "hour" or "day": the period of trips that have no departure times.
+        columns: From "COLUMN" or "FILE:COLUMN" to a field, a field with its unit, or "ignore", as in
+            `{"Dist": "length (m)"}`.
+        stations: A station register, or any table of places.
+        replace_stations: Whether the stations replace those of a scenario file. By default they replace
+            those that are labelled as invented.
+        preset: "weekday" for a day of 24 hours, the catalogue's cars and random arrivals.
+        max_pairs: Past this many origin-destination pairs, the smallest are pooled.
+
+    Returns:
+        The scenario, and the report on what was assumed, dropped, merged or found suspicious.
+
+    Raises:
+        InputError: A file cannot be read, or could mean two things.
     """
     # pandas and the map libraries take a second to load, which a solve should not pay.
     from evdash.formats.pipeline import run_import
 
     return run_import(
-        sources, length_unit=length_unit, time_unit=time_unit, stations=stations, max_pairs=max_pairs
+        sources,
+        stations=stations,
+        length_unit=length_unit,
+        time_unit=time_unit,
+        toll_unit=toll_unit,
+        currency=currency,
+        trips_per=trips_per,
+        columns=columns or {},
+        replace_stations=replace_stations,
+        preset=preset,
+        max_pairs=max_pairs,
     )

@@ -9,6 +9,8 @@ class RoadClass(NamedTuple):
     lanes: int = 1  # in each direction
 
 
+OSM_CREDIT = "Map data © OpenStreetMap contributors, under the Open Database License."
+
 SPEED_KMH = 50.0
 ROAD_CLASSES = {
     "motorway": RoadClass(110, 2000, 2),
@@ -50,8 +52,11 @@ TRIPS_PER_KM = 25.0  # of one-way road, for a synthetic demand
 FEWEST_TRIPS = 100.0
 
 SNAP_KM = 1.0
+REGION_SNAP_KM = 5.0
+HOUSEHOLD_KW = 3.7
 LEVEL_1_KW = 1.9
 LEVEL_2_KW = 7.2
 AC_KW = 11.0
+FASTEST_AC_KW = 43.0
 DC_KW = 50.0
 SUPERCHARGER_KW = 150.0

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from evdash.formats.tabular.units import Unit
+
 _NODE = {"name": "", "x": np.nan, "y": np.nan, "elevation": np.nan, "through": True, "zone": ""}
 _ROAD = {
     "id": "",
@@ -16,8 +18,8 @@ _ROAD = {
     "speed": np.nan,  # in the source's unit
     "kmh": np.nan,  # a speed that came with its own unit
     "capacity": np.nan,  # vehicles per minute; NaN is unlimited
-    "energy": np.nan,  # kWh
-    "price": 0.0,
+    "energy": np.nan,  # in the source's unit, and then in kWh
+    "price": 0.0,  # in the source's unit, and then in whole units of money
     "grade": np.nan,  # per cent
     "line": None,  # [point, (x, y)], both ends included
     "row": -1,
@@ -40,13 +42,12 @@ def objects(items: Any) -> Any:
     return np.fromiter(items, object)
 
 
-class StatedUnits(NamedTuple):
-    """The units that the files name, and the length unit that is usual in their format."""
+class Prices(NamedTuple):
+    """Per kWh, at AC and at DC. `currency` is a code, or a sign that stands for several."""
 
-    length: str | None = None
-    time: str | None = None
-    speed: str | None = None
-    usual_length: str = "km"
+    ac: float | None = None
+    dc: float | None = None
+    currency: str | None = None
 
 
 @dataclass
@@ -61,10 +62,23 @@ class Site:
     y: float = np.nan
     geographic: bool = True
     node: str = ""
-    price: float | None = None  # per kWh
+    prices: Prices = field(default_factory=Prices)
     guessed_power: bool = False
     guessed_plugs: bool = False
+    remark: str = ""  # a further assumption, as it follows "3 stations"
     place: str = ""  # its file and line
+    repeat: int = 0  # how many equal rows come before it in a planner's table
+
+
+class StatedUnits(NamedTuple):
+    """The units that the files name, and the length unit that is usual in their format."""
+
+    length: Unit | None = None
+    time: Unit | None = None
+    speed: Unit | None = None
+    energy: Unit | None = None
+    toll: Unit | None = None
+    usual_length: str = "km"
 
 
 @dataclass
@@ -79,6 +93,7 @@ class Draft:
     credit: str | None = None
     crs: str | None = None
     geographic: bool = False
+    plane_unit: Unit | None = None  # of coordinates in no known system
     money: str | None = None
 
     def ends(self) -> tuple[Any, Any]:

@@ -1,5 +1,7 @@
 """How much one import may take in. All lie well above what a real city needs."""
 
+from evdash.errors import InputError
+
 MEGABYTE = 1_000_000
 
 MAX_UPLOAD_BYTES = 200 * MEGABYTE
@@ -17,10 +19,41 @@ MAX_NESTING = 3
 
 MAX_FILES = 50_000
 MAX_CELLS = 40_000_000
-"""Per table."""
+"""Per table or GIS layer, and for all matrices of an OMX file together."""
+
+MAX_COLUMNS = 20_000
+MAX_LAYERS = 100
+"""Of a GeoPackage, and matrices of an OMX file."""
+
+MAX_FEATURES = 1_000_000
+"""Per GIS layer, GraphML or MATSim file."""
+
+MAX_TRIP_ROWS = 6_000_000
+"""Pairs with trips, counted once for each period and vehicle."""
+
+MAX_PERIODS = 288
+"""Distinct times in the departure profile of one pair: a day in steps of five minutes."""
+
+MAX_RATES = 10_000_000
+"""Of all demand entries together."""
+
+MAX_STATIONS = 300_000
+MAX_PLUGS = 3_000_000
+"""Of all registers together."""
 
 MAX_ROAD_POINTS = 2_000_000
 """Points along the drivable roads of OpenStreetMap files."""
 
 MAX_PAIRS = 100_000
 """Origin-destination pairs kept by default. Smaller ones are pooled."""
+
+
+def check(name: str, count: int, limit: int, things: str) -> None:
+    """Refuse a file that has more of something than the limit."""
+    if count > limit:
+        raise InputError(f"{name}: it exceeds the limit of {limit:,} {things}. Import a smaller part.")
+
+
+def check_table(name: str, rows: int, columns: int) -> None:
+    check(name, columns, MAX_COLUMNS, "columns")
+    check(name, rows * columns, MAX_CELLS, "cells")

@@ -6,26 +6,29 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from evdash.errors import InputError
-from evdash.formats import defaults, networks
-from evdash.formats.demand import entries
+from evdash.formats import defaults
+from evdash.formats.assembly import networks
+from evdash.formats.assembly.demand import TRIP_KINDS, read_trips, with_new_demand, with_other_demand
+from evdash.formats.assembly.inventory import Inventory, take_stock
+from evdash.formats.assembly.stations import add_station_lists, currency_of, read_sites, with_stations
 from evdash.formats.demand.synthetic import synthetic_trips
-from evdash.formats.demand.trips import read_list, read_matrix
 from evdash.formats.draft import Draft, Site
-from evdash.formats.inventory import Inventory, take_stock
-from evdash.formats.limits import MAX_PAIRS
 from evdash.formats.network import paper, roads, tntp
-from evdash.formats.network.geometry import locate
+from evdash.formats.network.geometry import locate, place_by_lines
 from evdash.formats.network.nodes import zones_of
+from evdash.formats.options import Options
 from evdash.formats.osm import network
 from evdash.formats.report import HEADINGS, Imported, Report, some
 from evdash.formats.sources import Source, Unpacker
-from evdash.formats.stations import afdc, bnetza, ocm, plain
-from evdash.formats.stations.common import Sieve
-from evdash.formats.stations.placement import with_sites
-from evdash.formats.tabular.measures import GivenUnits
+from evdash.formats.tabular.accounting import account
+from evdash.formats.tabular.mapping import ColumnMapping
+from evdash.formats.tabular.money import LIKE_THE_EURO, same_currency
+from evdash.hints import did_you_mean, quoted
+from evdash.scenario.edits.parts import with_source
+from evdash.scenario.edits.weekday import with_weekday
+from evdash.scenario.fields import DataSource
 from evdash.scenario.models import Scenario
 from evdash.scenario.units import significant
 
@@ -34,104 +37,136 @@ Entry = dict[str, Any]
 
 _NO_STATIONS = "There are no charging stations yet: vehicles that run short count as stranded."
 _SYNTHETIC = " (synthetic demand)"
+_WITHOUT_ACCOUNT = ("matrix", "config", "geometry", "uses", "places")
+_ABOUT_TRIPS = ("synthetic", "without departure times", "without a vehicle type", "given one vehicle type")
 
 
-def run_import(
-    sources: Sequence[Given],
-    *,
-    length_unit: str | None = None,
-    time_unit: str | None = None,
-    stations: Given | None = None,
-    max_pairs: int = MAX_PAIRS,
-) -> Imported:
+def run_import(sources: Sequence[Given], *, stations: Given | None = None, **options: Any) -> Imported:
     """See `evdash.import_scenario`. A source may also be a file that is already in memory."""
-    given = GivenUnits(length_unit, time_unit)
-    if max_pairs < 1:
-        raise InputError(f"The most pairs to keep must be 1 or more, not {max_pairs}.")
-    report = Report()
-    unpacker = Unpacker(report)
-    lists = [] if stations is None else unpacker.sources([stations])
-    listed = {source.data for source in lists}
-    found = take_stock((source for source in unpacker.sources(sources) if source.data not in listed), report)
-    sieve = Sieve()
-    if stations is not None:
-        _read_station_lists(take_stock(lists, report), stations, sieve, report)
-    return assemble(found, sieve, given, max_pairs, report)
+    importer = Importer(Options(**options))
+    importer.read(sources, stations)
+    return importer.assemble()
 
 
-def assemble(found: Inventory, sieve: Sieve, given: GivenUnits, max_pairs: int, report: Report) -> Imported:
-    """The scenario that the recognised files make."""
-    kind = networks.network_kind(found)
-    _read_sites(found, ("stations",), sieve, report)
-    sieve.tell(report)
-    _tell_unused(found, kind, report)
+class Importer:
+    """One import. After a refusal, `found` still has the tables, whose columns the user may assign."""
 
-    if kind == networks.SCENARIO:
-        scenario = next(iter(found.scenarios.values()))
-    elif kind == paper.EDGES:
-        scenario = _abstract(found, given, report)
-    else:
-        scenario = _real(kind, found, sieve.sites, given, max_pairs, report)
-    if sieve.sites:
-        scenario = with_sites(scenario, sieve.sites, report)
-    if not scenario.stations and kind not in (networks.SCENARIO, paper.EDGES):
-        report.say("assumed", _NO_STATIONS, 0)
-    findings = sorted(report.findings, key=lambda finding: list(HEADINGS).index(finding.kind))
-    notes = [note for note in scenario.notes if note != _NO_STATIONS or not sieve.sites]
-    notes += [finding.text for finding in findings if finding.kind == "assumed"]
-    return Imported(scenario.replace(notes=notes), tuple(findings))
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.found = Inventory(ColumnMapping(options.columns))
+        self._report = Report()
+
+    def read(self, sources: Sequence[Given], stations: Given | None = None) -> None:
+        """Open the files, and tell what each holds."""
+        unpacker = Unpacker(self._report)
+        lists = [] if stations is None else unpacker.sources([stations])
+        listed = {source.data for source in lists}
+        take_stock(self.found, [s for s in unpacker.sources(sources) if s.data not in listed], self._report)
+        if stations is not None:
+            name = stations.name if isinstance(stations, Source) else str(stations)
+            add_station_lists(
+                self.found, take_stock(Inventory(self.found.mapping), lists, self._report), name
+            )
+
+    def assemble(self, base: Scenario | None = None) -> Imported:
+        """The scenario that the files make, or `base` with their stations and trips."""
+        found, options, report = self.found, self.options, self._report
+        kind = networks.network_kind(found) if base is None else networks.SCENARIO
+        if base is None and kind == networks.SCENARIO:
+            base = found.scenarios.popitem()[1]
+        if base and not found.of("stations", *TRIP_KINDS):
+            for table in found.of("nodes", "places"):
+                table.kind = "stations"
+        sites = read_sites(found, base.units.money if base else options.currency, report)
+        if base is not None:
+            scenario = _extended(base, found, options, report)
+        elif kind == paper.EDGES:
+            scenario = _abstract(found, options, report)
+        else:
+            scenario = _real(kind, found, sites, options, report)
+        if sites:
+            scenario = with_stations(scenario, sites, options.replace_stations, report)
+        if not scenario.stations and kind not in (networks.SCENARIO, paper.EDGES):
+            report.say("assumed", _NO_STATIONS, 0)
+        _tell_unused(found, kind, report)
+        findings = sorted(report.findings, key=lambda finding: list(HEADINGS).index(finding.kind))
+        notes = [note for note in scenario.notes if note != _NO_STATIONS or not scenario.stations]
+        notes += [finding.text for finding in findings if finding.kind == "assumed"]
+        doubts = dict.fromkeys([*scenario.warnings, *report.doubts])
+        return Imported(scenario.replace(notes=notes, warnings=list(doubts)), tuple(findings))
 
 
-def _real(
-    kind: str, found: Inventory, sites: list[Site], given: GivenUnits, max_pairs: int, report: Report
-) -> Scenario:
-    trips = _read_trips(found, given, report)
+def _real(kind: str, found: Inventory, sites: list[Site], options: Options, report: Report) -> Scenario:
+    trips = read_trips(found, options, report)
     if kind == networks.OSM:
         named = {site.node for site in sites} | set(
             () if trips is None else [*trips["origin"].unique(), *trips["destination"].unique()]
         )
         draft = network.read_roads(found.osm, sites, named, report)
-        if given != GivenUnits():
+        if options.length_unit or options.time_unit:
             report.say(
                 "warning", "The units that you named do not apply to OpenStreetMap, which has its own."
             )
-        given = GivenUnits(draft.units.length, draft.units.time)
     else:
         draft = networks.read_network(kind, found, report)
-    roads.drop_useless(draft, report)
+    roads.drop_unusable(draft, report)
     _require_roads(draft, found)
+    place_by_lines(draft)
     zones = zones_of(draft, found.of("zones"))
     locate(draft, sites, report)
-    roads.complete(draft, given, report)
-
-    synthetic = trips is None
-    clock = defaults.START_CLOCK if trips is None else entries.start_clock(trips)
-    trips = synthetic_trips(draft, report) if trips is None else entries.drivable(trips, draft, zones, report)
-    trips = entries.pooled(trips, max_pairs, report)
-    in_dollars = any(site.register == afdc.REGISTER for site in sites)
-    money = draft.money or ("USD" if in_dollars else "EUR")
-    if not draft.money:
-        report.say("assumed", f"Prices are in {money}.")
-    return Scenario().replace(
-        **_network_fields(draft, synthetic),
-        units={"time": "min", "energy": "kWh", "money": money},
-        start_clock=clock,
-        vehicles=defaults.FLEET,
-        demand=entries.entries(trips, draft.nodes.index, "synthetic-" * synthetic, report),
+    draft.money = _currency(draft, sites, options, report)
+    roads.complete_roads(draft, Options() if kind == networks.OSM else options, report)
+    scenario = Scenario().replace(
+        **_network_fields(draft, trips is None), units={"time": "min", "energy": "kWh", "money": draft.money}
     )
+    if options.preset:
+        scenario = with_source(
+            scenario, DataSource(part="roads", text=draft.credit or "The roads are imported.")
+        )
+    return with_new_demand(scenario, trips, draft, zones, options, report)
 
 
-def _abstract(found: Inventory, given: GivenUnits, report: Report) -> Scenario:
+def _currency(draft: Draft, sites: list[Site], options: Options, report: Report) -> str:
+    money = (options.currency or "").upper() or draft.money or currency_of(sites) or "EUR"
+    if not (options.currency or draft.money):
+        report.say("assumed", f"Prices are in {money}.")
+    elif not same_currency(draft.money, money):
+        tolls = int((draft.roads["price"] > 0).sum())
+        report.add(
+            "doubt", tolls, "toll", f"in {draft.money}, but taken as {money}, as you asked: not converted."
+        )
+    if money not in LIKE_THE_EURO:
+        report.say(
+            "doubt",
+            f"Money is in {money}, but the assumed prices, costs and the {defaults.PRICE_WEIGHT:g} minutes "
+            "that a driver gives for one unit of money are meant for euros. Set your own.",
+        )
+    return money
+
+
+def _extended(base: Scenario, found: Inventory, options: Options, report: Report) -> Scenario:
+    trips = read_trips(found, options, report)
+    if trips is not None:
+        notes = [note for note in base.notes if not any(words in note for words in _ABOUT_TRIPS)]
+        base = base.replace(name=base.name.removesuffix(_SYNTHETIC), notes=notes)
+        base = with_other_demand(base, trips, found, options, report)
+    return with_weekday(base) if options.preset else base
+
+
+def _abstract(found: Inventory, options: Options, report: Report) -> Scenario:
     draft, loops = paper.read_edges(found.texts[paper.EDGES][0], report)
     _require_roads(draft, found)
     networks.place_nodes(draft, found, report)
     locate(draft, (), report)
-    unit = f"times are in {given.time}" if given.time else "all units are abstract"
+    unit = f"times are in {options.time_unit}" if options.time_unit else "all units are abstract"
     report.add(
         "assumed", len(draft.roads), "edge", f"with their numbers as they stand: {unit}, as in the paper."
     )
     files = found.texts.get(paper.COMMODITIES, [])
-    _tell_summed([file.name for file in files], report)
+    rest = f"added together: {some(file.name for file in files)}."
+    report.add("warning", len(files) * (len(files) > 1), "demand table", rest)
+    if options.preset:
+        report.say("assumed", "The weekday needs real units, and was not applied.")
     if files:
         vehicles, entries = paper.read_commodities(files, draft, report)
     else:
@@ -147,7 +182,7 @@ def _abstract(found: Inventory, given: GivenUnits, report: Report) -> Scenario:
         ]
     return Scenario().replace(
         **_network_fields(draft, not files),
-        units={"time": given.time},
+        units={"time": options.time_unit},
         stations=paper.stations(loops, vehicles, report),
         vehicles=vehicles,
         demand=entries,
@@ -196,69 +231,22 @@ def _require_roads(draft: Draft, found: Inventory) -> None:
         )
 
 
-def _read_trips(found: Inventory, given: GivenUnits, report: Report) -> pd.DataFrame | None:
-    """The trips of all files, or None if there are none."""
-    files, tables = found.texts.get(tntp.TRIPS, []), found.of("demand", "matrix")
-    if files:
-        # Publishers put the same trips beside a TNTP file as CSV.
-        rest = f"beside the TNTP trips: left out ({some(table.name for table in tables)})."
-        report.add("warning", len(tables), "demand table", rest)
-        tables = []
-    names = [file.name for file in files] + [table.name for table in tables]
-    frames = [tntp.read_trips(file, report) for file in files]
-    frames += [read_list(t, given, report) if t.kind == "demand" else read_matrix(t, report) for t in tables]
-    empty = [name for name, frame in zip(names, frames, strict=True) if frame.empty]
-    report.add("warning", len(empty), "demand table", f"without any trips: {some(empty)}.")
-    _tell_summed([name for name in names if name not in empty], report)
-    frames = [frame for frame in frames if len(frame)]
-    return pd.concat(frames, ignore_index=True) if frames else None
-
-
-def _read_sites(found: Inventory, own_kinds: tuple[str, ...], sieve: Sieve, report: Report) -> None:
-    for table in found.of(*own_kinds):
-        plain.read(table, sieve, report)
-    for table in found.of("bnetza"):
-        bnetza.read(table, sieve)
-    for table in found.of("afdc"):
-        afdc.read(table, sieve)
-    for place in found.ocm:
-        ocm.read(place, sieve)
-    network.read_chargers(found.osm, sieve)
-
-
-def _read_station_lists(found: Inventory, given: Given, sieve: Sieve, report: Report) -> None:
-    """Named as stations, any table of places will do."""
-    kinds = ("stations", "nodes", "places")
-    if not (found.of(*kinds, "bnetza", "afdc") or found.ocm or found.osm.names):
-        name = given.name if isinstance(given, Source) else given
-        raise InputError(
-            f"{'; '.join(found.unread[:4]) or name}: this is no list of stations. Give a register, or "
-            "a table "
-            'with the columns "plugs", "power" and "node" or "longitude" and "latitude".'
-        )
-    _read_sites(found, kinds, sieve, report)
-    report.add("warning", len(found.unread), "file", f"not understood: {'; '.join(found.unread[:6])}.")
-
-
-def _tell_summed(names: list[str], report: Report) -> None:
-    if len(names) > 1:
-        report.add("warning", len(names), "demand table", f"added together: {some(names)}.")
-
-
 def _tell_unused(found: Inventory, kind: str, report: Report) -> None:
-    report.add(
-        "warning", len(found.unread), "file", f"not understood, and left out: {'; '.join(found.unread[:6])}."
-    )
+    """Account for every file and column."""
+    if unmet := found.mapping.unmet():
+        titles = [title for table in found.tables for title in table.header.titles[:100]]
+        fix = did_you_mean(unmet[0].rpartition(":")[2], titles) or " Check its spelling."
+        raise InputError(f"column {quoted(unmet[0])}: no table has it.{fix}")
+    for table in found.tables:
+        if table.used and table.kind not in _WITHOUT_ACCOUNT:
+            account(table, report)
+    rest = f"not understood, and left out: {'; '.join(found.unread[:6])}."
+    report.add("warning", len(found.unread), "file", rest)
     spare = found.names("other", tntp.FLOWS)
     report.add("dropped", len(spare), "table", f"that the model has no use for: {some(spare)}.")
+    unfit = [*found.names("places"), *found.scenarios]
     # Abstract and real units do not mix.
-    unfit = found.names("places")
-    if kind != paper.EDGES:
-        unfit += found.names(paper.COMMODITIES)
-    if kind in (paper.EDGES, networks.SCENARIO):
-        unfit += found.names(tntp.TRIPS, "demand", "matrix")
-    if kind != networks.SCENARIO:
-        unfit += found.scenarios
+    unfit += found.names(*TRIP_KINDS) if kind == paper.EDGES else found.names(paper.COMMODITIES)
     if kind in (networks.OSM, networks.SCENARIO):
-        unfit += found.names("nodes")
+        unfit += found.names("nodes", "tolls", "edges", tntp.NET, paper.EDGES)
     report.add("warning", len(unfit), "file", f"of no use with this network, and left out: {some(unfit)}.")

@@ -8,6 +8,8 @@ from typing import Literal
 from evdash.scenario.models import Scenario
 
 Kind = Literal["warning", "dropped", "merged", "assumed"]
+Doubt = Literal["doubt"]
+"""A warning that makes the result nonsense if it is true. It stays in the scenario's `warnings`."""
 HEADINGS: dict[Kind, str] = {
     "warning": "Warnings",
     "dropped": "Dropped",
@@ -47,16 +49,21 @@ class Report:
 
     def __init__(self) -> None:
         self.findings: list[Finding] = []
+        self.doubts: list[str] = []
 
-    def add(self, kind: Kind, count: int, noun: str, rest: str, trips: float = 0.0) -> None:
+    def add(self, kind: Kind | Doubt, count: int, noun: str, rest: str, trips: float = 0.0) -> None:
         """Note "3 links" followed by `rest`, unless there are none."""
         if count:
             gap = "" if rest[0] in ":," else " "
-            self.findings.append(Finding(kind, int(count), f"{many(count, noun)}{gap}{rest}", float(trips)))
+            self.say(kind, f"{many(count, noun)}{gap}{rest}", count, trips)
 
-    def say(self, kind: Kind, text: str, count: int = 1, trips: float = 0.0) -> None:
+    def say(self, kind: Kind | Doubt, text: str, count: int = 1, trips: float = 0.0) -> None:
         """Note a whole sentence."""
-        self.findings.append(Finding(kind, int(count), text, float(trips)))
+        if kind == "doubt":
+            self.doubts.append(text)
+        finding = Finding("warning" if kind == "doubt" else kind, int(count), text, float(trips))
+        if finding.kind == "dropped" or finding not in self.findings:
+            self.findings.append(finding)
 
 
 def sizes(scenario: Scenario) -> dict[str, float]:
@@ -78,7 +85,7 @@ def sizes(scenario: Scenario) -> dict[str, float]:
 def many(count: float, noun: str) -> str:
     """A count with its noun, to two decimals so that a reader can add the trips up."""
     digits = f"{count:,.2f}".rstrip("0").rstrip(".")
-    return f"{digits} {noun}{'' if digits == '1' else 's'}"
+    return f"{digits} {noun if digits == '1' else 'matrices' if noun == 'matrix' else f'{noun}s'}"
 
 
 def some(items: Iterable[object], limit: int = 4) -> str:

@@ -5,6 +5,7 @@ import gzip
 import hashlib
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -23,8 +24,10 @@ _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 _GENERIC = {"link", "links", "edge", "edges", "roads", "net", "network", "map", "export", "gmns", "data"}
+_GENERIC |= {"graph", "project_database"}
 _DOCUMENTS = {".pdf", ".png", ".jpg", ".jpeg", ".svg", ".md", ".html", ".docx", ".pptx", ".msg"}
-_DOCUMENTS |= {".ipynb", ".py", ".sql", ".sqlite", ".ini", ".yml", ".yaml"}
+_DOCUMENTS |= {".ipynb", ".py", ".sql", ".ini", ".yml", ".yaml", ".log", ".qgz", ".qml", ".qmd"}
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qpj", ".shp.xml")
 
 
 class Source(NamedTuple):
@@ -43,7 +46,9 @@ class Text(NamedTuple):
 
 def title_of(name: str) -> str:
     """A name for the network in this file: the file's own, or its folder's where that says nothing."""
-    parts = [part.split(".")[0] for part in reversed(PurePosixPath(name.partition(', sheet "')[0]).parts)]
+    parts = [
+        part.split(".")[0] for part in reversed(PurePosixPath(re.split(', (?:sheet|layer) "', name)[0]).parts)
+    ]
     return next(
         (part for part in parts[:3] if part.strip("/") and part.lower() not in _GENERIC), "Imported network"
     )
@@ -64,7 +69,10 @@ class Unpacker:
         distinct: dict[bytes, Source] = {}
         copies = []
         for source in sorted(found):
-            if distinct.setdefault(hashlib.sha256(source.data).digest(), source) is not source:
+            # The layers of shapefiles each need their own copy of a projection.
+            sidecar = source.name.lower().endswith(SHAPEFILE_PARTS)
+            key = hashlib.sha256(source.name.encode(errors="replace") if sidecar else source.data).digest()
+            if distinct.setdefault(key, source) is not source:
                 copies.append(source.name)
         self._report.add("merged", len(copies), "file", f"with the same content as another: {some(copies)}.")
         skipped, self._documents = self._documents, []

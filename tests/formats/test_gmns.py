@@ -64,8 +64,9 @@ def test_links_closed_to_cars_are_dropped_with_their_nodes():
     assert "line 6" in finding(imported, "dropped", "closed to cars").text
     assert [node.id for node in imported.scenario.nodes] == ["1", "2", "3", "4"]
     grouped = FILES | {"link": FILES["link"].replace('"walk, bike"', "active")}
-    assert "40" in edges(read(**grouped))
+    assert finding(read(**grouped), "warning", "uses that are not known (active)")
     assert "40" not in edges(read(**grouped, groups='use_group,uses\nactive,"walk, bike"\n'))
+    assert "40" in edges(read(**grouped, groups='use_group,uses\nactive,"walk, sov"\n'))
 
 
 def test_demand_goes_between_zones_and_a_centroid_cannot_be_passed():

@@ -85,7 +85,7 @@ def test_pbf_overpass_json_and_compressed_files_read_like_xml(tmp_path):
         ({"oneway": "yes", "lanes": "2;3"}, [(True, None, 2)]),
         ({"junction": "roundabout"}, [(True, None, None)]),
         ({"highway": "motorway", "maxspeed": "none"}, [(True, 130, None)]),
-        ({"highway": "motorway", "oneway": "no", "lanes": "1"}, [(True, None, 1), (False, None, 1)]),
+        ({"highway": "motorway", "oneway": "no", "lanes": "1"}, [(True, None, 0.5), (False, None, 0.5)]),
         ({"maxspeed": "70", "maxspeed:backward": "50"}, [(True, 70, None), (False, 50, None)]),
         ({"oneway": "-1", "maxspeed": "signals"}, [(False, None, None)]),
     ],

@@ -107,10 +107,9 @@ def test_bnetza(shared, name, encoding):
     rows = list(csv.DictReader(lines[10:], delimiter=";"))
     points = [[row[column].replace(",", ".") for column in ("Längengrad", "Breitengrad")] for row in rows]
     counts = at_every_station(shared, name, points)
-    stated = [cell for row in rows for n in range(1, 7) if (cell := row[f"Nennleistung Stecker{n}"])]
     assert sum(counts.values()) == sum(int(row["Anzahl Ladepunkte"]) for row in rows)
-    powers = [max(float(power.replace(",", ".")) for power in cell.split(";")) for cell in stated]
-    assert counts == {power: powers.count(power) for power in powers}
+    ratings = sum(float(row["Nennleistung Ladeeinrichtung [kW]"]) for row in rows)
+    assert sum(power * count for power, count in counts.items()) == approx(ratings)
 
 
 def test_open_charge_map(shared):

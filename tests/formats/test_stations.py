@@ -53,7 +53,7 @@ def test_afdc_units_and_json_keep_their_stated_power():
 
 def test_bnetza_has_one_plug_per_charge_point_and_equal_devices_add_up():
     imported = with_list(REGISTERS["bnetza"])
-    assert plugs(imported) == {("1", 22): 2, ("1", 11): 2, ("3", 150): 2}
+    assert plugs(imported) == {("1", 14.7): 2, ("1", 7.3): 2, ("3", 150): 2}
     assert finding(imported, "dropped", "out of service").count == 1
     assert finding(imported, "merged", "sharing a node").count == 2
     for mode in (mode for station in imported.scenario.stations for mode in station.modes):

@@ -201,7 +201,7 @@ def test_a_file_that_is_not_understood_is_named():
         ({"e": "from,to,time,Time\na,b,1,2\n"}, "columns 3 and 4"),
         ({"e": "from,to,time\n\na,,2\n"}, 'line 3: the empty cell in column "to"'),
         ({"e": "from,to,time\na,b,\n"}, "line 2: the link has no time, no length"),
-        ({"e": "from,to,length_km\na,b,3 mi\n"}, 'line 2: "3 mi"'),
+        ({"e": "from,to,length_km\na,b,3 kg\n"}, 'line 2: "3 kg"'),
         ({"e": "from,to,time\n"}, "e.csv: it holds no link"),
         ({"e": ""}, r"e.csv \(empty\)"),
         ({"e": b"\xd0\xcf\x11\xe0\0\0"}, "save it as .xlsx"),

@@ -1,211 +1,224 @@
-"""From trips between zones to the scenario's demand. Whatever cannot be driven is dropped, and counted."""
+"""From trips between nodes to demand entries, each with a vehicle type and a profile over time."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from evdash.errors import InputError
-from evdash.formats import defaults
-from evdash.formats.draft import Draft, unique_ids
-from evdash.formats.reach import Reach
-from evdash.formats.report import Report, many, some
-from evdash.formats.tabular.table import Flags
-from evdash.scenario.models import Demand
-from evdash.scenario.units import significant
+from evdash.formats import defaults, limits
+from evdash.formats.demand.periods import DAY
+from evdash.formats.draft import unique_ids
+from evdash.formats.report import Report, some
+from evdash.formats.tabular import cells
+from evdash.formats.tabular.table import Floats
+from evdash.scenario.catalogue.days import day_profile
+from evdash.scenario.edits.demand import trips as trips_of
+from evdash.scenario.models import Demand, Scenario, Units
+from evdash.scenario.units import minutes_per, significant
 
-_KEY = ["origin", "destination", "vehicle", "start", "end"]
-_ZONE_NODES = 4
-_SPREAD_PAIRS = 20_000
 _MIXED_PAIRS = 5000
 _GOLDEN = 0.6180339887498949
+# Departures over more minutes than this are a day's, which is shown from midnight.
+_LONGEST_PEAK = 720
+
+Profile = tuple[tuple[float, ...], tuple[float, ...]]
+"""Times, and the rates between them."""
 
 
-def drivable(trips: pd.DataFrame, draft: Draft, zones: dict[str, list[str]], report: Report) -> pd.DataFrame:
-    """The trips that have a route, with origins and destinations as positions in the draft's nodes."""
-    reach = Reach(draft.nodes["through"], *draft.ends())
-    whole = trips
-    trips = _drop(
-        trips, (trips["origin"] == trips["destination"]).to_numpy(), "from a zone to itself", report
-    )
-    members = _members(trips, draft, zones, reach, report)
-    for end in ("origin", "destination"):
-        unknown = ~trips[end].isin(members).to_numpy()
-        cause = f"whose {end} is on no road of the network: {some(trips[end][unknown])}"
-        trips = _drop(trips, unknown, cause, report, located=True)
-    names = draft.nodes.index
-    trips = _between_nodes(trips, members)
-    origins, destinations = trips["origin"].to_numpy(), trips["destination"].to_numpy()
-    cut_off = ~reach.connected(origins, destinations) & (origins != destinations)
-    examples = some(
-        f"{names[a]} → {names[b]}" for a, b in zip(origins[cut_off][:99], destinations[cut_off], strict=False)
-    )
-    trips = _drop(
-        trips, cut_off, f"with no route, between disconnected parts: {examples}", report, located=True
-    )
-    trips = _drop(
-        trips, (trips["origin"] == trips["destination"]).to_numpy(), "between zones at one node", report
-    )
-    if trips.empty and len(whole):
-        causes = " ".join(finding.text for finding in report.findings if finding.trips)
-        raise InputError(
-            f"{whole['place'].iloc[0]} {whole['line'].iloc[0]} and on: none of the trips can be "
-            f"driven. {causes} "
-            "Check that the demand and the network belong together."
-        )
-    summed = trips.groupby(_KEY, sort=False, dropna=False, as_index=False)["trips"].sum()
-    report.add("merged", len(trips) - len(summed), "demand row", "added to an earlier one for the same pair.")
-    _check_load(summed, draft, report)
-    return summed
+class Pattern(NamedTuple):
+    """What trips are given where their table is silent.
+
+    `mixes` has the shares of vehicle types for each word of a table, and for none. `profile` is that
+    of one trip. `minutes` is the length of the scenario's unit of time.
+    """
+
+    mixes: dict[str, dict[str, float]]
+    profile: Profile
+    minutes: float = 1.0
+    digits: int = 12
 
 
-def pooled(trips: pd.DataFrame, most: int, report: Report) -> pd.DataFrame:
-    """About `most` pairs at most. Small pairs of one origin are gathered on some of them, drawn by size."""
-    if len(trips) <= most:
-        return trips
-    volume = trips["trips"].to_numpy()
-    low, high = 0.0, float(volume.sum())
-    for _ in range(50):
-        size = (low + high) / 2
-        low, high = (size, high) if np.minimum(volume / size, 1).sum() > most else (low, size)
-    small = trips[volume < high]
-    groups = small.groupby(["origin", "vehicle", "start", "end"], sort=False, dropna=False)["trips"]
-    total = groups.transform("sum").to_numpy()
-    share = total / np.maximum(np.floor(total / high), 1)
-    # Evenly spaced marks along each origin's trips: a pair takes one share for each mark that falls on it.
-    reached = groups.cumsum().to_numpy() / share
-    marks = np.floor(reached + 0.5) - np.floor(reached - small["trips"].to_numpy() / share + 0.5)
-    drawn = small.assign(trips=marks * share)[marks > 0]
-    drawn["trips"] *= total[marks > 0] / drawn.groupby(groups.ngroup()[marks > 0])["trips"].transform("sum")
-    report.add(
-        "merged",
-        len(small),
-        "pair",
-        f"of under {many(high, 'trip')} each pooled into {len(drawn):,}, to keep to {most:,} pairs. "
-        "Every origin keeps its number of trips.",
-    )
-    return pd.concat([trips[volume >= high], drawn]).sort_index()
+DEFAULT_PATTERN = Pattern(
+    {"": defaults.FLEET_SHARES} | {cells.word(name): {name: 1.0} for name in defaults.FLEET_SHARES},
+    (defaults.PEAK_TIMES, tuple((np.array(defaults.PEAK_SHARES) / np.diff(defaults.PEAK_TIMES)).tolist())),
+)
 
 
-def entries(trips: pd.DataFrame, names: pd.Index, prefix: str, report: Report) -> list[Demand]:
-    """Each row with a vehicle type and a time profile."""
-    report.add(
-        "assumed", trips["start"].isna().sum(), "pair", f"without departure times: {defaults.PEAK_TEXT}."
+def pattern_of(scenario: Scenario, factor: float = 1.0) -> Pattern:
+    """The mix of vehicles and the hours of a scenario's own trips. One trip of a table becomes `factor`."""
+    if not scenario.vehicles:
+        raise InputError(f'"{scenario.name}" has no vehicle types to give the trips. Add one first.')
+    minutes = minutes_per(scenario.units.time) or 1.0
+    volumes: dict[str, float] = defaultdict(float)
+    steps: dict[float, float] = defaultdict(float)
+    for entry in scenario.demand:
+        volumes[entry.vehicle] += trips_of(entry)
+        for time, before, after in zip(entry.times, (0, *entry.rates), (*entry.rates, 0), strict=True):
+            steps[time] += after - before
+    total = sum(volumes.values())
+    times = sorted(steps) if total else [0.0, 60 / minutes]
+    rates = np.cumsum([steps[time] for time in times[:-1]]).clip(0) / total if total else [minutes / 60]
+    if len(times) > limits.MAX_PERIODS:
+        times, rates = [times[0], times[-1]], [1 / (times[-1] - times[0])]
+
+    def mix(names: Sequence[str]) -> dict[str, float]:
+        weights = {name: volumes[name] for name in names if volumes[name]} or dict.fromkeys(names, 1.0)
+        return {name: weight / sum(weights.values()) for name, weight in weights.items()}
+
+    charge = {
+        v.id: (v.battery if v.initial is None else v.initial) / v.battery
+        for v in scenario.vehicles
+        if v.battery
+    }
+    groups = {
+        "": [vehicle.id for vehicle in scenario.vehicles],
+        "car": [vehicle.id for vehicle in scenario.vehicles if not vehicle.battery],
+        "ev": list(charge),
+        "evlow": [name for name, share in charge.items() if share < min(charge.values()) + 1e-6],
+    } | {cells.word(vehicle.id) or vehicle.id: [vehicle.id] for vehicle in scenario.vehicles}
+    mixes = {word: mix(names) for word, names in groups.items() if names}
+    return Pattern(mixes, (tuple(times), tuple(factor * float(rate) for rate in rates)), minutes, 6)
+
+
+def first_minute(trips: pd.DataFrame) -> float | None:
+    """The time of day at which the clock times of the trips begin, if they have any. A day begins at 0."""
+    timed = trips[trips["clock"] & trips["start"].notna()]
+    if timed.empty:
+        return None
+    first = float(np.floor(timed["start"].min()))
+    return 0.0 if timed["end"].max() - first > _LONGEST_PEAK else first
+
+
+def entries(
+    trips: pd.DataFrame, names: pd.Index, pattern: Pattern, clock: float, report: Report, prefix: str = ""
+) -> list[Demand]:
+    """One entry for each pair and vehicle type. `clock` is the minute of the day at time 0."""
+    trips = trips.assign(vehicle=_known_vehicles(trips["vehicle"], pattern, report))
+    groups = trips.groupby(["origin", "destination", "vehicle"], sort=False)
+    pairs = groups["trips"].sum().reset_index()
+    profiles = _profiles(trips, groups.ngroup().to_numpy(), pattern, clock, report)
+    shares = _shares(pairs, pattern, report)
+    origins, destinations = (
+        names[pairs[end].to_numpy()[shares["pair"]]].tolist() for end in ("origin", "destination")
     )
-    trips = _with_vehicles(trips, report)
-    origins, destinations = (names[trips[end]].tolist() for end in ("origin", "destination"))
-    vehicles = trips["vehicle"].tolist()
+    vehicles, totals = shares["vehicle"].tolist(), pairs["trips"].tolist()
     ids = unique_ids(f"{prefix}{a}-{b}-{v}" for a, b, v in zip(origins, destinations, vehicles, strict=True))
-    peak = (np.array(defaults.PEAK_SHARES) / np.diff(defaults.PEAK_TIMES)).tolist()
+    limits.check(
+        "The demand", sum(len(profiles[pair][0]) for pair in shares["pair"]), limits.MAX_RATES, "rates"
+    )
 
     @cache
-    def peak_rates(volume: float) -> tuple[float, ...]:
-        return tuple(significant(volume * rate) for rate in peak)
+    def scaled(rates: tuple[float, ...], volume: float) -> tuple[float, ...]:
+        return tuple(significant(volume * rate, pattern.digits) for rate in rates)
 
-    def profile(volume: float, start: float, end: float) -> dict[str, Any]:
-        if start != start:
-            return {"times": defaults.PEAK_TIMES, "rates": peak_rates(volume)}
-        return {"times": (start, end), "rates": (significant(volume / (end - start)),)}
-
-    windows = zip(*(trips[column].tolist() for column in ("trips", "start", "end")), strict=True)
     return [
-        Demand.model_validate({"id": name, "from": a, "to": b, "vehicle": vehicle, **profile(*window)})
-        for name, a, b, vehicle, window in zip(ids, origins, destinations, vehicles, windows, strict=True)
+        Demand.model_validate(
+            {"id": name, "from": a, "to": b, "vehicle": vehicle}
+            | {"times": profiles[pair][0], "rates": scaled(profiles[pair][1], totals[pair] * share)}
+        )
+        for name, a, b, vehicle, pair, share in zip(
+            ids,
+            origins,
+            destinations,
+            vehicles,
+            shares["pair"].tolist(),
+            shares["share"].tolist(),
+            strict=True,
+        )
     ]
 
 
-def start_clock(trips: pd.DataFrame) -> str:
-    """The time of day at which the scenario starts. Clock times in `trips` are counted from it."""
-    timed = (trips["clock"] & trips["start"].notna()).to_numpy()
+def _known_vehicles(written: pd.Series, pattern: Pattern, report: Report) -> pd.Series:
+    words = {name: cells.word(name) for name in written.unique()}
+    unknown = [name for name, word in words.items() if word not in pattern.mixes]
+    known = some(dict.fromkeys(name for mix in pattern.mixes.values() for name in mix), 8)
+    rest = f"with a vehicle ({some(unknown)}) that is none of {known}: given the usual mix."
+    report.add("warning", written.isin(unknown).sum(), "demand row", rest)
+    return written.map({name: "" if name in unknown else word for name, word in words.items()})
+
+
+def _shares(pairs: pd.DataFrame, pattern: Pattern, report: Report) -> pd.DataFrame:
+    """The largest pairs are split over their mix. Splitting them all would multiply a large scenario."""
+    parts = []
+    for word, group in pairs.groupby("vehicle", sort=False):
+        names, shares = list(pattern.mixes[word]), np.array(list(pattern.mixes[word].values()))
+        large = group.nlargest(_MIXED_PAIRS if len(names) > 1 else len(group), "trips")
+        parts += [
+            pd.DataFrame({"pair": large.index, "vehicle": name, "share": share})
+            for name, share in zip(names, shares, strict=True)
+        ]
+        # The golden ratio deals the types out evenly, over pairs of every size.
+        small = group.drop(large.index).sort_values("trips", kind="stable")
+        types = np.searchsorted(np.cumsum(shares)[:-1], np.arange(len(small)) * _GOLDEN % 1)
+        parts.append(
+            pd.DataFrame({"pair": small.index, "vehicle": np.array(names, object)[types], "share": 1.0})
+        )
+        report.add(
+            "assumed", len(small), "small pair", "given one vehicle type each, in the shares of the mix."
+        )
+    return pd.concat(parts).sort_values("pair", kind="stable")
+
+
+def _profiles(
+    trips: pd.DataFrame, pair: np.ndarray, pattern: Pattern, clock: float, report: Report
+) -> list[Profile]:
+    """For each pair the profile of one of its trips, in the scenario's time."""
+    profiles = [pattern.profile] * (int(pair.max()) + 1)
+    timed = trips["start"].notna().to_numpy()
     if not timed.any():
-        return defaults.START_CLOCK
-    first = int(trips["start"][timed].min())
-    trips.loc[timed, ["start", "end"]] -= first
-    return f"{first // 60 % 24:02}:{first % 60:02}"
+        return profiles
+    is_day = first_minute(trips) == 0 and clock == 0 and trips["end"][trips["clock"]].max() > _LONGEST_PEAK
+    weekday = day_profile(Units(time="min"))
 
+    @cache
+    def shape(start: float, end: float, by_clock: bool) -> Profile:
+        if start < 0:
+            return tuple(time * pattern.minutes for time in pattern.profile[0]), tuple(
+                rate / pattern.minutes for rate in pattern.profile[1]
+            )
+        if end == np.inf:
+            return weekday
+        rate = 1 / (end - start)
+        if is_day and by_clock and end > DAY and end - start <= DAY:
+            # The small hours of the next day are those of this one.
+            start, end = start % DAY, (end - 1e-9) % DAY + 1e-9
+            return ((start, end), (rate,)) if start < end else ((0, end, start, DAY), (rate, 0, rate))
+        return (start - clock * by_clock, end - clock * by_clock), (rate,)
 
-def _drop(
-    trips: pd.DataFrame, rows: Flags, cause: str, report: Report, *, located: bool = False
-) -> pd.DataFrame:
-    if not rows.any():
-        return trips
-    lost, first = float(trips["trips"][rows].sum()), trips.iloc[int(np.argmax(rows))]
-    place = f" ({'first: ' * (int(rows.sum()) > 1)}{first['place']} {first['line']})" if located else ""
-    report.say(
-        "dropped", f"{many(lost, 'trip')} in {many(rows.sum(), 'pair')} {cause}{place}.", rows.sum(), lost
+    hours = (
+        weekday.times
+        if is_day and not (trips[["start", "end"]].replace(np.inf, 0) % 60).any(axis=None)
+        else ()
     )
-    return trips[~rows]
-
-
-def _check_load(trips: pd.DataFrame, draft: Draft, report: Report) -> None:
-    """A whole day's trips, taken for an hour's, cannot even leave their origins."""
-    hourly = trips[trips["start"].isna()]
-    leaving = np.bincount(hourly["origin"], hourly["trips"], len(draft.nodes))
-    room = np.bincount(draft.ends()[0], draft.roads["capacity"].fillna(np.inf) * 60, len(draft.nodes))
-    jammed = leaving > 2 * room
-    if leaving[jammed].sum() > leaving.sum() / 4:
-        rest = (
-            "with over twice the trips that their roads pass in an hour. Is the demand that of a whole day?"
+    rows: dict[int, list[tuple[Profile, float]]] = defaultdict(list)
+    kept = np.isin(pair, pair[timed])
+    windows = (trips[column].fillna(-1)[kept].tolist() for column in ("start", "end", "clock", "trips"))
+    for number, start, end, by_clock, volume in zip(pair[kept].tolist(), *windows, strict=True):
+        rows[number].append((shape(start, end, by_clock), volume))
+    merged = cache(_merged)
+    for number, parts in rows.items():
+        total = sum(volume for _, volume in parts)
+        profiles[number] = merged(
+            tuple((part, volume / total) for part, volume in parts), hours, pattern.minutes
         )
-        report.add("warning", jammed.sum(), "origin", rest)
+    daily = int(np.isinf(trips["end"]).sum())
+    report.add("assumed", daily, "pair", "with the trips of a whole day: spread over the hours of a weekday.")
+    return profiles
 
 
-def _members(
-    trips: pd.DataFrame, draft: Draft, zones: dict[str, list[str]], reach: Reach, report: Report
-) -> dict[str, list[int]]:
-    """The nodes at which each zone's trips start and end."""
-    named = {*trips["origin"].unique(), *trips["destination"].unique()}
-    position = {node: number for number, node in enumerate(draft.nodes.index)}
-    zoned = named & zones.keys()
-    # Many models number a zone like its centroid, and name no zone for the gates at their border.
-    alike = sum(zone in zones[zone] for zone in zoned) >= 0.9 * len(zoned)
-    if trips["nodes"].all() or alike:
-        return {name: [position[name]] for name in named & position.keys()}
-    most = int(np.clip(np.sqrt(_SPREAD_PAIRS / max(len(trips), 1)), 1, _ZONE_NODES))
-    through, core = draft.nodes["through"].to_numpy(), reach.core
-    members = {}
-    for zone in zoned:
-        nodes = [position[node] for node in zones[zone] if node in position]
-        nodes = (
-            [node for node in nodes if not through[node]] or [node for node in nodes if core[node]] or nodes
-        )
-        count = min(most, len(nodes))
-        members[zone] = [nodes[(2 * n + 1) * len(nodes) // (2 * count)] for n in range(count)]
-    spread = sum(len(zones[zone]) > 1 for zone in members)
-    rest = f"of several nodes: trips start and end at the centroid, or else at up to {many(most, 'node')}."
-    report.add("assumed", spread, "zone", rest)
-    return {zone: nodes for zone, nodes in members.items() if nodes}
-
-
-def _between_nodes(trips: pd.DataFrame, members: dict[str, list[int]]) -> pd.DataFrame:
-    for end in ("origin", "destination"):
-        codes, zones = pd.factorize(trips[end])
-        sizes = np.array([len(members[zone]) for zone in zones], int)
-        nodes = np.array([node for zone in zones for node in members[zone]], int)
-        counts = sizes[codes]
-        rows = np.repeat(np.arange(len(trips)), counts)
-        rank = np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
-        chosen = nodes[(np.cumsum(sizes) - sizes)[codes[rows]] + rank]
-        trips = trips.iloc[rows].assign(**{end: chosen, "trips": (trips["trips"].to_numpy() / counts)[rows]})
-    return trips
-
-
-def _with_vehicles(trips: pd.DataFrame, report: Report) -> pd.DataFrame:
-    """The largest pairs are split over the fleet. Splitting them all would triple a large scenario."""
-    trips = trips.reset_index(drop=True)
-    untyped = trips[trips["vehicle"] == ""]
-    report.add("assumed", len(untyped), "pair", f"without a vehicle type: {defaults.FLEET_TEXT}.")
-    large = untyped.nlargest(_MIXED_PAIRS, "trips")
-    small = untyped.drop(large.index)
-    names, shares = list(defaults.FLEET_SHARES), np.array(list(defaults.FLEET_SHARES.values()))
-    parts = [
-        large.assign(vehicle=name, trips=large["trips"] * share)
-        for name, share in zip(names, shares, strict=True)
-    ]
-    # The golden ratio deals the types out evenly, over pairs of every size.
-    small = small.sort_values("trips", kind="stable")
-    types = np.searchsorted(np.cumsum(shares)[:-1], np.arange(len(small)) * _GOLDEN % 1)
-    parts.append(small.assign(vehicle=np.array(names, object)[types]))
-    report.add("assumed", len(small), "small pair", "given one vehicle type each, in those shares.")
-    return pd.concat([trips.drop(untyped.index), *parts]).sort_index(kind="stable")
+def _merged(parts: tuple[tuple[Profile, float], ...], hours: tuple[float, ...], minutes: float) -> Profile:
+    """The sum of weighted profiles in minutes, with a step at each of the `hours`, in the scenario's time."""
+    steps: dict[float, float] = dict.fromkeys(hours, 0.0)
+    for (times, rates), weight in parts:
+        for time, before, after in zip(times, (0, *rates), (*rates, 0), strict=True):
+            time = round(time, 6)
+            steps[time] = steps.get(time, 0.0) + weight * (after - before)
+    limits.check("The demand", len(steps) - 1, limits.MAX_PERIODS, "periods for one pair")
+    ordered = sorted(steps)
+    summed: Floats = np.cumsum([steps[time] for time in ordered[:-1]])
+    summed[summed < 1e-12 * summed.max(initial=0)] = 0
+    return tuple(significant(time / minutes) for time in ordered), tuple((summed * minutes).tolist())

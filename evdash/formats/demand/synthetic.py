@@ -54,7 +54,9 @@ def synthetic_trips(draft: Draft, report: Report, *, period: float | None = None
         len(weight),
     )
     ends = {"origin": places[first], "destination": places[second]}
-    return pd.DataFrame(ends | {"trips": weight * total, "vehicle": "", "start": np.nan, "end": np.nan})
+    return pd.DataFrame(
+        ends | {"trips": weight * total, "vehicle": "", "start": np.nan, "end": np.nan, "clock": False}
+    )
 
 
 def _places(draft: Draft, reach: Reach) -> tuple[np.ndarray, Floats]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyproj
 
+from evdash.formats.crs import coordinate_system, is_degrees, to_degrees
 from evdash.formats.draft import Draft, Site, objects
 from evdash.formats.report import Report
 from evdash.formats.tabular.table import Floats
@@ -17,7 +18,6 @@ _NEAR_DEGREES = 0.05
 
 def locate(draft: Draft, sites: Sequence[Site], report: Report) -> None:
     """Turn nodes, lines and sites into longitude and latitude where their system is known."""
-    _place_by_lines(draft)
     points = draft.nodes[["x", "y"]].dropna().to_numpy()
     unplaced = len(draft.nodes) - len(points)
     report.add("assumed", unplaced, "node", "without coordinates: laid out from the links.")
@@ -54,7 +54,8 @@ def _distances(starts: Floats, ends: Floats, geographic: bool) -> Floats:
     return np.asarray(np.hypot(*(ends - starts).T))
 
 
-def _place_by_lines(draft: Draft) -> None:
+def place_by_lines(draft: Draft) -> None:
+    """Put nodes without a position at the ends of their lines."""
     points = draft.nodes[["x", "y"]].to_numpy(copy=True)
     if np.isnan(points).any():
         for line, *ends in zip(draft.roads["line"], *draft.ends(), strict=True):
@@ -98,20 +99,14 @@ def _transform(draft: Draft, name: str, sites: Sequence[Site], report: Report) -
     """Whether the system is known, and the coordinates lie within it."""
     points = draft.nodes[["x", "y"]].to_numpy()
     placed = ~np.isnan(points[:, 0])
-    try:
-        # A PROJ string may name files to open, so only codes and plain definitions are passed on.
-        if any(word in name.lower() for word in ("grids", "file", "init=/", "init=.")):
-            raise pyproj.exceptions.CRSError(name)
-        system = pyproj.CRS.from_user_input(int(name) if name.isdecimal() else name)
-        transform = pyproj.Transformer.from_crs(system, 4326, always_xy=True).transform
-    except (pyproj.exceptions.ProjError, ValueError):
+    system = coordinate_system(name)
+    if system is None:
         report.say(
             "warning", f'The coordinate system "{name[:60]}" is unknown, and was ignored. Write an EPSG code.'
         )
         return _look_like_degrees(points[placed], sites)
 
-    def degrees(plane: Floats) -> Floats:
-        return np.column_stack(transform(*plane.T.tolist()))
+    degrees = to_degrees(system)
 
     if system.is_projected and _look_like_degrees(points[placed], ()):
         report.say(
@@ -122,11 +117,11 @@ def _transform(draft: Draft, name: str, sites: Sequence[Site], report: Report) -
     if not (np.abs(moved) <= (360, 90)).all():
         report.say("warning", f'The coordinates lie outside the system "{name[:60]}": drawn as a plane.')
         return False
-    if not system.equals(4326, ignore_axis_order=True):
+    if not is_degrees(system):
         draft.nodes.loc[placed, ["x", "y"]] = moved.round(7)
         lines = (None if line is None else degrees(line).round(7) for line in draft.roads["line"])
         draft.roads["line"] = objects(lines)
         for site in sites:
             if not site.geographic and not (abs(site.x) <= 180 and abs(site.y) <= 90):
-                site.x, site.y = transform(site.x, site.y)
+                site.x, site.y = degrees(np.array([[site.x, site.y]]))[0].tolist()
     return True

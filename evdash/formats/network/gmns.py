@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from evdash.formats.report import Report, some
-from evdash.formats.tabular import cells
-from evdash.formats.tabular.measures import KILOMETRES, KMH, unit_of
+from evdash.formats.tabular import cells, columns, units
 from evdash.formats.tabular.table import Flags, Table
+from evdash.formats.tabular.units import Unit
 
 # From the schemas of version 0.96.
 _CATEGORIES = {
@@ -28,12 +28,12 @@ _CURRENCIES = {"USD": r"us|dollar|\$|^cents?$", "EUR": "eur|€", "GBP": "gbp|po
 
 class Config(NamedTuple):
     name: str | None = None
-    short_length: str | None = None
-    long_length: str | None = None
-    speed: str | None = None
+    short_length: Unit | None = None
+    long_length: Unit | None = None
+    speed: Unit | None = None
     crs: str | None = None
     money: str | None = None
-    money_per_toll: float = 1.0
+    toll: Unit | None = None
 
 
 def is_gmns(links: Table) -> bool:
@@ -52,12 +52,12 @@ def read_config(table: Table | None) -> Config:
     named = (code for code, words in _CURRENCIES.items() if re.search(words, currency, re.IGNORECASE))
     return Config(
         table.texts("datasetname")[0] or None,
-        _unit(table, "shortlength", KILOMETRES),
-        _unit(table, "longlength", KILOMETRES),
-        _unit(table, "speed", KMH),
+        _unit(table, "shortlength", columns.LENGTH),
+        _unit(table, "longlength", columns.LENGTH),
+        _unit(table, "speed", columns.SPEED),
         table.ids("crs")[0] or None,
         code or next(named, currency or None),
-        0.01 if re.search("cent|pence", currency, re.IGNORECASE) else 1.0,
+        units.named("cents" if re.search("(?i)cent|pence", currency) else "money") if currency else None,
     )
 
 
@@ -78,18 +78,36 @@ def check_rules(table: Table, report: Report) -> None:
         values = table.convert(cells.word(column), lambda cell: cells.number(cell) or np.nan, float)
         usual = f"at least {least}" if np.isinf(most) else f"{least} to {most:,}"
         warn(column, (values < least) | (values > most), f"where GMNS expects {usual}")
+    _compare_delay_function(table, report)
     for column, key in _PARENTS.items():
         if table.has(cells.word(column)):
             known = set(table.ids(cells.word(key))) - {""}
-            written = ~np.isin(table.words(cells.word(column)), ["", "nan"])
+            written = ~np.isin(table.texts(cells.word(column)), ["", "nan", "NaN"])
             missing = np.array([parent not in known for parent in table.ids(cells.word(column))], bool)
             warn(column, written & missing, f"which is no {key} of the table")
 
 
-def _unit(table: Table, column: str, known: dict[str, float]) -> str | None:
+def _compare_delay_function(table: Table, report: Report) -> None:
+    """Path4GMNS assigns by a time of its own, which need not follow from the length and the speed."""
+    if table.has("vdffftt1", "length", "freespeed") and not table.has(columns.TIME):
+        length, speed, own = (
+            table.convert(name, lambda cell: cells.number(cell) or np.nan, float)
+            for name in ("length", "freespeed", "vdffftt1")
+        )
+        table.used.difference_update(column.position for column in table.header.matches("vdffftt1")[0])
+        with np.errstate(all="ignore"):
+            ratio = own * speed / length
+        # Lengths may be in metres or feet.
+        differs = np.isfinite(ratio) & ~np.isclose(ratio[:, None], (60, 0.06, 60 / 5280), 0.05, 0).any(axis=1)
+        rest = 'whose VDF_fftt1 is not their length over their speed. To use it instead, assign it to "time".'
+        report.add("assumed", differs.sum(), "link", rest)
+
+
+def _unit(table: Table, column: str, field: str) -> Unit | None:
     written = table.raw(column)[0]
     if cells.is_missing(written):
         return None
-    if unit_of(written) not in known:
-        table.fail(0, column, f"is no known unit. Write one of {', '.join(known)}.")
-    return unit_of(written)
+    unit = units.parse(cells.text(written), columns.DIMENSIONS[field])
+    if unit is None:
+        table.fail(0, column, f"is no known unit. Write one of {', '.join(columns.UNIT_CHOICES[field])}.")
+    return unit

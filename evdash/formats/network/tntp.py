@@ -8,13 +8,16 @@ import numpy as np
 import pandas as pd
 
 from evdash.errors import InputError
+from evdash.formats import limits
 from evdash.formats.demand.trips import trip_frame
 from evdash.formats.draft import Draft, StatedUnits, node_frame, road_frame
+from evdash.formats.network.capacities import read_lanes, stated_capacities
+from evdash.formats.network.tolls import toll_currency
 from evdash.formats.report import Report, many, some
 from evdash.formats.sources import Text, title_of
-from evdash.formats.tabular import cells, columns
-from evdash.formats.tabular.columns import Header, kind_of
-from evdash.formats.tabular.measures import KILOMETRES, MINUTES
+from evdash.formats.tabular import cells, columns, units
+from evdash.formats.tabular.header import Header, kind_of
+from evdash.formats.tabular.mapping import ColumnMapping
 from evdash.formats.tabular.table import Floats, Table
 
 NET, TRIPS, FLOWS = "TNTP links", "TNTP trips", "TNTP flows"
@@ -25,6 +28,12 @@ _ORIGIN = re.compile(r"^[ \t]*origin(?![a-z_])[ \t:]*([^\s;,]+)", re.MULTILINE |
 _TRIPS = re.compile(r"^[ \t]*origin[ \t:]+\S*\d[ \t;]*(\n|\S+[ \t]*:)", re.MULTILINE | re.IGNORECASE)
 _COMMENT = re.compile(r"~[^\n]*")
 _USUAL_B = 0.15
+_UNIT_HINTS = {
+    columns.CAPACITY: ("capacityunit", "capacity"),
+    columns.LENGTH: ("lengthunit", "length|distance"),
+    columns.TIME: ("timeunit", "time|fft"),
+    columns.TOLL: ("tollunit", "toll"),
+}
 
 
 def kind_of_text(start: str) -> str | None:
@@ -44,60 +53,56 @@ def kind_of_text(start: str) -> str | None:
     return NET if marked or (len(rows[0]) == 10 and cells.is_number(rows[0][0])) else None
 
 
-def spaced_table(file: Text) -> Table | None:
+def spaced_table(file: Text, mapping: ColumnMapping) -> Table | None:
     """A table whose cells are set apart by spaces, as in node files. Those may lack their header."""
     top = [row for _, row in _rows(file.text[:5000])][:10]
     if not top:
         return None
     if all(len(row) == 3 and all(map(cells.is_number, row)) for row in top[:-1] or top):
-        return _table(file.name, "nodes", ["node", "x", "y"], list(_rows(file.text)))
+        return _table(file.name, "nodes", ["node", "x", "y"], list(_rows(file.text)), mapping)
     for index, titles in enumerate(top):
-        if kind := kind_of(Header(titles)):
+        if kind := kind_of(mapping.header(file.name, titles)):
             rows = list(_rows(file.text))[index + 1 :]
             if all(len(row) == len(titles) for _, row in rows):
-                return _table(file.name, kind, titles, rows)
+                return _table(file.name, kind, titles, rows, mapping)
     return None
 
 
-def read_net(file: Text, report: Report) -> Draft:
+def net_table(file: Text, mapping: ColumnMapping) -> Table:
+    """The links of a net file. Their titles carry the units that any of its headers states."""
+    limits.check(file.name, file.text.count("\n"), limits.MAX_FEATURES, "lines")
+    return _table(file.name, "edges", _titles(file.text), _link_rows(file), mapping)
+
+
+def read_net(file: Text, table: Table, report: Report) -> Draft:
     """The links, with their nodes in numerical order."""
     tags = _metadata(file.text)
-    rows = _link_rows(file)
-    comments = [match[0] for match in _COMMENT.finditer(file.text, 0, 20_000)]
-    headers = [header for comment in comments if (header := _link_header(comment))]
-    table = _table(file.name, "edges", _titles(file.text), rows)
     _check_count(file, tags, len(table), report)
 
     source, target = (table.ids(names, required=True) for names in (columns.TAIL, columns.HEAD))
-    length = table.numbers(columns.LENGTH)
-    time = table.numbers(columns.TIME, infinite=True)
+    length, length_unit = table.quantities(columns.LENGTH)
+    time, time_unit = table.quantities(columns.TIME, infinite=True)
+    tolls, toll_unit = table.quantities(columns.TOLL)
+    # The format's speed is a limit in no known unit, and its times do not follow from it.
+    table.raw(columns.SPEED)
     # Some networks divide a length of zero by something, and write the result down.
     undefined = np.isinf(time) & (length == 0)
     report.add("assumed", undefined.sum(), "link", "of no length and infinite time: given a time of 0.")
-    stated = " ".join(comments).lower()
-    tolls = table.numbers(columns.TOLL)
-    cents = bool(re.search(r"toll\s*\(cents", stated))
-    if not cents:
-        report.add(
-            "assumed", (tolls > 0).sum(), "toll", "without a stated unit: read as whole units of money."
-        )
     roads = road_frame(
         source,
         target,
         id=[str(number) for number in range(1, len(table) + 1)],
         length=length,
         time=np.where(undefined, 0, time),
-        capacity=_capacities(table, "per lane" in stated, report) / 60,
-        price=np.nan_to_num(tolls) / (100 if cents else 1),
+        capacity=_capacities(table, report) / 60,
+        price=np.nan_to_num(tolls),
         row=np.arange(len(table)),
     )
     ids = sorted({*source, *target}, key=lambda node: (len(node), node))
-    units = StatedUnits(
-        _stated(headers, columns.LENGTH, KILOMETRES), _stated(headers, columns.TIME, MINUTES), None, "mi"
-    )
+    stated = StatedUnits(length_unit, time_unit, toll=toll_unit, usual_length="mi")
     nodes = node_frame(ids, through=_through(file, ids, tags, report))
     name = re.sub(r"(?i)[ _-]*net(work)?$", "", title_of(file.name)) or "Network"
-    return Draft(name, nodes, roads, table.where, units, money="USD" if cents else None)
+    return Draft(name, nodes, roads, table.where, stated, money=toll_currency(toll_unit))
 
 
 def read_trips(file: Text, report: Report) -> pd.DataFrame:
@@ -117,6 +122,7 @@ def read_trips(file: Text, report: Report) -> pd.DataFrame:
         lines.append(line)
         destinations += [zone(targets[index]) for index in kept.tolist()]
         volumes.append(trips[kept])
+        limits.check(file.name, len(destinations), limits.MAX_TRIP_ROWS, "pairs with trips")
     counts = [len(trips) for trips in volumes]
     idle = [origin for origin, count in zip(origins, counts, strict=True) if not count]
     report.add("dropped", len(idle), "origin", f"without trips: {some(idle)}.")
@@ -194,31 +200,43 @@ def _link_rows(file: Text) -> list[tuple[int, list[str]]]:
 
 
 def _link_header(comment: str) -> Header | None:
-    text = comment.strip("~; \t")
-    header = Header(
-        [title for title in re.split(r"\t| {2,}" if "\t" in text else r"\s", text) if title.strip()]
-    )
-    return header if header.has(columns.CAPACITY, columns.LENGTH, columns.TIME) else None
+    text = comment.strip("~; \t")[:2000]
+    # Without tabs, a unit in brackets belongs to the word before it, and wide gaps set titles apart.
+    for gap in (r"\t| {2,}", r"\s+(?![(\[\s])(?![^(\[]*[)\]])"):
+        header = Header([title for title in re.split(gap, text) if title.strip()])
+        if sum(map(header.has, (columns.CAPACITY, columns.LENGTH, columns.TIME, columns.TOLL))) >= 2:
+            return header
+    return None
 
 
 def _titles(text: str) -> list[str]:
     """The standard order, unless a comment line plainly gives another. <ORIGINAL HEADER> may be outdated."""
-    headers = [
-        header for line in re.findall(r"(?m)^[ \t]*(~.*)", text[:20_000]) if (header := _link_header(line))
-    ]
-    if not headers or not headers[-1].has(columns.TAIL, columns.HEAD):
-        return _STANDARD
-    return headers[-1].titles
+    top = text[:20_000]
+    own = [header for line in re.findall(r"(?m)^[ \t]*(~.*)", top) if (header := _link_header(line))]
+    whole = own and own[-1].has(columns.TAIL, columns.HEAD, columns.CAPACITY, columns.LENGTH, columns.TIME)
+    header = own[-1] if whole else Header(_STANDARD)
+    titles = list(header.titles)
+    others = [other for match in _COMMENT.finditer(top) if (other := _link_header(match[0]))]
+    for names, (key, pattern) in _UNIT_HINTS.items():
+        for column in (group[0] for group in header.matches(names)[:1] if not group[0].unit):
+            stated = [group[0].unit for other in others for group in other.matches(names)]
+            # Titles are free text, and some files state a unit in a tag or a remark.
+            hints = [
+                _metadata(top).get(key, ""),
+                *re.findall(rf"(?i)(?:{pattern})[\w ]{{0,12}}?\(([^)]*)\)", top),
+            ]
+            stated += [hint for hint in hints if units.parse(hint, column.dimensions)]
+            if unit := next(filter(None, stated), None):
+                titles[column.position] += f" ({unit})"
+    return titles
 
 
-def _table(name: str, kind: str, titles: list[str], rows: list[tuple[int, list[str]]]) -> Table:
+def _table(
+    name: str, kind: str, titles: list[str], rows: list[tuple[int, list[str]]], mapping: ColumnMapping
+) -> Table:
+    limits.check_table(name, len(rows), len(titles))
     values = [[row[n] if n < len(row) else "" for _, row in rows] for n in range(len(titles))]
-    return Table(name, kind, Header(titles), values, [line for line, _ in rows])
-
-
-def _stated(headers: list[Header], names: str, known: dict[str, float]) -> str | None:
-    units = [column.unit for header in headers for column in header.matches(names)]
-    return next((unit for unit in units if unit in known), None)
+    return Table(name, kind, mapping.header(name, titles), values, [line for line, _ in rows])
 
 
 def _check_count(file: Text, tags: dict[str, str], links: int, report: Report) -> None:
@@ -231,11 +249,9 @@ def _check_count(file: Text, tags: dict[str, str], links: int, report: Report) -
         )
 
 
-def _capacities(table: Table, per_lane: bool, report: Report) -> Floats:
+def _capacities(table: Table, report: Report) -> Floats:
     """Per hour."""
-    capacity = table.numbers(columns.CAPACITY, infinite=True)
-    if per_lane and table.has(columns.LANES):
-        return capacity * np.fmax(table.numbers(columns.LANES), 1)
+    capacity = stated_capacities(table, read_lanes(table), np.ones(len(table), bool), report, check=False)
     if (capacity == 1).all():
         # With a dummy capacity, B stands for B / capacity^power, and is tiny.
         b, power = table.numbers("b alpha"), table.numbers("power beta")

@@ -3,12 +3,12 @@
 from array import array
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
-from xml.parsers import expat
 
 import numpy as np
 
 from evdash.errors import InputError
 from evdash.formats import limits
+from evdash.formats.datasets.xml import parse_xml
 from evdash.formats.osm.tags import is_charger, is_drivable
 from evdash.formats.sources import Source, Text
 from evdash.formats.tabular import cells
@@ -19,6 +19,8 @@ Tags = dict[str, str]
 class Way(NamedTuple):
     nodes: list[int]
     tags: Tags
+    centre: tuple[float, float] | None = None  # where Overpass gives one in place of the nodes
+    members: tuple[str, ...] = ()  # of a relation, named like the chargers
 
 
 @dataclass
@@ -44,57 +46,34 @@ class Extract:
 
     def add_xml(self, file: Text) -> None:
         self.names.append(file.name)
-        parser = expat.ParserCreate()
-        own: Tags = {}
-        tags: Tags = {}
-        nodes: list[int] = []
+        element: dict[str, Any] = {}
 
-        def start(element: str, attributes: Tags) -> None:
-            nonlocal own, tags, nodes
-            if element == "nd":
-                nodes.append(_id(attributes["ref"]))
-                if "lat" in attributes:
-                    self._add_point(nodes[-1], attributes["lon"], attributes["lat"])
-            elif element == "tag":
-                tags[attributes["k"]] = attributes["v"]
-            elif element in ("node", "way", "relation"):
-                own, tags, nodes = attributes, {}, []
-
-        def end(element: str) -> None:
-            if (
-                element not in ("node", "way")
-                or own.get("action") == "delete"
-                or own.get("visible") == "false"
-            ):
+        def start(name: str, attributes: Tags) -> None:
+            nonlocal element
+            if name in ("node", "way", "relation"):
+                element = {**attributes, "type": name, "tags": {}, "nodes": [], "members": []}
+            elif not element:
                 return
-            if element == "way":
-                self._add_way(_id(own["id"]), nodes, tags)
-            elif "lat" in own:
-                self._add_node(_id(own["id"]), own["lon"], own["lat"], tags)
+            elif name == "nd" and "ref" in attributes:
+                element["nodes"].append(_id(attributes["ref"]))
+                if "lat" in attributes:
+                    self._add_point(element["nodes"][-1], attributes["lon"], attributes["lat"])
+            elif name == "tag":
+                element["tags"][attributes["k"]] = attributes["v"]
+            elif name == "member":
+                element["members"].append(attributes)
+            elif name in ("center", "bounds"):
+                element[name] = attributes
 
-        def refuse(*_: object) -> None:
-            raise ValueError("it declares entities, which OpenStreetMap files never do")
+        def end(name: str) -> None:
+            nonlocal element
+            if name == element.get("type"):
+                gone = element.get("action") == "delete" or element.get("visible") == "false"
+                if not gone and (name != "node" or "lat" in element):
+                    self._add_element(element, element["tags"])
+                element = {}
 
-        parser.StartElementHandler, parser.EndElementHandler = start, end
-        parser.EntityDeclHandler = refuse
-        text = file.text.lstrip()
-        try:
-            for position in range(0, len(text), limits.MEGABYTE):
-                parser.Parse(text[position : position + limits.MEGABYTE])
-            parser.Parse("", True)
-        except InputError:
-            raise
-        except (expat.ExpatError, KeyError, ValueError) as error:
-            cause = (
-                f"the attribute {error} is missing"
-                if isinstance(error, KeyError)
-                else str(error).partition(": line")[0]
-            )
-            line = parser.CurrentLineNumber + file.text.count("\n", 0, len(file.text) - len(text))
-            raise InputError(
-                f"{file.name}, line {line}: the OpenStreetMap XML is damaged or cut short ({cause}). "
-                "Export it again."
-            ) from None
+        parse_xml(file, "OpenStreetMap XML", start, end)
 
     def add_pbf(self, source: Source) -> None:
         import osmium
@@ -106,18 +85,17 @@ class Extract:
         try:
             file = osmium.io.FileBuffer(source.data, "pbf")
             element: Any
-            for element in (
-                osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY)
-                .with_locations()
-                .with_filter(keys)
-            ):
+            for element in osmium.FileProcessor(file).with_locations().with_filter(keys):
                 tags = dict(element.tags)
                 if element.is_node():
                     self._add_node(element.id, element.lon, element.lat, tags)
-                elif self._add_way(element.id, [node.ref for node in element.nodes], tags):
+                elif element.is_relation():
+                    kinds = {"n": "node", "w": "way", "r": "relation"}
+                    self._add_relation(element.id, [(kinds[m.type], m.ref) for m in element.members], tags)
+                elif self._add_way(element.id, Way([node.ref for node in element.nodes], tags)):
                     for node in (node for node in element.nodes if node.location.valid()):
                         self._add_point(node.ref, node.lon, node.lat)
-        except (RuntimeError, osmium.InvalidLocationError) as error:
+        except (RuntimeError, UnicodeDecodeError, osmium.InvalidLocationError) as error:
             raise InputError(
                 f"{source.name}: the PBF file is damaged or cut short ({error}). Fetch it again."
             ) from None
@@ -126,15 +104,9 @@ class Extract:
         self.names.append(name)
         for number, element in enumerate(elements, 1):
             try:
-                tags = {key: str(value) for key, value in element.get("tags", {}).items()}
-                if element["type"] == "node":
-                    self._add_node(_id(element["id"]), element["lon"], element["lat"], tags)
-                elif element["type"] == "way":
-                    nodes = [_id(node) for node in element["nodes"]]
-                    self._add_way(_id(element["id"]), nodes, tags)
-                    for node, point in zip(nodes, element.get("geometry", ()), strict=False):
-                        if point:
-                            self._add_point(node, point["lon"], point["lat"])
+                self._add_element(
+                    element, {key: str(value) for key, value in element.get("tags", {}).items()}
+                )
             except InputError:
                 raise
             except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
@@ -142,6 +114,33 @@ class Extract:
                     f"{name}, element {number}: this is no whole node or way. Export it again with "
                     '"out body".'
                 ) from None
+
+    def _add_element(self, element: dict[str, Any], tags: Tags) -> None:
+        """An element in the shape of Overpass's JSON."""
+        if element["type"] == "node":
+            self._add_node(_id(element["id"]), element["lon"], element["lat"], tags)
+        elif element["type"] == "way":
+            centre = _centre(element)
+            nodes = [_id(node) for node in (element.get("nodes", ()) if centre else element["nodes"])]
+            self._add_way(_id(element["id"]), Way(nodes, tags, centre))
+            for node, point in zip(nodes, element.get("geometry", ()), strict=False):
+                if point:
+                    self._add_point(node, point["lon"], point["lat"])
+        elif element["type"] == "relation" and is_charger(tags):
+            members = [(member["type"], _id(member["ref"])) for member in element.get("members", ())]
+            self._add_relation(_id(element["id"]), members, tags, _centre(element))
+
+    def _add_relation(
+        self,
+        relation: int,
+        members: list[tuple[str, int]],
+        tags: Tags,
+        centre: tuple[float, float] | None = None,
+    ) -> None:
+        if is_charger(tags):
+            nodes = [member for kind, member in members if kind == "node"]
+            names = tuple(f"{kind}-{member}" for kind, member in members)
+            self.chargers[f"relation-{relation}"] = Way(nodes, tags, centre, names)
 
     def _add_point(self, node: int, longitude: Any, latitude: Any) -> None:
         self._degrees.extend((float(longitude), float(latitude)))
@@ -154,13 +153,14 @@ class Extract:
         if "ele" in tags and (metres := cells.number(tags["ele"].removesuffix("m").strip())) is not None:
             self.elevations[node] = metres if abs(metres) < 9000 else np.nan
 
-    def _add_way(self, way: int, nodes: list[int], tags: Tags) -> bool:
+    def _add_way(self, number: int, way: Way) -> bool:
         """Whether it was of use."""
+        tags = way.tags
         if is_charger(tags):
-            self.chargers[f"way-{way}"] = Way(nodes, tags)
+            self.chargers[f"way-{number}"] = way
         elif is_drivable(tags):
-            self.roads[way] = Way(nodes, tags)
-            self._road_points += len(nodes)
+            self.roads[number] = way
+            self._road_points += len(way.nodes)
             if self._road_points > limits.MAX_ROAD_POINTS:
                 raise InputError(
                     f"{self.names[-1]}: its roads have more points than the limit of "
@@ -171,6 +171,15 @@ class Extract:
             self.other_ways += "highway" in tags
             return False
         return True
+
+
+def _centre(element: dict[str, Any]) -> tuple[float, float] | None:
+    if "center" in element:
+        return float(element["center"]["lon"]), float(element["center"]["lat"])
+    if box := element.get("bounds"):
+        x, y = ((float(box[f"min{axis}"]) + float(box[f"max{axis}"])) / 2 for axis in ("lon", "lat"))
+        return x, y
+    return None
 
 
 def _id(written: Any) -> int:

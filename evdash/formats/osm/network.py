@@ -11,26 +11,36 @@ from scipy.spatial import KDTree
 from evdash.errors import InputError
 from evdash.formats import defaults
 from evdash.formats.draft import Draft, Site, StatedUnits, node_frame, objects, road_frame, unique_ids
-from evdash.formats.osm.files import Extract
+from evdash.formats.osm.files import Extract, Way
 from evdash.formats.osm.tags import directions, road_class
 from evdash.formats.report import Report, some
 from evdash.formats.sources import title_of
 from evdash.formats.stations import mapped
 from evdash.formats.stations.common import Sieve
-from evdash.formats.tabular import cells
+from evdash.formats.tabular import cells, units
 from evdash.scenario.positions import Projection
-
-CREDIT = "Map data © OpenStreetMap contributors, under the Open Database License."
 
 _JOINED = {"length": sum, "hours": sum, "capacity": min, "name": itemgetter(0), "way": itemgetter(0)}
 
 
 def read_chargers(extract: Extract, sieve: Sieve) -> None:
     points = extract.points() if extract.chargers else {}
-    for name, (nodes, tags) in extract.chargers.items():
-        outline = [points[node] for node in dict.fromkeys(nodes) if node in points] or [(np.nan, np.nan)]
-        x, y = np.mean(outline, axis=0).tolist()
-        mapped.read(name, x, y, tags, sieve)
+    # A site's relation may list its devices, each of which is tagged as a station too.
+    within = {
+        member for charger in extract.chargers.values() if _is_counted(charger) for member in charger.members
+    }
+    for name, charger in extract.chargers.items():
+        parts = [extract.chargers[member] for member in charger.members if member in extract.chargers]
+        if name in within or (parts and not _is_counted(charger)):
+            continue
+        nodes = dict.fromkeys(node for part in (charger, *parts) for node in part.nodes)
+        outline = [points[node] for node in nodes if node in points] or [(np.nan, np.nan)]
+        x, y = charger.centre or np.mean(outline, axis=0).tolist()
+        mapped.read(name, x, y, charger.tags, sieve)
+
+
+def _is_counted(charger: Way) -> bool:
+    return any(key.startswith(("capacity", "socket:")) for key in charger.tags)
 
 
 def read_roads(extract: Extract, sites: Sequence[Site], named: set[str], report: Report) -> Draft:
@@ -82,7 +92,15 @@ def read_roads(extract: Extract, sites: Sequence[Site], named: set[str], report:
         row=[road["way"] for *_, road in edges],
     )
     name = title_of(extract.names[0])
-    return Draft(name, nodes, roads, "way {}".format, StatedUnits("m", "h"), credit=CREDIT, geographic=True)
+    return Draft(
+        name,
+        nodes,
+        roads,
+        "way {}".format,
+        StatedUnits(units.named("m"), units.named("h")),
+        credit=defaults.OSM_CREDIT,
+        geographic=True,
+    )
 
 
 def _graph(extract: Extract, report: Report) -> Any:
@@ -92,7 +110,7 @@ def _graph(extract: Extract, report: Report) -> Any:
     points = extract.points()
     graph = networkx.MultiDiGraph(crs="epsg:4326")
     cut = without_speed = without_lanes = 0
-    for way, (listed, tags) in sorted(extract.roads.items()):
+    for way, (listed, tags, *_) in sorted(extract.roads.items()):
         nodes = [node for node, _ in groupby(listed)]
         steps = [(a, b) for a, b in pairwise(nodes) if a in points and b in points]
         usual, sides = road_class(tags) or defaults.OTHER_ROAD, directions(tags)
@@ -113,7 +131,21 @@ def _graph(extract: Extract, report: Report) -> Any:
     report.add("assumed", without_speed, "way", "without a speed limit: given that of the road class.")
     report.add("assumed", without_lanes, "way", "without lanes: given those of the road class.")
     report.add("assumed", len(extract.roads), "way", "given the capacity per lane of the road class.")
+    _tell_simplified(extract, report)
     return graph
+
+
+def _tell_simplified(extract: Extract, report: Report) -> None:
+    """Of the tags that the model cannot follow."""
+    reversible = [way for way, road in extract.roads.items() if road.tags.get("oneway") == "reversible"]
+    rest = f"whose direction changes over the day: opened as drawn (way {some(reversible)})."
+    report.add("warning", len(reversible), "way", rest)
+    timed = sum(any(key.endswith(":conditional") for key in road.tags) for road in extract.roads.values())
+    report.add(
+        "assumed", timed, "way", "with rules for certain hours or vehicles: the general ones hold all day."
+    )
+    tolled = sum(road.tags.get("toll") == "yes" for road in extract.roads.values())
+    report.add("assumed", tolled, "way", "tagged as a toll road: free, since the map has no amounts.")
 
 
 def _mark_stops(graph: Any, sites: Sequence[Site]) -> None:

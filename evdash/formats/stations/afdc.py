@@ -2,10 +2,12 @@
 
 from typing import Any
 
-from evdash.formats import defaults
+from evdash.formats import defaults, limits
 from evdash.formats.draft import Site
 from evdash.formats.stations import common
 from evdash.formats.stations.common import Sieve, count, degrees, fitted, kilowatts
+from evdash.formats.stations.prices import read_prices
+from evdash.formats.tabular.records import children
 from evdash.formats.tabular.table import Table
 
 REGISTER = "Alternative Fuels Data Center"
@@ -20,19 +22,20 @@ def flat_records(content: Any) -> dict[int, dict[str, Any]]:
     """The stations of a JSON or GeoJSON answer, with one record for each port as in the list of units."""
     listed = content.get("fuel_stations") or content.get("features") if isinstance(content, dict) else content
     records: list[dict[str, Any]] = []
-    for entry in _dicts(listed):
-        station = dict(next(iter(_dicts([entry.get("properties")])), entry))
+    for entry in children(listed):
+        station = dict(next(iter(children([entry.get("properties")])), entry))
         if "fuel_type_code" not in station:
             return {}
-        point = next(iter(_dicts([entry.get("geometry")])), {}).get("coordinates")
+        point = next(iter(children([entry.get("geometry")])), {}).get("coordinates")
         if isinstance(point, list):
             station = dict(zip(("longitude", "latitude"), point, strict=False)) | station
         powers: list[float | None] = []
-        for unit in _dicts(station.pop("ev_charging_units", None)):
+        for unit in children(station.pop("ev_charging_units", None)):
             connectors = unit.get("connectors")
-            listed = _dicts(list(connectors.values()) if isinstance(connectors, dict) else connectors)
+            listed = children(list(connectors.values()) if isinstance(connectors, dict) else connectors)
             power = max((kilowatts(connector.get("power_kw")) or 0 for connector in listed), default=None)
             powers += [power] * (count(unit.get("port_count")) or 1)
+        limits.check(REGISTER, len(records) + len(powers), limits.MAX_FEATURES, "ports")
         records += [station | {"ev_unit_power_output": power} for power in powers or [None]]
     return dict(enumerate(records, 1))
 
@@ -69,14 +72,10 @@ def read(table: Table, sieve: Sieve) -> None:
         if not site.plugs:
             site.plugs = stated or [defaults.LEVEL_2_KW]
             site.guessed_plugs = site.guessed_power = not stated
-        site.price = common.price_per_kwh(prices[row])
+        site.prices = read_prices(prices[row])
         if fuel[row] != "elec":
             sieve.add(site, common.NOT_ELECTRIC)
         elif status[row] in ("p", "t") or access[row].startswith(("planned", "temporarily")):
             sieve.add(site, common.PLANNED)
         else:
             sieve.add(site, common.PRIVATE if access[row].startswith("private") else None)
-
-
-def _dicts(items: Any) -> list[dict[str, Any]]:
-    return [item for item in items if isinstance(item, dict)] if isinstance(items, list) else []

@@ -8,6 +8,8 @@ from evdash.formats.tabular.table import Table
 REGISTER = "Bundesnetzagentur"
 
 _LISTED_POINTS = 8
+_ROUNDING = 0.95
+_SHARED = "whose charge points together exceed the device's rating: they share it, as when all are in use."
 
 
 def read(table: Table, sieve: Sieve) -> None:
@@ -29,14 +31,19 @@ def read(table: Table, sieve: Sieve) -> None:
         plugs = count(numbers[row]) or len(powers)
         rating = kilowatts(ratings[row])
         usual = defaults.DC_KW if kinds[row].startswith("schnell") else defaults.AC_KW
+        powers_at_once = fitted(powers, plugs or 1, round(rating / (plugs or 1), 1) if rating else usual)
+        share = rating / sum(powers_at_once) if rating and powers else 1.0
+        # A rating below that of a single point contradicts it, and is the likelier slip.
+        shared = share < _ROUNDING and (rating or 0) >= _ROUNDING * max(powers)
         site = Site(
             REGISTER,
             ids[row],
             name,
-            fitted(powers, plugs or 1, round(rating / (plugs or 1), 1) if rating else usual),
+            [round(power * share, 1) for power in powers_at_once] if shared else powers_at_once,
             degrees(longitude[row]),
             degrees(latitude[row]),
             guessed_power=not powers,
             guessed_plugs=not plugs,
+            remark=_SHARED * shared,
         )
         sieve.add(site, None if status[row] in ("", "inbetrieb") else PLANNED)

@@ -6,8 +6,10 @@ from collections import defaultdict
 from functools import lru_cache
 from unicodedata import normalize
 
+from evdash.formats import limits
 from evdash.formats.draft import Site
 from evdash.formats.report import Report, some
+from evdash.formats.tabular import cells
 
 PLANNED = "listed as planned or out of service"
 PRIVATE = "listed as private"
@@ -15,12 +17,9 @@ NOT_ELECTRIC = "for other fuels or vehicles"
 NO_POSITION = "without a readable position"
 
 MOST_PLUGS = 1000
-_MOST_KW = 5000
+MOST_KW = 5000
 _NUMBER = r"\d+(?:[.,]\d+)?"
-_POWER = re.compile(rf"({_NUMBER})\s*(kw|kva|mw|w|v|a)?", re.IGNORECASE)
-_PRICE = re.compile(
-    r"(?<![\d.,])(\d[.,]\d+)\s*(?:€|\$|£|eur|usd|gbp|chf)?\s*(?:/|per|pro)\s*kwh", re.IGNORECASE
-)
+_POWER = re.compile(rf"(?:(\d{{1,3}}) ?[x×*] ?)?({_NUMBER})\s*(kwh|kw|kva|mw|w|v|a)?", re.IGNORECASE)
 
 
 class Sieve:
@@ -28,6 +27,7 @@ class Sieve:
 
     def __init__(self) -> None:
         self.sites: list[Site] = []
+        self._plugs = 0
         self._left_out: dict[str, list[str]] = defaultdict(list)
 
     def add(self, site: Site, cause: str | None = None) -> None:
@@ -38,6 +38,9 @@ class Sieve:
             self._left_out[cause].append(site.name or site.id)
         else:
             self.sites.append(site)
+            self._plugs += len(site.plugs)
+            limits.check(site.place or site.register, len(self.sites), limits.MAX_STATIONS, "stations")
+            limits.check(site.place or site.register, self._plugs, limits.MAX_PLUGS, "plugs")
 
     def tell(self, report: Report) -> None:
         for cause, names in self._left_out.items():
@@ -52,34 +55,35 @@ def degrees(cell: object) -> float:
         return math.nan
 
 
-def count(cell: object) -> int:
+def count(cell: object, most: int = MOST_PLUGS) -> int:
     """A number of plugs, or 0."""
     match = re.match(rf"\s*({_NUMBER})", normalize("NFKC", str(cell)))
     value = float(match[1].replace(",", ".")) if match else 0
-    return int(value) if value <= MOST_PLUGS else 0
+    return int(value) if value <= most else 0
 
 
 def kilowatts(cell: object) -> float | None:
     """The highest power in a cell such as "22", "3,7; 11" or "22000 W"."""
-    return _highest_power(str(cell))
+    return max(listed_powers(str(cell)), default=None)
 
 
 @lru_cache(4096)
-def _highest_power(text: str) -> float | None:
-    powers = []
-    for digits, unit in _POWER.findall(text):
-        value = float(digits.replace(",", "."))
+def listed_powers(text: str) -> tuple[float, ...]:
+    """In kW, each as often as the text says: "1x22 kW; 3x7 kW" has four."""
+    powers: list[float] = []
+    for times, digits, unit in _POWER.findall(text[:500]):
+        grouped = unit.lower() == "w" and cells.is_ambiguous(digits)
+        value = float(digits.replace(",", ".")) * (1000 if grouped else 1)
         scale = {"w": 1e-3, "mw": 1e3, "v": 0, "a": 0}.get(unit.lower(), 1)
-        powers.append(round(value * scale / (1000 if not unit and value > 2000 else 1), 3))
-    return max((power for power in powers if 0 < power <= _MOST_KW), default=None)
+        power = round(value * scale / (1000 if not unit and value > 2000 else 1), 3)
+        powers += [power] * int(times or 1) * (0 < power <= MOST_KW)
+    return tuple(powers)
 
 
-def price_per_kwh(text: object) -> float | None:
-    """From a remark such as "0,34 €/kWh" or "Free"."""
-    if str(text).strip().lower() == "free":
-        return 0.0
-    match = _PRICE.search(str(text))
-    return float(match[1].replace(",", ".")) if match else None
+def from_current(amps: float, volts: float, *, three_phase: bool) -> float | None:
+    """In kW. Three phases are listed with the voltage between them (400) or that of each (230)."""
+    phases = (3**0.5 if volts > 300 else 3) if three_phase else 1
+    return round(amps * volts * phases / 1000, 1) or None
 
 
 def fitted(powers: list[float], plugs: int, usual: float) -> list[float]:

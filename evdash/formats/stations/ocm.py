@@ -1,12 +1,15 @@
-"""Open Charge Map: JSON or GeoJSON from its API, compact or verbose, and the files of its export."""
+"""Open Charge Map: JSON, GeoJSON or CSV from its API, compact or verbose, and the files of its export."""
 
+import re
 from typing import Any
 
 from evdash.formats import defaults
 from evdash.formats.draft import Site
 from evdash.formats.stations import common
-from evdash.formats.stations.common import Sieve, count, degrees, fitted, kilowatts
-from evdash.formats.tabular import cells
+from evdash.formats.stations.common import Sieve, count, degrees, fitted, from_current, kilowatts
+from evdash.formats.stations.prices import read_prices
+from evdash.formats.tabular import cells, columns
+from evdash.formats.tabular.table import Table
 
 REGISTER = "Open Charge Map"
 
@@ -15,6 +18,9 @@ _OUT_OF_SERVICE = {30, 100, 150, 200, 210}
 _PRIVATE = {2, 3, 6}
 _THREE_PHASE, _DIRECT_CURRENT = 20, 30
 _LEVEL_KW = {1: defaults.LEVEL_1_KW, 3: defaults.DC_KW}
+_LEVEL = re.compile(r"(?i)(?:^|level\s*)([123])(?!\d)")
+_FAST = re.compile(r"(?i)ccs|chademo|supercharger|nacs|\bdc\b")
+_NOT_IN_SERVICE = re.compile("planned|not|removed|temporarily")
 
 Record = dict[str, Any]
 
@@ -49,7 +55,7 @@ def read(place: Record, sieve: Sieve) -> None:
         fitted(powers, plugs or 1, defaults.AC_KW),
         degrees(address.get("longitude")),
         degrees(address.get("latitude")),
-        price=common.price_per_kwh(place.get("usagecost")),
+        prices=read_prices(place.get("usagecost")),
         guessed_power=not (stated and all(stated)),
         guessed_plugs=not (points or counted),
     )
@@ -57,6 +63,36 @@ def read(place: Record, sieve: Sieve) -> None:
         sieve.add(site, common.PLANNED)
     else:
         sieve.add(site, common.PRIVATE if _reference(place, "usagetype") in _PRIVATE else None)
+
+
+def read_table(table: Table, sieve: Sieve) -> None:
+    """The CSV export and the compact GeoJSON, which name levels and connectors, but no power."""
+    ids, names = table.ids("id"), table.texts(f"locationtitle {columns.NAME}")
+    levels, connectors = table.raw("chargertype level"), table.raw("connectiontype")
+    points, stated = table.raw("numberofpoints"), table.raw(columns.POWER)
+    status, usage, costs = table.words("statustype"), table.words("usagetype"), table.raw("usagecost")
+    longitude, latitude = table.raw(columns.X), table.raw(columns.Y)
+    for row, name in enumerate(names):
+        listed = [part for part in connectors[row].split(";") if part.strip()]
+        powers = [defaults.DC_KW if _FAST.search(part) else defaults.AC_KW for part in listed]
+        by_level = [_LEVEL_KW.get(int(level), defaults.AC_KW) for level in _LEVEL.findall(levels[row])]
+        power = kilowatts(stated[row])
+        plugs = count(points[row])
+        site = Site(
+            REGISTER,
+            ids[row],
+            name,
+            fitted([power] if power else by_level or powers, plugs or 1, defaults.AC_KW),
+            degrees(longitude[row]),
+            degrees(latitude[row]),
+            prices=read_prices(costs[row]),
+            guessed_power=not power,
+            guessed_plugs=not plugs,
+        )
+        if _NOT_IN_SERVICE.match(status[row]):
+            sieve.add(site, common.PLANNED)
+        else:
+            sieve.add(site, common.PRIVATE if usage[row].startswith("privat") else None)
 
 
 def _record(item: Any) -> Record:
@@ -69,7 +105,6 @@ def _reference(record: Record, name: str) -> int:
 
 
 def _power(connection: Record) -> float | None:
-    amps, volts = (count(connection.get(name)) for name in ("amps", "voltage"))
-    # Three phases are listed with the voltage between them (400) or that of each (230).
-    phases = (3**0.5 if volts > 300 else 3) if _reference(connection, "currenttype") == _THREE_PHASE else 1
-    return kilowatts(connection.get("powerkw")) or round(amps * volts * phases / 1000, 1) or None
+    amps, volts = (count(connection.get(name), 2000) for name in ("amps", "voltage"))
+    three_phase = _reference(connection, "currenttype") == _THREE_PHASE
+    return kilowatts(connection.get("powerkw")) or from_current(amps, volts, three_phase=three_phase)

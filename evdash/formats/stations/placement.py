@@ -13,7 +13,9 @@ from evdash.formats import defaults
 from evdash.formats.draft import Site, unique_ids
 from evdash.formats.reach import Reach
 from evdash.formats.report import Report, many, some
-from evdash.formats.stations import afdc, bnetza, mapped, ocm, plain
+from evdash.formats.spelling import named_nodes, respellings, tell_respelled
+from evdash.formats.stations import afdc, bnetza, irve, mapped, ocm, ocpi, plain
+from evdash.formats.stations.prices import usable_prices
 from evdash.formats.tabular.table import Floats
 from evdash.scenario.catalogue.chargers import charger_mode, nearest_charger
 from evdash.scenario.models import Mode, Scenario, Station, changed
@@ -21,9 +23,9 @@ from evdash.scenario.positions import Projection, projection
 from evdash.scenario.units import kwh_per
 
 # Where two lists hold the same station, the earlier one is believed.
-_TRUST = (plain.REGISTER, bnetza.REGISTER, afdc.REGISTER, ocm.REGISTER, mapped.REGISTER)
+_TRUST = tuple(reader.REGISTER for reader in (plain, ocpi, bnetza, irve, afdc, ocm, mapped))
+_BY_DEVICE = (bnetza.REGISTER, irve.REGISTER, ocpi.REGISTER)
 _SAME_PLACE_KM = 0.05
-_FASTEST_AC_KW = 43
 
 
 def with_sites(scenario: Scenario, sites: Sequence[Site], report: Report) -> Scenario:
@@ -31,6 +33,11 @@ def with_sites(scenario: Scenario, sites: Sequence[Site], report: Report) -> Sce
     sites = _without_repeats(sites, report)
     plane = projection(scenario)
     known = {node.id for node in scenario.nodes}
+    spellings = respellings({site.node for site in sites if site.node}, known)
+    tell_respelled(spellings, report)
+    spellings |= named_nodes(scenario, {site.node for site in sites if site.node} - known - spellings.keys())
+    for site in sites:
+        site.node = spellings.get(site.node, site.node)
     lost = [site for site in sites if site.node and site.node not in known and np.isnan(site.x)]
     places = some(f'"{site.node}" ({site.place})' for site in lost)
     report.add("dropped", len(lost), "station", f"at a node that is on no road of the network: {places}.")
@@ -47,8 +54,12 @@ def with_sites(scenario: Scenario, sites: Sequence[Site], report: Report) -> Sce
         "station",
         "without a number of plugs: given one.",
     )
+    for remark, count in Counter(site.remark for site in kept if site.remark).items():
+        report.add("assumed", count, "station", remark)
+    usable_prices(kept, scenario.units.money, report)
+    unpriced = sum(any(_price(site, power) is None for power in site.plugs) for site in kept)
     rest = "without a price per kWh: given that of the most similar charger in the palette."
-    report.add("assumed", sum(site.price is None for site in kept), "station", rest)
+    report.add("assumed", unpriced, "station", rest)
     report.add(
         "assumed",
         len(kept),
@@ -58,17 +69,29 @@ def with_sites(scenario: Scenario, sites: Sequence[Site], report: Report) -> Sce
     return scenario.replace(stations=[*scenario.stations, *_stations(scenario, placed, report)])
 
 
+def _price(site: Site, kilowatts: float) -> float | None:
+    return site.prices.dc if kilowatts > defaults.FASTEST_AC_KW else site.prices.ac
+
+
 def _without_repeats(sites: Sequence[Site], report: Report) -> list[Site]:
     seen: set[object] = set()
     distinct, repeats = [], []
     for site in sites:
-        whole = (site.register, site.name, site.node, str(site.x), str(site.y), tuple(site.plugs), site.price)
+        whole = (
+            site.register,
+            site.name,
+            site.node,
+            str(site.x),
+            str(site.y),
+            tuple(site.plugs),
+            site.prices,
+        )
         if site.register == plain.REGISTER:
-            keys: list[object] = [(site.id, *whole)]
+            keys: list[object] = [(site.id, site.repeat, *whole)]
         else:
-            # The German register lists each of several equal devices at one place.
+            # The official registers and feeds list each of several equal devices at one place.
             keys = [(site.register, site.id)] * bool(site.id)
-            keys += [whole] * bool(site.name and site.register != bnetza.REGISTER)
+            keys += [whole] * bool(site.name and site.register not in _BY_DEVICE)
         if seen.isdisjoint(keys):
             distinct.append(site)
         else:
@@ -92,9 +115,10 @@ def _snapped(
     points = np.column_stack(plane.to_plane(*np.array([(site.x, site.y) for site in sites]).T))
     nodes = np.column_stack(plane.to_plane(*nodes.T))
     # A plane has no known scale, so there the limit is a share of the network's size.
-    limit = (
-        defaults.SNAP_KM if plane.geographic else float((np.nanmax(nodes, 0) - np.nanmin(nodes, 0)).max()) / 4
-    )
+    # A region has only its main roads, so a town's stations lie farther from them.
+    is_region = any(source.part == "towns" for source in scenario.sources)
+    km = defaults.REGION_SNAP_KM if is_region else defaults.SNAP_KM
+    limit = km if plane.geographic else float((np.nanmax(nodes, 0) - np.nanmin(nodes, 0)).max()) / 4
     nearest = _nearest_nodes(scenario, plane, nodes, np.nan_to_num(points, posinf=1e15, neginf=-1e15), limit)
     far = [site.name or site.id or site.place for site, node in zip(sites, nearest, strict=True) if node < 0]
     reach = f"{limit:g} km" if plane.geographic else "a quarter of its size"
@@ -183,8 +207,10 @@ def _stations(scenario: Scenario, placed: list[tuple[Site, str]], report: Report
     ids = unique_ids(wanted, [station.id for station in scenario.stations])
     stations = []
     for name, ((node, _), sites) in zip(ids, groups.items(), strict=True):
-        plugs = Counter((power, site.price) for site in sites for power in site.plugs)
-        kinds = unique_ids(f"{'dc' if power > _FASTEST_AC_KW else 'ac'}{power:g}" for power, _ in plugs)
+        plugs = Counter((power, _price(site, power)) for site in sites for power in site.plugs)
+        kinds = unique_ids(
+            f"{'dc' if power > defaults.FASTEST_AC_KW else 'ac'}{power:g}" for power, _ in plugs
+        )
         modes = [
             changed(one_plug(*key), id=kind, plugs=plugs[key]) for kind, key in zip(kinds, plugs, strict=True)
         ]

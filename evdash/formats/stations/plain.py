@@ -1,41 +1,57 @@
 """A planner's own table of stations, placed by node or by coordinates."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
 from evdash.formats import defaults
-from evdash.formats.draft import Site
-from evdash.formats.network.nodes import positions
-from evdash.formats.report import Report
-from evdash.formats.stations.common import MOST_PLUGS, PLANNED, PRIVATE, Sieve, kilowatts
-from evdash.formats.tabular import cells, columns
-from evdash.formats.tabular.table import Table
+from evdash.formats.crs import coordinate_system, to_degrees
+from evdash.formats.draft import Prices, Site
+from evdash.formats.network.nodes import crs_of, is_geographic, positions
+from evdash.formats.report import Report, some
+from evdash.formats.stations.common import MOST_KW, MOST_PLUGS, PLANNED, PRIVATE, Sieve, kilowatts
+from evdash.formats.stations.prices import MOST_PER_KWH
+from evdash.formats.tabular import cells, columns, units
+from evdash.formats.tabular.money import LIKE_THE_EURO, currency_code
+from evdash.formats.tabular.table import Floats, Table
 
 REGISTER = "table"
 
-_NOT_OPEN = re.compile(r"p|t|(plan|geplant|propos|under|constr|closed|remov|inact|not|outof|tempor|decom).*")
+_NOT_OPEN = re.compile(
+    r"p|t|0|no|false|(plan|geplant|propos|under|constr|closed|remov|inact|not|outof|tempor|decom|inoper|außer|"
+    r"ausser|horsservice|future|offline|broken|disus).*"
+)
+_OPEN = re.compile(
+    r"|e|1|yes|true|ok|(open|operat|active|avail|exist|in(service|use|betrieb|operat)|live|public|privat).*"
+)
+_NOT_PUBLIC = re.compile(r"no|(privat|employee|staff|resident|restricted|fleet).*")
+_WEAKEST_KW = 1.0
 
 
-def read(table: Table, sieve: Sieve, report: Report) -> None:
-    """Rows with the same id are chargers of one station."""
-    nodes, (x, y) = table.ids(columns.STATION_NODE), positions(table)
-    plugs, prices = table.numbers(columns.PLUGS), table.numbers(columns.PRICE)
-    for column, wrong, problem in (
-        (columns.PLUGS, (plugs % 1 > 0) | (plugs > MOST_PLUGS), f"is no whole number up to {MOST_PLUGS:,}."),
-        (
-            columns.X if table.has(columns.X) else columns.STATION_NODE,
-            (nodes == "") & np.isnan(x),
-            "leaves the station without a place. Give a node or coordinates.",
-        ),
-    ):
-        if wrong.any():
-            table.fail(int(np.argmax(wrong)), column, problem)
-    powers = _powers(table)
+def read(table: Table, sieve: Sieve, currency: str | None, report: Report) -> None:
+    """Rows with the same id are chargers of one station. `currency` is the scenario's, if that is known."""
+    nodes, (x, y, geographic) = table.ids(columns.STATION_NODE), _positions(table)
+    plugs = table.numbers(columns.PLUGS)
+    table.require(
+        columns.PLUGS, (plugs % 1 > 0) | (plugs > MOST_PLUGS), f"is no whole number up to {MOST_PLUGS:,}."
+    )
+    table.require(
+        columns.X if table.has(columns.X) else columns.STATION_NODE,
+        (nodes == "") & np.isnan(x),
+        "leaves the station without a place. Give a node or coordinates.",
+    )
+    powers, prices = _powers(table, plugs, report), _prices(table, currency, report)
     ids, names = table.ids(columns.STATION_ID), table.texts(columns.NAME)
     status, access = table.words(columns.STATUS), table.words(columns.ACCESS)
-    geographic = table.has(columns.LONGITUDE, columns.LATITUDE)
+    unclear = np.array([not (_OPEN.fullmatch(word) or _NOT_OPEN.fullmatch(word)) for word in status], bool)
+    rest = f"with a status that is not known ({some(table.texts(columns.STATUS)[unclear])}): read as open."
+    report.add("warning", unclear.sum(), "station", rest)
     report.add("dropped", (plugs == 0).sum(), "station", f"with 0 plugs ({table.places(plugs == 0)}).")
+    rows = list(zip(*table.columns, strict=True))
+    seen: set[object] = set()
+    equals: Counter[object] = Counter()
+    repeated = np.zeros(len(table), bool)
     for row in np.flatnonzero(plugs != 0).tolist():
         site = Site(
             REGISTER,
@@ -46,24 +62,84 @@ def read(table: Table, sieve: Sieve, report: Report) -> None:
             float(y[row]),
             geographic,
             nodes[row],
-            None if np.isnan(prices[row]) else float(prices[row]),
+            prices[row],
             guessed_power=not powers[row],
             guessed_plugs=bool(np.isnan(plugs[row])),
             place=table.where(row),
         )
-        private = access[row].startswith("privat") or status[row].startswith("privat")
+        key = (site.id, site.name, site.node, str((site.x, site.y)), tuple(site.plugs), site.prices)
+        is_copy = rows[row] in seen
+        # A row of several plugs that comes again is a slip. Equal rows of one plug list a charger each.
+        if not (is_copy and plugs[row] > 1):
+            site.repeat = equals[key]
+            equals[key] += 1
+            repeated[row] = is_copy and not site.id
+        seen.add(rows[row])
+        private = _NOT_PUBLIC.fullmatch(access[row]) or status[row].startswith("privat")
         sieve.add(site, PLANNED if _NOT_OPEN.fullmatch(status[row]) else PRIVATE if private else None)
+    rest = f"equal to an earlier one: read as one more charger there ({table.places(repeated)})."
+    report.add("warning", repeated.sum(), "station row", rest)
 
 
-def _powers(table: Table) -> np.ndarray:
-    """In kW, and 0 where none is stated."""
-    mark = table.decimal_mark(columns.POWER)
-    scale = 1e-3 if table.unit(columns.POWER, ["W"]) else 1.0
+def _positions(table: Table) -> tuple[Floats, Floats, bool]:
+    """In degrees if the table's system is known, and whether it is."""
+    x, y = positions(table)
+    name = crs_of(table)
+    if is_geographic(table) or not (name and (system := coordinate_system(name))):
+        return x, y, is_geographic(table)
+    moved = to_degrees(system)(np.column_stack([x, y]))
+    if (np.abs(moved[~np.isnan(x)]) > (360, 90)).any():
+        return x, y, False
+    return np.where(np.isnan(x), np.nan, moved[:, 0]), np.where(np.isnan(x), np.nan, moved[:, 1]), True
 
-    def read(cell: str) -> float | None:
-        value = cells.number(cell, mark)
+
+def _powers(table: Table, plugs: Floats, report: Report) -> Floats:
+    """In kW for each plug, and 0 where none is stated."""
+    mark, unit = table.decimal_mark(columns.POWER), table.header_unit(columns.POWER)
+
+    def read(cell: str) -> tuple[float, bool] | None:
+        digits, written = cells.split_unit(cell)
+        own = units.parse(written, ["power"]) if written else unit
+        value = cells.number(digits, mark) if own or not written else None
         if value is None:
-            return 0.0 if cells.word(cell) == "unknown" else kilowatts(cell)
-        return None if value < 0 or value * scale > 1e5 else float(np.nan_to_num(value)) * scale
+            power = 0.0 if cells.word(cell) == "unknown" else kilowatts(cell)
+            return None if power is None else (power, False)
+        return None if value < 0 else (float(np.nan_to_num(value)) * (own.factor if own else 1), not own)
 
-    return table.convert(columns.POWER, read, float, "is no power. Write kilowatts, as in 22.")
+    problem = "is no power. Write kilowatts, as in 22."
+    powers, bare = table.convert(columns.POWER, read, float, problem).reshape(-1, 2).T
+    bare = (bare > 0) & (powers > 0)
+    if bare.any() and powers[bare].min() > 1500:
+        rest = f"with a power that is read as watts: no charger has {powers[bare].max():,.6g} kW."
+        report.add("warning", bare.sum(), "station", rest)
+        powers = np.where(bare, powers / 1000, powers)
+    if re.search(r"(?i)total|site|station", table.title(columns.POWER)):
+        report.add("assumed", (plugs > 1).sum(), "station", "with a total power: shared evenly by its plugs.")
+        powers = (powers / np.fmax(plugs, 1)).round(3)
+    table.require(
+        columns.POWER, powers > MOST_KW, f"is more than the {MOST_KW:,} kW of any plug. Check its unit."
+    )
+    weak = (powers > 0) & (powers < _WEAKEST_KW)
+    rest = f"with under {_WEAKEST_KW:g} kW a plug ({table.places(weak)}). Is it in MW?"
+    report.add("doubt", weak.sum(), "station", rest)
+    return np.asarray(powers)
+
+
+def _prices(table: Table, currency: str | None, report: Report) -> list[Prices]:
+    prices, unit = table.quantities(columns.PRICE)
+    prices = prices * (unit.factor if unit else 1)
+    own = unit.currency if unit else None
+    paid = prices[prices > 0]
+    in_no_money = not (unit and "money" in unit.dimension)
+    if (
+        in_no_money
+        and currency_code(currency or "EUR") in LIKE_THE_EURO
+        and len(paid)
+        and paid.min() > 5 * MOST_PER_KWH
+    ):
+        rest = f"with a price that is read as cents per kWh: {paid.min():g} or more would be implausible."
+        report.add("warning", len(paid), "station", f"{rest} If it is not, set the currency.")
+        prices = prices / 100
+    elif not (unit and unit.per):
+        report.add("assumed", len(paid), "station", "with a price for no stated quantity: read as per kWh.")
+    return [Prices() if np.isnan(price) else Prices(price, price, own) for price in prices.round(9).tolist()]

@@ -16,6 +16,10 @@ _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 _SPACED = re.compile(r"[-+]?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
+_WITH_UNIT = re.compile(
+    r"([-+]?)\s*([^\d\s.,+-]{0,4})\s*([-+]?[\d.,][\d.,'’ ]*(?:e[-+]?\d+)?)(.*)", re.IGNORECASE
+)
+_DURATION = re.compile(r"(?:(\d{1,4}) days?,? )?(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _CONTROLS = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\u200b\ufeff]")
 
 
@@ -41,8 +45,8 @@ def is_ambiguous(cell: str) -> bool:
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark that these cells prove, if they prove exactly one."""
     marks = set()
-    for cell in cells:
-        if ("." in cell or "," in cell) and not is_ambiguous(cell):
+    for cell in (split_unit(cell)[0] for cell in cells if "." in cell or "," in cell):
+        if not is_ambiguous(cell):
             marks |= {mark for mark in ".," if _digits(_signed(cell), mark)}
     return marks.pop() if len(marks) == 1 else None
 
@@ -58,6 +62,25 @@ def number(cell: str, mark: str = ".") -> float | None:
         return math.inf
     digits = _digits(cell, mark) or _digits(cell, "," if mark == "." else ".")
     return float(digits) if digits else None
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """The digits and the unit of a cell such as "4.5 km", "$1.50" or "5%". Any other is all digits."""
+    if cell[:1].isdigit() and cell[-1].isdigit():
+        return cell, ""
+    match = _WITH_UNIT.fullmatch(text(cell)) if len(cell) < 80 else None
+    if not match or number(cell) is not None:
+        return cell, ""
+    return match[1] + match[3].strip(), f"{match[2]} {match[4]}".strip()
+
+
+def duration(cell: str) -> tuple[float, bool] | None:
+    """The minutes of "1:05:30" or "1:05", and whether the seconds are there to show that these are hours."""
+    match = _DURATION.fullmatch(cell.strip()) if ":" in cell else None
+    if not match:
+        return None
+    days, hours, minutes, seconds = (float((part or "0").replace(",", ".")) for part in match.groups())
+    return (days * 24 + hours) * 60 + minutes + seconds / 60, match[4] is not None
 
 
 def is_number(cell: str) -> bool:

@@ -1,14 +1,10 @@
-"""The names that columns go by, best first, and which kind of table a header stands for."""
+"""The fields of each kind of table: the names that their columns go by, best first, and their units."""
 
 import re
-import unicodedata
-from collections.abc import Sequence
-from typing import NamedTuple
 
-from evdash.formats.tabular.cells import word
-from evdash.formats.tabular.measures import UNITS, unit_of
+from evdash.formats.tabular import units
 
-NAME = "name stationname streetname roadname title label"
+NAME = "name stationname streetname roadname sitename locationname title label"
 NODE_ID = "nodeid node id nodeno osmid n"
 LONGITUDE = "longitude lon lng long"
 LATITUDE = "latitude lat"
@@ -16,28 +12,32 @@ X = f"{LONGITUDE} xcoord x easting"
 Y = f"{LATITUDE} ycoord y northing"
 ELEVATION = "zcoord elevation altitude ele z height"
 THROUGH = "through"
-ZONE = "zoneid zone taz"
+CENTROID = "iscentroid centroid"
+ZONE = "zoneid zone taz tazid zoneno"
 
 EDGE_ID = "linkid edgeid id link edge"
 TAIL = (
-    "fromnodeid from fromnode nodefrom fromid initnode source tail tailnode startnode sourcenode "
-    "anode origin u a"
+    "fromnodeid from fromnode nodefrom fromid fromnodeno initnode source tail tailnode startnode sourcenode "
+    "anode fnode origin u a start i"
 )
-HEAD = "tonodeid to tonode nodeto toid termnode target head headnode endnode targetnode bnode destination v b"
-LENGTH = "length distance len dist"
-TIME = "time freeflowtime traveltime freeflowtraveltime fftt ftime duration"
-SPEED = "freespeed speed speedlimit maxspeed freeflowspeed"
-CAPACITY = "capacity cap"
-LANE_CAPACITY = "capacityperlane lanecapacity"
-LANES = "lanes numberoflanes numlanes"
+HEAD = (
+    "tonodeid to tonode nodeto toid tonodeno termnode target head headnode endnode targetnode bnode tnode "
+    "destination v b end j"
+)
+LENGTH = "length distance len dist linklength"
+TIME = "time freeflowtime traveltime freeflowtraveltime fftt ftime fft duration traveltim"
+SPEED = "freespeed speed speedlimit maxspeed freeflowspeed ffspeed"
+CAPACITY = "capacity cap totalcapacity linkcapacity"
+LANES = "lanes numberoflanes numlanes permlanes"
 ONE_WAY = "directed oneway"
 TWO_WAY = "twoway bidirectional bothways undirected"
-ENERGY = "energy"
+DIRECTION = "direction dir"
+ENERGY = "energy consumption"
 TOLL = "toll price"
 GRADE = "grade gradient slope"
 GEOMETRY = "geometry wkt"
-FACILITY = "facilitytype facilityt linktypename highway roadclass roadtype"
-USES = "alloweduses allowedus"
+FACILITY = "facilitytype facilityt linktypename highway roadclass roadtype fclass"
+USES = "alloweduses allowedus modes"
 
 ORIGIN = (
     "ozoneid origtaz origin from originzone fromzone ozone orig o source fromnode fromnodeid onodeid "
@@ -48,94 +48,89 @@ DESTINATION = (
     "dnodeid destinationid destinationnode"
 )
 TRIPS = "trips volume demand total flow vehicles count tripcount numtrips"
-START = "start starttime"
+START = "start starttime departure departuretime"
 END = "end endtime"
+PERIOD = "period timeperiod demandperiod timeofday tod hour"
+MODE = "mode travelmode tripmode modetype agenttype"
 VEHICLE = "vehicle vehicletype"
 
 STATION_ID = "stationid id station"
 STATION_NODE = "nodeid node"
-PLUGS = "plugs numberofplugs numplugs plugcount chargers chargepoints points ports connectors"
-POWER = "power kw maxpower chargingpower"
-PRICE = "priceperkwh price"
+PLUGS = (
+    "plugs numberofplugs numplugs plugcount chargers numberofchargers numchargers chargepoints "
+    "chargingpoints numberofpoints points ports stalls connectors"
+)
+POWER = "power maxpower chargingpower ratedpower"
+PRICE = "price tariff"
 STATUS = "status"
 ACCESS = "access"
 
-# What marks the further tables of GMNS, and the settings and results that its tools keep beside them.
-_OTHER_TABLES = (
-    "mvmtid laneid segmentlaneid startlr locid linktodid controllerid timingphaseid personspervehicle "
-    "agentid nodesequence measurementid assignmentmode"
-)
-_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+FIELDS = {
+    "edges": {
+        "id": EDGE_ID, "name": NAME, "from": TAIL, "to": HEAD, "length": LENGTH, "time": TIME, "speed": SPEED,
+        "capacity": CAPACITY, "lanes": LANES, "two_way": TWO_WAY, "oneway": ONE_WAY, "direction": DIRECTION,
+        "road_class": FACILITY, "allowed_uses": USES, "energy": ENERGY, "toll": TOLL, "grade": GRADE,
+        "geometry": GEOMETRY,
+    },
+    "nodes": {
+        "id": NODE_ID, "name": NAME, "longitude": LONGITUDE, "latitude": LATITUDE, "x": X, "y": Y,
+        "elevation": ELEVATION, "through": THROUGH, "zone": ZONE,
+    },
+    "zones": {"zone": ZONE, "x": X, "y": Y, "geometry": GEOMETRY},
+    "demand": {
+        "origin": ORIGIN, "destination": DESTINATION, "trips": TRIPS, "start": START, "end": END,
+        "period": PERIOD, "mode": MODE, "vehicle": VEHICLE,
+    },
+    "stations": {
+        "id": STATION_ID, "name": NAME, "node": STATION_NODE, "longitude": LONGITUDE, "latitude": LATITUDE,
+        "x": X, "y": Y, "plugs": PLUGS, "power": POWER, "price": PRICE, "status": STATUS, "access": ACCESS,
+    },
+    "matrices": {"trips": TRIPS},
+}  # fmt: skip
+"""What a user can assign a column to, by kind of table."""
+
+UNIT_CHOICES = {
+    LENGTH: ("km", "m", "mi", "ft"),
+    ELEVATION: ("m", "ft"),
+    TIME: ("min", "s", "h", "hhmm", "mmss"),
+    START: ("min", "s", "h", "hhmm"),
+    END: ("min", "s", "h", "hhmm"),
+    SPEED: ("km/h", "mph", "m/s"),
+    CAPACITY: ("veh/h", "veh/h/lane", "veh/min", "veh/s", "veh/day"),
+    LANES: (),
+    ENERGY: ("kWh", "Wh", "kWh/km", "Wh/km", "kWh/100 km", "kWh/mi"),
+    TOLL: ("money", "cents", "money/km", "cents/km", "money/mi"),
+    GRADE: ("%", "‰", "ratio", "°"),
+    TRIPS: ("veh", "veh/h", "veh/min", "veh/s", "veh/day"),
+    POWER: ("kW", "W", "MW"),
+    PRICE: ("money/kWh", "cents/kWh", "money/MWh"),
+}
+"""The usual units of each field. Any other of the same dimension is understood too."""
+
+_PARTLY_STATED = {
+    CAPACITY: ("", "/lane"),
+    LANES: ("", "lane"),
+    ENERGY: ("/length",),
+    TOLL: ("/length",),
+    PRICE: ("/energy", "money"),
+}
+DIMENSIONS = {
+    names: frozenset([*(units.named(unit).dimension for unit in choices), *_PARTLY_STATED.get(names, ())])
+    for names, choices in UNIT_CHOICES.items()
+}
+
+IMPLIED_UNITS = {
+    **{unit: f"length ({unit})" for unit in ("km", "kilometres", "kilometers", "miles", "metres", "meters")},
+    **{unit: f"time ({unit})" for unit in ("minutes", "seconds")},
+    **{unit: f"speed ({unit})" for unit in ("kmh", "kph", "mph")},
+    **{f"daily{name}": f"{name} (per day)" for name in ("capacity", "trips", "volume", "demand", "flow")},
+    **{f"hourly{name}": f"{name} (per hour)" for name in ("capacity", "trips", "volume", "demand", "flow")},
+    "kw": "power (kW)",
+    "lanecapacity": "capacity (per lane)",
+}
+"""Titles that are a unit, or start with one."""
 
 
-class Column(NamedTuple):
-    position: int
-    unit: str | None
-
-
-class Header:
-    """Finds a column by any of its names. A unit may follow the name: `length_km`, `Length (km)`."""
-
-    def __init__(self, titles: Sequence[str]) -> None:
-        self.titles = list(titles)
-        self._columns: dict[str, list[Column]] = {}
-        remarked: dict[str, list[Column]] = {}
-        for position, written in enumerate(titles):
-            title = unicodedata.normalize("NFKC", written)
-            bracket = _BRACKETS.search(title)
-            unit = unit_of(bracket[1]) if bracket else None
-            # GMNS marks a publisher's own fields with "opt_".
-            key = word(re.sub(r"(?i)^\s*opt[_ ]", "", _BRACKETS.sub("", title)))
-            (remarked if bracket and not unit else self._columns).setdefault(key, []).append(
-                Column(position, unit)
-            )
-        # "Name (French)" gives way to "Name".
-        self._columns = remarked | self._columns
-
-    def matches(self, names: str) -> list[Column]:
-        """The columns under the best of the space-separated names: several only if it is repeated."""
-        for name in names.split():
-            if name in self._columns:
-                return self._columns[name]
-            for key, found in self._columns.items():
-                if len(name) > 1 and key.startswith(name) and key[len(name) :] in UNITS:
-                    return [Column(column.position, UNITS[key[len(name) :]]) for column in found]
-        return []
-
-    def has(self, *required: str) -> bool:
-        return all(self.matches(names) for names in required)
-
-
-def kind_of(header: Header) -> str | None:
-    """What a table with this header holds. "other" is a known table that an import has no use for."""
-    has, columns = header.has, sum(bool(title.strip()) for title in header.titles)
-    if has("fueltypecode", "latitude"):
-        return "afdc"
-    if has("breitengrad", "anzahlladepunkte"):
-        return "bnetza"
-    if has(_OTHER_TABLES) or has("linkid", "timeperiod") or (has("poiid") and not has("nodeid")):
-        return "other"
-    if has("longlength shortlength datasetname") and not has(TAIL):
-        return "config"
-    if has("usegroup", "uses"):
-        return "uses"
-    if has(ORIGIN, DESTINATION, TRIPS) and not has(f"{CAPACITY} {LANES} linkid edgeid {SPEED}"):
-        # An assignment's link flows have the columns of a demand list, and a cost.
-        return "other" if has("volume", "cost") else "demand"
-    if has(TAIL, HEAD) and has(f"{LENGTH} {TIME} {CAPACITY} {GEOMETRY} {SPEED} {LANES} {EDGE_ID} {TWO_WAY}"):
-        return "edges"
-    if has(ORIGIN, DESTINATION) and columns == 3 and not has(f"weight cost {NAME} {ONE_WAY} {ENERGY} {TOLL}"):
-        return "demand"
-    if has(f"{PLUGS} {POWER} stationid station") and (has(STATION_NODE) or has(X, Y)):
-        return "stations"
-    if has("geometryid", GEOMETRY):
-        return "geometry"
-    if has(NODE_ID) and (has(X, Y) or has(f"{ELEVATION} {THROUGH}") or has("nodeid", ZONE)):
-        return "nodes"
-    if has(ZONE) and (has(f"boundary {GEOMETRY}") or has(X, Y)):
-        return "zones"
-    if has(TAIL, HEAD) and columns == 2:
-        return "edges"
-    if has(NODE_ID, NAME) and columns == 2:
-        return "nodes"
-    return "places" if has(LONGITUDE, LATITUDE) else None
+def is_identifier(title: str) -> bool:
+    """Whether a column with this title numbers things, and measures nothing."""
+    return bool(re.search(r"(?i:(^|[\W_])(ids?|no|nr|key))$|[a-z]I[dD]$|^osmid$", title))

@@ -35,7 +35,7 @@ def with_day(scenario: Scenario, day: str = "weekday") -> Scenario:
         changed(entry, times=profile.times, rates=profile.rates_of(factor * trips(entry)))
         for entry in scenario.demand
     ]
-    return with_source(_from_midnight(scenario).replace(demand=demand), DAY_SOURCE)
+    return with_source(from_midnight(scenario).replace(demand=demand), DAY_SOURCE)
 
 
 def set_day(scenario: Scenario, *, value: Any) -> Edited:
@@ -81,7 +81,7 @@ def day_of(volumes: list[float]) -> str | None:
     return None
 
 
-def _from_midnight(scenario: Scenario) -> Scenario:
+def from_midnight(scenario: Scenario) -> Scenario:
     """Let time start at midnight, with closures and prices of electricity at their time of day."""
     minutes = minutes_per(scenario.units.time) or 1
     shift = clock_minutes(scenario) / minutes

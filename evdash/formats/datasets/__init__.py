@@ -1,0 +1,1 @@
+"""Files that hold several tables or matrices: GIS layers, OMX, GraphML and MATSim's XML."""
