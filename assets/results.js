@@ -7,6 +7,7 @@ window.evdashResults = (() => {
   let group = "all";
   let page = "walks";
   let colours = [];
+  let checked = null;
   let asked;
 
   /** The server has escaped the markup. What the user has scrolled to or focused stays so. */
@@ -38,7 +39,7 @@ window.evdashResults = (() => {
     const next = { tab, result, baseline, selection, theme, group, measure: choices[tab], stale, presenting };
     if (tab === "convergence") Object.assign(next, { progress, selection: null, baseline: null });
     if (tab === "times" && presenting) next.measure = "trips";
-    if (tab === "compare") next.variants = variants;
+    if (tab === "compare") Object.assign(next, { variants, checked });
     // A store that was never written is undefined, which JSON would leave out.
     const text = JSON.stringify(next, (_, value) => value ?? null);
     // An outage may have lost the answer.
@@ -92,7 +93,12 @@ window.evdashResults = (() => {
     await window.Plotly.downloadImage({ data, layout: { ...layout, ...look } }, { filename, ...size });
   }
 
-  const askAgain = () => setProps("results-choices", { data: { ...choices, group, page } });
+  const askAgain = () => setProps("results-choices", { data: { ...choices, group, page, checked } });
+
+  function setChecked(keys) {
+    checked = keys;
+    if (keys) askAgain();
+  }
 
   function showPage(name) {
     page = name;
@@ -140,5 +146,5 @@ window.evdashResults = (() => {
     askAgain();
   });
 
-  return { question, show, open, showHeadline: (markup) => fill(byId("results-headline"), markup) };
+  return { question, show, open, setChecked, showHeadline: (markup) => fill(byId("results-headline"), markup) };
 })();

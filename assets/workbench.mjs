@@ -1,5 +1,6 @@
 // The page's entry point. Dash draws the layout; these modules run the editing, polling and map in it.
 import { isFetching } from "./workbench/api.js";
+import { startChecks } from "./workbench/checks.js";
 import { startFrame } from "./workbench/frame.js";
 import { listenForCommands, send } from "./workbench/commands.js";
 import { startConvergence } from "./workbench/convergence.js";
@@ -23,6 +24,7 @@ function startWhenDrawn() {
   const cy = document.getElementById("network")?._cyreg?.cy;
   if (!cy) return setTimeout(startWhenDrawn, 20);
   startHeadline();
+  startChecks();
   startPublishing();
   startFrame();
   startConvergence();

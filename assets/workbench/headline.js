@@ -16,7 +16,7 @@ function show({ markup }) {
 
 export function startHeadline() {
   const follow = follower("headline", () => ({ result: state.result, baseline: state.baseline }), show);
-  watch(["result", "baseline"], () => {
+  watch(["result", "baseline", "checked"], () => {
     aheadUntil = performance.now() + HEAD_START_MS;
     follow();
   });

@@ -17,6 +17,8 @@ export const state = {
   recoveries: 0,
   // Whether the figures on screen are marked as out of date, by publish.js.
   stale: false,
+  // The keys of the results whose accuracy has been checked, by checks.js.
+  checked: null,
   // The user's view.
   selection: null,
   tool: { name: "charger", charger: "dc150", label: "DC 150 kW" },

@@ -21,6 +21,7 @@ _LARGE_NUMBERS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 _ENDINGS = {
     "time_limit": "reached the time limit",
     "iteration_limit": "reached the iteration limit",
+    "memory_limit": "ran out of memory",
     "stalled": "stalled",
     "cancelled": "was stopped",
 }
@@ -97,6 +98,12 @@ def scaled(value: float | None, unit: str | None = None) -> tuple[str, str]:
 def amount(value: float | None, unit: str | None = None) -> str:
     """`scaled` as one text."""
     return " ".join(filter(None, scaled(value, unit)))
+
+
+def wait(value: float | None, unit: str | None = None) -> str:
+    """A wait, which is too unsure for a second decimal from 1 on: 0.37, 4.9, 13.5."""
+    text = figure(value, 2 if value and abs(value) < 9.95 else 3)
+    return f"{text} {unit}" if unit and text != NOTHING else text
 
 
 def count(value: float) -> str:

@@ -11,6 +11,7 @@ from evdash.analysis.metrics.selection import highlight
 from evdash.dashboard import forms
 from evdash.dashboard.current import current_services, current_session
 from evdash.dashboard.network import drawing, ground, overlay
+from evdash.dashboard.results.checks import check_results
 from evdash.dashboard.results.headline_bar import headline_markup
 from evdash.dashboard.sync.exchange import exchange
 from evdash.errors import InputError
@@ -69,6 +70,7 @@ _ROUTES: dict[str, Callable[[UserSession, Request], Any]] = {
     "towns": _towns,
     "form": _form,
     "headline": _headline,
+    "check": check_results,
     "picture": _picture,
     "playback": _playback,
     "highlight": _highlight,

@@ -49,7 +49,7 @@ function followServer() {
   const picture = ({ result, baseline } = state) =>
     result && { result: result.key, baseline: baseline?.key === result.key ? null : baseline?.key };
   const usePicture = (reply, asked) => update({ picture: reply && { ...reply, key: asked.result } });
-  watch(["result", "baseline"], follower("picture", picture, usePicture));
+  watch(["result", "baseline", "checked"], follower("picture", picture, usePicture));
 
   const highlight = ({ result, selection } = state) => result && selection && { result: result.key, selection };
   const useHighlight = (reply, asked) => update({ highlight: reply && { ...reply, kind: asked.selection.kind } });

@@ -9,7 +9,7 @@ import numpy as np
 
 from evdash.analysis.comparison.differences import differences
 from evdash.analysis.comparison.matching import Match
-from evdash.analysis.metrics import error_bound
+from evdash.analysis.metrics.error_bound import Errors
 from evdash.analysis.metrics.headline import headline
 from evdash.analysis.metrics.trips import demand_totals, stranded_trips
 from evdash.equilibrium.result import Result
@@ -49,6 +49,7 @@ class Changes:
     newly_stranded: Trips
     _match: Match = field(repr=False)
     overall: dict[str, Change] = field(repr=False)
+    _errors: tuple[Errors, Errors] = field(repr=False)
 
     @cached_property
     def differences(self) -> list[str]:
@@ -81,9 +82,7 @@ def outcomes(found: Changes) -> Outcomes:
     was_stranded = stranded_trips(before)[old] > 0
     is_stranded = stranded_trips(after)[new] > 0
     change = np.where(pairs.trips > 0, pairs.after.cost - pairs.before.cost, 0.0)
-    tolerance = (
-        error_bound.demand_tolerance(before, after)[old] + error_bound.demand_tolerance(after, before)[new]
-    )
+    tolerance = found._errors[0].demand_cost[old] + found._errors[1].demand_cost[new]
     cases = {
         "newly served": was_stranded & is_served(after, new),
         "newly stranded": is_stranded & is_served(before, old),
@@ -101,6 +100,12 @@ def outcomes(found: Changes) -> Outcomes:
     )
     weight = np.select([cases["newly served"], cases["newly stranded"]], [-trips, trips], trips * change)
     return Outcomes(outcome, trips, change, tolerance, np.lexsort((weight, outcome)))
+
+
+def awaits_check(found: Changes) -> bool:
+    """Whether both results are certified, but their errors are not measured yet."""
+    certified = math.isfinite(found.before.gap + found.after.gap)
+    return certified and not all(errors.is_known for errors in found._errors)
 
 
 def noticeable(result: Result) -> float:

@@ -88,6 +88,9 @@ class Comparison(Changes):
 def compare(before: Result, after: Result) -> Comparison:
     """Compare two results.
 
+    To tell real changes from the solver's inaccuracy, each result is solved a little further the first time
+    that it is compared. That takes about twice as long as its solve did.
+
     Args:
         before: The baseline, from `solve`.
         after: The result to judge. Its scenario may differ in anything but its units.
@@ -100,14 +103,20 @@ def compare(before: Result, after: Result) -> Comparison:
     """
     check_result(before, "compare: the first argument")
     check_result(after, "compare: the second argument")
+    return compare_with(before, after, error_bound.measured)
+
+
+def compare_with(before: Result, after: Result, errors_of: error_bound.ErrorsOf) -> Comparison:
+    """`compare`, for a caller that keeps the results' errors itself."""
     check_units(before.scenario, after.scenario)
     pairs = match(before, after)
     old = headline(before)._asdict()
     new = headline(after)._asdict()
-    noise = [error_bound.tolerance(*pair)._asdict() for pair in ((before, after), (after, before))]
+    errors = errors_of(before), errors_of(after)
+    tolerance = error_bound.change_tolerance(*errors)._asdict()
 
     def changes() -> dict[str, Change]:
-        return {key: _change(old[key], new[key], noise[0][key] + noise[1][key]) for key in FIGURES}
+        return {key: _change(old[key], new[key], tolerance[key]) for key in FIGURES}
 
     overall = changes()
     electric = (
@@ -126,6 +135,7 @@ def compare(before: Result, after: Result) -> Comparison:
         newly_served=_only(after, pairs.after.entry[stranded_trips(before)[pairs.before.entry] > 0]),
         newly_stranded=_only(before, pairs.before.entry[stranded_trips(after)[pairs.after.entry] > 0]),
         _match=pairs,
+        _errors=errors,
     )
 
 

@@ -10,6 +10,7 @@ from evdash.analysis.comparison.changes import (
     ON_SAME_TRIPS,
     Change,
     Changes,
+    awaits_check,
     noticeable,
     other_demand,
     outcomes,
@@ -79,6 +80,8 @@ def sentence(found: Changes) -> str:
     opening = cause(found.before.scenario, found.after.scenario)
     if not math.isfinite(found.before.gap + found.after.gap):
         return f"{opening}: a solve ended too early to tell what changes."
+    if awaits_check(found):
+        return f"{opening}: checking what clearly changes…"
     effects = list(_effects(found))[:_MOST_EFFECTS]
     return f"{opening}: {', and '.join(effects) or 'no figure clearly changes'}."
 
@@ -157,14 +160,13 @@ def _waiting(found: Changes) -> str:
         and (new.wait - old.wait) * change.change > 0
         and abs(new.wait - old.wait) > abs(change.change)
     ):
-        words += f" (in the worst hour from {wording.figure(old.wait, 2)} to {wording.figure(new.wait, 2)})"
+        words += f" (in the worst hour from {wording.wait(old.wait)} to {wording.wait(new.wait)})"
     return words
 
 
 def _moves(found: Changes, subject: str, key: str, change: Change) -> str:
     units = wording.unit(found.after.scenario, FIGURES[key].kind)
-    after = wording.amount(change.after, units)
-    before, its_unit = wording.scaled(change.before, units)
-    if its_unit != wording.scaled(change.after, units)[1]:
-        before = wording.amount(change.before, units)
-    return f"{subject} {'rises' if change.change > 0 else 'falls'} from {before} to {after}"
+    before, old_unit = FIGURES[key].with_unit(change.before, units)
+    after, unit = FIGURES[key].with_unit(change.after, units)
+    verb = "rises" if change.change > 0 else "falls"
+    return f"{subject} {verb} from {before}{f' {old_unit}' * (old_unit != unit)} to {after} {unit}".strip()

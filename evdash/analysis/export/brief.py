@@ -9,6 +9,7 @@ from evdash.analysis.economics import panel as money
 from evdash.analysis.economics.accounts import rounded
 from evdash.analysis.export import assumptions, maps
 from evdash.analysis.export.sheet import Map
+from evdash.analysis.metrics.error_bound import ErrorsOf
 from evdash.analysis.metrics.headline import headline
 from evdash.analysis.metrics.hours import waiting_share, worst_hour
 from evdash.analysis.panels.blocks import Block, Notes, Plan, Row, Table, View
@@ -35,9 +36,9 @@ class Brief(NamedTuple):
     credits: list[str]
 
 
-def brief(result: Result, baseline: Result | None, plan: Plan | None) -> Brief:
+def brief(result: Result, baseline: Result | None, plan: Plan | None, errors_of: ErrorsOf) -> Brief:
     """Without a plan, it leads with what the baseline's change does, or with how things stand."""
-    summary = overview(result, baseline)
+    summary = overview(result, baseline, errors_of)
     plugs = new_plugs(baseline.scenario, result.scenario) if baseline else {}
     built = {node: count for node, count in plugs.items() if count > 0}
     proposed = [node for node in plan.sites if node in labels.places(result).name] if plan else []
@@ -103,13 +104,13 @@ def _service(result: Result, baseline: Result | None) -> Table:
 
     def worst(each: Result) -> str:
         found = worst_hour(each)
-        return wording.figure(found.wait if found else None)
+        return wording.wait(found.wait if found else None)
 
     lines: dict[str, Callable[[Result], str]] = {
         "Trips that cannot be made": lambda each: wording.count(headline(each).stranded),
         "Charging stops": lambda each: wording.count(headline(each).stops),
         "Drivers who wait for a plug": lambda each: wording.share(waiting_share(each)),
-        wording.titled("Mean wait", time): lambda each: wording.figure(headline(each).charger_wait),
+        wording.titled("Mean wait", time): lambda each: wording.wait(headline(each).charger_wait),
         wording.titled("Worst station and hour", time): worst,
         wording.titled("Mean EV trip", time): lambda each: wording.figure(headline(each).ev_trip_time),
     }

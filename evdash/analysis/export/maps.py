@@ -5,8 +5,10 @@ from collections.abc import Collection
 import numpy as np
 
 from evdash.analysis import labels, wording
+from evdash.analysis.comparison.map_changes import difference
 from evdash.analysis.export.sheet import Map, Mark, Sheet, rounded_up
 from evdash.analysis.metrics import map_data
+from evdash.analysis.metrics.error_bound import ErrorsOf
 from evdash.analysis.metrics.trips import demand_totals, sums
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.runtime.arrays import Floats
@@ -70,9 +72,9 @@ def flow_map(result: Result) -> Map:
     )
 
 
-def change_map(before: Result, after: Result) -> Map:
+def change_map(before: Result, after: Result, errors_of: ErrorsOf) -> Map:
     """Where traffic grew and shrank by more than the solves' tolerance."""
-    change = map_data.difference(before, after)
+    change = difference(before, after, errors_of)
     sheet = Sheet(after.scenario, *_SIZE)
     looks = ["more" if flow > 0 else "less" for flow in change.edge_flow.tolist()]
     sizes = np.abs(change.edge_flow)

@@ -15,6 +15,7 @@ from evdash.analysis.export import assumptions, maps
 from evdash.analysis.export.brief import brief
 from evdash.analysis.export.markup import TEMPLATES
 from evdash.analysis.export.sheet import Map
+from evdash.analysis.metrics.error_bound import ErrorsOf, measured
 from evdash.analysis.panels import commodities, comparison, convergence, stations, stranded, walks
 from evdash.analysis.panels.blocks import Block, Notes, Nothing, Plan, Plot, Row, Table, View
 from evdash.analysis.plots import charts
@@ -30,12 +31,18 @@ class _Section(NamedTuple):
     blocks: list[Block | Map]
 
 
-def report(result: Result, *, baseline: Result | None = None, plan: Plan | None = None) -> str:
+def report(
+    result: Result,
+    *,
+    baseline: Result | None = None,
+    plan: Plan | None = None,
+    errors_of: ErrorsOf = measured,
+) -> str:
     """The whole page. `plan` is the study that the brief recommends."""
     view = View(result, baseline, rows=12)
-    first_page = brief(result, baseline, plan)
+    first_page = brief(result, baseline, plan, errors_of)
     compared = first_page.overview.comparison
-    network = [maps.flow_map(result), *([maps.change_map(baseline, result)] if baseline else [])]
+    network = [maps.flow_map(result), *([maps.change_map(baseline, result, errors_of)] if baseline else [])]
     chapters = [
         _Section("The study", list(plan.blocks if plan else ())),
         _Section("Money", list(money.chapter(view))),

@@ -1,101 +1,174 @@
-"""How much of a change between two results may be the solver's inaccuracy.
+"""How far the figures of a result may be from those of the exact equilibrium.
 
-The gap bounds what travellers could gain by switching, and no theorem links it to the error of a figure. The
-factors here are fitted to measured errors: see benchmarks/accuracy.py and docs/compare.md. Errors arise in
-queues and grow with the square root of the gap. They mostly lean one way, and so cancel between results of
-like gaps. A change's tolerance is the sum of both results'.
+No theorem links the gap to the error of a figure, so the error is measured: a check solves the result on to
+a quarter of its gap, and sees how far each figure still moves. docs/compare.md has the method and its cover.
 """
 
 import math
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from evdash.analysis.cache import per_result
+from evdash.analysis.metrics import map_data
 from evdash.analysis.metrics.headline import Headline, headline
-from evdash.analysis.metrics.trips import charging_stops, demand_totals, ratio, walks
-from evdash.equilibrium.result import Result, traffic_of
+from evdash.analysis.metrics.trips import demand_totals, ratio
+from evdash.equilibrium.result import Progress, Result
 from evdash.equilibrium.runtime.arrays import Floats
+from evdash.equilibrium.solve import solve
 
 ROUNDING = 1e-9
 
-_LEAST_GAP = 1e-6
-_UNCANCELLED = 4
-"""The weight of that part of a result's √gap by which it exceeds the other's."""
+_TIGHTER = 4
+_ERROR_PER_MOVE = 2
+"""Errors go with the root of the gap. So a check halves them, and moves a figure by half of its error."""
+_MOST_ITERATIONS = 12
+"""A check that stalls ends here. It has removed less of the error, so its moves count twice as much."""
+_EXACT_GAP = 1e-7
+_GRID_ERROR = 1e-3
+"""The share of a wait that the loading's time grid leaves open, even at a gap of 0."""
+_EXACT_FIGURES = ("stranded", "served", "ev_served")
 
 
-def tolerance(result: Result, other: Result | None = None) -> Headline:
-    """Per headline figure, beside `other` or else beside a result of the same gap. Who is served is exact."""
-    value = Headline(*np.nan_to_num(headline(result)).tolist())
-    bound, wait = _ErrorBound(result, other), _mean_wait(result)
-    # The gap is a mean over all trips, and a small group may bear much of it.
-    excess = bound.gap * value.total_cost
-    walk, _, gained = charging_stops(result)
-    stopping = walks(result).trips[walk]
+class Errors(NamedTuple):
+    """One result's errors. The last five follow the scenario's demand entries, edges and stations."""
 
-    def time(waited: float, rest: float) -> float:
-        return float(bound.of(0.25 * waited, rest))
+    shift: Floats  # per headline figure: the exact value less the result's
+    scatter: Floats  # the root of the summed squares of its parts' errors, which may cancel by chance
+    demand_cost: Floats
+    edge_flow: Floats
+    edge_delay: Floats
+    station_stops: Floats
+    station_wait: Floats
 
-    def amount(per_stop: Floats | float) -> float:
-        # Any electric vehicle may switch to charging, so a sum that hangs on a few stops is less sure.
-        return float(bound.of(0.25 * np.sqrt(value.ev_served * np.sum(stopping * per_stop**2))))
+    @property
+    def is_known(self) -> bool:
+        """Whether they were measured."""
+        return bool(np.isfinite(self.scatter).all())
 
-    return Headline(
-        trip_time=time(wait, bound.gap * value.trip_time),
-        ev_trip_time=time(wait, float(ratio(0.5 * excess, value.ev_served, 0.0))),
-        stranded=ROUNDING * value.stranded,
-        charger_wait=time(wait + value.charger_wait, float(ratio(0.25 * excess, max(value.stops, 1), 0.0))),
-        energy=amount(gained),
-        revenue=amount(
-            traffic_of(result).step_charges.price[
-                traffic_of(result).flow.walk_arcs >= traffic_of(result).network.graph.roads
-            ]
-        ),
-        total_cost=time(wait * value.served, excess),
-        total_time=time(wait * value.served, excess),
-        served=ROUNDING * value.served,
-        ev_served=ROUNDING * value.ev_served,
-        stops=amount(1.0),
+
+ErrorsOf = Callable[[Result], Errors]
+
+
+def tolerance(result: Result) -> Headline:
+    """The error that each headline figure may have. The first call costs a check."""
+    errors = measured(result)
+    return Headline(*(np.abs(errors.shift) + errors.scatter).tolist())
+
+
+def change_tolerance(before: Errors, after: Errors) -> Headline:
+    """The error that the change of each headline figure may have. Shifts that lean the same way cancel."""
+    return Headline(*(np.abs(after.shift - before.shift) + np.hypot(before.scatter, after.scatter)).tolist())
+
+
+@per_result
+def measured(result: Result) -> Errors:
+    """`check`, once for each result."""
+    return check(result)
+
+
+def check(result: Result, *, each_iteration: Callable[[], None] = lambda: None, **options: Any) -> Errors:
+    """Solve the result further, with the `options` of `solve`, and scale up what that moves."""
+    if not math.isfinite(result.gap):
+        return unknown(result)
+    gap = max(result.gap, getattr(result, "charging_gap", 0.0))
+    if gap <= _EXACT_GAP:
+        return _errors(result, result, 0.0)
+    stop = threading.Event()
+
+    def count(progress: Progress) -> None:
+        each_iteration()
+        if progress.latest.number >= _MOST_ITERATIONS:
+            stop.set()
+
+    target = min(gap, result.target_gap) / _TIGHTER
+    further = solve(result.scenario, gap=target, start=result, on_progress=count, stop=stop, **options)
+    if not further.history:
+        return unknown(result)
+    return _errors(result, further, _ERROR_PER_MOVE * (1 if further.converged else 2))
+
+
+def unknown(result: Result) -> Errors:
+    """Without a check, any change may be an error. Who is served does not depend on the gap."""
+    scenario = result.scenario
+    parts = scenario.demand, scenario.edges, scenario.edges, scenario.stations, scenario.stations
+    scatter = np.where(np.isin(Headline._fields, _EXACT_FIGURES), _rounding(result), np.inf)
+    return Errors(np.zeros(len(scatter)), scatter, *(np.full(len(each), np.inf) for each in parts))
+
+
+def _errors(result: Result, further: Result, factor: float) -> Errors:
+    def moved(figure: Callable[[Result], Any]) -> Floats:
+        return factor * (np.nan_to_num(figure(further)) - np.nan_to_num(figure(result)))
+
+    def on_map(name: str) -> Floats:
+        return _at_least_typical(moved(lambda each: getattr(map_data.totals(each), name)))
+
+    def cost(each: Result) -> Floats:
+        return ratio(demand_totals(each).cost, demand_totals(each).served)
+
+    demand = demand_totals(result)
+    totals = map_data.totals(result)
+    old = _parts(result)
+    new = _parts(further)
+    scatter = [
+        factor * np.linalg.norm(new[key] - old[key]) if key in old else 0.0 for key in Headline._fields
+    ]
+    return Errors(
+        shift=moved(headline),
+        scatter=scatter + _GRID_ERROR * _time_in_queues(result) + _rounding(result),
+        demand_cost=_at_least_typical(moved(cost)) + _GRID_ERROR * ratio(demand.wait, demand.served, 0.0),
+        edge_flow=on_map("edge_flow"),
+        edge_delay=on_map("edge_delay") + _GRID_ERROR * totals.edge_delay,
+        station_stops=on_map("station_stops"),
+        station_wait=on_map("station_wait") + _GRID_ERROR * totals.station_wait,
     )
 
 
-def demand_tolerance(result: Result, other: Result) -> Floats:
-    """Of each demand entry's mean cost."""
-    demand, bound = demand_totals(result), _ErrorBound(result, other)
-    wait, cost = (ratio(total, demand.served, 0.0) for total in (demand.wait, demand.cost))
-    return bound.of(0.7 * (wait + _mean_wait(result)), bound.gap * cost)
-
-
-def map_tolerance(result: Result, other: Result, totals: dict[str, Floats]) -> dict[str, Floats]:
-    """Of each figure of the difference map."""
-    bound, wait = _ErrorBound(result, other), _mean_wait(result)
-
-    def vehicles(counts: Floats) -> Floats:
-        typical = ratio(counts.sum(), np.count_nonzero(counts), 0.0)
-        return bound.of(0.4 * np.sqrt(counts * typical))
-
+def _parts(result: Result) -> dict[str, Floats]:
+    """What each demand entry or station adds to a headline figure."""
+    demand = demand_totals(result)
+    figures = headline(result)
+    totals = map_data.totals(result)
+    # Stations may be too few to show the scatter of waits, so those of the entries that stop count too.
+    waits = np.r_[
+        totals.station_wait * totals.station_stops,
+        demand.wait * ratio(demand.stops, demand.served, 0.0).clip(max=1),
+    ]
     return {
-        "edge_flow": vehicles(totals["edge_flow"]),
-        "edge_delay": bound.of(0.4 * (totals["edge_delay"] + wait), ROUNDING),
-        "station_stops": vehicles(totals["station_stops"]),
-        "station_wait": bound.of(0.4 * (totals["station_wait"] + wait), ROUNDING),
-        "node_stranded": ROUNDING * totals["node_stranded"],
+        "trip_time": ratio(demand.time, figures.served, 0.0),
+        "ev_trip_time": ratio(demand.time * demand.electric, figures.ev_served, 0.0),
+        "charger_wait": ratio(waits, figures.stops, 0.0),
+        "energy": demand.charged,
+        "revenue": demand.paid,
+        "total_cost": demand.cost,
+        "total_time": demand.time,
+        "stops": demand.stops,
     }
 
 
-class _ErrorBound:
-    """One result's part in a comparison. Without a certificate, any change may be an error."""
-
-    def __init__(self, result: Result, other: Result | None) -> None:
-        self._certified = math.isfinite(result.gap)
-        self.gap = max(result.gap, _LEAST_GAP) if self._certified else 0.0
-        root = math.sqrt(self.gap)
-        self._level = root + _UNCANCELLED * max(0.0, root - math.sqrt(max(other.gap, 0.0)) if other else 0.0)
-
-    def of(self, size: ArrayLike, rest: ArrayLike = 0.0) -> Floats:
-        tolerance: Floats = self._level * np.asarray(size) + rest + (0.0 if self._certified else math.inf)
-        return tolerance
-
-
-def _mean_wait(result: Result) -> float:
+def _time_in_queues(result: Result) -> Floats:
+    """The part of each headline figure that is waiting."""
     demand = demand_totals(result)
-    return float(ratio(demand.wait.sum(), demand.served.sum(), 0.0))
+    figures = headline(result)
+    waits = {
+        "trip_time": ratio(demand.wait.sum(), figures.served),
+        "ev_trip_time": ratio(demand.wait @ demand.electric, figures.ev_served),
+        "charger_wait": figures.charger_wait,
+        "total_cost": demand.wait.sum(),
+        "total_time": demand.wait.sum(),
+    }
+    return np.nan_to_num(np.array([waits.get(key, 0.0) for key in Headline._fields], float))
+
+
+def _rounding(result: Result) -> Floats:
+    return ROUNDING * np.abs(np.nan_to_num(np.array(headline(result))))
+
+
+def _at_least_typical(moves: Floats) -> Floats:
+    """One road or entry may stand still by chance, so none is taken as surer than the typical one."""
+    moving = moves[np.abs(moves) > ROUNDING]
+    typical = math.sqrt(np.mean(moving**2)) if len(moving) else 0.0
+    errors: Floats = np.maximum(np.abs(moves), typical) + ROUNDING
+    return errors

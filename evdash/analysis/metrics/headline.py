@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from evdash.analysis.cache import per_result
 from evdash.analysis.metrics.timeline import mode_totals
 from evdash.analysis.metrics.trips import demand_totals, ratio
-from evdash.analysis.wording import Kind, count, figure
+from evdash.analysis.wording import Kind, count, figure, scaled, wait
 from evdash.equilibrium.result import Result
 from evdash.errors import InputError
 
@@ -33,10 +33,20 @@ class Measure(NamedTuple):
     kind: Kind
     better: Literal[-1, 0, 1]
     help: str
+    is_wait: bool = False
 
     def shown(self, value: float, digits: int = 3) -> str:
         """A value or a change of this figure, without its unit."""
-        return count(value) if self.kind == "trips" else figure(value, digits)
+        return (
+            count(value) if self.kind == "trips" else wait(value) if self.is_wait else figure(value, digits)
+        )
+
+    def with_unit(self, value: float, unit: str) -> tuple[str, str]:
+        """The same on a scale that is quick to read, and that scale's unit."""
+        number, scale = scaled(value, unit)
+        return (
+            (self.shown(value), scale and unit) if self.kind == "trips" or self.is_wait else (number, scale)
+        )
 
 
 FIGURES = {
@@ -45,7 +55,9 @@ FIGURES = {
     ),
     "ev_trip_time": Measure("EV trip time", "time", -1, "The same mean, for vehicles with a battery"),
     "stranded": Measure("Stranded trips", "trips", -1, "Trips for which no route is feasible"),
-    "charger_wait": Measure("Wait at chargers", "time", -1, "Mean time in the queue, per charging stop"),
+    "charger_wait": Measure(
+        "Wait at chargers", "time", -1, "Mean time in the queue, per charging stop", is_wait=True
+    ),
     "energy": Measure("Energy delivered", "energy", 0, "Energy that stations put into batteries"),
     "revenue": Measure("Revenue", "money", 0, "What drivers pay at stations, without tolls"),
     "total_cost": Measure(

@@ -1,18 +1,15 @@
 """What the network picture shows. Arrays follow the scenario's edges, stations and nodes, closed ones too."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evdash.analysis.cache import per_result
-from evdash.analysis.metrics import error_bound
 from evdash.analysis.metrics.timeline import chargers, grouped, mode_totals, timeline, use
 from evdash.analysis.metrics.trips import arc_trips, ratio, stranded_trips, sums
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.runtime.arrays import Floats
-from evdash.scenario.models import Edge, Node, Station
 
 
 class Totals(NamedTuple):
@@ -40,16 +37,6 @@ class Playback(NamedTuple):
     station_charging: NDArray[np.float32]
     station_queue: NDArray[np.float32]
     station_wait: NDArray[np.float32]
-
-
-class Difference(NamedTuple):
-    """After less before, for the parts of the later scenario. What the solver cannot tell from 0 is 0."""
-
-    edge_flow: Floats
-    edge_delay: Floats
-    station_stops: Floats
-    station_wait: Floats
-    node_stranded: Floats
 
 
 @per_result
@@ -100,40 +87,6 @@ def playback(result: Result) -> Playback:
         grouped(at.station, at.wait, count, np.maximum),
     )
     return Playback(line.times, *(np.ascontiguousarray(values.T, np.float32) for values in frames))
-
-
-def difference(before: Result, after: Result) -> Difference:
-    """The difference map. Parts are matched by id, and a new one counts from 0."""
-    changes = _combined(before, after, totals(before)._asdict(), totals(after)._asdict(), np.subtract)
-    clear = zip(changes, noise(before, after), strict=True)
-    return Difference(*(np.where(np.abs(change) > tolerance, change, 0.0) for change, tolerance in clear))
-
-
-def noise(before: Result, after: Result) -> Difference:
-    """The tolerance of each figure of the difference map."""
-    old = error_bound.map_tolerance(before, after, totals(before)._asdict())
-    return _combined(
-        before, after, old, error_bound.map_tolerance(after, before, totals(after)._asdict()), np.add
-    )
-
-
-def _combined(
-    before: Result, after: Result, old: dict[str, Floats], new: dict[str, Floats], combine: np.ufunc
-) -> Difference:
-    def figure(field: str) -> Floats:
-        parts = f"{field.partition('_')[0]}s"
-        was = _matched(old[field], getattr(before.scenario, parts), getattr(after.scenario, parts))
-        combined: Floats = combine(new[field], was)
-        return combined
-
-    return Difference(*map(figure, Difference._fields))
-
-
-def _matched(
-    values: Floats, was: Sequence[Edge | Station | Node], now: Sequence[Edge | Station | Node]
-) -> Floats:
-    place = {part.id: number for number, part in enumerate(was)}
-    return np.append(values, 0.0)[np.array([place.get(part.id, -1) for part in now], np.int64)]
 
 
 def per_edge(result: Result, per_arc: Floats) -> Floats:

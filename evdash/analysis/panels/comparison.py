@@ -9,6 +9,7 @@ from evdash.analysis.comparison.changes import (
     ON_SAME_TRIPS,
     Change,
     Outcomes,
+    awaits_check,
     noticeable,
     outcomes,
     serves_others,
@@ -19,6 +20,8 @@ from evdash.analysis.panels.blocks import Block, Cell, Notes, Plot, Row, Table, 
 from evdash.analysis.plots import charts
 from evdash.analysis.plots.theme import BETTER, WORSE, colour, faded
 from evdash.equilibrium.result import Result
+
+CHECKING = Cell("checking…", "muted")
 
 _LARGE = 5
 """A gain or loss of this many times the noticeable one has a bar of its own."""
@@ -46,6 +49,8 @@ def figures(comparison: Comparison) -> list[Block]:
 
 def badge(comparison: Comparison, key: str) -> Cell:
     """The change of a figure over all served trips, in a few characters."""
+    if awaits_check(comparison) and text.unchanged(key, comparison.overall[key]) != "no change":
+        return CHECKING if key != "stranded" else _badge(key, comparison.overall[key], mixed=False)
     return _badge(key, comparison.overall[key], mixed=_other_trips(comparison, key))
 
 
@@ -146,7 +151,7 @@ def side_by_side(columns: Sequence[tuple[str, Result, Comparison | None]]) -> Ta
                 cells.append(value)
                 continue
             change = badge(comparison, key)
-            words = "≈" if change.tone == "muted" and change.text else change.text
+            words = "≈" if change.text.startswith("no ") else change.text
             mark = "*" * bool(words and _other_trips(comparison, key))
             cells.append(Cell(words + mark, change.tone, above=value))
         rows.append(Row(cells))

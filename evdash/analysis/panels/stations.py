@@ -190,10 +190,8 @@ def _service(rows: _Rows) -> dict[str, Sequence[str | Cell]]:
     for wait, hour in zip(hours.worst_wait.tolist(), hours.worst_hour.tolist(), strict=True):
         when = wording.clock(scenario, hours.bounds[hour])[:5]
         timed = wording.clock_scale(scenario) and wait >= 0.005
-        worst.append(
-            Cell(f"at {when}", "muted", above=wording.figure(wait, 2)) if timed else wording.figure(wait, 2)
-        )
-    waits = [wording.figure(wait, 2) for wait in ratio(totals.waited, totals.stops)]
+        worst.append(Cell(f"at {when}", "muted", above=wording.wait(wait)) if timed else wording.wait(wait))
+    waits = [wording.wait(wait) for wait in ratio(totals.waited, totals.stops)]
     return {
         "Stops": [wording.count(stops) for stops in totals.stops],
         "Use": [wording.share(share) for share in use(rows.result, totals.used, totals.plugs)],

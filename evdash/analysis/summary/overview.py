@@ -3,13 +3,15 @@
 from typing import NamedTuple
 
 from evdash.analysis import labels, wording
-from evdash.analysis.comparison.compare import Comparison, compare
+from evdash.analysis.comparison.changes import awaits_check
+from evdash.analysis.comparison.compare import Comparison, compare_with
 from evdash.analysis.economics.accounts import payback_in_words, rounded
 from evdash.analysis.economics.case import BusinessCase, appraise
 from evdash.analysis.economics.terms import can_appraise
+from evdash.analysis.metrics.error_bound import ErrorsOf, measured
 from evdash.analysis.metrics.headline import headline
 from evdash.analysis.metrics.hours import worst_hour
-from evdash.analysis.summary.tiles import Tile, tiles
+from evdash.analysis.summary.tiles import Tile, tiles, yearly_doubt
 from evdash.equilibrium.result import Result
 from evdash.scenario.names import located
 
@@ -23,16 +25,18 @@ class Overview(NamedTuple):
     case: BusinessCase | None = None
 
 
-def overview(result: Result | None, baseline: Result | None = None) -> Overview:
+def overview(
+    result: Result | None, baseline: Result | None = None, errors_of: ErrorsOf = measured
+) -> Overview:
     """What the headline bar and the brief say. Without a result, only the tiles' labels."""
     if result is None:
         return Overview("", tiles(None))
-    comparison = compare(baseline, result) if baseline else None
+    comparison = compare_with(baseline, result, errors_of) if baseline else None
     case = _case(result, baseline)
     if result.status == "running":
         sentence = "Drivers are still finding their routes…"
     elif comparison:
-        sentence = " ".join(filter(None, [comparison.summary, _payback(result, case)]))
+        sentence = " ".join(filter(None, [comparison.summary, _payback(comparison, case)]))
     else:
         sentence = " ".join(filter(None, [_waiting(result), _stranding(result)]))
     if not result.converged and result.status != "running":
@@ -48,10 +52,12 @@ def _case(result: Result, baseline: Result | None) -> BusinessCase | None:
     return case if case.stations else None
 
 
-def _payback(result: Result, case: BusinessCase | None) -> str:
-    if case is None or case.added is None or case.added.investment <= 0:
+def _payback(comparison: Comparison, case: BusinessCase | None) -> str:
+    if case is None or case.added is None or case.added.investment <= 0 or awaits_check(comparison):
         return ""
-    cost = rounded(case.added.investment, result.scenario.units.money)
+    cost = rounded(case.added.investment, comparison.after.scenario.units.money)
+    if 0 < case.added.cash_flow <= yearly_doubt(comparison, case):
+        return f"The investment of {cost} earns nothing clear."
     return f"The investment of {cost} {payback_in_words(case.added, case._terms.years)}."
 
 
@@ -62,13 +68,13 @@ def _waiting(result: Result) -> str:
         return "Nobody stops to charge." if figures.served else ""
     if figures.charger_wait < 0.005:
         return "Nobody has to wait for a plug."
-    words = f"Drivers wait {wording.amount(figures.charger_wait, scenario.units.time)} for a plug on average"
+    words = f"Drivers wait {wording.wait(figures.charger_wait, scenario.units.time)} for a plug on average"
     worst = worst_hour(result)
-    if worst is None or wording.figure(worst.wait) == wording.figure(figures.charger_wait):
+    if worst is None or wording.wait(worst.wait) == wording.wait(figures.charger_wait):
         return f"{words}."
     place = located(wording.shortened(labels.station_name(result, scenario.stations[worst.station]), 30))
     when = f" in the worst hour, {wording.period(scenario, worst.start, worst.end)}"
-    return f"{words}, and {wording.amount(worst.wait, scenario.units.time)} {place}{when}."
+    return f"{words}, and {wording.wait(worst.wait, scenario.units.time)} {place}{when}."
 
 
 def _stranding(result: Result) -> str:

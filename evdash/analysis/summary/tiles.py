@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from evdash.analysis import wording
-from evdash.analysis.comparison.changes import ON_SAME_TRIPS, serves_others
+from evdash.analysis.comparison.changes import ON_SAME_TRIPS, awaits_check, serves_others
 from evdash.analysis.comparison.compare import Comparison
-from evdash.analysis.comparison.text import SAME_TRIPS, shows
+from evdash.analysis.comparison.text import SAME_TRIPS
 from evdash.analysis.economics.accounts import payback_in_words
 from evdash.analysis.economics.case import BusinessCase
 from evdash.analysis.economics.terms import annuity
@@ -13,7 +13,7 @@ from evdash.analysis.metrics.headline import FIGURES, headline
 from evdash.analysis.metrics.hours import waiting_share
 from evdash.analysis.metrics.trips import ratio
 from evdash.analysis.panels.blocks import Cell
-from evdash.analysis.panels.comparison import badge
+from evdash.analysis.panels.comparison import CHECKING, badge
 from evdash.equilibrium.result import Result
 from evdash.scenario.units import significant
 
@@ -64,14 +64,14 @@ def tiles(
 def _filled(tile: Tile, result: Result, comparison: Comparison | None) -> Tile:
     """The value and its change both cover all the trips that each result serves."""
     units = wording.unit(result.scenario, FIGURES[tile.key].kind)
-    value, unit = _shown(tile.key, getattr(headline(result), tile.key), units)
+    value, unit = FIGURES[tile.key].with_unit(getattr(headline(result), tile.key), units)
     tile = tile._replace(value=value, unit=unit, context=_context(tile.key, result))
     if comparison is None or not (mark := badge(comparison, tile.key)).text:
         return tile
     change = comparison.overall[tile.key]
-    was, old_unit = _shown(tile.key, change.before, units)
+    was, old_unit = FIGURES[tile.key].with_unit(change.before, units)
     help = f"{tile.help}. Baseline: {was} {old_unit}".strip()
-    context = f"from {was}{f' {old_unit}' * (old_unit != unit)}" if shows(tile.key, change) else ""
+    context = f"from {was}{f' {old_unit}' * (old_unit != unit)}" if mark.text != "no change" else ""
     if tile.key in ON_SAME_TRIPS and serves_others(comparison):
         same = comparison.changes[tile.key]
         help += (
@@ -79,10 +79,6 @@ def _filled(tile: Tile, result: Result, comparison: Comparison | None) -> Tile:
         )
         context = ", ".join(filter(None, [context, "other trips"]))
     return tile._replace(change=mark, context=context, help=help)
-
-
-def _shown(key: str, value: float, units: str) -> tuple[str, str]:
-    return (wording.count(value), "") if FIGURES[key].kind == "trips" else wording.scaled(value, units)
 
 
 def _context(key: str, result: Result) -> str:
@@ -136,8 +132,12 @@ def _money(result: Result, case: BusinessCase, comparison: Comparison | None) ->
         return tile._replace(change=tone, context="")
 
     investment = moved(investment, case.added.investment, judged=False)
-    # The solves' inaccuracy reaches the value through the revenue.
-    doubt = comparison.overall["revenue"].tolerance * annuity(case._terms) * (case._terms.days_per_year or 1)
-    if not 0 < abs(case.added.npv) <= doubt:
+    if not 0 < abs(case.added.npv) <= yearly_doubt(comparison, case) * annuity(case._terms):
         return [investment, moved(npv, case.added.npv, judged=True)]
-    return [investment, npv._replace(change=Cell("no clear change", "muted"), context="")]
+    unclear = CHECKING if awaits_check(comparison) else Cell("no clear change", "muted")
+    return [investment, npv._replace(change=unclear, context="")]
+
+
+def yearly_doubt(comparison: Comparison, case: BusinessCase) -> float:
+    """How much of a change in the yearly cash flow may be the solver's inaccuracy, through the revenue."""
+    return comparison.overall["revenue"].tolerance * (case._terms.days_per_year or 1)

@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evdash.analysis import wording
-from evdash.analysis.metrics.map_data import difference, playback, totals
+from evdash.analysis.comparison.map_changes import difference
+from evdash.analysis.metrics.map_data import playback, totals
 from evdash.analysis.metrics.timeline import timeline
+from evdash.dashboard.results import checks
 from evdash.equilibrium.result import Result
 from evdash.scenario.models import Station
 
@@ -25,7 +27,7 @@ def picture(result: Result, baseline: Result | None) -> dict[str, Any]:
         **_ids(result),
         "slider": _slider(result),
         "totals": _rounded(totals(result)._asdict()),
-        "changes": _rounded(difference(baseline, result)._asdict()) if baseline else None,
+        "changes": _rounded(difference(baseline, result, checks.known)._asdict()) if baseline else None,
     }
 
 

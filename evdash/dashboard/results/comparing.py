@@ -5,11 +5,13 @@ from contextlib import suppress
 from typing import Any
 
 from evdash.analysis import wording
-from evdash.analysis.comparison.compare import Comparison, compare
+from evdash.analysis.comparison.changes import awaits_check
+from evdash.analysis.comparison.compare import Comparison, compare_with
 from evdash.analysis.comparison.differences import differences
 from evdash.analysis.panels import comparison
 from evdash.analysis.panels.blocks import Action, Block, Notes, Nothing, View
 from evdash.dashboard import state
+from evdash.dashboard.results import checks
 from evdash.dashboard.results.shown import same_result
 from evdash.equilibrium.result import Result
 from evdash.errors import InputError
@@ -37,9 +39,12 @@ def panel(view: View, measure: str, question: Mapping[str, Any]) -> list[Block]:
     if view.result.status == "running":
         return [Nothing("Solving…", "The comparison follows when the result is certified.")]
     try:
-        compared = compare(pinned, view.result)
+        compared = compare_with(pinned, view.result, checks.known)
     except InputError as error:
         return [Nothing("No comparison", str(error), [_UNPIN])]
+    if awaits_check(compared):
+        hint = "Both results are solved a little further, to tell real changes from the solver's inaccuracy."
+        return [Nothing("Checking the changes…", hint)]
     return comparison.figures(compared) if measure == "figures" else comparison.winners(view, compared)
 
 
@@ -70,7 +75,7 @@ def _is(variant: Mapping[str, Any], baseline: state.Reference) -> bool:
 def _against(first: Result, other: Result) -> Comparison | None:
     if other is not first:
         with suppress(InputError):
-            return compare(first, other)
+            return compare_with(first, other, checks.known)
     return None
 
 

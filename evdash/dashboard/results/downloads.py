@@ -10,12 +10,13 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from evdash.analysis import wording
-from evdash.analysis.comparison.compare import Comparison, compare
+from evdash.analysis.comparison.compare import Comparison, compare_with
 from evdash.analysis.economics.case import appraise
 from evdash.analysis.economics.workbook import workbook
 from evdash.analysis.export.downloads import FILES, gmns_files, result_files, zipped
 from evdash.analysis.export.report import report
 from evdash.dashboard import commands, ids, state
+from evdash.dashboard.results import checks
 from evdash.dashboard.results.shown import baseline_for
 from evdash.dashboard.widgets import bar_button
 from evdash.equilibrium.result import Result
@@ -81,7 +82,7 @@ def register(app: Dash) -> None:
         _: int, edited: state.Reference, shown: state.Reference, pinned: state.Reference, stale: bool
     ) -> Any:
         result = state.finished_result(shown, stale=stale)
-        page = report(result, baseline=baseline_for(result, shown, pinned))
+        page = report(result, baseline=baseline_for(result, shown, pinned), errors_of=checks.measured)
         stem = wording.file_stem(edited["name"] if edited else "")
         return send_string(page, f"{stem}-report.html", type="text/html")
 
@@ -126,4 +127,4 @@ def _content(name: str, result: Result, shown: state.Reference, pinned: state.Re
     baseline = state.result_of(pinned)
     if baseline is None:
         raise InputError("There is no baseline to compare with. Pin a result, then change something.")
-    return csv_bytes(_COMPARED[name](compare(baseline, result)))
+    return csv_bytes(_COMPARED[name](compare_with(baseline, result, checks.measured)))

@@ -6,6 +6,7 @@ from dash.development.base_component import Component
 from evdash.analysis.export.markup import overview_html
 from evdash.analysis.summary.overview import overview
 from evdash.dashboard import state
+from evdash.dashboard.results import checks
 from evdash.dashboard.results.shown import baseline_for
 from evdash.dashboard.widgets import labelled
 from evdash.runs.errors import Missing
@@ -23,4 +24,4 @@ def headline_markup(shown: state.Reference, pinned: state.Reference) -> str:
         raise Missing("result")
     # A flow without a certificate has no accuracy by which to judge a change.
     baseline = baseline_for(result, shown, pinned) if result and result.status != "running" else None
-    return overview_html(overview(result, baseline))
+    return overview_html(overview(result, baseline, checks.known))

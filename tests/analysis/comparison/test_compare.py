@@ -5,8 +5,10 @@ import pytest
 from pytest import approx
 
 import evdash
+from evdash.analysis.comparison.compare import compare_with
 from evdash.analysis.comparison.differences import differences
-from evdash.analysis.metrics import map_data
+from evdash.analysis.comparison.map_changes import difference
+from evdash.analysis.metrics import error_bound
 from evdash.analysis.metrics.headline import headline
 from evdash.analysis.panels.blocks import View
 from evdash.analysis.panels.comparison import winners
@@ -66,27 +68,30 @@ def test_scenarios_without_common_trips_have_no_change_in_trip_time(town, solved
 
 
 def test_a_change_within_the_accuracy_is_no_finding(town, solved):
-    nudged = solved(cases.town(plugs=2.002))
-    rough = evdash.compare(replace(town, gap=1e-2), replace(nudged, gap=1e-2))
+    rough = evdash.compare(town, solved(cases.town(plugs=2.001)))
     assert rough.changes["charger_wait"].change < 0
     assert not any(change.significant for change in rough.changes.values())
     assert outcomes(rough)["far"] == "no clear change"
     assert rough.summary.endswith("no figure clearly changes.")
     assert not any("▼" in tile.change.text for tile in tiles(rough.after, rough))
-    assert not map_data.difference(rough.before, rough.after).station_wait.any()
+    assert not difference(rough.before, rough.after).station_wait.any()
 
 
-def test_free_stops_do_not_make_the_revenue_look_surer(solved):
-    content = cases.town()
-    free = {"id": "free", "options": [{"id": "full", "duration": 1, "energy": "full", "price": 0}]}
-    content["stations"].append({"id": "home", "node": "a", "modes": [free]})
-    content["vehicles"][1]["modes"] = ["dc"]
-    content["demand"][3]["to"] = "b"
-    result = replace(solved(content), gap=1e-2)
-    # Of 30 EVs, 20 pay 6 and 5 charge for nothing.
-    assert headline(result).stops == approx(25)
-    revenue = evdash.compare(result, result).changes["revenue"]
-    assert revenue.tolerance == approx(2 * 0.25 * math.sqrt(1e-2 * 30 * 20 * 6**2))
+@pytest.mark.parametrize("name", ["nguyen-c", "example1-c"])
+def test_the_tolerance_covers_the_error_and_shrinks_with_the_gap(name):
+    scenario = evdash.load(name)
+    rough, fine, exact = (evdash.solve(scenario, gap=gap) for gap in (1e-2, 3e-4, 2e-5))
+    for key in ("trip_time", "energy", "revenue"):
+        error = abs(getattr(headline(rough), key) - getattr(headline(exact), key))
+        assert error <= getattr(error_bound.tolerance(rough), key)
+    assert error_bound.tolerance(fine).energy < error_bound.tolerance(rough).energy / 2
+
+
+def test_before_its_check_a_comparison_claims_nothing_but_who_is_served(town, all_served):
+    early = compare_with(town, all_served, error_bound.unknown)
+    assert early.summary.endswith("checking what clearly changes…")
+    marks = {tile.key: tile.change.text for tile in tiles(all_served, early)}
+    assert (marks["charger_wait"], marks["stranded"]) == ("checking…", "▼ 5")
 
 
 def test_two_solves_of_one_scenario_show_no_finding():
@@ -116,7 +121,7 @@ def test_who_gains_shows_rescued_trips_and_leaves_out_seconds(town, all_served, 
 
 
 def test_the_difference_map(town, all_served):
-    change = map_data.difference(town, all_served)
+    change = difference(town, all_served)
     assert change.edge_flow == approx([0, 5, 5, 0])
     assert change.station_wait == approx([-10], rel=CLOSE)
     assert change.node_stranded == approx([-5, 0, 0, 0])

@@ -27,7 +27,7 @@ def test_the_brief_has_the_plan_the_money_the_service_and_the_sources(solved):
     for words in (
         "Recommendation Enlarge Aston. 2 new plugs at Aston",
         "Aston enlarged 2 100,000",
-        "Mean wait (min) 2.31 0",
+        "Mean wait (min) 2.3 0",
         "Real data: roads. Assumed, not observed: trips.",
         "156 trips a day, 100 % of them electric.",
         "Drivers pay us 0.5 EUR per kWh",

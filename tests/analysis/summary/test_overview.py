@@ -12,7 +12,7 @@ def tiles(found):
 
 def test_without_a_baseline_it_says_where_and_when_drivers_wait(day, town):
     assert overview(day).sentence.startswith(
-        "Drivers wait 2.31 min for a plug on average, and 15.0 min at Aston"
+        "Drivers wait 2.3 min for a plug on average, and 15.0 min at Aston"
     )
     assert overview(town).sentence.endswith("5 trips cannot be made.")
 
@@ -20,7 +20,7 @@ def test_without_a_baseline_it_says_where_and_when_drivers_wait(day, town):
 def test_new_plugs_with_their_effect_and_their_money(solved):
     found = overview(solved(cases.business(plugs=4)), solved(cases.business()))
     assert found.sentence == (
-        "2 new plugs at Aston: the mean wait for a plug falls from 2.31 to 0 min (in the worst hour from 15 "
+        "2 new plugs at Aston: the mean wait for a plug falls from 2.3 to 0 min (in the worst hour from 15.0 "
         "to 0), and the mean EV trip time falls from 42.3 to 40.0 min. "
         "The investment of 100,000 EUR never pays back."
     )
