@@ -24,6 +24,8 @@ ROUNDING = 1e-9
 _TIGHTER = 4
 _ERROR_PER_MOVE = 2
 """Errors go with the root of the gap. So a check halves them, and moves a figure by half of its error."""
+_ROUGH_GAP = 1e-3
+"""Above this gap figures move erratically, so a rougher result is checked as if it had this one."""
 _MOST_ITERATIONS = 12
 """A check that stalls ends here. It has removed less of the error, so its moves count twice as much."""
 _EXACT_GAP = 1e-7
@@ -83,7 +85,7 @@ def check(result: Result, *, each_iteration: Callable[[], None] = lambda: None, 
         if progress.latest.number >= _MOST_ITERATIONS:
             stop.set()
 
-    target = min(gap, result.target_gap) / _TIGHTER
+    target = min(gap, result.target_gap, _ROUGH_GAP) / _TIGHTER
     further = solve(result.scenario, gap=target, start=result, on_progress=count, stop=stop, **options)
     if not further.history:
         return unknown(result)
@@ -131,15 +133,10 @@ def _parts(result: Result) -> dict[str, Floats]:
     demand = demand_totals(result)
     figures = headline(result)
     totals = map_data.totals(result)
-    # Stations may be too few to show the scatter of waits, so those of the entries that stop count too.
-    waits = np.r_[
-        totals.station_wait * totals.station_stops,
-        demand.wait * ratio(demand.stops, demand.served, 0.0).clip(max=1),
-    ]
     return {
         "trip_time": ratio(demand.time, figures.served, 0.0),
         "ev_trip_time": ratio(demand.time * demand.electric, figures.ev_served, 0.0),
-        "charger_wait": ratio(waits, figures.stops, 0.0),
+        "charger_wait": ratio(totals.station_wait * totals.station_stops, figures.stops, 0.0),
         "energy": demand.charged,
         "revenue": demand.paid,
         "total_cost": demand.cost,
