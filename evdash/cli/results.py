@@ -1,12 +1,13 @@
-"""How `compare`, `report` and `export` come by a result: from a file, or by solving."""
+"""`evdash compare` and `evdash report`, and how a command comes by a result: from a file, or by solving."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from evdash.cli.solve import solve_with_progress
+from evdash.cli.solve import GapOption, ScenarioArgument, TimeLimitOption, solve_with_progress
 from evdash.errors import InputError
+from evdash.textio.atomic import check_writable, write_atomic
 
 if TYPE_CHECKING:
     from evdash.equilibrium.result import Result
@@ -16,6 +17,12 @@ ResultArgument = Annotated[
     Path | None,
     typer.Argument(metavar="[RESULT]", help="Its result from evdash solve. Without one, it is solved now."),
 ]
+
+
+def register(app: typer.Typer) -> None:
+    """Add the commands."""
+    app.command("compare")(_compare)
+    app.command("report")(_report)
 
 
 def result_for(scenario: "Scenario", saved: Path | None, gap: float, time_limit: float | None) -> "Result":
@@ -36,3 +43,72 @@ def result_for(scenario: "Scenario", saved: Path | None, gap: float, time_limit:
     if warning := doubt(result):
         typer.echo(f"Warning: {scenario.name}. {warning}.", err=True)
     return result
+
+
+def _saved(side: str) -> Any:
+    return typer.Option(
+        metavar="RESULT", help=f"Take the result of {side} from this file, and do not solve it."
+    )
+
+
+def _compare(
+    before: Annotated[str, typer.Argument(help="The baseline: a scenario file, or a bundled one.")],
+    after: Annotated[str, typer.Argument(help="The scenario to compare with it.")],
+    before_result: Annotated[Path | None, _saved("BEFORE")] = None,
+    after_result: Annotated[Path | None, _saved("AFTER")] = None,
+    gap: GapOption = 1e-3,
+    time_limit: TimeLimitOption = None,
+    out: Annotated[Path | None, typer.Option(metavar="CSV", help="Write the figures to this file.")] = None,
+    winners: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="Write who gains and who loses to this file.")
+    ] = None,
+) -> None:
+    """Show what changes between two scenarios, and for whom."""
+    from evdash.analysis.comparison.compare import check_units, compare
+    from evdash.scenario.files import load
+    from evdash.textio.spreadsheet import csv_bytes
+
+    old, new = load(before), load(after)
+    check_units(old, new)
+    if out and winners and out.resolve() == winners.resolve():
+        raise InputError(f"{out}: both --out and --winners name this file. Give each its own.")
+    for path in filter(None, (out, winners)):
+        check_writable(path, inputs=[before, after, before_result, after_result])
+    comparison = compare(
+        result_for(old, before_result, gap, time_limit), result_for(new, after_result, gap, time_limit)
+    )
+    typer.echo(str(comparison))
+    for target, frame in ((out, comparison.table), (winners, comparison.winners)):
+        if target:
+            write_atomic(target, csv_bytes(frame()))
+            typer.echo(f"Wrote {target}")
+
+
+def _report(
+    scenario: ScenarioArgument,
+    result: ResultArgument = None,
+    out: Annotated[Path, typer.Option(metavar="HTML", help="The file to write.")] = Path("report.html"),
+    baseline: Annotated[
+        str | None, typer.Option(metavar="SCENARIO", help="Compare with this scenario.")
+    ] = None,
+    baseline_result: Annotated[
+        Path | None, typer.Option(metavar="RESULT", help="Take the baseline's result from this file.")
+    ] = None,
+    gap: GapOption = 1e-3,
+    time_limit: TimeLimitOption = None,
+) -> None:
+    """Write a report: one HTML file that opens offline."""
+    from evdash.analysis.comparison.compare import check_units
+    from evdash.analysis.export.report import report
+    from evdash.scenario.files import load
+
+    if baseline_result and not baseline:
+        raise InputError("--baseline-result needs the scenario that it belongs to. Add --baseline SCENARIO.")
+    loaded, pinned = load(scenario), load(baseline) if baseline else None
+    if pinned:
+        check_units(pinned, loaded)
+    check_writable(out, inputs=[scenario, result, baseline, baseline_result])
+    solved = result_for(loaded, result, gap, time_limit)
+    before = result_for(pinned, baseline_result, gap, time_limit) if pinned else None
+    write_atomic(out, report(solved, baseline=before))
+    typer.echo(f"Wrote {out}")
