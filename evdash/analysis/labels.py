@@ -36,6 +36,11 @@ def with_places(result: Result, trips: pd.DataFrame) -> pd.DataFrame:
     return trips.assign(from_place=trips["from"].map(names), to_place=trips["to"].map(names))
 
 
+def credits(scenario: Scenario) -> list[str]:
+    """Whose data the scenario holds. Their licences ask for this on all that is made from it."""
+    return list(dict.fromkeys(source.text for source in scenario.sources if not source.assumed))
+
+
 def commodity_label(result: Result, commodity: int, *, width: int = 200) -> str:
     """From where to where, and in what if there is a choice. Each name gets at most `width` characters."""
     demand, names = result.scenario.demand[commodity], places(result).name

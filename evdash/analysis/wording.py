@@ -195,7 +195,7 @@ def plain(text: str) -> str:
 
 def unsettled(result: "Result") -> str:
     """A warning if the traffic as a whole is in equilibrium but the trips that charge are not; else empty."""
-    if not result.converged or getattr(result, "charging_settled", True):
+    if not result.converged or result.charging_settled:
         return ""
     return (
         "The trips that charge have not settled, so waits, energy and revenue may still move "

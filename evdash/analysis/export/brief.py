@@ -56,7 +56,7 @@ def brief(result: Result, baseline: Result | None, plan: Plan | None, errors_of:
         money=_money(View(result, baseline), summary),
         service=_service(result, baseline),
         assumptions=assumptions.main(result, summary.case),
-        credits=[source.text for source in result.scenario.sources if not source.assumed],
+        credits=labels.credits(result.scenario),
     )
 
 

@@ -98,7 +98,7 @@ def _certificate(view: View) -> Table:
         {
             "Status": "equilibrium" if result.converged else result.status.replace("_", " "),
             "Certified gap": wording.percent(result.gap),
-            "Gap of the trips that charge": wording.percent(getattr(result, "charging_gap", None)),
+            "Gap of the trips that charge": wording.percent(result.charging_gap),
             "Target gap": wording.percent(result.target_gap),
             "QoPI": wording.number(result.qopi, 2),
             "Method": result.method,

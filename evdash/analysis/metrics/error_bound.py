@@ -75,7 +75,7 @@ def check(result: Result, *, each_iteration: Callable[[], None] = lambda: None, 
     """Solve the result further, with the `options` of `solve`, and scale up what that moves."""
     if not math.isfinite(result.gap):
         return unknown(result)
-    gap = max(result.gap, getattr(result, "charging_gap", 0.0))
+    gap = max(result.gap, result.charging_gap)
     if gap <= _EXACT_GAP:
         return _errors(result, result, 0.0)
     stop = threading.Event()

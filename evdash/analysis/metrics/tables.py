@@ -10,7 +10,8 @@ import pandas as pd
 from evdash.analysis import labels
 from evdash.analysis.metrics import map_data
 from evdash.analysis.metrics.headline import check_result, headline
-from evdash.analysis.metrics.hours import Hours, mode_hours, station_hours
+from evdash.analysis.metrics.hours import Hours, mode_hours, station_hours, waiting_share
+from evdash.analysis.metrics.stranding import causes
 from evdash.analysis.metrics.timeline import (
     BINS,
     chargers,
@@ -40,8 +41,8 @@ def table(result: Result, name: str) -> pd.DataFrame:
 
     Args:
         result: What `solve` returns.
-        name: "summary", "edges", "stations", "modes", "charging", "hours", "walks", "demand" or
-            "convergence".
+        name: "summary", "edges", "stations", "modes", "charging", "hours", "walks", "demand",
+            "convergence" or "sources".
 
     Returns:
         A new data frame in the scenario's units, with power in kW where time and energy have real units.
@@ -62,15 +63,21 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _summary(result: Result) -> pd.DataFrame:
     units = result.scenario.units
-    certificate = {key: getattr(result, key) for key in ("gap", "qopi", "target_gap")}
+
+    def finite(*keys: str) -> dict[str, float]:
+        return {key: value if math.isfinite(value := getattr(result, key)) else math.nan for key in keys}
+
     row = {
         "scenario": result.scenario.name,
         "status": result.status,
-        **{key: value if math.isfinite(value) else math.nan for key, value in certificate.items()},
+        **finite("gap", "qopi", "target_gap"),
         **headline(result)._asdict(),
         "time_unit": units.time,
         "energy_unit": units.energy,
         "money_unit": units.money,
+        **finite("charging_gap"),
+        "waiting_share": waiting_share(result),
+        "credits": " ".join(labels.credits(result.scenario)) or None,
     }
     return pd.DataFrame([row])
 
@@ -102,7 +109,8 @@ def _edges(result: Result) -> pd.DataFrame:
 
 def _stations(result: Result) -> pd.DataFrame:
     stations, totals, at = result.scenario.stations, map_data.totals(result), chargers(result)
-    return pd.DataFrame(
+    return _by_station(
+        result,
         {
             "station": [station.id for station in stations],
             "name": [station.name for station in stations],
@@ -117,14 +125,14 @@ def _stations(result: Result) -> pd.DataFrame:
             "energy": totals.station_energy,
             "revenue": totals.station_revenue,
             **_service(station_hours(result)),
-            "place": [labels.station_name(result, station) for station in stations],
-        }
+        },
     )
 
 
 def _modes(result: Result) -> pd.DataFrame:
     at, totals = chargers(result), mode_totals(result)
-    return pd.DataFrame(
+    return _by_station(
+        result,
         {
             "station": [station.id for station, _ in at.modes],
             "mode": [mode.id for _, mode in at.modes],
@@ -137,8 +145,13 @@ def _modes(result: Result) -> pd.DataFrame:
             "energy": totals.energy,
             "revenue": totals.revenue,
             **_service(mode_hours(result)),
-        }
+        },
     )
+
+
+def _by_station(result: Result, columns: dict[str, Any]) -> pd.DataFrame:
+    names = labels.places(result).station
+    return pd.DataFrame(columns | {"place": [names[station] for station in columns["station"]]})
 
 
 def _service(hours: Hours) -> dict[str, Floats]:
@@ -154,7 +167,8 @@ def _hours(result: Result) -> pd.DataFrame:
     stations = result.scenario.stations
     hours = station_hours(result)
     count = len(hours.bounds) - 1
-    return pd.DataFrame(
+    return _by_station(
+        result,
         {
             "station": [station.id for station in stations for _ in range(count)],
             "start": np.tile(hours.bounds[:-1], len(stations)),
@@ -164,14 +178,15 @@ def _hours(result: Result) -> pd.DataFrame:
             "use": hours.use.ravel(),
             "power": hours.power.ravel(),
             "energy": hours.energy.ravel(),
-        }
+        },
     )
 
 
 def _charging(result: Result) -> pd.DataFrame:
     bounds = np.linspace(*span(result), BINS + 1)
     at = chargers_over(result, timeline_between(result, bounds))
-    return pd.DataFrame(
+    return _by_station(
+        result,
         {
             "station": [station.id for station, _ in at.modes for _ in range(BINS)],
             "mode": [mode.id for _, mode in at.modes for _ in range(BINS)],
@@ -183,7 +198,7 @@ def _charging(result: Result) -> pd.DataFrame:
             "plugs_in_use": at.charging.ravel(),
             "power": at.power.ravel(),
             "revenue": at.revenue.ravel(),
-        }
+        },
     )
 
 
@@ -214,10 +229,8 @@ def _demand(result: Result) -> pd.DataFrame:
     missing = np.full(len(demand.trips), np.nan)
     for entry in result.stranded:
         row = demand_numbers(result)[entry.demand]
-        reason[row], missing[row] = (
-            entry.reason,
-            np.nan if entry.missing_charge is None else entry.missing_charge,
-        )
+        reason[row] = causes(result)[entry.demand]
+        missing[row] = np.nan if entry.missing_charge is None else entry.missing_charge
     frame = _entries(result).assign(
         trips=demand.trips,
         stranded=stranded_trips(result),
@@ -239,6 +252,11 @@ def _convergence(result: Result) -> pd.DataFrame:
     return frame.rename(columns={"number": "iteration"}).replace(np.inf, np.nan)
 
 
+def _sources(result: Result) -> pd.DataFrame:
+    rows = [(source.part, source.assumed, source.text) for source in result.scenario.sources]
+    return pd.DataFrame(rows, columns=["part", "assumed", "source"])
+
+
 def _entries(result: Result) -> pd.DataFrame:
     rows = [(entry.id, entry.origin, entry.destination, entry.vehicle) for entry in result.scenario.demand]
     return pd.DataFrame(rows, columns=["demand", "from", "to", "vehicle"])
@@ -254,4 +272,5 @@ TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "walks": _walks,
     "demand": _demand,
     "convergence": _convergence,
+    "sources": _sources,
 }

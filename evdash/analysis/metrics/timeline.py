@@ -96,9 +96,7 @@ def span(result: Result) -> tuple[float, float]:
 def timeline_between(result: Result, bounds: Floats) -> Timeline:
     """The traffic between evenly spaced times."""
     totals = traffic_of(result).arc_totals(bounds)
-    return Timeline(
-        bounds, totals.joined, totals.started, totals.joined * (totals.waited > 1e-9), totals.waited
-    )
+    return Timeline(bounds, totals.joined, totals.started, totals.delayed, totals.waited)
 
 
 @per_result

@@ -18,6 +18,7 @@ from evdash.analysis.export.report import report
 from evdash.dashboard import commands, ids, state
 from evdash.dashboard.results import checks
 from evdash.dashboard.results.shown import baseline_for
+from evdash.dashboard.studies.lookup import current_plan
 from evdash.dashboard.widgets import bar_button
 from evdash.equilibrium.result import Result
 from evdash.errors import InputError
@@ -34,6 +35,7 @@ _MENU = {
         "walks.csv": "Walks",
         "demand.csv": "Trips, served and stranded",
         "convergence.csv": "Convergence (Δh, QoPI, gap)",
+        "sources.csv": "Sources and credits",
         "tables.zip": "All of these (zip)",
     },
     "Against the baseline (CSV)": {"comparison.csv": "Figures", "winners.csv": "Who gains and who loses"},
@@ -75,14 +77,25 @@ def register(app: Dash) -> None:
     @app.callback(
         Output("results-download", "data", allow_duplicate=True),
         Input("report", "n_clicks"),
+        State(ids.WORKSPACE, "data"),
         shown_state,
         prevent_initial_call=True,
     )
     def download_report(
-        _: int, edited: state.Reference, shown: state.Reference, pinned: state.Reference, stale: bool
+        _: int,
+        workspace: state.Reference,
+        edited: state.Reference,
+        shown: state.Reference,
+        pinned: state.Reference,
+        stale: bool,
     ) -> Any:
         result = state.finished_result(shown, stale=stale)
-        page = report(result, baseline=baseline_for(result, shown, pinned), errors_of=checks.measured)
+        page = report(
+            result,
+            baseline=baseline_for(result, shown, pinned),
+            plan=current_plan(workspace["id"] if workspace else None, result.scenario),
+            errors_of=checks.measured,
+        )
         stem = wording.file_stem(edited["name"] if edited else "")
         return send_string(page, f"{stem}-report.html", type="text/html")
 

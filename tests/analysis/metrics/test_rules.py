@@ -5,7 +5,6 @@ from pytest import approx
 
 import evdash
 from evdash.analysis.metrics.headline import headline
-from evdash.analysis.metrics.stranding import causes
 from evdash.analysis.panels import stranded
 from evdash.analysis.panels.blocks import View
 from tests.analysis import cases
@@ -40,5 +39,26 @@ def test_the_rule_that_strands_a_trip_is_named(solved, vehicle, road, cause):
     content["vehicles"][0] |= vehicle
     content["edges"][0] |= road
     result = solved(content)
-    assert causes(result) == {"ab": cause}
+    assert evdash.table(result, "demand").reason.tolist() == [cause]
     assert stranded.explanation(View(result)).lines[0].startswith(f"{cause.capitalize()}, 156 trips: ")
+
+
+def test_under_random_arrivals_the_share_who_wait_is_erlang_c(solved):
+    content = cases.day(random_arrivals=True)
+    content["demand"][0] |= {"times": [0, 1440], "rates": [0.1]}
+    result = solved(content)
+    # Two plugs at a load of 1/2 have C = 1/3. With stops of 10 minutes R = 5, and the wait is C R / 1.
+    station = evdash.table(result, "stations").iloc[0]
+    assert (station.waiting_share, station.worst_hour_wait) == approx((1 / 3, 5 / 3), rel=0.02)
+    assert station.use == approx(1 / 2)
+
+
+def test_an_outage_shows_in_its_hour(solved):
+    content = cases.day(plugs=200)
+    content["stations"][0]["restrictions"] = [{"start": 120, "end": 180}]
+    result = solved(content)
+    # Its 6 arrivals wait half an hour on average, and then all find a plug.
+    hours = evdash.table(result, "hours").set_index("start")
+    assert hours.mean_wait[[60, 120, 180]].tolist() == approx([0, 30, 0], abs=1)
+    assert hours.power[120] < 0.2 * hours.power[60]
+    assert evdash.table(result, "summary").waiting_share[0] == approx(6 / 156, rel=0.1)

@@ -1,10 +1,10 @@
-
 import pandas as pd
 import pytest
 from pytest import approx
 
 import evdash
 from evdash.analysis.metrics.tables import TABLES
+from tests.analysis import cases
 
 ROWS = {
     ("edges", "ad"): {"vehicles": 60, "mean_delay": 5, "peak_delay": 10, "mean_time": 10, "toll_revenue": 0},
@@ -35,6 +35,16 @@ def test_words_in_the_tables(town):
     assert evdash.table(town, "walks").steps.tolist() == ["ad", "ab > hub/dc/4min > bc", "ab"]
     assert evdash.table(town, "demand").reason.dropna().tolist() == ["out of range"]
     assert evdash.table(town, "summary").status.tolist() == ["converged"]
+
+
+def test_places_and_credits_go_with_the_tables(solved):
+    result = solved(cases.business())
+    for name in ("stations", "modes", "hours", "charging"):
+        assert set(evdash.table(result, name).place) == {"Aston"}
+    for name in ("edges", "walks", "demand"):
+        assert evdash.table(result, name).loc[0, ["from_place", "to_place"]].tolist() == ["Aston", "Bray"]
+    assert evdash.table(result, "summary").credits[0] == "© Surveyors, ODbL."
+    assert evdash.table(result, "sources").values.tolist()[1] == ["trips", True, "Invented for this test."]
 
 
 def test_changing_a_frame_leaves_the_result_alone(town):
