@@ -236,6 +236,6 @@ def _delayed(graph: Graph, queues: Queues, arc: int, joins: float) -> float:
         return 0.0
     backlog = backlog_at(queues, queue, place_of(queues.grid, joins))
     if queue >= queues.service.special:
-        return float(backlog > 0)
+        return 1.0 if backlog > 0 else 0.0
     plugs = graph.time[arc] / graph.service[arc]
     return share_delayed(queues.service, queue, plugs, queues.residual[queue], backlog, joins)

@@ -151,7 +151,7 @@ def share_delayed(
     if open_share(service, queue, joins)[0] == 0:
         return 1.0
     if service.table[queue] < 0:
-        return float(backlog > 0)
+        return 1.0 if backlog > 0 else 0.0
     wait, busy, _, _ = random_state(service, queue, backlog / residual)
     # Near ρ = 1 the table no longer tells 1 − ρ, and all but a few wait.
     return 1.0 if wait * plugs > 100 else min(1.0, wait * plugs * (1 - busy))
