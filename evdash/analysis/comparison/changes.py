@@ -103,9 +103,13 @@ def outcomes(found: Changes) -> Outcomes:
 
 
 def awaits_check(found: Changes) -> bool:
-    """Whether both results are certified, but their errors are not measured yet."""
-    certified = math.isfinite(found.before.gap + found.after.gap)
-    return certified and not all(errors.is_known for errors in found._errors)
+    """Whether the changes cannot be judged yet, but will be."""
+    return can_be_judged(found) and any(errors.is_pending for errors in found._errors)
+
+
+def can_be_judged(found: Changes) -> bool:
+    """False if a result has no certificate, or if its check ran out of time or memory."""
+    return all(errors.is_known or errors.is_pending for errors in found._errors)
 
 
 def noticeable(result: Result) -> float:

@@ -11,6 +11,7 @@ from evdash.analysis.comparison.changes import (
     Change,
     Changes,
     awaits_check,
+    can_be_judged,
     noticeable,
     other_demand,
     outcomes,
@@ -78,7 +79,7 @@ def told(key: str, change: Change) -> str:
 def sentence(found: Changes) -> str:
     """What was changed, and the two effects that matter most."""
     opening = cause(found.before.scenario, found.after.scenario)
-    if not math.isfinite(found.before.gap + found.after.gap):
+    if not can_be_judged(found):
         return f"{opening}: a solve ended too early to tell what changes."
     if awaits_check(found):
         return f"{opening}: checking what clearly changes…"

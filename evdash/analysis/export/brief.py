@@ -42,9 +42,9 @@ def brief(result: Result, baseline: Result | None, plan: Plan | None, errors_of:
     plugs = new_plugs(baseline.scenario, result.scenario) if baseline else {}
     built = {node: count for node, count in plugs.items() if count > 0}
     proposed = [node for node in plan.sites if node in labels.places(result).name] if plan else []
-    is_applied = set(proposed) <= set(built)
+    is_applied = bool(plan and plan.applied) or set(proposed) <= set(built)
     detail = summary.sentence if is_applied else f"The figures below are without it. {summary.sentence}"
-    sites = (list(built), "New plugs") if is_applied else (proposed, "Proposed site")
+    sites = (list(built) or proposed, "New plugs") if is_applied else (proposed, "Proposed site")
     return Brief(
         heading="Recommendation" if plan else "Finding",
         lead=plan.recommendation if plan else summary.sentence,

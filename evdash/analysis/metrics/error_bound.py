@@ -15,6 +15,7 @@ from evdash.analysis.cache import per_result
 from evdash.analysis.metrics import map_data
 from evdash.analysis.metrics.headline import Headline, headline
 from evdash.analysis.metrics.trips import demand_totals, ratio
+from evdash.equilibrium.limits import OutOfMemory
 from evdash.equilibrium.result import Progress, Result
 from evdash.equilibrium.runtime.arrays import Floats
 from evdash.equilibrium.solve import solve
@@ -35,7 +36,7 @@ _EXACT_FIGURES = ("stranded", "served", "ev_served")
 
 
 class Errors(NamedTuple):
-    """One result's errors. The last five follow the scenario's demand entries, edges and stations."""
+    """One result's errors. The arrays from `demand_cost` on follow the scenario's parts."""
 
     shift: Floats  # per headline figure: the exact value less the result's
     scatter: Floats  # the root of the summed squares of its parts' errors, which may cancel by chance
@@ -44,6 +45,7 @@ class Errors(NamedTuple):
     edge_delay: Floats
     station_stops: Floats
     station_wait: Floats
+    is_pending: bool = False  # unknown, but a check is to come
 
     @property
     def is_known(self) -> bool:
@@ -86,7 +88,10 @@ def check(result: Result, *, each_iteration: Callable[[], None] = lambda: None, 
             stop.set()
 
     target = min(gap, result.target_gap, _ROUGH_GAP) / _TIGHTER
-    further = solve(result.scenario, gap=target, start=result, on_progress=count, stop=stop, **options)
+    try:
+        further = solve(result.scenario, gap=target, start=result, on_progress=count, stop=stop, **options)
+    except OutOfMemory:
+        return unknown(result)
     if not further.history:
         return unknown(result)
     return _errors(result, further, _ERROR_PER_MOVE * (1 if further.converged else 2))
@@ -98,6 +103,11 @@ def unknown(result: Result) -> Errors:
     parts = scenario.demand, scenario.edges, scenario.edges, scenario.stations, scenario.stations
     scatter = np.where(np.isin(Headline._fields, _EXACT_FIGURES), _rounding(result), np.inf)
     return Errors(np.zeros(len(scatter)), scatter, *(np.full(len(each), np.inf) for each in parts))
+
+
+def pending(result: Result) -> Errors:
+    """The errors of a result while it waits for its check. One without a certificate gets none."""
+    return unknown(result)._replace(is_pending=math.isfinite(result.gap))
 
 
 def _errors(result: Result, further: Result, factor: float) -> Errors:

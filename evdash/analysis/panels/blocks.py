@@ -90,11 +90,15 @@ Block = Plot | Table | Notes | Nothing
 
 
 class Plan(NamedTuple):
-    """A study as the report shows it: its advice in a sentence, the nodes to build at, and its chapter."""
+    """A study as the report shows it: its advice in a sentence, the nodes to build at, and its chapter.
+
+    It is `applied` if the reported scenario already has what it advises.
+    """
 
     recommendation: str
     sites: Sequence[str] = ()
     blocks: Sequence[Block] = ()
+    applied: bool = False
 
 
 class Colours:

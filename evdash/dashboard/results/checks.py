@@ -26,7 +26,7 @@ class _Outdated(Exception):
 
 def known(result: Result) -> Errors:
     """A result's errors as far as they are known, without waiting for a check."""
-    return _stored(result) or error_bound.unknown(result)
+    return _stored(result) or error_bound.pending(result)
 
 
 def measured(result: Result, each_iteration: Callable[[], None] = lambda: None) -> Errors:
@@ -35,15 +35,19 @@ def measured(result: Result, each_iteration: Callable[[], None] = lambda: None) 
         return errors
     services = current_services()
     with _one_at_a_time:
+        # The check that held the lock may have been of this result.
+        if errors := _stored(result):
+            return errors
         errors = error_bound.check(
             result,
             each_iteration=each_iteration,
             time_limit=services.settings.solve_seconds,
+            memory_limit=services.settings.solve_memory_bytes,
             cores=1 if services.storage.queue.active() else None,
         )
-    buffer = io.BytesIO()
-    np.savez(buffer, *errors)
-    services.storage.cache.set(_key(result), buffer.getvalue())
+        buffer = io.BytesIO()
+        np.savez(buffer, *errors)
+        services.storage.cache.set(_key(result), buffer.getvalue())
     return errors
 
 

@@ -88,10 +88,16 @@ def test_the_tolerance_covers_the_error_and_shrinks_with_the_gap(name):
 
 
 def test_before_its_check_a_comparison_claims_nothing_but_who_is_served(town, all_served):
-    early = compare_with(town, all_served, error_bound.unknown)
+    early = compare_with(town, all_served, error_bound.pending)
     assert early.summary.endswith("checking what clearly changes…")
     marks = {tile.key: tile.change.text for tile in tiles(all_served, early)}
     assert (marks["charger_wait"], marks["stranded"]) == ("checking…", "▼ 5")
+
+
+def test_a_check_without_enough_memory_is_not_awaited_for_ever():
+    result = evdash.solve(evdash.load("nguyen-c"), gap=1e-2)
+    failed = compare_with(result, result, lambda each: error_bound.check(each, memory_limit=1))
+    assert failed.summary.endswith("a solve ended too early to tell what changes.")
 
 
 def test_two_solves_of_one_scenario_show_no_finding():
