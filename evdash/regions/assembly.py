@@ -38,7 +38,9 @@ class Traffic(NamedTuple):
     trips: float
     electric_share: float
     urban: bool
-    """Trips are short and slow, so only those charge who have no plug at home."""
+    """Roads are slow."""
+    short_trips: bool
+    """No trip drains a battery, so only those charge who have no plug at home."""
 
     @property
     def kmh(self) -> dict[str, float]:
@@ -49,7 +51,7 @@ class Traffic(NamedTuple):
 def assembled(network: Network, towns: Sequence[Centre], traffic: Traffic) -> Scenario:
     """The scenario, still without its title and sources."""
     day = day_profile(UNITS)
-    fleet = weekday_fleet(UNITS, traffic.electric_share, city=traffic.urban)
+    fleet = weekday_fleet(UNITS, traffic.electric_share, city=traffic.short_trips)
     ends = np.array([road[:2] for road in network.roads])
     minutes, kwh = np.array([_minutes_and_kwh(road, traffic) for road in network.roads]).T
     times, before = dijkstra(

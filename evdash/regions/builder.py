@@ -13,7 +13,7 @@ from evdash.regions.centres import by_importance, largest_centres
 from evdash.regions.detail import Detail
 from evdash.regions.graph import road_graph
 from evdash.regions.place import find_place
-from evdash.regions.provenance import remarks, sources
+from evdash.regions.provenance import description, remarks, road_warnings, sources
 from evdash.regions.routes import reachable, route_links
 from evdash.regions.simplify import simplified
 from evdash.scenario.catalogue.vehicles import ELECTRIC_SHARE
@@ -23,8 +23,9 @@ from evdash.scenario.units import significant
 # Assumed, with bounds that keep a tiny place lively and a huge one quick to solve.
 _TRIPS_PER_PERSON = 0.015
 _USUAL_TRIPS = (5_000, 300_000)
-# In a place with a shorter side, no trip drains a battery.
-_URBAN_SIDE_KM = 110
+# A place with a shorter side than the first has no fast roads, and than the second no long trips.
+_URBAN_SIDE_KM = 45
+_SHORT_TRIPS_SIDE_KM = 110
 
 
 def region(
@@ -90,17 +91,26 @@ def region(
     report("Adding trips and stations")
     people = gazetteer.towns().population[place.towns].sum()
     usual_trips = significant(float(np.clip(_TRIPS_PER_PERSON * people, *_USUAL_TRIPS)), 2)
-    traffic = Traffic(trips or usual_trips, ev_share, urban=place.side_km < _URBAN_SIDE_KM)
+    traffic = Traffic(
+        trips or usual_trips,
+        ev_share,
+        urban=place.side_km < _URBAN_SIDE_KM,
+        short_trips=place.side_km < _SHORT_TRIPS_SIDE_KM,
+    )
+    scenario = assembled(network, chosen, traffic)
+    # A large place has only short drives if it is made of small islands.
+    if not scenario.stations:
+        traffic = traffic._replace(short_trips=True)
+        scenario = assembled(network, chosen, traffic)
     missing = np.setdiff1d(np.arange(min(count, len(centres))), kept)
     passed_over = [centres[index] for index in missing if in_reach[index]]
     remote = [centres[index] for index in missing if not in_reach[index]]
     notes, warnings = remarks(chosen, passed_over, remote)
-    return assembled(network, chosen, traffic).replace(
+    return scenario.replace(
         name=f"{place.name}, a weekday",
-        description=f"A day of trips between {len(chosen)} towns. The roads and towns are real. "
-        "The speeds, trips and stations are assumed.",
+        description=description(network, len(chosen)),
         notes=notes,
-        warnings=warnings,
+        warnings=[*warnings, *road_warnings(network)],
         sources=sources(network, traffic),
     )
 

@@ -17,6 +17,9 @@ MAP_SOURCE = DataSource(part="map", text=f"Coasts and borders: {coast.CREDIT}.")
 TOWN_SOURCE = DataSource(part="towns", text=f"Names and populations: {towns.CREDIT}.")
 # A missing town among this many of the largest is a warning, which stays on screen.
 _LARGEST = 10
+# From these shares of assumed roads and ferries, the roads count as partly assumed, and get a warning.
+_PARTLY_ASSUMED = 0.02
+_MUCH_ASSUMED = 0.25
 
 
 def sources(network: Network, traffic: Traffic) -> list[DataSource]:
@@ -34,6 +37,9 @@ def sources(network: Network, traffic: Traffic) -> list[DataSource]:
         f"Every main road is driven at {kmh['highway']} km/h in both directions, and passes {LEAST_CAPACITY} "
         "vehicles a minute, or more where its traffic needs it."
     )
+    about_roads = [("speeds", " ".join([speeds, *gaps]))]
+    if _assumed_share(network) >= _PARTLY_ASSUMED:
+        about_roads = [("roads", " ".join(gaps)), ("speeds", speeds)]
     trips = (
         f"{traffic.trips:,.0f} trips a day between towns are invented, "
         f"{100 * traffic.electric_share:.3g} % of them electric. {MODEL}. Trips within a town are left out."
@@ -46,13 +52,38 @@ def sources(network: Network, traffic: Traffic) -> list[DataSource]:
         DataSource(part="roads", text=f"Main roads, simplified: {highways.CREDIT}, through scgraph-data."),
         TOWN_SOURCE,
         MAP_SOURCE,
-        DataSource(part="speeds", assumed=True, text=" ".join([speeds, *gaps])),
+        *(DataSource(part=part, assumed=True, text=text) for part, text in about_roads),
         DataSource(part="trips", assumed=True, text=trips),
         DAY_SOURCE,
-        fleet_source(city=traffic.urban),
+        fleet_source(city=traffic.short_trips),
         DataSource(part="stations", assumed=True, text=stations),
         COST_SOURCE,
     ]
+
+
+def description(network: Network, towns: int) -> str:
+    """What the scenario is, in three sentences."""
+    share = _assumed_share(network)
+    roads = "the roads" if share < _PARTLY_ASSUMED else f"{100 * (1 - share):.0f} % of the roads"
+    return (
+        f"A day of trips between {towns} towns. The towns and {roads} are real. "
+        "The speeds, trips and stations are assumed."
+    )
+
+
+def road_warnings(network: Network) -> list[str]:
+    """A warning if the data has few of the place's roads."""
+    share = _assumed_share(network)
+    warning = (
+        f"{100 * share:.0f} % of this network's length is assumed: straight roads and ferries where the "
+        "data has none. For decisions, import the real roads."
+    )
+    return [warning] if share >= _MUCH_ASSUMED else []
+
+
+def _assumed_share(network: Network) -> float:
+    assumed = sum(road.km for road in network.roads if road.kind != "highway")
+    return assumed / sum(road.km for road in network.roads)
 
 
 def remarks(

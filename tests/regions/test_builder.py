@@ -74,6 +74,15 @@ def test_a_large_town_overseas_is_named_as_left_out():
     assert "Las Palmas" in " ".join([*scenario.warnings, *scenario.notes])
 
 
+def test_small_islands_far_apart_get_stations_and_a_warning_about_their_ferries(ireland):
+    scenario = evdash.region("Bahamas")
+    assert scenario.stations
+    assumed = sum(e.length_km for e in scenario.edges if e.name) / sum(e.length_km for e in scenario.edges)
+    assert f"{100 * assumed:.0f} % of this network's length is assumed" in scenario.warnings[-1]
+    assert ("roads", True) in {(source.part, source.assumed) for source in scenario.sources}
+    assert not ireland.warnings
+
+
 def test_a_place_with_one_town_is_refused():
     with pytest.raises(evdash.InputError, match="no two towns"):
         evdash.region("Vatican")
