@@ -19,9 +19,11 @@ const PLAIN_STATUS = {
   empty: "No trips yet",
 };
 
-function showStatus({ status, presenting }) {
+function showStatus({ status, presenting, progress }) {
   const plain = presenting && PLAIN_STATUS[status.state];
-  Object.assign(byId("status"), { textContent: plain || status.text, title: plain || status.detail || status.text });
+  const took = progress?.seconds ? `, in ${progress.seconds.toFixed(2)} s` : "";
+  const title = plain || status.detail || `${status.text}${took}`;
+  Object.assign(byId("status"), { textContent: plain || status.text, title });
   document.body.dataset.status = status.state;
   const hadFocus = ["solve", "stop"].includes(document.activeElement.id);
   byId("solve").hidden = isRunning();

@@ -89,6 +89,7 @@ def test_the_presentation_view_has_sliders_edits_in_place_and_keeps_the_solvers_
     assert [(mode["plugs"], mode["tariff"]["per_energy"]) for mode in modes] == [(9, 0.7), (5, 0.7)]
 
     bench.settle().page.click("#show-charts")
+    expect(page.locator("#results")).to_be_visible()
     for tab in ("stations", "money", "drivers", "compare"):
         assert not SOLVER_WORDS.findall(bench.tab(tab).page.inner_text("#page")), tab
 

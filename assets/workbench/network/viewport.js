@@ -18,14 +18,20 @@ export function startViewport(cy) {
   let fitted = true;
   let size = { width: cy.width(), height: cy.height() };
 
+  /** The width that is not under the presentation view's controls. */
+  function freeWidth() {
+    const controls = byId("sidebar");
+    return cy.width() - (getComputedStyle(controls).position === "absolute" ? controls.offsetWidth : 0);
+  }
+
   function centre({ x, y }, zoom, shift = 0) {
-    cy.viewport({ zoom, pan: { x: cy.width() / 2 - zoom * x, y: cy.height() / 2 + shift - zoom * y } });
+    cy.viewport({ zoom, pan: { x: freeWidth() / 2 - zoom * x, y: cy.height() / 2 + shift - zoom * y } });
   }
 
   function fit() {
     const box = bounds(state.roads?.nodes.size > 1 ? state.roads.nodes.values() : BLANK);
     const scale = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
-    const across = Math.max(50, cy.width() - 2 * scale * MARGIN.x) / (box.right - box.left || 1);
+    const across = Math.max(50, freeWidth() - 2 * scale * MARGIN.x) / (box.right - box.left || 1);
     const down = Math.max(50, cy.height() - scale * (MARGIN.top + MARGIN.bottom)) / (box.bottom - box.top || 1);
     const middle = { x: (box.left + box.right) / 2, y: (box.top + box.bottom) / 2 };
     const only = state.roads?.nodes.size === 1 && [...state.roads.nodes.values()][0];

@@ -15,6 +15,7 @@ from evdash.dashboard.forms.items import (
     note,
     switch,
 )
+from evdash.scenario.catalogue.chargers import CHARGERS
 from evdash.scenario.catalogue.vehicles import VEHICLE_CLASSES, WINTER_SOURCE, class_of
 from evdash.scenario.edits.fleet.classes import Members, class_titles, vehicle_classes
 from evdash.scenario.edits.fleet.electric_share import electric_share, trips_by_vehicle
@@ -149,7 +150,7 @@ def _starting_charges(scenario: Scenario, members: Members, volumes: dict[str, f
         row = (
             _charge(scenario, member, "Initial charge", "initial", "Full"),
             field(
-                "Start like this",
+                "Share of class",
                 share,
                 change("set_charge_share"),
                 unit="%",
@@ -188,7 +189,7 @@ def _driver(scenario: Scenario, vehicle: Vehicle) -> list[Item | None]:
     usable = plugs if vehicle.modes is None else vehicle.modes
     toggles = (
         button(
-            plug,
+            CHARGERS[plug].name.removesuffix(" kW") if plug in CHARGERS else plug,
             change("set_plug_type", mode=plug, value=plug not in usable),
             pressed=plug in usable,
             small=True,

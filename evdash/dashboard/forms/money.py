@@ -48,11 +48,12 @@ def form(scenario: Scenario) -> list[Group]:
             help="One price, or by the time of day: 07:00 = 0.22; 22:00 = 0.12",
         ),
         field(
-            "Demand charge",
+            f"Demand charge per {'kW' if power_unit(scenario.units) == 'kW' else 'power'} and year",
             economics.demand_charge,
             term(field="demand_charge"),
-            unit="/kW" if power_unit(scenario.units) == "kW" else "",
-            help=f"{money or 'Money'} a year for each unit of peak power",
+            unit=money,
+            wide=True,
+            help="What the grid charges for a site's peak power",
         ),
         field(
             "Efficiency",

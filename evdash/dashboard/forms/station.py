@@ -136,6 +136,7 @@ def _described(scenario: Scenario, station: Station, mode: Mode) -> list[Item]:
             mode.durations,
             figure(field="durations"),
             unit=time,
+            wide=True,
             help="Drivers choose among these durations",
         ),
     ]

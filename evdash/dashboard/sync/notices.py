@@ -10,6 +10,7 @@ Notice = dict[str, Any]
 
 # Each poll carries them. The next ones show as these are dismissed.
 _MOST_WARNINGS = 5
+_NO_GAIN = "A figure that looks better is their error, not a gain."
 
 
 def notices(scenario: Scenario) -> list[Notice]:
@@ -20,5 +21,5 @@ def notices(scenario: Scenario) -> list[Notice]:
     ]
     if is_simplified(scenario):
         back = button("Back to the full model", {"do": "simplify", "value": False})
-        shown.insert(0, {"text": SIMPLE_SOURCE.text, "button": back})
+        shown.insert(0, {"text": f"{SIMPLE_SOURCE.text} {_NO_GAIN}", "button": back})
     return shown

@@ -46,6 +46,6 @@ def of_result(result: Result) -> Status:
     if doubt := wording.unsettled(result):
         return status("unsettled", "Charging not settled", f"{doubt}.")
     if result.converged:
-        return status("converged", f"{verdict}, {wording.seconds(result.solve_seconds)}")
+        return status("converged", verdict)
     text, _, cause = verdict.partition(": ")
     return status("missed", text, f"{cause[:1].upper()}{cause[1:]}.")
