@@ -217,7 +217,8 @@ def road_works() -> Scenario:
         name="Road works: a morning between two towns",
         description="From 07:00 to 08:30 the motorway east is down to 40 %. Trucks may not go through "
         "Old Town and pay a toll at Hilltop, whose road closes at 07:30 for half an hour. At 08:00 the "
-        "chargers at the services fail for 20 minutes. Press play to watch.",
+        "chargers at the services fail for 20 minutes. The few electric cars all need a stop. "
+        "Press play to watch.",
         notes=["Everything in it is invented."],
         units=REAL_UNITS,
         coordinates="plane",

@@ -137,8 +137,6 @@ function startTheme() {
 
 export function startFrame() {
   startTheme();
-  // On a phone, a finger that scrolls or points must not build anything.
-  if (matchMedia("(max-width: 900px)").matches) update({ tool: { name: "select" } });
   watch(["status", "progress", "presenting"], showStatus);
   watch(["result", "scenario", "workspace", "status", "presenting"], () => (byId("caveat").textContent = caveat()));
   watch(["notices", "presenting"], showNotices);

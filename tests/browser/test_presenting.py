@@ -106,6 +106,7 @@ def test_a_shared_link_reads_on_a_phone(new_tab):
     assert new_tab.settle().state("workspace.snapshot")
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
     assert share_of_width(page, "#map") > 0.9
+    assert new_tab.state("tool.name") == "select"
 
 
 def test_files_come_and_go_and_names_stay_text(new_tab, tmp_path):

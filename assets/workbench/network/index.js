@@ -23,8 +23,14 @@ function useDrawing(drawing, asked) {
   update({ roads, stations, units, labelled, sources, notes, usesOsm });
   if (!kept) update({ picked: [], roadColours: null });
   if (asked.scenario === state.scenario.key) dropWhatIsGone();
-  if (!kept && !roads.nodes.size) send({ do: "tool", tool: { name: "node" } });
-  else if (!kept && state.tool.name !== "charger") document.getElementById("charger-dc150").click();
+  if (!kept) chooseFirstTool(roads);
+}
+
+function chooseFirstTool(roads) {
+  // On a phone, a finger that scrolls or points must not build anything.
+  if (matchMedia("(max-width: 900px)").matches) send({ do: "tool", tool: { name: "select" } });
+  else if (!roads.nodes.size) send({ do: "tool", tool: { name: "node" } });
+  else if (state.tool.name !== "charger") document.getElementById("charger-dc150").click();
 }
 
 function dropWhatIsGone() {
