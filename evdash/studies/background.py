@@ -31,7 +31,12 @@ _GRACE_SECONDS = 10
 
 def run_saved(job: "StudyContext", settings: "Settings") -> None:
     """Run or resume a study, and keep what the child finds."""
-    options = settings.scheduler, settings.study_cores, settings.solve_seconds
+    options = {
+        "scheduler": settings.scheduler,
+        "cores": settings.study_cores,
+        "time_limit": settings.solve_seconds,
+        "memory_limit": settings.solve_memory_bytes,
+    }
     task = job.study.kind, job.study.spec, dumps(job.scenario), options, job.rows(), job.blobs()
     receivers = {"row": job.add_row, "blob": job.add_blob, "summary": job.publish, "error": _refuse}
     command = [sys.executable, "-P", "-m", __name__]
@@ -121,7 +126,7 @@ def _main() -> None:
 
     with suppress(BrokenPipeError):
         try:
-            setting = Setting(*options, journal=parent, stop=stop)  # type: ignore[misc]
+            setting = Setting(**options, journal=parent, stop=stop)
             parent.publish(run_stored(kind, parse(text), spec, setting, parent.publish), final=True)
         except InputError as error:
             parent.send("error", str(error))

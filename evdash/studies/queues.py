@@ -1,9 +1,8 @@
 """The waits at one charger for given arrivals, which lets a study try other plugs without a solve."""
 
-from functools import lru_cache
-
 import numpy as np
 
+from evdash.equilibrium.model.service import steady_wait
 from evdash.equilibrium.runtime.arrays import Floats
 
 # Shares of busy plugs, ever closer towards 1, where the wait grows without bound.
@@ -20,7 +19,7 @@ def waits_over_time(work: Floats, width: float, plugs: float, residual: float | 
     waits = np.zeros((len(work), work.shape[1] + 1))
     unfinished = np.zeros(len(work))
     if residual:
-        wait_at = residual * _steady_waits(round(plugs))
+        wait_at = steady_wait(plugs, _BUSY, residual)
         unfinished_at = plugs * _BUSY * (residual + wait_at)
         total_at = unfinished_at + width * plugs * _BUSY
     for step, arriving in enumerate(work.T, 1):
@@ -31,11 +30,3 @@ def waits_over_time(work: Floats, width: float, plugs: float, residual: float | 
             unfinished = np.maximum(unfinished + arriving - width * plugs, 0.0)
             waits[:, step] = unfinished / plugs
     return np.asarray((waits[:, 1:] + waits[:, :-1]) / 2)
-
-
-@lru_cache(maxsize=512)
-def _steady_waits(plugs: int) -> Floats:
-    blocked = np.ones(len(_BUSY))
-    for count in range(1, plugs + 1):
-        blocked = plugs * _BUSY * blocked / (count + plugs * _BUSY * blocked)
-    return blocked / (1 - _BUSY * (1 - blocked)) / (plugs * (1 - _BUSY))

@@ -1,5 +1,7 @@
 """Tiny scenarios whose equilibria can be worked out by hand."""
 
+from math import factorial, inf
+
 from evdash.scenario.files import parse
 
 PERIOD = 60
@@ -35,6 +37,23 @@ def station(node, *, plugs=100, price=4):
 def one_road():
     """60 trips on a road of 10 minutes. They start empty, and so each stops once."""
     return town([("a", "b", 10, 8, 2)], [("a", "b", 1)], [station("a")], initial=0)
+
+
+def steady_day(rate, stations, **fields):
+    """A day of random arrivals that all stop once at a, for 5 minutes, 10 kWh and 4 EUR."""
+    scenario = town([("a", "b", 10, 8)], [("a", "b", rate)], stations, initial=0)
+    day = scenario.to_json()["demand"][0] | {"times": [0, 1440]}
+    return scenario.replace(demand=[day], random_arrivals=True, **fields)
+
+
+def erlang_wait(plugs, rate, duration=5):
+    """The mean wait of an M/D/c queue by the usual approximation: half that of M/M/c."""
+    offered = rate * duration
+    if offered >= plugs:
+        return inf
+    queued = offered**plugs / factorial(plugs) * plugs / (plugs - offered)
+    chance = queued / (queued + sum(offered**k / factorial(k) for k in range(plugs)))
+    return chance * duration / (plugs - offered) / 2
 
 
 def corridor():

@@ -103,7 +103,8 @@ def caption(title: str, note: str) -> Component:
 
 def table(content: Table, buttons: Sequence[Component] = ()) -> Component:
     """With a button at the end of each row, if there are any."""
-    head = html.Tr([html.Th(heading) for heading in [*content.columns, *[""] * bool(buttons)]])
+    first, *others = *content.columns, *[""] * bool(buttons)
+    head = html.Tr([html.Th(first, className="results-words"), *map(html.Th, others)])
     rows = [_row(each, buttons[i : i + 1]) for i, each in enumerate(content.rows)]
     grid = html.Table([html.Thead(head), html.Tbody(rows)])
     return html.Section([caption(content.title, content.note), grid], className="results-table")

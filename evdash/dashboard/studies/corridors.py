@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import dash_mantine_components as dmc
 import numpy as np
 from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
@@ -29,7 +30,12 @@ def form() -> list[Component]:
     """A rule, whose terms can be changed into one's own."""
     terms = [amount(f"rule-{name}", label, debounce=500) for name, label in _TERMS.items()]
     return [
-        row(select("rule", "Rule", {name: rule.name for name, rule in RULES.items()})),
+        row(
+            select("rule", "Rule", {name: rule.name for name, rule in RULES.items()}),
+            dmc.Checkbox(
+                id="studies-show-sites", label="Map the proposed sites", checked=False, size="xs", pb=7
+            ),
+        ),
         html.Details([html.Summary("A rule of your own"), row(*terms[:2]), row(*terms[2:])]),
     ]
 
@@ -57,11 +63,14 @@ def register(app: Dash) -> None:
         Input("studies-kind", "value"),
         Input("studies-scenario", "data"),
         Input("studies-rule", "value"),
+        Input("studies-show-sites", "checked"),
         *(Input(f"studies-rule-{name}", "value") for name in _TERMS),
         State("studies-corridors", "children"),
         prevent_initial_call=True,
     )
-    def check(tab: str, kind: str, reference: state.Reference, rule: str, *values: Any) -> list[Component]:
+    def check(
+        tab: str, kind: str, reference: state.Reference, rule: str, shows_sites: bool, *values: Any
+    ) -> list[Component]:
         *given, shown = values
         scenario = state.scenario_of(reference) if (tab, kind) == ("studies", "corridors") else None
         if scenario is None and not shown:
@@ -76,16 +85,16 @@ def register(app: Dash) -> None:
             _draw(None)
             return [empty_state("These corridors cannot be checked", str(error))]
         _draw(found)
-        return _finding(found, terms)
+        return _finding(found, terms, shows_sites=shows_sites)
 
 
-def _finding(found: Corridors, terms: dict[str, Any]) -> list[Component]:
+def _finding(found: Corridors, terms: dict[str, Any], *, shows_sites: bool) -> list[Component]:
     notes = [found._terms(), CAVEAT]
     try:
         sites = found._block()
     except InputError as error:
         return [card("Corridors", found._finding(), [str(error)], notes)]
-    commands.mark_nodes({}, chosen=found.sites()["node"].tolist())
+    commands.mark_nodes({}, chosen=found.sites()["node"].tolist() if shows_sites else [])
     if not sites.rows:
         return [card("Corridors", found._finding(), found._advice(), notes)]
     step = next_step("Build these sites", is_applied=False, action="close_gaps", terms=terms)

@@ -32,6 +32,7 @@ _FIELDS = (
     "max_solves",
 )
 _SITES_AT_FIRST = 3
+_PLUGS_AT_FIRST = 5
 
 
 def form() -> list[Component]:
@@ -89,7 +90,7 @@ def register(app: Dash) -> None:
             "max_solves": SEARCH_SOLVES,
         }
         if scenario.economics and (design := _design(scenario, _USUAL)):
-            values["budget"] = significant(_SITES_AT_FIRST * design.investment(0), 1)
+            values["budget"] = significant(_SITES_AT_FIRST * design.investment(_PLUGS_AT_FIRST), 1)
         else:
             values["count"] = min(_SITES_AT_FIRST, len(scenario.nodes))
         for field in _FIELDS:

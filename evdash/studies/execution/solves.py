@@ -6,7 +6,7 @@ finds them all here until it reaches the place where it stopped.
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from threading import Event
 from time import monotonic
 from typing import Any, Protocol
@@ -29,13 +29,14 @@ class Journal(Protocol):
 
 @dataclass(frozen=True)
 class Setting:
-    """How a study runs. Apart from the time limit, none of this changes what it finds."""
+    """How a study runs. Apart from the limits of a solve, none of this changes what it finds."""
 
     scheduler: str | None = None
     cores: int | None = None
     time_limit: float | None = None
     journal: Journal | None = None
     stop: Event = field(default_factory=Event)
+    memory_limit: int | None = None
 
 
 class Tally(Stored):
@@ -63,13 +64,16 @@ class Solves:
     """Runs the jobs that the journal does not hold yet."""
 
     def __init__(self, runner: Runner, setting: Setting) -> None:
-        self._runner, self._journal, self._stop = runner, setting.journal, setting.stop
+        self._runner = runner
+        self._journal = setting.journal
+        self._stop = setting.stop
         rows = self._journal.rows() if self._journal else {}
         stored = {key: Outcome.model_validate(row) for key, row in rows.items()}
         self._known = {key: outcome for key, outcome in stored.items() if not outcome.failed}
         self._flows = self._journal.blobs() if self._journal else {}
         self._busy_seconds = self._busy_until = self._effort_done = self._effort_left = 0.0
         self._effort = 1.0
+        self._memory_limit = setting.memory_limit
         self.time_limit = setting.time_limit
         self.tally = Tally()
 
@@ -109,7 +113,9 @@ class Solves:
             if job.key in self._known:
                 self._advance(reused=self.tally.reused + 1)
                 take(job, self._known[job.key])
-        if new := [job for job in jobs if job.key not in self._known]:
+        if new := [
+            replace(job, memory_limit=self._memory_limit) for job in jobs if job.key not in self._known
+        ]:
             self.check()
             goal, self._busy_until = self.tally.done + len(new), monotonic()
             flow = self._flows.get(start.key) if start else None

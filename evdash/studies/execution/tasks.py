@@ -16,7 +16,7 @@ Change = Callable[[Scenario], Scenario]
 
 @dataclass(frozen=True)
 class SolveTask:
-    """Solve the study's scenario after `change`. Within a study, equal keys mean equal jobs."""
+    """Solve the study's scenario after `change`. Within a study, equal keys mean equal tasks."""
 
     key: str
     change: Change
@@ -25,6 +25,7 @@ class SolveTask:
     detail: Detail | None = None
     left_out: tuple[int, ...] = ()
     returns_flow: bool = False
+    memory_limit: int | None = None
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,15 @@ def perform(scenario: Scenario, job: SolveTask, start: Result | None, stop: Even
         return Finished(Outcome(status="cancelled"))
     try:
         changed = job.change(scenario)
-        result = solve(changed, gap=job.gap, time_limit=job.time_limit, start=start, stop=stop, cores=1)
+        result = solve(
+            changed,
+            gap=job.gap,
+            time_limit=job.time_limit,
+            memory_limit=job.memory_limit,
+            start=start,
+            stop=stop,
+            cores=1,
+        )
         if result.status == "cancelled":
             return Finished(Outcome(status="cancelled"))
         outcome = summarise(result, job.detail, job.left_out)
