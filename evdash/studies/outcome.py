@@ -19,6 +19,7 @@ from evdash.analysis.metrics.trips import arc_trips, demand_totals, ratio
 from evdash.analysis.plots.charts import points
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.scenario.models import Scenario
+from evdash.studies.queues import pooled_residual
 
 Detail = Callable[[Result], dict[str, Any]]
 """Gives further fields of an outcome."""
@@ -51,10 +52,13 @@ class Roads(Stored):
     stranded: list[int]
     """The numbers of the demand entries."""
     arrivals: list[float] = []
-    """At all chargers together, in bins of `width`."""
+    """At all chargers together, in bins of `width` from `start` on."""
+    start: float = 0.0
     width: float = 0.0
     plug_time: float = 0.0
     """The durations of all stops, added up."""
+    residual: float = 0.0
+    """The mean residual stop R of all chargers together."""
 
 
 class Queues(Stored):
@@ -178,13 +182,17 @@ def with_roads(result: Result) -> dict[str, Any]:
     line = timeline(result)
     trips = line.joined[: graph.roads].sum(axis=1)
     unserved = {entry.demand for entry in result.stranded}
+    durations = graph.time[graph.roads :]
+    stops = arc_trips(result)[graph.roads :]
     roads = Roads(
         trips=trips.tolist(),
         waits=ratio(line.waited[: graph.roads].sum(axis=1), trips, 0.0).tolist(),
         stranded=[number for number, entry in enumerate(result.scenario.demand) if entry.id in unserved],
         arrivals=line.joined[graph.roads :].sum(axis=0).tolist(),
+        start=float(line.bounds[0]),
         width=line.width,
-        plug_time=float((arc_trips(result) * graph.time)[graph.roads :].sum()),
+        plug_time=float(stops @ durations),
+        residual=pooled_residual(durations, stops),
     )
     return {"roads": roads}
 

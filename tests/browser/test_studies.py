@@ -39,7 +39,9 @@ def test_asking_for_sites_and_applying_the_plan(bench):
     fill(bench, "Sites", "2")
     press(bench, "Suggest sites")
     await_status(bench, "Finished")
-    expect(bench.page.locator("#studies-plans .studies-card")).to_contain_text("all 6 possible plans were solved")
+    expect(bench.page.locator("#studies-plans .studies-card")).to_contain_text(
+        "all 6 possible plans were solved"
+    )
     assert bench.state("marks.chosen") == ["b", "c"]
     assert bench.state("marks.values.get('x1')") == 60
 

@@ -96,7 +96,7 @@ def test_ctrl_c_keeps_the_finished_solves_for_the_same_command(monkeypatch, caps
         ("site corridor.json --count 1 --cores 0", "cores is 0"),
         ("site corridor.json --count 1 --out corridor.json", "also an input"),
         ("site corridor.json --count 1 --out a --table a", "two outputs"),
-        ("site nguyen-c --budget 100", "needs a cost per plug"),
+        ("site example1-c --budget 100", "needs a cost per plug"),
         ("site corridor.json --budget 100 --site-cost 95 --plug-cost 10", "Raise it to at least 105"),
         ("sweep road.json", "Say what to sweep"),
         (

@@ -94,4 +94,4 @@ def test_the_command_closes_the_gaps_and_refuses_roads_without_lengths(tmp_path,
     assert [station.node for station in evdash.load("closed.json").stations] == ["0", "100", "50"]
     assert run(["corridors", "road.json", "--rule", "afri"]) == 2
     assert 'Did you mean "afir"' in capsys.readouterr().err
-    assert run(["corridors", "nguyen-c"]) == 2
+    assert run(["corridors", "example1-c"]) == 2

@@ -17,8 +17,8 @@ TERMS = {
 }
 ANNUITY = (1 - 1.05**-10) / 0.05
 COSTS = {"site_cost": 20_000, "plug_cost": 5_000}
-YEARLY_MARGIN = 300 * 60 * (4 - 10 * 0.2 / 0.8)
-"""Of an hour's 60 stops a day."""
+YEARLY_MARGIN = 300 * 60 * (4 - 8 * 0.2 / 0.8)
+"""Of an hour's 60 stops a day. Each pays 4 EUR, and has room for 8 kWh."""
 
 
 def detour(*, competitor):

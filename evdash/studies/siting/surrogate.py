@@ -16,7 +16,8 @@ from evdash.scenario.files import load
 from evdash.scenario.models import Scenario
 from evdash.scenario.units import charge_rate
 from evdash.studies.outcome import Roads
-from evdash.studies.siting.day import Day
+from evdash.studies.queues import pooled_residual
+from evdash.studies.siting.day import Day, Queue
 from evdash.studies.siting.routing.itineraries import Fares, Valuation, choose, extend
 from evdash.studies.siting.routing.tables import itineraries_of
 from evdash.studies.specification.plans import Plan, Sites, sites_of
@@ -49,17 +50,19 @@ class Surrogate:
         network = build_network(spec.design.build(scenario, [(node, 0) for node in nodes]))
         owners = [(stop.station.id, stop.mode.id) for stop in network.stops]
         first = [i for i, owner in enumerate(owners) if not i or owner != owners[i - 1]]
-        modes = [network.stops[i].mode for i in first]
         self.existing = np.arange(len(first) - len(nodes) * len(spec.design.modes))
         self.points: Ints = np.arange(len(self.existing), len(first)).reshape(-1, len(spec.design.modes))
         self._scenario = scenario
         self._spec = spec
-        self._plugs = np.array([mode.plugs or 1.0 for mode in modes])
-        self._is_random = np.array([scenario.random_arrivals and bool(mode.plugs) for mode in modes], bool)
+        self._queues = [
+            Queue(mode.plugs or 1.0, scenario.random_arrivals and bool(mode.plugs), station.restrictions)
+            for station, mode, _ in (network.stops[i] for i in first)
+        ]
+        self._plugs = np.array([queue.plugs for queue in self._queues])
         self._wait_value = 1.0 if spec.goal.sign > 0 else 0.0
-        durations = [option.duration for option in spec.design.modes[0].options]
-        stops = sum(roads.arrivals)
-        self._day = Day(network, roads, roads.plug_time / stops if stops else float(np.mean(durations)))
+        durations = np.array([option.duration for option in spec.design.modes[0].options])
+        designed = pooled_residual(durations, np.ones(len(durations)))
+        self._day = Day(network, roads, (roads.plug_time and roads.residual) or designed)
         ours = np.array([not network.stops[i].station.competitor for i in first], float)
         first_arcs = network.graph.roads + np.array(first, np.int64)
         self.tables = []
@@ -133,8 +136,7 @@ class Surrogate:
         if objective == "npv":
             terms = terms_of(self._scenario)
             worth = annuity(terms) * (terms.days_per_year or 1.0) * ours
-            bounds = np.arange(len(self._day.shares) + 1, dtype=np.float64) * np.float64(self._day.width)
-            price = electricity_prices(self._scenario, terms, bounds) @ self._day.shares
+            price = electricity_prices(self._scenario, terms, self._day.bounds) @ self._day.shares
             return Valuation(0.0, -worth, worth * price)
         if objective == "revenue":
             return Valuation(0.0, -ours, nothing)
@@ -181,7 +183,8 @@ class Surrogate:
         """The method of successive averages, with later responses weighing more."""
         opened = self.opened(sites_of(plan))
         plugs = self._plugs_of(plan)
-        curves = self._day.wait_curves(plugs, self._is_random[opened])
+        pairs = zip(opened.tolist(), plugs.tolist(), strict=True)
+        curves = self._day.wait_curves([self._queues[point]._replace(plugs=each) for point, each in pairs])
         waits = np.zeros(len(opened))
         if plan:
             waits[: len(self.existing)] = self._state(()).waits

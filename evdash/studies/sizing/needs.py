@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from evdash.analysis.metrics.hours import Hours, mode_hours, station_hours
-from evdash.analysis.metrics.timeline import chargers, grouped, per_mode, timeline
-from evdash.analysis.metrics.trips import ratio
+from evdash.analysis.metrics.timeline import chargers, grouped, modes_in_use, per_mode, timeline
+from evdash.equilibrium.model.service import mean_residuals
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.studies.outcome import Queues
 from evdash.studies.queues import waits_over_time
@@ -42,15 +42,19 @@ def _needed(result: Result, rows: list[int], target: float) -> list[int]:
     line = timeline(result)
     hours = mode_hours(result)
     hour = np.searchsorted(hours.bounds, line.times) - 1
-    duration = traffic_of(result).network.graph.time[:, None]
+    graph = traffic_of(result).network.graph
+    modes, mode_of_arc = modes_in_use(result)
     arrivals = per_mode(result, line.joined)
-    work = per_mode(result, line.joined * duration)
-    residual = ratio(per_mode(result, line.joined * duration**2).sum(axis=1), 2 * work.sum(axis=1), 0.0)
+    work = per_mode(result, line.joined * graph.time[:, None])
+    stops = line.joined[graph.roads :].sum(axis=1)
+    residuals = mean_residuals(mode_of_arc.astype(np.int32), graph.time[graph.roads :], stops, len(modes))
 
     def fewest(row: int) -> int:
+        residual = float(residuals[row]) if result.scenario.random_arrivals else None
+
         def suffices(plugs: int) -> bool:
-            chance = float(residual[row]) if result.scenario.random_arrivals else None
-            waited = arrivals[row] * waits_over_time(work[[row]], line.width, plugs, chance)
+            # Without restrictions: no number of plugs shortens the wait for a closure to end.
+            waited = arrivals[row] * waits_over_time(work[[row]], line.bounds, plugs, residual, ())
             alone = Hours(hours.bounds, *(each[[row]] for each in hours[1:]))
             by_hour = grouped(hour, waited.T, len(hours.bounds) - 1).T
             return meets(float(np.nan_to_num(alone._replace(waited=by_hour).worst_wait[0])), target)

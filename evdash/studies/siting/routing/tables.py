@@ -26,7 +26,9 @@ def itineraries_of(
     places, place = np.unique(nodes, return_inverse=True)
     tolls = fleet.price[vehicle, : graph.roads]
     road_cost = graph.time[: graph.roads] + waits + fleet.price_weight[vehicle] * tolls
-    road_cost[tolls > fleet.budget[vehicle] + CHARGE_TOLERANCE] = np.inf
+    for road in np.flatnonzero(tolls).tolist():
+        if not may_pay(fleet, vehicle, tolls[road]):
+            road_cost[road] = np.inf
     charges = np.repeat([fleet.final[vehicle], fleet.reserve[vehicle]], [len(ends), len(places)])
     sources = np.concatenate([origins, places])
     legs = find_legs(graph, fleet, vehicle, road_cost, sources, np.concatenate([ends, places]), charges)
