@@ -25,6 +25,10 @@ class MethodName(StrEnum):
     FIXED_POINT = "fixed-point"
 
 
+class PresetName(StrEnum):
+    PAPER = "paper"
+
+
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a bundled one such as sioux-falls.")
 ]
@@ -57,6 +61,10 @@ def _solve(
         str | None, typer.Option(metavar="SCENARIO", help="The scenario of --start, if it is another one.")
     ] = None,
     cores: Annotated[int | None, typer.Option(help="Cores to use; all by default.")] = None,
+    memory_limit: Annotated[
+        float | None, typer.Option(metavar="MB", help="The most memory to use; what is free by default.")
+    ] = None,
+    preset: Annotated[PresetName | None, _paper_option("The paper's parameters and stopping rule.")] = None,
     intervals: Annotated[int | None, _paper_option("N, the number of departure intervals.")] = None,
     alpha: Annotated[float | None, _paper_option("α⁰, the first step size.")] = None,
     epsilon: Annotated[float | None, _paper_option("ε: stop once Δh is below this many vehicles.")] = None,
@@ -83,6 +91,8 @@ def _solve(
         method=method.value,
         start=earlier,
         cores=cores,
+        memory_limit=None if memory_limit is None else memory_limit * 1e6,
+        preset=preset and preset.value,
         intervals=intervals,
         alpha=alpha,
         epsilon=epsilon,
@@ -154,11 +164,18 @@ def _summary(result: "Result") -> str:
     from evdash.analysis.metrics.headline import FIGURES, headline
 
     scenario, figures = result.scenario, headline(result)
+    midpoints = f"{wording.number(result.qopi_midpoint, 2)} at midpoints"
+    if result.method == "fixed-point":
+        from evdash.equilibrium.fixed_point.presets import paper_qopi
+
+        if published := paper_qopi(scenario):
+            midpoints += f"; the paper has {wording.number(published, 2)}"
     rows = {
         "Status": result.status,
         "Method": f"{result.method}, {wording.counted(len(result.history), 'iteration')}",
         "Solve time": wording.seconds(result.solve_seconds),
-        "QoPI": f"{wording.number(result.qopi, 2)} ({wording.number(result.qopi_midpoint, 2)} at midpoints)",
+        "Charging gap": wording.number(result.charging_gap, 2),
+        "QoPI": f"{wording.number(result.qopi, 2)} ({midpoints})",
         "Trips served": wording.number(figures.served),
     }
     for key, measure in FIGURES.items():
@@ -172,4 +189,4 @@ def _summary(result: "Result") -> str:
         trips = wording.counted(sum(entry.trips for entry in entries), "trip")
         more = f" and {len(entries) - 3:,} more" if len(entries) > 3 else ""
         lines.append(f"Stranded, {reason}: {trips} of {', '.join(e.demand for e in entries[:3])}{more}")
-    return "\n".join(lines)
+    return "\n".join([*lines, *(f"Warning: {warning}" for warning in scenario.warnings)])

@@ -87,6 +87,12 @@ class Rounds(NamedTuple):
     """Rounds without progress after which the intervals are split anyway."""
     stalled_after: int = 90
     """Rounds without progress after which a solve ends. Several splits fit into them."""
+    intervals_per_search: int = 6
+    """A round searches each origin once for this many. A walk that is found serves all intervals."""
+    few_prefixes: int = 1000
+    """With fewer, searches are cheap and too few to average out, so there are three times as many."""
+    samples_per_search: int = 4
+    """Costing the known walks is much cheaper than a search."""
     most_for_charging: int = 12
     """Further rounds for the charging gap where `converged` does not depend on it."""
     most_closer_looks: int = 3
@@ -138,6 +144,21 @@ class Certificate(NamedTuple):
     """The loading is exact enough to tell a gap of this size, whatever the target."""
 
 
+class FixedPoint(NamedTuple):
+    """The defaults of the paper's algorithm."""
+
+    intervals: int = 40
+    """The authors' time step of 0.25 in Example 1."""
+    iterations: int = 10_000
+    """A few seconds on the paper's small networks."""
+    epsilon_share: float = 1e-3
+    """ε is this share of the vehicles times the target gap: the paper's 0.01 in 10,000 at 1e-3."""
+    sample_every: int = 20
+    """The steps see only midpoints. Once in this many iterations, costs are also sampled between them."""
+    samples: int = 4
+    """Per interval, as in the certificate of a large flow."""
+
+
 class Threads(NamedTuple):
     """The sizes from which work is shared. Smaller tasks take less time than waking a thread."""
 
@@ -161,6 +182,7 @@ class Params(NamedTuple):
     rounds: Rounds = Rounds()
     search: Search = Search()
     certificate: Certificate = Certificate()
+    fixed_point: FixedPoint = FixedPoint()
     threads: Threads = Threads()
 
 

@@ -36,17 +36,35 @@ def solve(
     stop: threading.Event | None = None,
     cores: int | None = None,
     memory_limit: float | None = None,
+    preset: str | None = None,
     intervals: int | None = None,
     alpha: float | None = None,
     epsilon: float | None = None,
     max_iterations: int | None = None,
 ) -> Result:
-    """Compute the dynamic equilibrium, until its certified gap is at most `gap`.
+    """Compute the dynamic equilibrium, and certify its gap.
 
-    After `time_limit` seconds, or once `stop` is set, the best flow so far is returned. `start` is a result
-    to begin with, also of another scenario. `on_progress` is called after every iteration, and `cores` does
-    not change the result. The last four options are those of the method "fixed-point", the paper's
-    Algorithm 1: its N, α⁰, ε and iteration limit.
+    Args:
+        scenario: What to solve.
+        gap: The target for the mean relative excess cost, overall and of the trips that charge.
+        time_limit: In seconds. After it, the best flow so far is returned.
+        method: "march", or "fixed-point" for the paper's Algorithm 1.
+        start: A result to begin with, also of another scenario.
+        on_progress: Called after every iteration.
+        stop: Once it is set, the best flow so far is returned.
+        cores: All by default. Their number does not change the result.
+        memory_limit: In bytes. The memory that is free is a limit too.
+        preset: For "fixed-point", as the next four. "paper" takes the paper's parameters and stopping rule.
+        intervals: N, the number of departure intervals.
+        alpha: α⁰, the first step size, in vehicles per time per unit of cost.
+        epsilon: ε: it stops once Δh is below this many vehicles.
+        max_iterations: It stops after this many.
+
+    Returns:
+        The best flow that it found. Check `converged`.
+
+    Raises:
+        InputError: An option is wrong, or the scenario is beyond a limit.
     """
     paper: dict[str, Any] = {
         "intervals": intervals,
@@ -54,7 +72,7 @@ def solve(
         "epsilon": epsilon,
         "max_iterations": max_iterations,
     }
-    known = _checked_method(method, start, paper)
+    known = _checked_method(method, start, {"preset": preset, **paper})
     limits = {"time_limit": time_limit, "cores": cores, "memory_limit": memory_limit}
     _check_numbers(scenario, {"gap": gap, **limits, **paper})
     check_size(scenario)
@@ -68,7 +86,7 @@ def solve(
         stop,
         memory_limit,
     )
-    return _solve(scenario, terms, start, cores, paper)
+    return _solve(scenario, terms, start, cores, {"preset": preset, **paper})
 
 
 def warm_up() -> None:
@@ -108,8 +126,9 @@ def _solve(
         if terms.method == "march":
             return march(run, flow, warm)
         from evdash.equilibrium.fixed_point.iterate import iterate
+        from evdash.equilibrium.fixed_point.presets import Options
 
-        return iterate(run, **paper)
+        return iterate(run, Options(**paper))
 
 
 @cache
@@ -124,7 +143,7 @@ def _compile(method: Method) -> Result:
         demand=[{"id": "ab", "from": "a", "to": "b", "vehicle": "ev", "times": [0, 4], "rates": [2]}],
     )
     terms = Terms(method, 0.01, math.inf, None, None)
-    paper = {"intervals": 4, "alpha": None, "epsilon": None, "max_iterations": 3}
+    paper = {"intervals": 4, "max_iterations": 3}
     return _solve(scenario, terms, _solve(scenario, terms, None, 1, paper), 1, paper)
 
 
@@ -136,6 +155,8 @@ def _checked_method(method: str, start: Result | None, paper: dict[str, Any]) ->
             f"start is a {type(start).__name__}. Give a result of evdash.solve, or leave it out."
         )
     if method == "fixed-point":
+        if paper["preset"] not in (None, "paper"):
+            raise InputError(f'There is no preset {paper["preset"]!r}. Choose "paper", or leave it out.')
         if start is not None:
             raise InputError(
                 'fixed-point begins as the paper does. Leave out start, or use the method "march".'

@@ -1,25 +1,40 @@
 """The discretised problem of the paper's section 5.1. A flow is its rates h [walk, interval]."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
-from evdash.equilibrium.fixed_point.loading import Waits, load_exactly, travel_times
+from evdash.equilibrium.fixed_point.loading import load_exactly, travel_times
 from evdash.equilibrium.fixed_point.update import excess
 from evdash.equilibrium.fixed_point.walks import enumerate_walks
 from evdash.equilibrium.model.flow import Flow, walk_prices
 from evdash.equilibrium.model.intervals import even_times, interval_volumes
 from evdash.equilibrium.model.network import Network
-from evdash.equilibrium.runtime.arrays import Flags, Floats, ranges, starts
+from evdash.equilibrium.params import PARAMS
+from evdash.equilibrium.runtime.arrays import Flags, Floats, Ints, ranges, starts
+from evdash.equilibrium.traffic import Traffic
 from evdash.errors import InputError
 
 MAX_INTERVALS = 10_000
 MAX_RATES = 20_000_000
 
+Loading = Callable[[Floats], Floats]
+"""From departure times to the travel times [walk, departure]."""
+
 
 class Discretised:
     """Every feasible walk of the served commodities that have vehicles, on even departure intervals."""
 
-    def __init__(self, network: Network, served: Flags, intervals: int) -> None:
+    def __init__(self, network: Network, served: Flags, intervals: int | None) -> None:
+        if len(network.service.tables):
+            raise InputError(
+                "fixed-point is the paper's algorithm, whose queues only form under overload, so it cannot "
+                'take random arrivals. Switch random_arrivals off, or use the method "march".'
+            )
         demand = network.commodities
+        intervals = intervals or PARAMS.fixed_point.intervals
+        self._network = network
         self._graph = network.graph
         commodities = np.flatnonzero(served & (demand.volume > 0))
         self.walks = walks = enumerate_walks(network, commodities.tolist())
@@ -46,28 +61,35 @@ class Discretised:
             rates[first + self._free_flow_cost[first:end].argmin()] = inflow
         return rates
 
-    def load(self, rates: Floats) -> Waits:
-        """The waits that the rates cause."""
-        return load_exactly(self._graph, self.walks, self.times, rates)
+    def load(self, rates: Floats) -> Loading:
+        """The travel times that the rates cause: exact, or under restrictions from a fine grid."""
+        if not self._network.service.special:
+            waits = load_exactly(self._graph, self.walks, self.times, rates)
+            return partial(travel_times, self._graph, waits, self.walks)
+        walks = np.arange(len(rates))
+        traffic = Traffic(self._network, self._flow_on(walks, rates))
+        return lambda departures: traffic.travel_times(
+            walks.repeat(len(departures)), np.tile(departures, len(walks))
+        ).reshape(len(walks), -1)
 
-    def costs(self, waits: Waits, share: float = 0.5) -> Floats:
+    def costs(self, loading: Loading, share: float = 0.5) -> Floats:
         """The paper's (22) [walk, interval], for departures this share of the way through each interval."""
-        costs: Floats = travel_times(self._graph, waits, self.walks, self.times[:-1] + share * self.widths)
-        costs += self._price_cost[:, None]
-        return costs
+        return loading(self.times[:-1] + share * self.widths) + self._price_cost[:, None]
 
     def excess(self, rates: Floats, costs: Floats) -> Floats:
         """Per commodity, its vehicles times their relative excess cost."""
         return np.asarray(excess(rates, costs, self.widths, self.first_walk))
 
-    def excess_throughout(self, rates: Floats, waits: Waits, samples: int) -> Floats:
+    def excess_throughout(self, rates: Floats, loading: Loading, samples: int) -> Floats:
         """The same, over evenly spread departures in each interval."""
         shares = (np.arange(samples) + 0.5) / samples
-        return np.asarray(np.mean([self.excess(rates, self.costs(waits, s)) for s in shares], axis=0))
+        return np.asarray(np.mean([self.excess(rates, self.costs(loading, s)) for s in shares], axis=0))
 
     def flow(self, rates: Floats) -> Flow:
         """The used walks and their packets."""
-        used = np.flatnonzero(rates.any(axis=1))
+        return self._flow_on(np.flatnonzero(rates.any(axis=1)), rates)
+
+    def _flow_on(self, used: Ints, rates: Floats) -> Flow:
         lengths = np.diff(self.walks.start)[used]
         volumes = (rates[used] * self.widths).T
         interval, walk = np.nonzero(volumes)

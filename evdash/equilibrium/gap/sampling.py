@@ -4,12 +4,11 @@ import numpy as np
 
 from evdash.equilibrium.gap.column_generation import Samples
 from evdash.equilibrium.model.trie import Assignment
+from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.runtime.arrays import Floats
 from evdash.equilibrium.runtime.kernel import kernel, routine
 
 _GOLDEN = (5**0.5 - 1) / 2
-_SMALL_TREE = 1000
-_SAMPLES_PER_SEARCH = 4
 
 
 def within_each_interval(times: Floats, origin_count: int, count: int, searched: int) -> Samples:
@@ -21,8 +20,12 @@ def within_each_interval(times: Floats, origin_count: int, count: int, searched:
 
 def for_a_round(flow: Assignment, turn: int) -> Samples:
     """A few times over the whole horizon, shifted anew for each origin and each `turn`."""
-    searched = max(2, len(flow.volume) // (2 if len(flow.trie.parent) < _SMALL_TREE else 6))
-    samples = _blank(len(flow.trie.start) - 1, _SAMPLES_PER_SEARCH * searched, _SAMPLES_PER_SEARCH)
+    rounds = PARAMS.rounds
+    denser = 3 if len(flow.trie.parent) < rounds.few_prefixes else 1
+    searched = max(2, denser * len(flow.volume) // rounds.intervals_per_search)
+    samples = _blank(
+        len(flow.trie.start) - 1, rounds.samples_per_search * searched, rounds.samples_per_search
+    )
     _fill_horizon(flow.times, turn, samples)
     return samples
 

@@ -5,6 +5,7 @@ import pytest
 
 import evdash
 from benchmarks.generator import rescaled
+from evdash.equilibrium.fixed_point.presets import paper_qopi, parameters_for
 from evdash.equilibrium.fixed_point.walks import MAX_WALKS
 
 
@@ -95,3 +96,25 @@ def test_the_referee_agrees(shared, referee):
     assert result.gap == pytest.approx(
         referee.judge(result.scenario.to_json(), result.to_json())["gap"], rel=0.25
     )
+
+
+def test_the_papers_preset_stops_by_its_rule_alone():
+    scenario = evdash.load("example1-a")
+    assert parameters_for(scenario, preset="paper") == (40, 0.5, 0.01, 40_000)
+    result = fixed_point("example1-a", preset="paper")
+    changes = [step.change for step in result.history]
+    assert changes[-1] < 0.01 <= min(changes[:-1])
+    assert min(step.gap for step in result.history[:-1]) < result.target_gap
+    assert result.converged
+
+
+def test_the_parameters_that_are_shown_are_those_in_use():
+    shown = parameters_for(evdash.load("example1-a"))
+    given, default = fixed_point("example1-a", **shown._asdict()), fixed_point("example1-a")
+    assert [step.change for step in given.history] == [step.change for step in default.history]
+
+
+def test_the_papers_figure_belongs_to_its_scenario_alone():
+    scenario = evdash.load("example1-c")
+    assert paper_qopi(scenario.replace(name="Mine")) == 3.7e-4
+    assert paper_qopi(scenario.replace(edges=scenario.edges[:-1])) is None
