@@ -127,8 +127,8 @@ def _title(station: Station, scenario: Scenario, *, placed: bool) -> str:
     """A station without a name of its own goes by its place."""
     name = station_names(scenario)[station.id]
     place = node_names(scenario)[station.node]
-    if name == place:
-        return f"Station {located(place)}"
+    if name == place or name.startswith(f"{place} "):
+        return f"Station {located(name)}"
     return f"Station {name} {located(place)}" if placed else f"Station {name}"
 
 

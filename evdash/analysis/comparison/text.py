@@ -23,6 +23,8 @@ from evdash.analysis.metrics.hours import worst_hour
 SAME_TRIPS = "of the trips that both serve"
 
 _MOST_EFFECTS = 2
+_LARGE_EFFECT = 0.01
+"""A figure that moves by less than this share is in the sentence only if none moves more."""
 
 
 class FigureRow(NamedTuple):
@@ -83,7 +85,7 @@ def sentence(found: Changes) -> str:
         return f"{opening}: a solve ended too early to tell what changes."
     if awaits_check(found):
         return f"{opening}: checking what clearly changes…"
-    effects = list(_effects(found))[:_MOST_EFFECTS]
+    effects = list(_effects(found, _LARGE_EFFECT))[:_MOST_EFFECTS] or list(_effects(found, 0.0))[:1]
     return f"{opening}: {', and '.join(effects) or 'no figure clearly changes'}."
 
 
@@ -92,10 +94,11 @@ def findings(found: Changes) -> list[str]:
     judged = outcomes(found)
     time = wording.unit(found.after.scenario, "time")
     least = noticeable(found.after)
-    gain, lose = (judged.trips[judged.having(word, least)].sum() for word in ("gains", "loses"))
+    trips = (judged.trips[judged.having(word, least)].sum() for word in ("gains", "loses"))
+    gain, lose = (wording.count(each) if each else "none" for each in trips)
     lines = [
-        f"Served in both: {wording.counted(found.same_trips, 'trip')}, of which {wording.count(gain)} gain "
-        f"{wording.quantity(least, time)} or more and {wording.count(lose)} lose as much."
+        f"Served in both: {wording.counted(found.same_trips, 'trip')}, of which {gain} gain "
+        f"{wording.quantity(least, time)} or more and {lose} lose as much."
     ]
     for title, verb, group in (
         ("Newly served", "taking", found.newly_served),
@@ -116,24 +119,28 @@ def _looks_the_same(key: str, change: Change) -> bool:
     return FIGURES[key].shown(change.before) == FIGURES[key].shown(change.after)
 
 
-def _effects(found: Changes) -> Iterator[str]:
+def _effects(found: Changes, least: float) -> Iterator[str]:
     """The changes that show, from those that matter most to drivers down to the revenue."""
+
+    def matters(key: str, change: Change) -> bool:
+        return shows(key, change) and abs(change.change) >= least * change.before
+
     stranded = found.overall["stranded"]
     if shows("stranded", stranded):
         yield _stranding(stranded)
-    if shows("charger_wait", found.overall["charger_wait"]):
+    if matters("charger_wait", found.overall["charger_wait"]):
         yield _waiting(found)
     # Rescued trips are long ones, and would hide what the others gain. New demand belongs in the mean.
     same = serves_others(found) and not any(other_demand(found))
     times = found.changes if same else found.overall
-    shown = [key for key in ("ev_trip_time", "trip_time") if shows(key, times[key])]
+    shown = [key for key in ("ev_trip_time", "trip_time") if matters(key, times[key])]
     if shown:
         key = max(shown, key=lambda key: abs(times[key].change))
         trip = "EV trip" if key == "ev_trip_time" else "trip"
         subject = f"the mean time of the other {trip}s" if same else f"the mean {trip} time"
         yield _moves(found, subject, key, times[key])
     for key, subject in ("revenue", "revenue"), ("energy", "the energy delivered"):
-        if shows(key, found.overall[key]):
+        if matters(key, found.overall[key]):
             yield _moves(found, subject, key, found.overall[key])
             return
     if headline(found.after).stops and not headline(found.before).stops:

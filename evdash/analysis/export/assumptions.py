@@ -1,12 +1,11 @@
 """What a result rests on: the scenario's network, demand, fleet and stations, for the report."""
 
-import math
-
 import numpy as np
 
 from evdash.analysis import labels, wording
 from evdash.analysis.comparison.differences import electric_share
 from evdash.analysis.economics.case import BusinessCase
+from evdash.analysis.metrics.timeline import is_one_day
 from evdash.analysis.metrics.trips import demand_totals, sums
 from evdash.analysis.panels.blocks import Block, Notes, Row, Table
 from evdash.equilibrium.result import Result, traffic_of
@@ -34,10 +33,10 @@ def main(result: Result, case: BusinessCase | None) -> list[str]:
         trips = wording.counted(demand_totals(result).trips.sum(), "trip")
         lines.append(f"{trips} {leaving}, {wording.percent(electric_share(scenario))} of them electric.")
     if case:
-        lines += _terms(scenario, case)
+        lines += _terms(result, case)
     lines.append(
         "Drivers know the queues ahead and take the route and stops that suit them best. "
-        "None stays at home because of a price or a wait."
+        "No price or wait keeps them at home."
     )
     return lines + [_ARRIVALS[False]] * (not scenario.random_arrivals and bool(scenario.stations))
 
@@ -72,18 +71,20 @@ def _real_and_assumed(scenario: Scenario) -> str:
     return " ".join(parts) or "The scenario does not say which of its data are real and which are assumed."
 
 
-def _terms(scenario: Scenario, case: BusinessCase) -> list[str]:
+def _terms(result: Result, case: BusinessCase) -> list[str]:
+    scenario = result.scenario
+    period = "day" if is_one_day(result) else "period"
     terms = case._terms
     money = scenario.units.money
     per_energy = f"{money} per {scenario.units.energy}" if money and scenario.units.energy else None
     lines = [
-        f"The period recurs {wording.number(terms.days_per_year)} times a year. Traffic and prices stay as "
+        f"A year is {wording.number(terms.days_per_year)} such {period}s. Traffic and prices stay as "
         f"they are for {wording.counted(terms.years, 'year')}, "
         f"discounted at {wording.percent(terms.discount_rate)}."
     ]
     if case.total.energy:
         paid = wording.quantity(case.total.revenue / case.total.energy, per_energy, 2)
-        bought = wording.number(case.total.electricity_cost / case.total.energy, 2)
+        bought = wording.quantity(case.total.electricity_cost / case.total.energy, money, 2)
         lines.append(f"Drivers pay us {paid}. The electricity for it, with losses, costs us {bought}.")
     return lines
 
@@ -92,8 +93,7 @@ def _departures(result: Result) -> str:
     times = traffic_of(result).network.commodities.times
     if not len(times):
         return ""
-    scale = wording.clock_scale(result.scenario)
-    if scale and math.isclose(np.ptp(times) * scale[1], 24 * 60):
+    if is_one_day(result):
         return "a day"
     return f"leaving in {wording.period(result.scenario, times.min(), times.max())}"
 
@@ -164,7 +164,7 @@ def _chargers(result: Result) -> Table:
 
 def _remarks(result: Result, station: Station) -> str:
     place = labels.places(result).name[station.node]
-    remarks = [located(place)] * (place != labels.station_name(result, station))
+    remarks = [located(place)] * (place not in labels.station_name(result, station))
     remarks += ["competitor"] * station.competitor + ["switched off"] * (not station.enabled)
     remarks += [labels.restriction(result.scenario, each) for each in station.restrictions[:3]]
     return ", ".join(remarks)

@@ -14,6 +14,7 @@ from evdash.analysis.metrics.headline import headline
 from evdash.analysis.metrics.hours import waiting_share, worst_hour
 from evdash.analysis.panels.blocks import Block, Notes, Plan, Row, Table, View
 from evdash.analysis.summary.overview import Overview, overview
+from evdash.analysis.summary.tiles import Tile, of_the_change
 from evdash.equilibrium.result import Result
 from evdash.scenario.catalogue.chargers import investment
 
@@ -28,6 +29,7 @@ class Brief(NamedTuple):
     detail: str
     warnings: list[str]
     overview: Overview
+    tiles: list[Tile]
     map: Map
     building: Table | None
     money: Block
@@ -46,11 +48,12 @@ def brief(result: Result, baseline: Result | None, plan: Plan | None, errors_of:
     detail = summary.sentence if is_applied else f"The figures below are without it. {summary.sentence}"
     sites = (list(built) or proposed, "New plugs") if is_applied else (proposed, "Proposed site")
     return Brief(
-        heading="Recommendation" if plan else "Finding",
+        heading=" · ".join(filter(None, ["Recommendation", plan.aim])) if plan else "Finding",
         lead=plan.recommendation if plan else summary.sentence,
         detail=detail if plan else "",
         warnings=_warnings(result, baseline, summary),
         overview=summary,
+        tiles=of_the_change(summary.tiles, result, summary.case) if summary.case else summary.tiles,
         map=maps.plan_map(result, *sites),
         building=_building(result, baseline, built) if baseline and built and is_applied else None,
         money=_money(View(result, baseline), summary),
@@ -74,12 +77,13 @@ def _building(result: Result, baseline: Result, plugs: dict[str, float]) -> Tabl
     def invested(each: Result, node: str) -> float:
         return sum(investment(s) for s in each.scenario.stations if s.node == node and s.enabled)
 
-    existing = {station.node for station in baseline.scenario.stations if station.enabled}
+    existing = {(station.id, station.node) for station in baseline.scenario.stations if station.enabled}
+    opened = {s.node for s in result.scenario.stations if s.enabled and (s.id, s.node) not in existing}
     rows = []
     for node in sorted(plugs, key=lambda node: -plugs[node])[:_MOST_SITES]:
         cost = invested(result, node) - invested(baseline, node)
         name = wording.shortened(labels.places(result).name[node], 30)
-        kind = "enlarged" if node in existing else "new"
+        kind = "new" if node in opened else "enlarged"
         rows.append(
             Row([name, kind, wording.number(plugs[node]), rounded(cost) if cost else wording.NOTHING])
         )

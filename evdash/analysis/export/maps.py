@@ -12,6 +12,7 @@ from evdash.analysis.metrics.error_bound import ErrorsOf
 from evdash.analysis.metrics.trips import demand_totals, sums
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.runtime.arrays import Floats
+from evdash.scenario.names import is_named
 
 _SIZE = (620, 620)
 _SIZE_IN_BRIEF = (400, 450)
@@ -134,7 +135,7 @@ def _places(sheet: Sheet, result: Result) -> list[Mark]:
     trips = sums(np.r_[ends.origin, ends.destination], np.tile(demand_totals(result).trips, 2), len(names))
     nodes = [scenario.nodes[i] for i in np.argsort(trips, kind="stable").tolist()]
     if len(nodes) > _MOST_NAMES:
-        nodes = [node for node in nodes if node.name or not any(map(str.isdigit, node.id))][-_MOST_NAMES:]
+        nodes = [node for node in nodes if is_named(node)][-_MOST_NAMES:]
     marks = [
         Mark(sheet.at[n.id], 2.5, "node", names[n.id], wording.shortened(names[n.id], 18)) for n in nodes
     ]

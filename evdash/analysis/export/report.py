@@ -24,6 +24,9 @@ from evdash.equilibrium.result import Result
 from evdash.geodata import coast
 
 _ORDER = (Notes, Plot, Table)
+_OWN_SOLVES = Notes(
+    "", ["The study solved its plans by itself, so its figures differ a little from the brief's."]
+)
 
 
 class _Section(NamedTuple):
@@ -44,11 +47,11 @@ def report(
     compared = first_page.overview.comparison
     network = [maps.flow_map(result), *([maps.change_map(baseline, result, errors_of)] if baseline else [])]
     chapters = [
-        _Section("The study", list(plan.blocks if plan else ())),
+        _Section("The study", [*plan.blocks, _OWN_SOLVES] if plan and plan.blocks else []),
         _Section("Money", list(money.chapter(view))),
-        _section(
+        _Section(
             "What changes",
-            *((comparison.figures(compared), comparison.winners(view, compared)) if compared else ()),
+            [*comparison.figures(compared), *comparison.winners(view, compared)] if compared else [],
         ),
         _Section("Traffic", list(network)),
         _section("Stations", *(stations.panel(view, measure) for measure in stations.MEASURES)),

@@ -119,13 +119,15 @@ class Sheet:
 
     def _labels(self, marks: list[Mark]) -> list[Label]:
         """Each name takes the first side of its mark where it covers no other name and no station."""
-        taken = [np.r_[m.at - m.radius, m.at + m.radius] for m in marks if m.look.startswith("station")]
+        stations = [mark for mark in marks if mark.look.startswith("station")]
+        taken = [np.r_[m.at - m.radius, m.at + m.radius] for m in stations]
         labels: dict[str, Label] = {}
         for mark in (mark for mark in marks if mark.name):
             half = np.array([_LETTER_WIDTH * len(mark.name), _LINE_HEIGHT]) / 2
+            radius = max([mark.radius, *(m.radius for m in stations if (m.at == mark.at).all())])
             sides = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
             for side in sides if mark.name not in labels else ():
-                middle = mark.at + np.array(side) * (half + mark.radius + 1.5)
+                middle = mark.at + np.array(side) * (half + radius + 1.5)
                 box = np.r_[middle - half, middle + half]
                 others = np.array(taken).reshape(-1, 4)
                 covers = ((others[:, :2] < box[2:]) & (others[:, 2:] > box[:2])).all(axis=1).any()

@@ -175,9 +175,17 @@ def use(result: Result, used: Floats, plugs: Floats) -> Floats:
     The period is that of the demand's departures. It is the scenario's own, so a late arrival elsewhere
     does not change a station's use.
     """
+    return np.minimum(ratio(np.nan_to_num(used), plugs * _departure_period(result)), 1.0)
+
+
+def is_one_day(result: Result) -> bool:
+    """Whether the departures go on for 24 hours."""
+    return math.isclose(_departure_period(result) * (minutes_per(result.scenario.units.time) or 0), 24 * 60)
+
+
+def _departure_period(result: Result) -> float:
     times = traffic_of(result).network.commodities.times
-    period = np.ptp(times) if len(times) else 1.0
-    return np.minimum(ratio(np.nan_to_num(used), plugs * period), 1.0)
+    return float(np.ptp(times)) if len(times) else 1.0
 
 
 def _charging(line: Timeline, started: Floats, durations: Floats) -> Floats:

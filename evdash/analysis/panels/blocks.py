@@ -19,6 +19,7 @@ LARGEST = 6
 BASELINE = {"dash": "dot", "width": 1.5}
 
 _REMEMBERED_COLOURS = 200
+_LEAST_SPAN = 0.02
 
 
 Tone = Literal["better", "worse", "changed", "muted", "warning"]
@@ -92,13 +93,15 @@ Block = Plot | Table | Notes | Nothing
 class Plan(NamedTuple):
     """A study as the report shows it: its advice in a sentence, the nodes to build at, and its chapter.
 
-    It is `applied` if the reported scenario already has what it advises.
+    It is `applied` if the reported scenario already has what it advises. `aim` is what the study was asked
+    for, such as "shortest wait, for at most 1 million EUR".
     """
 
     recommendation: str
     sites: Sequence[str] = ()
     blocks: Sequence[Block] = ()
     applied: bool = False
+    aim: str = ""
 
 
 class Colours:
@@ -150,7 +153,7 @@ class View:
         spans = [traffic_of(shown).flow.times for shown in (self.result, self.baseline) if shown]
         times = np.concatenate(spans)
         x = charts.time_axis(self.result.scenario, times.min(), times.max())
-        return charts.figure(traces, x=x, y=y, theme=self.theme, **layout)
+        return charts.figure(traces, x=x, y=_wide_enough(y, traces), theme=self.theme, **layout)
 
     def cut(self, count: int, noun: str) -> str:
         """The note of a table that may be cut."""
@@ -168,6 +171,16 @@ class View:
         return {
             "yaxis2": charts.styled_axis(charts.axis("Others", units, rangemode="tozero", **side), self.theme)
         }
+
+
+def _wide_enough(y: charts.Axis, traces: Sequence[charts.Trace]) -> charts.Axis:
+    """An axis fitted to a nearly constant curve would make the solver's inaccuracy look like a trend."""
+    values = [value for trace in traces for value in trace["y"] if value is not None]
+    middle = (min(values, default=0) + max(values, default=0)) / 2
+    least = _LEAST_SPAN * abs(middle)
+    if "rangemode" in y or not least or max(values) - min(values) >= least:
+        return y
+    return y | {"range": [middle - 0.55 * least, middle + 0.55 * least]}
 
 
 def noted(traces: Sequence[charts.Trace], *parts: str) -> str:

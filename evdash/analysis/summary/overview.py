@@ -11,7 +11,7 @@ from evdash.analysis.economics.terms import can_appraise
 from evdash.analysis.metrics.error_bound import ErrorsOf, measured
 from evdash.analysis.metrics.headline import headline
 from evdash.analysis.metrics.hours import worst_hour
-from evdash.analysis.summary.tiles import Tile, tiles, yearly_doubt
+from evdash.analysis.summary.tiles import Tile, tiles, value_is_clear
 from evdash.equilibrium.result import Result
 from evdash.scenario.names import located
 
@@ -56,8 +56,8 @@ def _payback(comparison: Comparison, case: BusinessCase | None) -> str:
     if case is None or case.added is None or case.added.investment <= 0 or awaits_check(comparison):
         return ""
     cost = rounded(case.added.investment, comparison.after.scenario.units.money)
-    if 0 < case.added.cash_flow <= yearly_doubt(comparison, case):
-        return f"The investment of {cost} earns nothing clear."
+    if not value_is_clear(comparison, case):
+        return f"Whether the investment of {cost} pays off is too close to call."
     return f"The investment of {cost} {payback_in_words(case.added, case._terms.years)}."
 
 

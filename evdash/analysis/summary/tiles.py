@@ -11,6 +11,7 @@ from evdash.analysis.economics.case import BusinessCase
 from evdash.analysis.economics.terms import annuity
 from evdash.analysis.metrics.headline import FIGURES, headline
 from evdash.analysis.metrics.hours import waiting_share
+from evdash.analysis.metrics.timeline import is_one_day
 from evdash.analysis.metrics.trips import ratio
 from evdash.analysis.panels.blocks import Cell
 from evdash.analysis.panels.comparison import CHECKING, badge
@@ -65,7 +66,8 @@ def _filled(tile: Tile, result: Result, comparison: Comparison | None) -> Tile:
     """The value and its change both cover all the trips that each result serves."""
     units = wording.unit(result.scenario, FIGURES[tile.key].kind)
     value, unit = FIGURES[tile.key].with_unit(getattr(headline(result), tile.key), units)
-    tile = tile._replace(value=value, unit=unit, context=_context(tile.key, result))
+    daily = " a day" * (FIGURES[tile.key].kind in ("energy", "money") and is_one_day(result))
+    tile = tile._replace(value=value, unit=unit + daily, context=_context(tile.key, result))
     if comparison is None or not (mark := badge(comparison, tile.key)).text:
         return tile
     change = comparison.overall[tile.key]
@@ -101,24 +103,21 @@ def _context(key: str, result: Result) -> str:
 
 
 def _money(result: Result, case: BusinessCase, comparison: Comparison | None) -> list[Tile]:
-    def sum_of(value: float) -> tuple[str, str]:
-        return wording.scaled(significant(value, 3), result.scenario.units.money)
-
     years = case._terms.years
     investment = Tile(
         "investment",
         "Investment",
         "What our stations cost to build, without those of competitors",
         "money",
-        *sum_of(case.total.investment),
-        context=f"in {wording.counted(len(case.stations), 'station')}",
+        *_sum_of(result, case.total.investment),
+        context=f"in {wording.counted(len(case.stations), 'station')} of ours",
     )
     npv = Tile(
         "npv",
         "Net present value",
         f"Our stations' discounted cash flow over {wording.counted(years, 'year')}, less their investment",
         "money",
-        *sum_of(case.total.npv),
+        *_sum_of(result, case.total.npv),
         context=payback_in_words(case.total, years) if case.total.investment else "before any investment",
     )
     if case.added is None or comparison is None:
@@ -127,17 +126,39 @@ def _money(result: Result, case: BusinessCase, comparison: Comparison | None) ->
     def moved(tile: Tile, change: float, *, judged: bool) -> Tile:
         if abs(change) < 0.005:
             return tile._replace(change=Cell("no change", "muted"), context="")
-        text = f"{'▲' if change > 0 else '▼'} {' '.join(sum_of(abs(change)))}"
+        text = f"{'▲' if change > 0 else '▼'} {' '.join(_sum_of(result, abs(change)))}"
         tone = Cell(text, ("better" if change > 0 else "worse") if judged else "changed")
         return tile._replace(change=tone, context="")
 
     investment = moved(investment, case.added.investment, judged=False)
-    if not 0 < abs(case.added.npv) <= yearly_doubt(comparison, case) * annuity(case._terms):
+    if value_is_clear(comparison, case):
         return [investment, moved(npv, case.added.npv, judged=True)]
     unclear = CHECKING if awaits_check(comparison) else Cell("no clear change", "muted")
     return [investment, npv._replace(change=unclear, context="")]
 
 
-def yearly_doubt(comparison: Comparison, case: BusinessCase) -> float:
-    """How much of a change in the yearly cash flow may be the solver's inaccuracy, through the revenue."""
-    return comparison.overall["revenue"].tolerance * (case._terms.days_per_year or 1)
+def value_is_clear(comparison: Comparison, case: BusinessCase) -> bool:
+    """Whether the change in net present value is none, or more than the revenue's tolerance could explain."""
+    yearly = comparison.overall["revenue"].tolerance * (case._terms.days_per_year or 1)
+    return case.added is None or not 0 < abs(case.added.npv) <= yearly * annuity(case._terms)
+
+
+def of_the_change(row: list[Tile], result: Result, case: BusinessCase) -> list[Tile]:
+    """The money of what was built, in place of that of all our stations, which a reader would take for it."""
+    if case.added is None or case.added.investment <= 0:
+        return row
+    own = {
+        "investment": (case.added.investment, "in what is built"),
+        "npv": (case.added.npv, payback_in_words(case.added, case._terms.years)),
+    }
+
+    def replaced(tile: Tile, value: float, context: str) -> Tile:
+        fresh = Tile(tile.key, tile.label, "", tile.tab, *_sum_of(result, value), context=context)
+        is_unsure = tile.change.tone in ("muted", "warning")
+        return fresh._replace(change=tile.change, context="") if is_unsure else fresh
+
+    return [replaced(tile, *own[tile.key]) if tile.key in own else tile for tile in row]
+
+
+def _sum_of(result: Result, value: float) -> tuple[str, str]:
+    return wording.scaled(significant(value, 3), result.scenario.units.money)

@@ -26,6 +26,8 @@ def test_the_brief_has_the_plan_the_money_the_service_and_the_sources(solved):
     page = report(after, baseline=before, plan=plan)
     for words in (
         "Recommendation Enlarge Aston. 2 new plugs at Aston",
+        "Investment 100,000 EUR in what is built Net present value −100,000 EUR never pays back",
+        "1,560 kWh a day",
         "Aston enlarged 2 100,000",
         "Mean wait (min) 2.3 0",
         "Real data: roads. Assumed, not observed: trips.",
