@@ -8,6 +8,8 @@ from pydantic import BaseModel
 
 from evdash.analysis.labels import design, restriction
 from evdash.analysis.wording import Kind, counted, number, percent, quantity, unit
+from evdash.scenario.edits.demand import trips
+from evdash.scenario.edits.fleet.electric_share import electric_share
 from evdash.scenario.models import Demand, Edge, Mode, Node, Option, Scenario, Station, Vehicle
 from evdash.scenario.names import located, node_names, road_name, station_names
 from evdash.scenario.parts import VehicleRule
@@ -153,14 +155,14 @@ def _demand(before: Scenario, after: Scenario) -> Iterator[str]:
     for was, now in pairs:
         if was and now:
             changes = list(_fields(was, now, after, skip="times rates"))
-            if not math.isclose(_trips(was), _trips(now)):
-                changes.append(f"trips {_arrow(_trips(was), _trips(now), '')}")
+            if not math.isclose(trips(was), trips(now)):
+                changes.append(f"trips {_arrow(trips(was), trips(now), '')}")
             elif (was.times, was.rates) != (now.times, now.rates):
                 changes.append("other departure times")
             yield f"{_trip(now, after)}: {', '.join(changes)}"
         elif entry := now or was:
             title = _trip(entry, after if now else before)
-            yield f"{title} {'added' if now else 'removed'}: {counted(_trips(entry), 'trip')}"
+            yield f"{title} {'added' if now else 'removed'}: {counted(trips(entry), 'trip')}"
 
 
 def _trip(entry: Demand, scenario: Scenario) -> str:
@@ -169,8 +171,8 @@ def _trip(entry: Demand, scenario: Scenario) -> str:
 
 
 def _demand_in_sum(before: Scenario, after: Scenario, changed: int) -> Iterator[str]:
-    old = sum(map(_trips, before.demand))
-    new = sum(map(_trips, after.demand))
+    old = sum(map(trips, before.demand))
+    new = sum(map(trips, after.demand))
     old_share = electric_share(before)
     new_share = electric_share(after)
     total = (
@@ -179,18 +181,6 @@ def _demand_in_sum(before: Scenario, after: Scenario, changed: int) -> Iterator[
     yield f"Demand: {number(changed)} entries differ, {total}"
     if not math.isclose(old_share, new_share, abs_tol=1e-6):
         yield f"Share of electric vehicles: {percent(old_share)} → {percent(new_share)}"
-
-
-def electric_share(scenario: Scenario) -> float:
-    """The share of all trips that is made with a battery."""
-    electric = {vehicle.id for vehicle in scenario.vehicles if vehicle.battery}
-    trips = [(_trips(entry), entry.vehicle in electric) for entry in scenario.demand]
-    total = sum(count for count, _ in trips)
-    return sum(count for count, has_battery in trips if has_battery) / total if total else 0.0
-
-
-def _trips(entry: Demand) -> float:
-    return sum(rate * (entry.times[i + 1] - entry.times[i]) for i, rate in enumerate(entry.rates))
 
 
 def _fields(was: BaseModel, now: BaseModel, scenario: Scenario, skip: str = "") -> Iterator[str]:

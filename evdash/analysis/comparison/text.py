@@ -94,8 +94,8 @@ def findings(found: Changes) -> list[str]:
     judged = outcomes(found)
     time = wording.unit(found.after.scenario, "time")
     least = noticeable(found.after)
-    trips = (judged.trips[judged.having(word, least)].sum() for word in ("gains", "loses"))
-    gain, lose = (wording.count(each) if each else "none" for each in trips)
+    gaining, losing = (judged.trips[judged.having(word, least)].sum() for word in ("gains", "loses"))
+    gain, lose = (wording.count(each) if each else "none" for each in (gaining, losing))
     lines = [
         f"Served in both: {wording.counted(found.same_trips, 'trip')}, of which {gain} gain "
         f"{wording.quantity(least, time)} or more and {lose} lose as much."
@@ -107,6 +107,8 @@ def findings(found: Changes) -> list[str]:
         if group.trips:
             took = wording.quantity(group.trip_time, time)
             lines.append(f"{title}: {wording.counted(group.trips, 'trip')}, {verb} {took} on average.")
+    if gaining and found.overall["stranded"].significant and found.overall["stranded"].change > 0:
+        lines.append("Stranded trips stay off the roads, which may be why others gain.")
     for title, trips in zip(("Added demand", "Removed demand"), other_demand(found), strict=True):
         if trips:
             lines.append(

@@ -3,12 +3,14 @@
 import numpy as np
 
 from evdash.analysis import labels, wording
-from evdash.analysis.comparison.differences import electric_share
 from evdash.analysis.economics.case import BusinessCase
 from evdash.analysis.metrics.timeline import is_one_day
 from evdash.analysis.metrics.trips import demand_totals, sums
 from evdash.analysis.panels.blocks import Block, Notes, Row, Table
 from evdash.equilibrium.result import Result, traffic_of
+from evdash.scenario.edits.assumptions import SIMPLE_SOURCE, is_simplified
+from evdash.scenario.edits.fleet.electric_share import electric_share
+from evdash.scenario.edits.fleet.winter import is_winter
 from evdash.scenario.models import Mode, Scenario, Station, Tariff
 from evdash.scenario.names import located
 
@@ -38,7 +40,14 @@ def main(result: Result, case: BusinessCase | None) -> list[str]:
         "Drivers know the queues ahead and take the route and stops that suit them best. "
         "No price or wait keeps them at home."
     )
-    return lines + [_ARRIVALS[False]] * (not scenario.random_arrivals and bool(scenario.stations))
+    if is_winter(scenario):
+        year = " The money takes every day of the year for such a day, and so overstates sales." if case else ""
+        lines.append(f"It is freezing, so cars use more energy.{year}")
+    if is_simplified(scenario):
+        lines.append(SIMPLE_SOURCE.text)
+    elif scenario.stations and not scenario.random_arrivals:
+        lines.append(_ARRIVALS[False])
+    return lines
 
 
 def in_full(result: Result) -> list[Block]:

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import evdash
+from evdash.analysis.comparison.cause import cause
 from evdash.analysis.comparison.compare import compare_with
 from evdash.analysis.comparison.differences import differences
 from evdash.analysis.comparison.map_changes import difference
@@ -13,7 +14,10 @@ from evdash.analysis.metrics.headline import headline
 from evdash.analysis.panels.blocks import View
 from evdash.analysis.panels.comparison import winners
 from evdash.analysis.summary.tiles import tiles
+from evdash.scenario.edits.assumptions import simplified
+from evdash.scenario.edits.fleet.winter import with_winter
 from evdash.scenario.files import parse
+from evdash.scenario.models import changed
 from tests.analysis import cases
 
 CLOSE = 3e-3
@@ -175,6 +179,16 @@ def test_what_differs(part, index, change, sentence):
     content = cases.town()
     content[part][index] |= change
     assert differences(parse(cases.town()), parse(content | {"version": 2})) == [sentence] * bool(sentence)
+
+
+def test_a_switch_or_a_battery_is_named_as_the_cause():
+    mild = evdash.load("ireland")
+    cold = with_winter(mild, True)
+    larger = mild.replace(vehicles=[changed(v, battery=v.battery and 2 * v.battery) for v in mild.vehicles])
+    assert (cause(mild, cold), cause(cold, mild)) == ("Winter", "Mild weather")
+    assert cause(mild, simplified(mild)) == "The paper's simple assumptions"
+    assert cause(larger, mild) == "Smaller batteries"
+    assert cause(mild, cold.with_station(mild.nodes[0].id)) == "Changes to the stations and vehicles"
 
 
 def test_new_and_removed_stations_are_named_with_their_place():
