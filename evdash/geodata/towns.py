@@ -26,6 +26,7 @@ _IN_ENGLISH = {
     "Droichead Nua": "Newbridge",
     "Trá Mhór": "Tramore",
 }
+_DISSOLVED = ("AN", "CS")
 _LANDMARK_CANDIDATES = 12
 _LANDMARK_REACH_KM = 300
 
@@ -69,6 +70,7 @@ def countries() -> dict[str, Country]:
     return {
         code: Country(c["name"].strip(), code, c["iso3"], c["areakm2"])
         for code, c in _read("countries").items()
+        if code not in _DISSOLVED
     }
 
 

@@ -46,7 +46,8 @@ def sources(network: Network, traffic: Traffic) -> list[DataSource]:
     )
     stations = (
         f"The starting stations are invented: {CHARGER.name} plugs, placed so that every trip is possible, "
-        "and sized for the busiest hour. Every second one, and each abroad, is a competitor's."
+        "and so few that the busiest hour has queues. That makes them pay back far sooner than real ones. "
+        "Every second one, and each abroad, is a competitor's."
     )
     return [
         DataSource(part="roads", text=f"Main roads, simplified: {highways.CREDIT}, through scgraph-data."),
@@ -62,12 +63,12 @@ def sources(network: Network, traffic: Traffic) -> list[DataSource]:
 
 
 def description(network: Network, towns: int) -> str:
-    """What the scenario is, in three sentences."""
+    """What the scenario is, in a few sentences."""
     share = _assumed_share(network)
     roads = "the roads" if share < _PARTLY_ASSUMED else f"{100 * (1 - share):.0f} % of the roads"
     return (
         f"A day of trips between {towns} towns. The towns and {roads} are real. "
-        "The speeds, trips and stations are assumed."
+        "The speeds, trips and stations are assumed. The stations are busier, and pay better, than real ones."
     )
 
 

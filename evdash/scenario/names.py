@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from evdash.geodata.towns import Bearing, bearings
-from evdash.scenario.models import Edge, Node, Scenario
+from evdash.scenario.models import Edge, Node, Scenario, Station
 from evdash.scenario.positions import projection
 from evdash.scenario.units import kwh_per
 
@@ -38,12 +38,17 @@ def node_names(scenario: Scenario) -> Mapping[str, str]:
 def station_names(scenario: Scenario) -> Mapping[str, str]:
     """Each station's name by its id: its own, else an id that is a word, else that of its node."""
     nodes = node_names(scenario)
-    return _distinct(
-        {
-            s.id: s.name or (s.id if _WORDS.fullmatch(s.id) and s.id not in nodes else nodes[s.node])
-            for s in scenario.stations
-        }
-    )
+
+    def name(station: Station) -> str:
+        # Ids such as "new-Limerick" are made from the node's.
+        derived = station.id in nodes or re.search(
+            rf"(?<![^\W_]){re.escape(station.node)}(?![^\W_])", station.id
+        )
+        return station.name or (
+            station.id if _WORDS.fullmatch(station.id) and not derived else nodes[station.node]
+        )
+
+    return _distinct({station.id: name(station) for station in scenario.stations})
 
 
 def road_name(scenario: Scenario, edge: Edge) -> str:
@@ -54,8 +59,10 @@ def road_name(scenario: Scenario, edge: Edge) -> str:
 
 
 def located(name: str) -> str:
-    """A node's name as it follows a verb: "at Athlone", "near Athlone", "8 km NE of Athlone"."""
-    return name if _DESCRIPTION.match(name) else f"at {name}"
+    """A node's name as it follows a verb: "at Athlone", "near Athlone", "at a site 8 km NE of Athlone"."""
+    if name.startswith("near "):
+        return name
+    return f"at a site {name}" if _DESCRIPTION.match(name) else f"at {name}"
 
 
 def is_named(node: Node) -> bool:
@@ -105,5 +112,13 @@ def _described(places: Sequence[Bearing]) -> list[str]:
 
 
 def _distinct(names: dict[str, str]) -> dict[str, str]:
-    uses = Counter(names.values())
-    return {key: name if uses[name] == 1 or name == key else f"{name} ({key})" for key, name in names.items()}
+    """The first of a name keeps it, and the others are numbered: "Limerick (2)"."""
+    taken = set(names.values())
+    uses: Counter[str] = Counter()
+    distinct = {}
+    for key, name in names.items():
+        uses[name] += 1
+        while uses[name] > 1 and f"{name} ({uses[name]})" in taken:
+            uses[name] += 1
+        distinct[key] = f"{name} ({uses[name]})" if uses[name] > 1 else name
+    return distinct

@@ -1,4 +1,4 @@
-from evdash.scenario.models import Scenario
+from evdash.scenario.models import Scenario, changed
 from evdash.scenario.names import located, node_names, road_name, station_names
 
 REAL = {"time": "min", "energy": "kWh"}
@@ -42,3 +42,12 @@ def test_a_station_goes_by_its_node():
     scenario = around_athlone((0, 0.027)).with_station("n0")
     assert list(station_names(scenario).values()) == ["near Athlone"]
     assert [located("near Athlone"), located("Athlone")] == ["near Athlone", "at Athlone"]
+    assert located("3 km N of Athlone") == "at a site 3 km N of Athlone"
+
+
+def test_a_second_station_is_numbered_and_an_id_made_from_the_node_is_no_name():
+    scenario = network([{"id": "Cork"}, {"id": "s"}]).with_station("Cork")
+    (first,) = scenario.stations
+    others = [changed(first, id="new-Cork"), changed(first, id="harbours", node="s")]
+    names = station_names(scenario.replace(stations=[first, *others]))
+    assert list(names.values()) == ["Cork", "Cork (2)", "harbours"]

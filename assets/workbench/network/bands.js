@@ -3,7 +3,7 @@ import { state } from "../store.js";
 import { lacksEdge } from "./graph.js";
 import { SHADES, clamp } from "./looks.js";
 import { restrictionColour, restrictionShown } from "./restrictions.js";
-import { indexOf, traffic } from "./traffic.js";
+import { indexOf, showsClasses, traffic } from "./traffic.js";
 
 const GAP = 0.6;
 const THINNEST = 0.9;
@@ -95,7 +95,7 @@ function strokeRestricted(pen, view, shown, edges) {
   pen.setLineDash([]);
 }
 
-// A panel's own classes, such as the gaps between stations, the last class on top.
+// The last class ends up on top.
 function strokeClasses(pen, view, edges) {
   const { classes, legend } = state.roadColours;
   const width = Math.max(1.5, view.size.band * 0.4);
@@ -134,7 +134,7 @@ export function paintBands(pen, view) {
   const lit = open.filter(({ id }) => used.has(id));
   pen.lineJoin = "round";
 
-  if (state.roadColours && state.time === null) return strokeClasses(pen, view, open);
+  if (showsClasses()) return strokeClasses(pen, view, open);
 
   pen.globalAlpha = 0.3;
   if (!alone && shown?.kind === "flow") {

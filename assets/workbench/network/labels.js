@@ -3,8 +3,9 @@
 import { state } from "../store.js";
 import { middleOf } from "./bands.js";
 import { quantity, signed } from "./looks.js";
+import { chosenColour, hasNumberedSites } from "./marks.js";
 import { restrictionColour, restrictionShown, restrictionText } from "./restrictions.js";
-import { figure, isQueued, stationIndex, traffic } from "./traffic.js";
+import { figure, isQueued, showsClasses, stationIndex, traffic } from "./traffic.js";
 
 const MOST_NAMES = 120;
 const MOST_STREETS = 40;
@@ -12,7 +13,7 @@ const MOST_STREETS = 40;
 const SHORTEST_NAMED_ROAD = 36;
 const MOST_BADGES = { roomy: 30, crowded: 5 };
 const MOST_LABELLED_EDGES = 24;
-// The largest towns are written before any badge, and may stand this many pixels off to get past a station.
+// The largest towns, and those with a badge, are written first. They may stand this many pixels off.
 const MAIN_TOWNS = { count: 8, aside: 12 };
 const LONGEST_NAME = 24;
 // In pixels: the room that a town outside the scenario keeps around its name.
@@ -78,7 +79,7 @@ function typesetter(pen, view, taken) {
 function stationBadge(marker, { colour }) {
   const { station } = marker;
   const [shown, index] = [traffic(), stationIndex(station)];
-  if (index === undefined) return null;
+  if (index === undefined || showsClasses()) return null;
   if (shown.kind === "change") {
     const stops = figure("changes", "station_stops", station.id) ?? 0;
     const tint = stops > 0 ? colour.more : colour.less;
@@ -90,10 +91,13 @@ function stationBadge(marker, { colour }) {
   return { marker, rank, text, tint: colour.queue };
 }
 
-function writeBadges(write, view) {
+function stationBadges(view) {
   const badges = view.markers.map((marker) => stationBadge(marker, view)).filter(Boolean);
-  const most = MOST_BADGES[view.size.roomy ? "roomy" : "crowded"];
-  for (const { marker, text, tint } of badges.sort((a, b) => b.rank - a.rank).slice(0, most)) {
+  return badges.sort((a, b) => b.rank - a.rank).slice(0, MOST_BADGES[view.size.roomy ? "roomy" : "crowded"]);
+}
+
+function writeBadges(write, view, badges) {
+  for (const { marker, text, tint } of badges) {
     write(text, view.onScreen(marker), marker.radius + 5, AROUND, { colour: tint, badge: true });
   }
 }
@@ -181,7 +185,7 @@ function writeStreets(pen, view, taken) {
 export function paintLabels(pen, view) {
   const { roads, labelled, marks } = state;
   const inView = (nodes) => nodes.filter((node) => node && view.holds(view.onScreen(node)));
-  const chosen = inView((marks?.chosen ?? []).map((id) => roads.nodes.get(id)));
+  const chosen = inView((hasNumberedSites() ? marks.chosen : []).map((id) => roads.nodes.get(id)));
   const circles = view.size.node > 5 ? inView([...roads.nodes.values()]) : [];
   const taken = [
     ...view.covered,
@@ -191,7 +195,8 @@ export function paintLabels(pen, view) {
   ];
   const write = typesetter(pen, view, taken);
   for (const node of chosen) {
-    write(short(node.name), view.onScreen(node), view.size.text + 2, AROUND, { colour: view.colour.mark, badge: true });
+    const looks = { colour: chosenColour(view.colour), badge: true };
+    write(short(node.name), view.onScreen(node), view.size.text + 2, AROUND, looks);
   }
   writeRestrictions(write, view);
 
@@ -199,18 +204,24 @@ export function paintLabels(pen, view) {
   const sides = view.size.node > 5 ? CORNERS : [SIDES.west, SIDES.south, SIDES.east, SIDES.north, ...CORNERS];
   const name = (node, aside = 0) =>
     write(short(node.name), view.onScreen(node), view.size.node * 0.85 + 1 + aside, sides);
-  const main = roads.earth ? towns.splice(0, MAIN_TOWNS.count) : [];
+  // A badge that comes and goes in playback must not push the names around, so it is written after them.
+  const [early, late] = state.time === null ? [stationBadges(view), []] : [[], stationBadges(view)];
+  const named = new Set(towns.map((node) => node.name));
+  const largest = state.towns.filter(([town]) => named.has(town)).slice(0, MAIN_TOWNS.count);
+  const isMain = (node) =>
+    largest.some(([town]) => town === node.name) || early.some(({ marker }) => marker.node === node);
+  const main = towns.filter(isMain);
   main.forEach((node) => name(node) || name(node, MAIN_TOWNS.aside));
-  // A badge that comes and goes in playback must not push the names around.
-  if (state.time === null) writeBadges(write, view);
-  towns.slice(0, MOST_NAMES).forEach((node) => name(node));
-  if (state.time !== null) writeBadges(write, view);
+  writeBadges(write, view, early);
+  const others = towns.filter((node) => !main.includes(node));
+  others.slice(0, MOST_NAMES).forEach((node) => name(node));
+  writeBadges(write, view, late);
   for (const marker of view.size.roomy ? view.markers.filter(({ station }) => station.label) : []) {
     write(short(marker.station.label), view.onScreen(marker), marker.radius + 6, AROUND, {
       colour: view.colour.station,
     });
   }
   if (hasEdgeLabels()) writeEdges(write, view);
-  writeTowns(write, view, new Set(labelled.map((id) => roads.nodes.get(id)?.name)));
+  writeTowns(write, view, new Set([...named, ...chosen.map((node) => node.name)]));
   writeStreets(pen, view, taken);
 }

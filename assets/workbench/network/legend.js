@@ -3,7 +3,8 @@ import { byId, element } from "../dom.js";
 import { state, watch } from "../store.js";
 import { hasEdgeLabels } from "./labels.js";
 import { colours, quantity } from "./looks.js";
-import { traffic } from "./traffic.js";
+import { chosenColour } from "./marks.js";
+import { showsClasses, traffic } from "./traffic.js";
 
 const sample = (className, style) => element("i", { className, style });
 const entry = (...parts) => element("span", {}, ...parts);
@@ -33,9 +34,10 @@ function classEntries({ title, legend }, colour) {
 
 function entries(shown) {
   const colour = colours();
-  if (state.roadColours && state.time === null) return classEntries(state.roadColours, colour);
-  if (!shown) return [];
   const { picture, marks, stations } = state;
+  const chosen = marks?.chosen.length > 0 && entry(sample("disc", `color: ${chosenColour(colour)}`), "Suggested site");
+  if (showsClasses()) return [...classEntries(state.roadColours, colour), chosen].filter(Boolean);
+  if (!shown) return [];
   const halo = (tint, text) => entry(sample("halo", `color: ${tint}`), text);
   const rescued = shown.kind === "change" && picture.changes.node_stranded.some((change) => change < 0);
   return [
@@ -43,7 +45,7 @@ function entries(shown) {
     stations.length > 0 && !rescued && entry(sample("gauge", `color: ${colour.station}`), "Plugs in use"),
     stations.length > 0 && shown.kind !== "change" && entry(sample("gauge", `color: ${colour.queue}`), "Queue"),
     stations.some(({ competitor }) => competitor) && entry(sample("disc", `color: ${colour.competitor}`), "Competitor"),
-    marks?.chosen.length > 0 && entry(sample("disc", `color: ${colour.mark}`), "Chosen"),
+    chosen,
     marks?.values.size > 0 && halo(colour.mark, marks.label),
     hasEdgeLabels() && entry("τ time, ν capacity, b energy"),
     !marks && rescued && halo(colour.less, "Newly served"),
@@ -54,7 +56,7 @@ function entries(shown) {
 /** The key as a sentence, for a downloaded image. */
 export function legendText() {
   const shown = traffic();
-  if (state.roadColours && state.time === null) return `${state.roadColours.title}.`;
+  if (showsClasses()) return `${state.roadColours.title}.`;
   if (!shown) return "";
   const widest = quantity(shown.flowScale) + flowUnit(shown);
   if (shown.kind === "change") return `Change in flow, up to ${widest}: orange is more, blue is less.`;

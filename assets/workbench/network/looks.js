@@ -82,7 +82,7 @@ export function sizes(zoom) {
     node: scale * (onEarth ? clamp(room * 0.09, 1.1, 5) : clamp(room * (room > ROOMY ? 0.17 : 0.1), 1.3, 10)),
     line: room > ROOMY / 2 ? 1 : 0.6,
     band: clamp(room * 0.17, scale * (state.roads?.edges.size > MANY_ROADS ? 4.5 : 7), 12 * scale),
-    station: scale * clamp(room * 0.26, state.stations.length > MANY_STATIONS ? 3.5 : 5.5, 10),
+    station: scale * clamp(room * 0.26, state.stations.length > MANY_STATIONS ? 3.5 : clamp(room * 0.36, 4, 5.5), 10),
     text: scale * 11,
     roomy: room > ROOMY,
   };

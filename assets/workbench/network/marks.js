@@ -1,11 +1,16 @@
 // What is drawn around nodes and stations: halos below the graph, gauges and rings above it.
 import { state } from "../store.js";
 import { restrictionColour, restrictionShown } from "./restrictions.js";
-import { isQueued, stationIndex, traffic } from "./traffic.js";
+import { isQueued, showsClasses, stationIndex, traffic } from "./traffic.js";
 
 const TURN = 2 * Math.PI;
 // More halos than these would bury a plan's sites.
 const MOST_HALOS = 12;
+// More sites than these are small dots without a number or a name, which would bury the roads.
+const MOST_NUMBERED = 12;
+
+export const hasNumberedSites = () => state.marks?.chosen.length <= MOST_NUMBERED;
+export const chosenColour = (colour) => (showsClasses() ? colour.text : colour.mark);
 
 function ring(pen, { x, y }, radius, colour, width, share = 1) {
   pen.beginPath();
@@ -57,7 +62,7 @@ function paintGauge(pen, view, marker) {
   const { station, radius } = marker;
   const [shown, at] = [traffic(), view.onScreen(marker)];
   const index = stationIndex(station);
-  if (index === undefined) return;
+  if (index === undefined || showsClasses()) return;
   const queued = shown.kind !== "change" && isQueued(station);
   const colour = queued ? view.colour.queue : view.colour[station.competitor ? "competitor" : "station"];
   ring(pen, at, radius + 2.4, colour, view.size.roomy ? 3 : 2.2, Math.min(1, shown.use[index] || 0));
@@ -106,11 +111,12 @@ function paintChosen(pen, view) {
     const node = state.roads.nodes.get(id);
     if (!node) return;
     const at = view.onScreen(node);
-    ring(pen, at, view.size.text, view.colour.paper, 4);
-    pen.fillStyle = view.colour.mark;
+    const numbered = hasNumberedSites();
+    ring(pen, at, view.size.text * (numbered ? 1 : 0.36), view.colour.paper, numbered ? 4 : 3);
+    pen.fillStyle = chosenColour(view.colour);
     pen.fill();
     pen.fillStyle = view.colour.paper;
-    pen.fillText(index + 1, at.x, at.y + 0.5);
+    if (numbered) pen.fillText(index + 1, at.x, at.y + 0.5);
   });
 }
 

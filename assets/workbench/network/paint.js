@@ -27,7 +27,7 @@ const LAYERS = {
     painters: [paintHalos, paintBands, paintPlates],
   },
   "over-network": {
-    follows: [...TRAFFIC, "pending", "tool", "picked", "labelled", "towns", "sources"],
+    follows: [...TRAFFIC, "roadColours", "pending", "tool", "picked", "labelled", "towns", "sources"],
     margin: 0,
     isSlow: isLarge,
     painters: [paintMarks, paintLabels],
@@ -36,7 +36,7 @@ const LAYERS = {
 
 // Where buttons lie over the map. Measured only when that can change, since it makes the browser lay out the page.
 let covered = [];
-const OVERLAYS = ["tools", "view-buttons", "map-corner", "hint"];
+const OVERLAYS = ["tools", "view-buttons", "scale", "sources", "credits", "hint"];
 
 function measureButtons() {
   const map = byId("map").getBoundingClientRect();

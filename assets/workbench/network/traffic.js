@@ -90,6 +90,9 @@ export function traffic() {
   return last.shown;
 }
 
+/** Whether a panel's own classes of road, such as the gaps between stations, take the traffic's place. */
+export const showsClasses = () => Boolean(state.roadColours) && state.time === null;
+
 /** One of the picture's `totals` or `changes`, for the part with that id; undefined if it has none. */
 export function figure(group, name, id) {
   const { picture } = state;

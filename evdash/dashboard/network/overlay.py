@@ -18,6 +18,9 @@ from evdash.scenario.models import Station
 _LEVELS = np.iinfo(np.uint16).max
 _STEPS_PER_BIN = 3
 _MOST_TICKS = 6
+# A few long trips arrive days after the rest. The slider ends once this share of the traffic has passed,
+# if that makes it shorter by more than a tenth.
+_TRAFFIC_PLAYED = 0.99
 _ROUND_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 
@@ -33,7 +36,7 @@ def picture(result: Result, baseline: Result | None) -> dict[str, Any]:
 
 def frames(result: Result) -> dict[str, Any]:
     """Every frame of the time slider at once, so that playing asks the server for nothing."""
-    series = playback(result)._asdict()
+    series = {name: values[: _bins(result)] for name, values in playback(result)._asdict().items()}
     times = series.pop("times").tolist()
     steps = _steps(result).tolist()
     return {
@@ -49,7 +52,20 @@ def frames(result: Result) -> dict[str, Any]:
 def _steps(result: Result) -> NDArray[np.float64]:
     """The times at which the slider stops."""
     bounds = timeline(result).bounds
-    return np.linspace(bounds[0], bounds[-1], _STEPS_PER_BIN * (len(bounds) - 1) + 1)
+    bins = _bins(result)
+    return np.linspace(bounds[0], bounds[bins], _STEPS_PER_BIN * bins + 1)
+
+
+def _bins(result: Result) -> int:
+    """How many of the timeline's bins are played."""
+    line = timeline(result)
+    passed = np.cumsum(line.started.sum(axis=0))
+    last_departure = max((entry.times[-1] for entry in result.scenario.demand), default=0)
+    needed = max(
+        int(np.searchsorted(passed, _TRAFFIC_PLAYED * passed[-1])) + 1,
+        int(np.searchsorted(line.bounds, last_departure)),
+    )
+    return needed if needed < 0.9 * len(passed) else len(passed)
 
 
 def _slider(result: Result) -> dict[str, Any]:
