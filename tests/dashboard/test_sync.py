@@ -107,6 +107,14 @@ def test_a_refused_edit_changes_nothing(tab):
     assert tab.send() == before
 
 
+def test_a_business_case_of_winter_days_is_marked(tab):
+    tab.send("open_instance", name="road-works")
+    assert tab.send("edit", edit={"op": "set_winter", "value": True})["notices"] == []
+    (notice,) = tab.send("edit", edit={"op": "use_catalogue_costs"})["notices"]
+    assert "every day of the year" in notice["text"]
+    assert tab.send(**notice["button"]["command"])["notices"] == []
+
+
 def test_an_edit_that_is_sent_twice_applies_once(tab):
     unanswered = tab.seen
     first = tab.send("edit", edit=STATION)
