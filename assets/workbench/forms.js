@@ -24,10 +24,11 @@ function makeGroup(group) {
   return made;
 }
 
-function request({ workspace, scenario, page, selection, presenting } = state) {
-  return (
-    workspace && { workspace: workspace.id, scenario: scenario.key, page: presenting ? "presenting" : page, selection }
-  );
+function request({ workspace, scenario, page, selection, presenting, progress } = state) {
+  if (!workspace) return null;
+  const asked = { workspace: workspace.id, scenario: scenario.key, page: presenting ? "presenting" : page, selection };
+  // The solver's form shows the parameters that the solve has chosen.
+  return asked.page === "solver" ? { ...asked, iterating: progress?.history.length > 0 } : asked;
 }
 
 function show(groups, asked) {
@@ -45,4 +46,10 @@ function show(groups, asked) {
 export function startForms() {
   const follow = follower("form", request, show);
   watch(["scenario", "page", "selection", "presenting", "pending"], ({ pending }) => pending.length || follow());
+  let wasIterating;
+  watch(["progress"], ({ pending }) => {
+    const iterating = request()?.iterating;
+    if (iterating && !wasIterating && !pending.length) follow();
+    wasIterating = iterating;
+  });
 }

@@ -63,10 +63,10 @@ function toolHint({ tool, roads }) {
 function showNotices({ notices, presenting }) {
   const rows = notices
     .filter(({ solver }) => !(solver && presenting))
-    .map(({ text, button: action }) => {
+    .map(({ text, button: action, icon: sign = "warning" }) => {
       const made = action && button(action);
       made?.show(action);
-      return element("div", {}, icon("warning"), element("span", {}, text), made);
+      return element("div", {}, icon(sign), element("span", {}, text), made);
     });
   byId("notices").replaceChildren(...rows);
 }

@@ -215,5 +215,7 @@ def verdict(result: "Result") -> str:
     if result.status not in _ENDINGS:
         return "Solving…"
     reached = f"at a gap of {percent(result.gap)}" if math.isfinite(result.gap) else "before any certificate"
+    if result.gap <= result.target_gap < result.charging_gap:
+        reached += f", but {percent(result.charging_gap)} for the trips that charge"
     target = percent(result.target_gap)
     return f"Not an equilibrium: the solve {_ENDINGS[result.status]} {reached} (target {target})"

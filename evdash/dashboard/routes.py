@@ -10,6 +10,7 @@ from plotly.io.json import to_json_plotly
 from evdash.analysis.metrics.selection import highlight
 from evdash.dashboard import forms
 from evdash.dashboard.current import current_services, current_session
+from evdash.dashboard.forms.solver import chosen_parameters
 from evdash.dashboard.network import drawing, ground, overlay
 from evdash.dashboard.results.checks import check_results
 from evdash.dashboard.results.headline_bar import headline_markup
@@ -40,10 +41,13 @@ def _towns(session: UserSession, request: Request) -> Any:
 
 
 def _form(session: UserSession, request: Request) -> Any:
+    scenario = session.scenarios.get(request["scenario"])
     options = session.workspaces.get(request["workspace"]).options
-    return forms.form(
-        request["page"], session.scenarios.get(request["scenario"]), request["selection"], options
-    )
+    defaults = {"time_limit": session.settings.solve_seconds}
+    # Before a solve's first iteration, this could compile kernels or list the walks of a city.
+    if request.get("iterating"):
+        defaults |= chosen_parameters(scenario, options)
+    return forms.form(request["page"], scenario, request["selection"], options, **defaults)
 
 
 def _headline(_: UserSession, request: Request) -> Any:

@@ -21,10 +21,13 @@ class _Options(BaseModel):
     method: Literal["march", "fixed-point"] = "march"
     gap: float = Field(default=1e-3, gt=0)
     time_limit: float | None = Field(default=None, gt=0)
+    preset: Literal["paper"] | None = None
     intervals: int | None = Field(default=None, ge=1, le=MAX_INTERVALS)
     alpha: float | None = None
     epsilon: float | None = None
     max_iterations: int | None = Field(default=None, ge=1)
+    # Not one of `evdash.solve`: solve from the workspace's result, even if an equal request has a result.
+    resume: bool | None = None
 
 
 def checked(options: dict[str, Any]) -> str:
@@ -38,6 +41,8 @@ def checked(options: dict[str, Any]) -> str:
 
 
 def request_key(scenario_id: str, options: str) -> str:
-    """The key under which a converged result is reused. It covers the release, but not the time limit."""
-    asked = {name: value for name, value in json.loads(options).items() if name != "time_limit"}
+    """The key under which a converged result is reused. It covers the release, but not how it is reached."""
+    asked = {
+        name: value for name, value in json.loads(options).items() if name not in ("time_limit", "resume")
+    }
     return hashlib.sha256(json.dumps([_RELEASE, scenario_id, asked]).encode()).hexdigest()

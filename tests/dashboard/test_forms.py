@@ -89,5 +89,10 @@ def test_the_gap_is_a_percentage_and_march_drops_the_papers_parameters():
     options = changed_options({"method": "fixed-point", "intervals": 50}, "gap", "0,5 %")
     assert options == {"method": "fixed-point", "intervals": 50, "gap": 0.005}
     assert changed_options(options, "method", "march") == {"method": "march", "gap": 0.005}
+    assert changed_options(options, "preset", "paper") == {
+        "method": "fixed-point",
+        "preset": "paper",
+        "gap": 0.005,
+    }
     with pytest.raises(InputError, match="above 0"):
         changed_options(options, "gap", "0")

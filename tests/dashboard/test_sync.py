@@ -39,6 +39,11 @@ class Tab:
     def solved(self):
         return self.until(lambda reply: not reply["run"]["active"])
 
+    def solver_fields(self):
+        asked = self.seen | {"page": "solver", "selection": None, "iterating": True}
+        groups = self.client.post("/api/form", json=asked).json
+        return {item["label"]: item for group in groups for item in group["items"]}
+
     def stations(self):
         return [
             station["node"] for station in self.client.post("/api/drawing", json=self.seen).json["stations"]
@@ -88,16 +93,36 @@ def test_the_first_edit_pins_the_result_before_it_and_no_later_one_does(tab):
 
 
 def test_the_method_goes_along_to_an_example_that_it_can_solve(tab):
-    def method():
-        asked = tab.seen | {"page": "solver", "selection": None}
-        items = [item for group in tab.client.post("/api/form", json=asked).json for item in group["items"]]
-        return next(item["value"] for item in items if item["label"] == "Method")
-
     tab.send("set_solver", field="method", value="fixed-point")
     tab.send("open_instance", name="example1-a")
-    assert method() == "fixed-point"
+    assert tab.solver_fields()["Method"]["value"] == "fixed-point"
     assert "no random arrivals" in tab.send("open_instance", name="road-works")["notice"]
-    assert method() == "march"
+    assert tab.solver_fields()["Method"]["value"] == "march"
+
+
+def test_the_papers_preset_stands_beside_its_figure_and_march_finishes_from_its_flow(tab):
+    tab.send("open_instance", name="example1-a")
+    tab.send("set_solver", field="method", value="fixed-point")
+    tab.send("set_solver", field="preset", value="paper")
+    tab.send("open_instance", name="example1-c")
+    tab.send("set_solver", field="max_iterations", value="30")
+    short = tab.solved()
+    shown = tab.solver_fields()
+    assert shown["Preset"]["value"] == "paper"
+    assert [shown[label]["placeholder"] for label in ("First step (α⁰)", "Precision (ε)")] == ["0.5", "0.01"]
+    (notice,) = short["notices"]
+    assert "ran out of iterations" in notice["text"]
+    assert "The paper has 3.7e-4" in notice["text"]
+
+    other = Tab(tab.client)
+    other.send("open_instance", name="example1-c")
+    from_scratch = other.solved()
+    tab.send(**notice["button"]["command"])
+    finished = tab.solved()
+    assert (finished["status"]["state"], finished["notices"]) == ("converged", [])
+    assert finished["result"]["key"] != from_scratch["result"]["key"]
+    assert finished["run"]["rows"][-1][4] != from_scratch["run"]["rows"][-1][4]
+    assert tab.send("open_workspace", id=finished["workspace"]["id"])["result"] == finished["result"]
 
 
 def test_a_refused_edit_changes_nothing(tab):

@@ -15,13 +15,18 @@ PAGES = {"selection": "Place", "fleet": "Fleet", "demand": "Trips", "money": "Mo
 Selection = dict[str, Any] | None
 
 
-def form(page: str, scenario: Scenario, selection: Selection, options: dict[str, Any]) -> list[Group]:
-    """The groups of fields on one of the PAGES, or on the page "presenting"."""
+def form(
+    page: str, scenario: Scenario, selection: Selection, options: dict[str, Any], **defaults: Any
+) -> list[Group]:
+    """The groups of fields on one of the PAGES, or on the page "presenting".
+
+    `options` are the solver's settings, and `defaults` the values that it takes for those left out.
+    """
     whole = {"fleet": fleet.form, "demand": demand.form, "money": money.form}
     if page in whole:
         return whole[page](scenario)
     if page == "solver":
-        return model.form(scenario, options)
+        return model.form(scenario, options, defaults)
     if page == "presenting":
         in_place = {"station": presenting.station_form, "edge": presenting.edge_form}
         return _selected(scenario, selection, in_place) or presenting.form(scenario)

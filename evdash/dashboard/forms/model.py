@@ -8,7 +8,7 @@ from evdash.scenario.edits.assumptions import can_be_simplified, is_simplified
 from evdash.scenario.models import Scenario
 
 
-def form(scenario: Scenario, options: dict[str, Any]) -> list[Group]:
+def form(scenario: Scenario, options: dict[str, Any], defaults: dict[str, Any]) -> list[Group]:
     """Random arrivals, the comparison with the paper's model, and the solver."""
     items = [
         switch("Random arrivals", scenario.random_arrivals, edit("set_random_arrivals")),
@@ -19,4 +19,4 @@ def form(scenario: Scenario, options: dict[str, Any]) -> list[Group]:
             switch("Compare with the paper", is_simplified(scenario), {"do": "simplify"}),
             note("Its simple assumptions: full power to 100 %, no reserve, and even arrivals."),
         ]
-    return [group("assumptions", "Assumptions", items), *solver.form(scenario, options)]
+    return [group("assumptions", "Assumptions", items), *solver.form(options, defaults)]

@@ -1,9 +1,11 @@
 """The form of the solver's settings."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
-from evdash.dashboard.forms.items import Command, Group, choice, field, group, note
+from evdash.dashboard.forms.items import Command, Group, Item, choice, field, group, note, written
+from evdash.equilibrium.fixed_point.presets import parameters_for
 from evdash.errors import InputError
 from evdash.scenario.edits import typed
 from evdash.scenario.edits.parts import read_field
@@ -14,13 +16,21 @@ _NOTES = {
     "march": "Finds walks as it needs them and chooses its own steps. It solves cities.",
     "fixed-point": "The paper's method. It lists every walk, so it suits small networks only.",
 }
+_PRESETS = {"": "Scaled to the scenario", "paper": "Paper"}
+_PRESET_NOTES = {
+    "": "It stops at the target gap, or once Δh is below ε, and keeps its best flow.",
+    "paper": "The parameters of the paper's tables. It stops once Δh is below ε, whatever the gap.",
+}
 _DEFAULTS: dict[str, Any] = {"method": "march", "gap": 1e-3}
 
 
-def _method(value: Any) -> str:
-    if value not in _METHODS:
-        raise InputError(f"Choose one of {', '.join(_METHODS)}.")
-    return str(value)
+def _one_of(choices: dict[str, str]) -> Callable[[Any], str | None]:
+    def read(value: Any) -> str | None:
+        if str(value) not in choices:
+            raise InputError(f"Choose one of {', '.join(choices.values())}.")
+        return str(value) or None
+
+    return read
 
 
 def _gap(value: Any) -> float:
@@ -30,7 +40,7 @@ def _gap(value: Any) -> float:
 
 
 _COMMON: dict[str, Callable[[Any], Any]] = {
-    "method": _method,
+    "method": _one_of(_METHODS),
     "gap": _gap,
     "time_limit": typed.optional(typed.positive),
 }
@@ -45,30 +55,50 @@ _FIXED_POINT = {
 def changed_options(options: dict[str, Any], setting: str, value: Any) -> dict[str, Any]:
     """The options of `evdash.solve` after one field has changed, less those that the method does not take."""
     readers = _COMMON | {key: typed.optional(read) for key, (_, read) in _FIXED_POINT.items()}
-    changed = _DEFAULTS | options | {setting: read_field(readers, setting, value)}
-    return {key: given for key, given in changed.items() if key in _COMMON or changed["method"] != "march"}
+    entered = read_field(readers | {"preset": _one_of(_PRESETS)}, setting, value)
+    changed = _DEFAULTS | options | {setting: entered}
+    # A preset replaces the parameters that were typed before it.
+    dropped = {*_FIXED_POINT} if setting == "preset" else set()
+    if changed["method"] == "march":
+        dropped = {"preset", *_FIXED_POINT}
+    return {key: given for key, given in changed.items() if key not in dropped}
 
 
 def kept_options(options: dict[str, Any]) -> dict[str, Any]:
-    """What another example takes over: the method, but no parameter that was set for one network."""
-    return {"method": options.get("method", _DEFAULTS["method"])}
+    """What another example takes over: the method and preset, but no parameter set for one network."""
+    return {"method": options.get("method", _DEFAULTS["method"]), "preset": options.get("preset")}
 
 
-def form(scenario: Scenario, options: dict[str, Any]) -> list[Group]:
-    """Method, target and time limit, and the paper's parameters for its method."""
+def chosen_parameters(scenario: Scenario, options: dict[str, Any]) -> dict[str, Any]:
+    """The values that the paper's method takes with these options. It lists every walk."""
+    if options.get("method") == "fixed-point":
+        chosen = {key: options[key] for key in ("gap", "preset", *_FIXED_POINT) if key in options}
+        with suppress(InputError):
+            return parameters_for(scenario, **chosen)._asdict()
+    return {}
+
+
+def form(options: dict[str, Any], defaults: dict[str, Any]) -> list[Group]:
+    """Method, target and time limit, and the paper's parameters. An empty field shows its default."""
     options = _DEFAULTS | options
+
+    def optional(label: str, key: str, **looks: str) -> Item:
+        return field(label, options.get(key), _set(key), placeholder=written(defaults.get(key)), **looks)
+
     items = [
         choice("Method", options["method"], _METHODS, _set("method")),
         note(_NOTES[options["method"]]),
         field("Target gap", 100 * options["gap"], _set("gap"), unit="%"),
-        field("Time limit", options.get("time_limit"), _set("time_limit"), unit="s", placeholder="Default"),
+        optional("Time limit", "time_limit", unit="s"),
         note("The gap is how much more the average trip costs than the best one open to its driver."),
     ]
     groups = [group("solver", "Solver", items)]
     if options["method"] == "fixed-point":
+        preset = options.get("preset") or ""
         parameters = [
-            field(label, options.get(key), _set(key), placeholder="Default")
-            for key, (label, _) in _FIXED_POINT.items()
+            choice("Preset", preset, _PRESETS, _set("preset")),
+            *(optional(label, key) for key, (label, _) in _FIXED_POINT.items()),
+            note(_PRESET_NOTES[preset]),
         ]
         groups.append(group("fixed-point", "Parameters", parameters))
     return groups

@@ -37,6 +37,7 @@ class Outcome(NamedTuple):
     made: tuple[str, str] | None = None
     notice: str | None = None
     retry: bool = False
+    resume: bool = False
 
 
 def _start(session: UserSession, seen: Seen, command: Command) -> Outcome:
@@ -157,6 +158,11 @@ def _set_solver(session: UserSession, seen: Seen, command: Command) -> Outcome:
     return Outcome(workspace, changed_options(workspace.options, command["field"], command["value"]))
 
 
+def _finish_with_march(session: UserSession, seen: Seen, _: Command) -> Outcome:
+    workspace = session.workspaces.get(seen.workspace)
+    return Outcome(workspace, changed_options(workspace.options, "method", "march"), resume=True)
+
+
 def _stop(session: UserSession, seen: Seen, _: Command) -> Outcome:
     if seen.run:
         session.solves.cancel(seen.run)
@@ -183,6 +189,7 @@ ACTIONS: dict[str, Callable[[UserSession, Seen, Command], Outcome]] = {
     "redo": _step,
     "solve": _solve,
     "set_solver": _set_solver,
+    "finish_with_march": _finish_with_march,
     "stop": _stop,
     "refresh": _refresh,
     "keep_variant": _keep_variant,

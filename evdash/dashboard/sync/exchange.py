@@ -9,6 +9,7 @@ from typing import Any
 from evdash.dashboard.sync.actions import ACTIONS, Outcome, Seen
 from evdash.dashboard.sync.notices import notices
 from evdash.dashboard.sync.status import of_result, of_run, status
+from evdash.equilibrium.result import Result
 from evdash.errors import InputError
 from evdash.runs.errors import Missing
 from evdash.runs.user.session import UserSession
@@ -38,7 +39,7 @@ def exchange(session: UserSession, request: dict[str, Any]) -> Reply:
         **_describe(workspace),
         "run": run and _progress(run, request.get("cursor", -1) if run.id == seen.run else -1),
         **(_unsolved(session, workspace, failure) if run is None else _solved(session, workspace, run)),
-        "notices": notices(session.scenarios.get(workspace.scenario_id)),
+        "notices": notices(session.scenarios.get(workspace.scenario_id), _finished(session, run)),
         "made": outcome.made and {"kind": outcome.made[0], "id": outcome.made[1]},
         "notice": outcome.notice or (run and run.warning),
     }
@@ -55,10 +56,16 @@ def _run(session: UserSession, seen: Seen, outcome: Outcome) -> RunStatus | None
         except Missing:
             pass
     if session.scenarios.get(workspace.scenario_id).demand or outcome.options:
-        return session.solves.start(workspace.id, retry=outcome.retry, **outcome.options or {})
+        return session.solves.start(
+            workspace.id, retry=outcome.retry, resume=outcome.resume, **outcome.options or {}
+        )
     if seen.run and seen.workspace == workspace.id:
         session.solves.cancel(seen.run)
     return None
+
+
+def _finished(session: UserSession, run: RunStatus | None) -> Result | None:
+    return session.solves.result(run.result_id) if run and run.state == "done" and run.result_id else None
 
 
 def _describe(workspace: Workspace) -> Reply:
@@ -92,8 +99,7 @@ def _unsolved(session: UserSession, workspace: Workspace, failure: str | None) -
 
 
 def _solved(session: UserSession, workspace: Workspace, run: RunStatus) -> Reply:
-    if run.state == "done" and run.result_id:
-        result = session.solves.result(run.result_id)
+    if run.result_id and (result := _finished(session, run)):
         return {
             "status": of_result(result),
             "result": _reference(run.result_id, run.scenario_id, result.status),

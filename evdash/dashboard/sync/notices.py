@@ -1,8 +1,11 @@
 """What stays in view above the map: doubts about the data, and what to do about a solve."""
 
+import math
 from typing import Any
 
 from evdash.dashboard.forms.items import button, edit
+from evdash.equilibrium.fixed_point.presets import paper_qopi
+from evdash.equilibrium.result import Result
 from evdash.scenario.edits.assumptions import SIMPLE_SOURCE, is_simplified
 from evdash.scenario.edits.fleet.winter import is_winter
 from evdash.scenario.models import Scenario
@@ -13,10 +16,16 @@ Notice = dict[str, Any]
 _MOST_WARNINGS = 5
 _ALL_YEAR = "Winter is on: the net present value and the payback count every day of the year as a frosty one."
 _NO_GAIN = "A figure that looks better is their error, not a gain."
+_WHY_SHORT = {
+    "stalled": "Algorithm 1 stops once its shrinking step is small, and sees costs only at the midpoints of "
+    "its intervals, while the gap counts every departure.",
+    "iteration_limit": "Algorithm 1 ran out of iterations: its step only shrinks, and it sees costs only at "
+    "the midpoints of its intervals, while the gap counts every departure.",
+}
 
 
-def notices(scenario: Scenario) -> list[Notice]:
-    """Each has a `text` and a `button`."""
+def notices(scenario: Scenario, result: Result | None) -> list[Notice]:
+    """Each has a `text`, perhaps a `button` and an `icon`. Those about the `solver` are not presented."""
     shown = [
         {"text": warning, "button": button("Dismiss", edit("dismiss_warning", warning=warning))}
         for warning in scenario.warnings[:_MOST_WARNINGS]
@@ -27,4 +36,23 @@ def notices(scenario: Scenario) -> list[Notice]:
     if is_simplified(scenario):
         back = button("Back to the full model", {"do": "simplify", "value": False})
         shown.insert(0, {"text": f"{SIMPLE_SOURCE.text} {_NO_GAIN}", "button": back})
+    if result and result.method == "fixed-point" and math.isfinite(result.gap):
+        shown.insert(0, _fixed_point(result))
     return shown
+
+
+def _fixed_point(result: Result) -> Notice:
+    text = f"QoPI at the midpoints, as in the paper's tables: {_scientific(result.qopi_midpoint)}."
+    if published := paper_qopi(result.scenario):
+        text += f" The paper has {_scientific(published)}."
+    if result.converged:
+        return {"text": text, "icon": "check", "solver": True}
+    return {
+        "text": f"{_WHY_SHORT.get(result.status, '')} {text}".strip(),
+        "button": button("Finish with march", {"do": "finish_with_march"}),
+        "solver": True,
+    }
+
+
+def _scientific(value: float) -> str:
+    return f"{value:.1e}".replace("e-0", "e-") if value else "0"

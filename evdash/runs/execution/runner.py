@@ -70,7 +70,8 @@ class Runner:
         publisher = Publisher(self._storage, job.id)
         try:
             # A class opens the same scenario at once, and all but the first few then wait in line.
-            if known := self._storage.results.converged(request_key(job.scenario, job.options)):
+            known = self._storage.results.converged(request_key(job.scenario, job.options))
+            if known and not json.loads(job.options).get("resume"):
                 self._deliver(job, known)
             else:
                 self._conclude(job, self._solve(job, handle, publisher))
@@ -93,6 +94,7 @@ class Runner:
 
         scenario = self._storage.scenarios.get(job.scenario)
         options = json.loads(job.options)
+        options.pop("resume", None)
         options["time_limit"] = min(options.get("time_limit", math.inf), self._storage.settings.solve_seconds)
         start = self._previous_result(job) if options["method"] == "march" else None
         handle.quick_until = time.monotonic() + self._storage.settings.quick_seconds

@@ -61,11 +61,14 @@ class Solves:
         self._runner = runner
         self._user = user
 
-    def start(self, workspace_id: str, *, retry: bool = False, **options: Any) -> RunStatus:
+    def start(
+        self, workspace_id: str, *, retry: bool = False, resume: bool = False, **options: Any
+    ) -> RunStatus:
         """Solve a workspace's current scenario, with `evdash.solve`'s options or else its last ones.
 
         A solve that failed or ran out of memory is only reported, unless the user asks to `retry`. Every
-        visit to the page would otherwise fill the memory again.
+        visit to the page would otherwise fill the memory again. With `resume`, it goes on from the
+        workspace's result, and no known result is reused.
         """
         saved = self._storage.saved
         with saved.reading() as connection:
@@ -73,7 +76,10 @@ class Solves:
         wanted = checked(options or json.loads(row["options"]))
         if wanted != checked(json.loads(row["options"])):
             saved.change("UPDATE workspaces SET options = ? WHERE id = ?", wanted, row["id"])
-        reused = self._storage.results.converged(request_key(row["scenario"], wanted), row["result"])
+        if resume:
+            wanted = checked(json.loads(wanted) | {"resume": True})
+        key = request_key(row["scenario"], wanted)
+        reused = None if resume else self._storage.results.converged(key, row["result"])
         last = self._queue.latest(row["id"])
         same = last is not None and (last.scenario, last.options) == (row["scenario"], wanted)
         if last and same and not (retry or reused) and self._gave_up(last):
