@@ -63,6 +63,12 @@ def test_panels_stream_and_a_stopped_solve_is_not_called_an_equilibrium(new_tab)
     page.click("#stop")
     expect(bench.settle().page.locator("#status")).to_have_text("Not an equilibrium")
     expect(page.locator("#caveat")).to_contain_text("missed its target")
+    expect(bench.field("First step (α⁰)")).to_have_attribute("placeholder", re.compile(r"^\d"))
+    bench.fill("Target gap", "0.1")
+    bench.fill("Iteration limit", "5")
+    expect(page.locator("#notices")).to_contain_text("ran out of iterations")
+    page.get_by_role("button", name="Finish with march").click()
+    expect(page.locator("#status")).to_contain_text("Equilibrium, gap")
 
 
 def test_a_failed_solve_says_why_and_marks_the_old_figures(bench):

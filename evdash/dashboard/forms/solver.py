@@ -85,23 +85,20 @@ def form(options: dict[str, Any], defaults: dict[str, Any]) -> list[Group]:
     def optional(label: str, key: str, **looks: str) -> Item:
         return field(label, options.get(key), _set(key), placeholder=written(defaults.get(key)), **looks)
 
-    items = [
-        choice("Method", options["method"], _METHODS, _set("method")),
-        note(_NOTES[options["method"]]),
+    method = [choice("Method", options["method"], _METHODS, _set("method")), note(_NOTES[options["method"]])]
+    target = [
         field("Target gap", 100 * options["gap"], _set("gap"), unit="%"),
         optional("Time limit", "time_limit", unit="s"),
         note("The gap is how much more the average trip costs than the best one open to its driver."),
     ]
-    groups = [group("solver", "Solver", items)]
     if options["method"] == "fixed-point":
         preset = options.get("preset") or ""
-        parameters = [
+        method += [
             choice("Preset", preset, _PRESETS, _set("preset")),
             *(optional(label, key) for key, (label, _) in _FIXED_POINT.items()),
             note(_PRESET_NOTES[preset]),
         ]
-        groups.append(group("fixed-point", "Parameters", parameters))
-    return groups
+    return [group("solver", "Solver", [*method, *target])]
 
 
 def _set(setting: str) -> Command:

@@ -17,10 +17,10 @@ _MOST_WARNINGS = 5
 _ALL_YEAR = "Winter is on: the net present value and the payback count every day of the year as a frosty one."
 _NO_GAIN = "A figure that looks better is their error, not a gain."
 _WHY_SHORT = {
-    "stalled": "Algorithm 1 stops once its shrinking step is small, and sees costs only at the midpoints of "
-    "its intervals, while the gap counts every departure.",
-    "iteration_limit": "Algorithm 1 ran out of iterations: its step only shrinks, and it sees costs only at "
-    "the midpoints of its intervals, while the gap counts every departure.",
+    "stalled": "Algorithm 1 stops once its steps are small, and as its step size only ever shrinks, that can "
+    "be before the costs are equal.",
+    "iteration_limit": "Algorithm 1 ran out of iterations: its step size only ever shrinks, so it nears the "
+    "equilibrium ever more slowly.",
 }
 
 
@@ -44,7 +44,8 @@ def notices(scenario: Scenario, result: Result | None) -> list[Notice]:
 def _fixed_point(result: Result) -> Notice:
     text = f"QoPI at the midpoints, as in the paper's tables: {_scientific(result.qopi_midpoint)}."
     if published := paper_qopi(result.scenario):
-        text += f" The paper has {_scientific(published)}."
+        cause = ", from a longer run and summed another way" if published < result.qopi_midpoint else ""
+        text += f" The paper has {_scientific(published)}{cause}."
     if result.converged:
         return {"text": text, "icon": "check", "solver": True}
     return {
