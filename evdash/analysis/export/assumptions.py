@@ -41,7 +41,7 @@ def main(result: Result, case: BusinessCase | None) -> list[str]:
         "No price or wait keeps them at home."
     )
     if is_winter(scenario):
-        year = " The money takes every day of the year for such a day, and so overstates sales." if case else ""
+        year = " The money takes the whole year to be so, and overstates sales." if case else ""
         lines.append(f"It is freezing, so cars use more energy.{year}")
     if is_simplified(scenario):
         lines.append(SIMPLE_SOURCE.text)
