@@ -1,76 +1,75 @@
-// The import dialog (evdash/dashboard/importing). The files stay here, and are sent again when a unit changes.
+// The import dialog (evdash/dashboard/importing). The files stay here, and are sent again when a choice changes.
+import { send } from "./workbench/commands.js";
 import { byId, element, icon, setProps } from "./workbench/dom.js";
+import { columnTables, mapping, unusedColumns } from "./workbench/importing/columns.js";
+import { droppedEntries, entryRow, megabytes, single, size } from "./workbench/importing/files.js";
+import { report, summary } from "./workbench/importing/preview.js";
+import { state } from "./workbench/store.js";
 
-const SVG = "http://www.w3.org/2000/svg";
-const MARGIN = 25;
-
-// By what the user dropped, a file or a folder: its files as [path, File].
 const dropped = new Map();
+const assigned = new Map();
+let adding = false;
+let tab = "report";
 let request = null;
-let key = null;
+let reply = {};
 
-const size = (files) => files.reduce((sum, [, file]) => sum + file.size, 0);
-const megabytes = (bytes) => (bytes < 1e5 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`);
+const choices = () => [...byId("importing-choices").querySelectorAll("select")];
 
-function show() {
+function show(add = adding) {
+  adding = add;
   if (!byId("importing").open) byId("importing").showModal();
-  if (!dropped.size) refresh();
+  byId("importing").classList.toggle("adding", adding);
+  byId("importing-as-new").setAttribute("aria-pressed", !adding);
+  byId("importing-as-addition").setAttribute("aria-pressed", adding);
+  byId("importing-open").textContent = adding ? "Add and solve" : "Open and solve";
+  byId("importing-promise").textContent = adding
+    ? `Stations are added to “${state.scenario?.name}”, and trips replace its own. You can undo it.`
+    : "The scenario that is open now stays under Saved work.";
+  refresh();
 }
 
 function add(entries) {
   entries.forEach(([name, files]) => dropped.set(name, files));
   show();
+}
+
+function remove(name) {
+  const paths = dropped.get(name).map(([path]) => path);
+  dropped.delete(name);
+  for (const key of assigned.keys()) if (paths.some((path) => key.startsWith(path))) assigned.delete(key);
   refresh();
 }
 
-function outcome(...children) {
-  byId("importing-guide").hidden = children.length > 0 && !children[0].matches(".importing-error");
-  byId("importing-preview").replaceChildren(...children);
-  byId("importing-open").disabled = key === null;
-}
-
-function refuse(message) {
-  const advice = element("span", {}, message);
-  outcome(element("div", { className: "importing-error", role: "alert" }, icon("warning"), advice));
-}
-
-function listed([name, files]) {
-  const remove = element(
-    "button",
-    { className: "bar-button icon-only", "aria-label": `Remove ${name}` },
-    icon("close"),
-  );
-  remove.onclick = () => {
-    dropped.delete(name);
-    refresh();
-  };
-  const label = element("span", { title: name }, name);
-  return element("li", {}, label, element("small", {}, megabytes(size(files))), remove);
+function assign(key, choice) {
+  if (choice) assigned.set(key, choice);
+  else assigned.delete(key);
+  refresh();
 }
 
 async function refresh() {
   request?.abort();
-  key = null;
-  byId("importing-files").replaceChildren(...[...dropped].map(listed));
+  byId("importing-files").replaceChildren(...[...dropped].map((entry) => entryRow(entry, () => remove(entry[0]))));
   const files = [...dropped.values()].flat();
   const limit = Number(byId("importing").dataset.limit);
-  if (!dropped.size) return outcome();
+  if (!dropped.size) return draw({});
   if (size(files) > limit) {
-    return refuse(
-      `The files have ${megabytes(size(files))}, and the upload limit is ${limit / 1e6} MB. Pack them as a zip.`,
-    );
+    const sizes = `The files have ${megabytes(size(files))}, and the upload limit is ${limit / 1e6} MB.`;
+    return draw({ error: `${sizes} Pack them as a zip.` });
   }
-  outcome(element("div", { className: "importing-busy", role: "status" }, "Reading the files…"));
+  // The last preview stays, so that a change shows in place.
+  byId("importing").setAttribute("aria-busy", true);
+  byId("importing-open").disabled = true;
   const body = new FormData();
   files.forEach(([path, file]) => body.append("files", file, path));
-  for (const what of ["length", "time"]) body.append(`${what}_unit`, byId(`importing-${what}`).value);
+  const shown = choices().filter((choice) => choice.checkVisibility());
+  shown.forEach(({ name, value }) => body.append(name, value));
+  body.append("columns", JSON.stringify(mapping(assigned)));
+  const base = adding && state.scenario.key;
+  if (base) body.append("base", base);
   request = new AbortController();
   const { signal } = request;
-  const reply = await upload(body, signal);
-  if (signal.aborted) return;
-  if (reply.error) return refuse(reply.error);
-  key = reply.key;
-  outcome(summary(reply), element("div", { className: "importing-report", tabIndex: 0 }, ...reply.report.map(section)));
+  const answer = await upload(body, signal);
+  if (!signal.aborted) draw({ ...answer, base });
 }
 
 async function upload(body, signal) {
@@ -87,67 +86,63 @@ async function upload(body, signal) {
   }
 }
 
-function summary({ name, credit, sizes, sketch }) {
-  const drawing = document.createElementNS(SVG, "svg");
-  const [width, height] = sketch.size.map((side) => side + 2 * MARGIN);
-  drawing.setAttribute("viewBox", `${-MARGIN} ${-MARGIN} ${width} ${height}`);
-  drawing.setAttribute("role", "img");
-  drawing.setAttribute("aria-label", "The imported network");
-  drawing.classList.toggle("dense", sketch.roads.length > 20_000);
-  for (const part of ["roads", "stations"]) {
-    const path = drawing.appendChild(document.createElementNS(SVG, "path"));
-    path.setAttribute("d", sketch[part]);
-    path.setAttribute("class", part);
-  }
-  const counts = sizes.map(([count, noun]) =>
-    element("li", {}, element("b", {}, count.toLocaleString("en")), ` ${noun}`),
-  );
-  const source = credit && element("small", { className: "note" }, credit);
-  const facts = element("div", {}, element("h3", {}, name), element("ul", {}, ...counts), source);
-  return element("div", { className: "importing-summary" }, drawing, facts);
+function draw(shown) {
+  reply = shown;
+  const { key, error, tables = [] } = reply;
+  const focused = document.activeElement?.dataset.focus;
+  const scrolled = byId("importing-columns")?.scrollTop;
+  if (!tables.length) tab = "report";
+  else if (error) tab = "columns";
+  const details =
+    tab === "columns"
+      ? element("div", { id: "importing-columns" }, ...columnTables(reply, assigned, assign))
+      : element("div", { className: "importing-report", tabIndex: 0 }, ...report(reply));
+  const parts = [error && refusal(), key && summary(reply), key && tables.length && tabs(), details];
+  byId("importing-preview").replaceChildren(...parts.filter(Boolean));
+  byId("importing-guide").hidden = Boolean(key || tables.length);
+  byId("importing-open").disabled = !key;
+  byId("importing").removeAttribute("aria-busy");
+  details.scrollTop = tab === "columns" ? (scrolled ?? 0) : 0;
+  if (focused) byId("importing").querySelector(`[data-focus="${CSS.escape(focused)}"]`)?.focus();
 }
 
-function section({ kind, heading, lines }) {
-  const list = element("ul", {}, ...lines.map((line) => element("li", {}, line)));
-  return element("section", { className: kind }, element("h4", { className: "section-title" }, heading), list);
+function refusal() {
+  const offer = element("button", { className: "chip primary", onclick: () => show(true) }, "Add to the open scenario");
+  const addable = reply.addable && !adding;
+  const text = addable ? "These files hold stations or trips, but no roads. Drop the roads too, or:" : reply.error;
+  const parts = [icon("warning"), element("span", {}, text), addable && offer];
+  return element("div", { className: `importing-error ${addable ? "mild" : ""}`, role: "alert" }, ...parts);
 }
 
-async function filesOf(entry) {
-  if (entry.isFile) return [[entry.fullPath.slice(1), await new Promise((ok, fail) => entry.file(ok, fail))]];
-  const reader = entry.createReader();
-  const files = [];
-  // A folder is listed in batches.
-  const nextBatch = () => new Promise((ok, fail) => reader.readEntries(ok, fail));
-  for (let batch = await nextBatch(); batch.length; batch = await nextBatch()) {
-    const wanted = batch.filter(({ name }) => !/^(\.|~\$|__MACOSX)/.test(name));
-    files.push(...(await Promise.all(wanted.map(filesOf))).flat());
-  }
-  return files;
-}
-
-const single = (file) => [file.name, [[file.name, file]]];
-
-async function receive(transfer) {
-  // The items are gone after the first await.
-  const items = [...transfer.items].filter(({ kind }) => kind === "file");
-  const found = items.map((item) => [item.webkitGetAsEntry(), item.getAsFile()]);
-  const read = async ([entry, file]) => (entry?.isDirectory ? [`${entry.name}/`, await filesOf(entry)] : single(file));
-  try {
-    add(await Promise.all(found.map(read)));
-  } catch {
-    show();
-    refuse("The folder could not be read. Pack it as a zip, and drop that.");
-  }
+function tabs() {
+  const unused = unusedColumns(reply.tables);
+  const labels = { report: "Report", columns: unused ? `Columns (${unused} not used)` : "Columns" };
+  const buttons = Object.entries(labels).map(([name, label]) => {
+    const properties = { id: `importing-tab-${name}`, "aria-pressed": name === tab, "data-focus": name };
+    const button = element("button", properties, label);
+    button.onclick = () => {
+      tab = name;
+      if (!byId("importing").hasAttribute("aria-busy")) draw(reply);
+    };
+    return button;
+  });
+  return element("div", { className: "segments" }, ...buttons);
 }
 
 function finish() {
-  setProps("importing-chosen", { data: { key, at: performance.now() } });
+  const { key, base } = reply;
+  // An edit that was still on its way has changed the scenario under the preview.
+  if (base && base !== state.scenario.key) return refresh();
+  if (base) send({ do: "replace", scenario: key, label: `Add ${[...dropped.keys()].join(", ")}`.slice(0, 80) });
+  else setProps("importing-chosen", { data: { key, at: performance.now() } });
   cancel();
 }
 
 function cancel() {
   dropped.clear();
-  for (const what of ["length", "time"]) byId(`importing-${what}`).value = "";
+  assigned.clear();
+  adding = false;
+  for (const choice of choices()) choice.selectedIndex = 0;
   byId("importing").close();
   refresh();
 }
@@ -161,14 +156,28 @@ chooser.onchange = () => {
 };
 
 const CLICKS = {
-  "importing-button": show,
+  "importing-button": () => show(adding && dropped.size > 0),
+  "importing-as-new": () => show(false),
+  "importing-as-addition": () => show(true),
   "importing-choose": () => chooser.click(),
   "importing-close": () => byId("importing").close(),
   "importing-cancel": cancel,
   "importing-open": finish,
 };
-document.addEventListener("click", ({ target }) => CLICKS[target.closest?.("button")?.id]?.());
-document.addEventListener("change", ({ target }) => target.matches("#importing select") && refresh());
+document.addEventListener("click", ({ target }) => {
+  const button = target.closest?.("button");
+  if (button?.matches(".importing-add")) show(true);
+  else CLICKS[button?.id]?.();
+});
+document.addEventListener("change", ({ target }) => target.matches("#importing-choices select") && refresh());
+
+function receive(transfer) {
+  droppedEntries(transfer).then(add, () => {
+    show();
+    request?.abort();
+    draw({ error: "The folder could not be read. Pack it as a zip, and drop that." });
+  });
+}
 
 for (const type of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(type, (event) => {

@@ -1,6 +1,6 @@
 """`evdash export`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -15,6 +15,7 @@ from evdash.textio.atomic import check_writable, write_atomic
 class Format(StrEnum):
     CSV = "csv"
     GEOJSON = "geojson"
+    GPKG = "gpkg"
     GMNS = "gmns"
 
 
@@ -24,12 +25,17 @@ def register(app: typer.Typer) -> None:
 
 def _export(
     scenario: ScenarioArgument,
-    out: Annotated[Path, typer.Option(metavar="FOLDER", help="A folder, or a file that ends in .zip.")],
+    out: Annotated[
+        Path, typer.Option(metavar="FOLDER", help="A folder, or a file that ends in .zip or .gpkg.")
+    ],
     result: ResultArgument = None,
     format: Annotated[
-        Format,
-        typer.Option(case_sensitive=False, help="Results as csv or geojson, or the network itself as gmns."),
-    ] = Format.CSV,
+        Format | None,
+        typer.Option(
+            case_sensitive=False,
+            help="Results as csv (the default), geojson or gpkg, or the network as gmns.",
+        ),
+    ] = None,
     gap: GapOption = 1e-3,
     time_limit: TimeLimitOption = None,
 ) -> None:
@@ -40,28 +46,27 @@ def _export(
     from evdash.scenario.positions import projection
 
     loaded, inputs = load(scenario), [scenario, result]
+    is_geopackage = out.suffix.lower() == ".gpkg" and format in (None, Format.GPKG)
+    format = Format.GPKG if is_geopackage else format or Format.CSV
+    single = is_geopackage or out.suffix.lower() == ".zip"
+
+    def check(names: Iterable[str]) -> None:
+        for target in [out] if single else [out / name for name in names]:
+            check_writable(target, inputs=inputs)
+
     if format == Format.GMNS:
         files = downloads.gmns_files(loaded)
-        _check(out, list(files), inputs)
+        check(files)
     else:
-        if format == Format.GEOJSON:
+        if format != Format.CSV:
             check_positions(loaded)
             if not projection(loaded).geographic:
                 typer.echo("The coordinates are not longitude and latitude: tell your GIS their system.")
-        _check(out, [name for name in downloads.FILES if name.endswith(format)], inputs)
+        check(name for name in downloads.FILES if name.endswith(format))
         files = downloads.result_files(result_for(loaded, result, gap, time_limit), format)
-    if _is_zip(out):
-        write_atomic(out, downloads.zipped(files))
+    if single:
+        write_atomic(out, files["results.gpkg"] if is_geopackage else downloads.zipped(files))
     else:
         for name, content in files.items():
             write_atomic(out / name, content)
-    typer.echo(f"Wrote {', '.join(files)} to {out}")
-
-
-def _is_zip(out: Path) -> bool:
-    return out.suffix.lower() == ".zip"
-
-
-def _check(out: Path, names: Sequence[str], inputs: Sequence[str | Path | None]) -> None:
-    for target in [out] if _is_zip(out) else [out / name for name in names]:
-        check_writable(target, inputs=inputs)
+    typer.echo(f"Wrote {out}" if is_geopackage else f"Wrote {', '.join(files)} to {out}")

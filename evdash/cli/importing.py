@@ -9,6 +9,7 @@ import typer
 
 from evdash.errors import InputError
 from evdash.formats.limits import MAX_PAIRS
+from evdash.hints import quoted
 from evdash.textio.atomic import check_writable, write_atomic
 
 
@@ -23,6 +24,20 @@ class TimeUnit(StrEnum):
     S = "s"
     MIN = "min"
     H = "h"
+
+
+class TollUnit(StrEnum):
+    MONEY = "money"
+    CENTS = "cents"
+
+
+class TripPeriod(StrEnum):
+    HOUR = "hour"
+    DAY = "day"
+
+
+class Preset(StrEnum):
+    WEEKDAY = "weekday"
 
 
 def register(app: typer.Typer) -> None:
@@ -46,6 +61,13 @@ def _write_templates(target: Path | None) -> None:
     raise typer.Exit
 
 
+def _assignments(written: list[str]) -> dict[str, str]:
+    parts = [text.rpartition("=") for text in written]
+    if wrong := [field for column, _, field in parts if not column]:
+        raise InputError(f'--column {quoted(wrong[0])}: write COLUMN=FIELD, as in "Dist=length (m)".')
+    return {column: field for column, _, field in parts}
+
+
 def _import(
     sources: Annotated[
         list[Path], typer.Argument(metavar="SOURCE...", help="Files, folders or zips, in any order.")
@@ -60,8 +82,38 @@ def _import(
     time_unit: Annotated[
         TimeUnit | None, typer.Option(case_sensitive=False, help="The unit of the files' travel times.")
     ] = None,
+    toll_unit: Annotated[
+        TollUnit | None, typer.Option(case_sensitive=False, help="The unit of the files' tolls.")
+    ] = None,
+    currency: Annotated[
+        str | None,
+        typer.Option(metavar="CODE", help="The scenario's money, such as EUR. Nothing is converted."),
+    ] = None,
+    trips_per: Annotated[
+        TripPeriod | None,
+        typer.Option(case_sensitive=False, help="The period of trips that have no departure times."),
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="COLUMN=FIELD", help='Assign a column, as in "Dist=length (m)" or "a.csv:year=ignore".'
+        ),
+    ] = None,
+    preset: Annotated[
+        Preset | None,
+        typer.Option(
+            case_sensitive=False, help="A day of 24 hours, the catalogue's cars and random arrivals."
+        ),
+    ] = None,
     stations: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A station register, or a table of stations.")
+    ] = None,
+    replace_stations: Annotated[
+        bool | None,
+        typer.Option(
+            "--replace-stations/--keep-stations",
+            help="Of a scenario file. By default only invented stations are replaced.",
+        ),
     ] = None,
     max_pairs: Annotated[
         int, typer.Option(min=1, help="Past this many origin-destination pairs, pool the smallest.")
@@ -76,7 +128,7 @@ def _import(
         ),
     ] = None,
 ) -> None:
-    """Make a scenario from TNTP, GMNS, OpenStreetMap, CSV or Excel files and station registers."""
+    """Make a scenario from road networks, trip tables and station registers, or add to a scenario."""
     from evdash.formats import import_scenario
 
     if out is not None:
@@ -90,7 +142,13 @@ def _import(
         *sources,
         length_unit=length_unit and length_unit.value,
         time_unit=time_unit and time_unit.value,
+        toll_unit=toll_unit and toll_unit.value,
+        currency=currency,
+        trips_per=trips_per and trips_per.value,
+        columns=_assignments(column or []),
+        preset=preset and preset.value,
         stations=stations,
+        replace_stations=replace_stations,
         max_pairs=max_pairs,
     )
     if out is not None:

@@ -11,7 +11,7 @@ from evdash.errors import InputError
 from evdash.formats import defaults
 from evdash.formats.assembly import networks
 from evdash.formats.assembly.demand import TRIP_KINDS, read_trips, with_new_demand, with_other_demand
-from evdash.formats.assembly.inventory import Inventory, take_stock
+from evdash.formats.assembly.inventory import REGISTERS, Inventory, take_stock
 from evdash.formats.assembly.stations import add_station_lists, currency_of, read_sites, with_stations
 from evdash.formats.demand.synthetic import synthetic_trips
 from evdash.formats.draft import Draft, Site
@@ -22,7 +22,7 @@ from evdash.formats.options import Options
 from evdash.formats.osm import network
 from evdash.formats.report import HEADINGS, Imported, Report, some
 from evdash.formats.sources import Source, Unpacker
-from evdash.formats.tabular.accounting import account
+from evdash.formats.tabular.accounting import WITHOUT_FIELDS, account
 from evdash.formats.tabular.mapping import ColumnMapping
 from evdash.formats.tabular.money import LIKE_THE_EURO, same_currency
 from evdash.hints import did_you_mean, quoted
@@ -37,7 +37,6 @@ Entry = dict[str, Any]
 
 _NO_STATIONS = "There are no charging stations yet: vehicles that run short count as stranded."
 _SYNTHETIC = " (synthetic demand)"
-_WITHOUT_ACCOUNT = ("matrix", "config", "geometry", "uses", "places")
 _ABOUT_TRIPS = ("synthetic", "without departure times", "without a vehicle type", "given one vehicle type")
 
 
@@ -68,15 +67,32 @@ class Importer:
                 self.found, take_stock(Inventory(self.found.mapping), lists, self._report), name
             )
 
+    def has_network(self) -> bool:
+        """Whether the files hold roads, other than in a scenario file."""
+        return bool(self.found.osm.roads or self.found.names(tntp.NET, paper.EDGES, "edges"))
+
+    def has_additions(self) -> bool:
+        """Whether the files hold stations or trips, which a scenario could take."""
+        found = self.found
+        listed = found.names("stations", "places", *REGISTERS, *TRIP_KINDS)
+        return bool(listed or found.ocm or found.ocpi or found.osm.chargers)
+
     def assemble(self, base: Scenario | None = None) -> Imported:
         """The scenario that the files make, or `base` with their stations and trips."""
         found, options, report = self.found, self.options, self._report
         kind = networks.network_kind(found) if base is None else networks.SCENARIO
-        if base is None and kind == networks.SCENARIO:
+        if is_file := base is None and kind == networks.SCENARIO:
             base = found.scenarios.popitem()[1]
         if base and not found.of("stations", *TRIP_KINDS):
             for table in found.of("nodes", "places"):
                 table.kind = "stations"
+        if base and not (options.preset or found.osm.roads or self.has_additions() or is_file):
+            listed = "; ".join([*found.unread, *(table.name for table in found.of("edges", "other"))][:4])
+            raise InputError(
+                f"There are no stations or trips in what was given{': ' * bool(listed)}{listed}. Give a "
+                'register, a table with "plugs" and a position, or one with "origin", '
+                '"destination" and "trips". Columns with other names can be assigned to these fields.'
+            )
         sites = read_sites(found, base.units.money if base else options.currency, report)
         if base is not None:
             scenario = _extended(base, found, options, report)
@@ -238,7 +254,7 @@ def _tell_unused(found: Inventory, kind: str, report: Report) -> None:
         fix = did_you_mean(unmet[0].rpartition(":")[2], titles) or " Check its spelling."
         raise InputError(f"column {quoted(unmet[0])}: no table has it.{fix}")
     for table in found.tables:
-        if table.used and table.kind not in _WITHOUT_ACCOUNT:
+        if table.used and table.kind not in (*WITHOUT_FIELDS, "places"):
             account(table, report)
     rest = f"not understood, and left out: {'; '.join(found.unread[:6])}."
     report.add("warning", len(found.unread), "file", rest)

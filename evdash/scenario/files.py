@@ -3,6 +3,7 @@
 import gc
 import io
 import json
+import logging
 import os
 import re
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from evdash.hints import closest, did_you_mean, listed, quoted
 from evdash.scenario.bundled import instance_paths
 from evdash.scenario.file_size import MOST_FIELDS, check_options, check_text, read_within_memory
 from evdash.scenario.models import REQUIRED_IN_FILES, VERSION, Scenario, dumps
+from evdash.scenario.options import unit_doubts
 from evdash.scenario.problems import explained
 from evdash.textio.decoding import decode
 
@@ -39,7 +41,10 @@ def load(path: str | Path) -> Scenario:
             fix = did_you_mean(name, [*bundled, *_neighbours(Path(name))]) or f" Try {listed(bundled)}."
             raise InputError(f"{name}: there is no such file or bundled scenario.{fix}")
     with _opened(path) as file:
-        return parse(file, name)
+        scenario = parse(file, name)
+    for doubt in unit_doubts(scenario.stations, scenario.units):
+        logging.getLogger("evdash").warning("%s: %s", name, doubt)
+    return scenario
 
 
 def parse(

@@ -18,12 +18,14 @@ def from_text(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def csv_bytes(frame: pd.DataFrame) -> bytes:
-    """A table as CSV, in UTF-8 with the byte-order mark by which Excel knows that encoding."""
+def csv_bytes(frame: pd.DataFrame, *, marked: bool = True) -> bytes:
+    """A table as CSV in UTF-8. Excel needs it `marked` by a byte-order mark, which other programs misread."""
     safe = frame.apply(_escaped) if len(frame) else frame
     header = [as_text(str(column)) for column in frame.columns]
     # With CRLF as the terminator, the writer also quotes a cell that holds a lone CR.
-    return str(safe.to_csv(index=False, header=header, lineterminator="\r\n")).encode("utf-8-sig")
+    return str(safe.to_csv(index=False, header=header, lineterminator="\r\n")).encode(
+        "utf-8-sig" if marked else "utf-8"
+    )
 
 
 def _escaped(column: pd.Series) -> pd.Series:

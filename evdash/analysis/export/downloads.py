@@ -6,6 +6,7 @@ from io import BytesIO
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from evdash.analysis.export.geojson import LAYERS, geojson
+from evdash.analysis.export.geopackage import geopackage
 from evdash.analysis.metrics.tables import TABLES, table
 from evdash.equilibrium.result import Result
 from evdash.formats.export.gmns import gmns_tables
@@ -20,6 +21,7 @@ def _csv(result: Result, name: str) -> bytes:
 FILES: dict[str, Callable[[Result], bytes]] = {
     **{f"{name}.csv": partial(_csv, name=name) for name in TABLES},
     **{f"{layer}.geojson": partial(geojson, layer=layer) for layer in LAYERS},
+    "results.gpkg": geopackage,
 }
 
 
@@ -30,7 +32,7 @@ def result_files(result: Result, suffix: str) -> dict[str, bytes]:
 
 def gmns_files(scenario: Scenario) -> dict[str, bytes]:
     """The network, its demand and its stations as GMNS tables."""
-    return {f"{name}.csv": csv_bytes(frame) for name, frame in gmns_tables(scenario).items()}
+    return {f"{name}.csv": csv_bytes(frame, marked=False) for name, frame in gmns_tables(scenario).items()}
 
 
 def zipped(files: dict[str, bytes]) -> bytes:

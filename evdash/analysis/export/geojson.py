@@ -31,7 +31,7 @@ def geojson(result: Result, layer: Layer) -> bytes:
     check_positions(scenario)
     features = [
         {"type": "Feature", "geometry": geometry, "properties": row}
-        for geometry, row in zip(_geometries(scenario, layer), records(table(result, layer)), strict=True)
+        for geometry, row in zip(geometries(scenario, layer), records(table(result, layer)), strict=True)
     ]
     # Without this member, which the 2008 specification defines, the numbers stand for degrees.
     plane = {} if projection(scenario).geographic else {"crs": None}
@@ -40,7 +40,8 @@ def geojson(result: Result, layer: Layer) -> bytes:
     return json.dumps(content, ensure_ascii=False, allow_nan=False).encode()
 
 
-def _geometries(scenario: Scenario, layer: Layer) -> Sequence[Geometry]:
+def geometries(scenario: Scenario, layer: Layer) -> Sequence[Geometry]:
+    """One for each row of the layer's table."""
     place = {node.id: (node.x, node.y) for node in scenario.nodes if node.x is not None}
     if layer == "stations":
         return [

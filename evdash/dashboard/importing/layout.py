@@ -7,37 +7,50 @@ from dash.development.base_component import Component
 
 from evdash.dashboard.widgets import bar_button, icon, icon_button
 from evdash.formats.limits import MAX_UPLOAD_BYTES, MEGABYTE
+from evdash.formats.tabular.money import CURRENCIES
 
 CHOSEN = "importing-chosen"
 
-_LENGTHS = {"m": "metres", "km": "kilometres", "ft": "feet", "mi": "miles"}
-_TIMES = {"s": "seconds", "min": "minutes", "h": "hours"}
+_AUTOMATIC = {"": "automatic"}
+_FOR_ROADS = {
+    "length_unit": ("Lengths are in", {"m": "metres", "km": "kilometres", "ft": "feet", "mi": "miles"}),
+    "time_unit": ("Times are in", {"s": "seconds", "min": "minutes", "h": "hours"}),
+    "toll_unit": ("Tolls are in", {"money": "whole units", "cents": "cents"}),
+    "currency": ("Currency", {code: code for code in sorted(CURRENCIES)}),
+}
 _FORMATS = {
-    "Networks": "OpenStreetMap, GMNS, TNTP, CSV and Excel tables, the paper's edge lists",
-    "Demand": "A list or a matrix of trips. Without one, a synthetic demand is made.",
-    "Stations": "Alternative Fuels Data Center, Bundesnetzagentur, Open Charge Map, your own table",
+    "Networks": "OpenStreetMap, GeoPackage, shapefiles, GMNS, TNTP, AequilibraE, MATSim, GraphML, CSV, Excel",
+    "Trips": "A list, a matrix or an OMX file, by period or not. Columns: origin, destination, trips.",
+    "Stations": "OCPI, Open Charge Map, the US, German and French registers, or your own table or layer",
 }
 
 
 def button() -> Component:
     """The top bar's button."""
-    return bar_button("importing-button", "Import", "upload", title="Import your own network")
+    return bar_button(
+        "importing-button", "Import", "upload", title="Import your own roads, trips or stations"
+    )
 
 
 def dialog() -> Component:
     """The dialog, and the store through which it opens a scenario."""
     attributes: dict[str, Any] = {"aria-labelledby": "importing-title", "data-limit": MAX_UPLOAD_BYTES}
+    modes = [
+        html.Button("As a new scenario", id="importing-as-new"),
+        html.Button("Add to the open scenario", id="importing-as-addition"),
+    ]
     parts = [
         html.Header(
             [
-                html.H2("Import your own network", id="importing-title"),
+                html.H2("Import", id="importing-title"),
+                html.Div(modes, className="segments"),
                 icon_button("importing-close", "Close", "close"),
             ]
         ),
         html.Div([_inputs(), _preview()], className="importing-body"),
         html.Footer(
             [
-                html.Small("The scenario that is open now stays under Saved work."),
+                html.Small(id="importing-promise"),
                 html.Button("Cancel", id="importing-cancel", className="bar-button outlined"),
                 html.Button("Open and solve", id="importing-open", className="bar-button primary"),
             ]
@@ -59,21 +72,35 @@ def _inputs() -> Component:
         " · ",
         html.A("CSV", href="templates/evdash-template.zip", download="evdash-template.zip"),
     ]
-    units = [_choice("length", "Lengths are in", _LENGTHS), _choice("time", "Times are in", _TIMES)]
+    choices = [
+        *(
+            _choice(name, label, _AUTOMATIC | units, "importing-for-new")
+            for name, (label, units) in _FOR_ROADS.items()
+        ),
+        _choice("trips_per", "Trips are per", _AUTOMATIC | {"hour": "busiest hour", "day": "day"}),
+        _choice("preset", "Model", {"weekday": "a weekday", "": "as given"}, "importing-for-new"),
+        _choice(
+            "stations",
+            "Present stations",
+            _AUTOMATIC | {"keep": "keep", "replace": "replace"},
+            "importing-for-addition",
+        ),
+    ]
     return html.Div(
         [
             html.Div(drop, id="importing-drop"),
             html.Ul(id="importing-files"),
-            html.Div(units, className="importing-units"),
+            html.Div(choices, id="importing-choices"),
             html.Div(templates, className="note"),
         ],
         className="importing-inputs",
     )
 
 
-def _choice(what: str, label: str, units: dict[str, str]) -> Component:
-    options = [html.Option(name, value=unit) for unit, name in ({"": "automatic"} | units).items()]
-    return html.Label([label, html.Select(options, id=f"importing-{what}")])
+def _choice(name: str, label: str, values: dict[str, str], classes: str = "") -> Component:
+    """The first value is the default."""
+    options = [html.Option(text, value=value) for value, text in values.items()]
+    return html.Label([label, html.Select(options, id=f"importing-{name}", name=name)], className=classes)
 
 
 def _preview() -> Component:

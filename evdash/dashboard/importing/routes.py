@@ -1,8 +1,10 @@
 """The upload, the templates, and opening what was previewed."""
 
 import io
+import json
 import threading
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import flask
 from dash import Dash, Input
@@ -14,10 +16,17 @@ from evdash.dashboard.importing.preview import preview
 from evdash.errors import InputError
 from evdash.formats import limits
 from evdash.formats.export.templates import template_workbook, template_zip
+from evdash.formats.options import Options
 from evdash.formats.sources import Source
 
+if TYPE_CHECKING:
+    from evdash.formats.pipeline import Importer
+
 _TEMPLATES = {"evdash-template.xlsx": template_workbook, "evdash-template.zip": template_zip}
+_CHOICES = ("length_unit", "time_unit", "toll_unit", "currency", "trips_per", "preset")
+_FORM_FIELDS = 20
 _FORM_BYTES_PER_FILE = 500
+_MOST_TABLES_SHOWN = 30
 # An import holds its files in memory several times over, so a worker runs one at a time.
 _importing = threading.Lock()
 
@@ -33,28 +42,57 @@ def register(app: Dash) -> None:
 
 
 def _upload() -> flask.Response:
-    """The preview and the key of the stored scenario. A refusal is an answer too, as on the other routes."""
-    from evdash.formats.pipeline import run_import
+    """The preview and the key of the stored scenario, or a refusal. Both list the tables' columns."""
+    from evdash.formats.pipeline import Importer
+    from evdash.formats.tabular.accounting import assignable_fields, described
 
     request = flask.request
-    request.max_form_parts = limits.MAX_FILES + 2
-    too_large = InputError(
-        f"The files exceed the upload limit of {limits.MAX_UPLOAD_BYTES // limits.MEGABYTE} MB. "
-        'Pack them as a zip, or use "evdash import".'
-    )
+    request.max_form_parts = limits.MAX_FILES + _FORM_FIELDS
     try:
-        if (request.content_length or 0) > limits.MAX_UPLOAD_BYTES + limits.MAX_FILES * _FORM_BYTES_PER_FILE:
-            raise too_large
-        uploads = request.files.getlist("files")
-        with _importing:
-            sources = [Source(file.filename or "file", file.read()) for file in uploads]
-            if sum(len(source.data) for source in sources) > limits.MAX_UPLOAD_BYTES:
-                raise too_large
-            units = {name: request.form.get(name) or None for name in ("length_unit", "time_unit")}
-            imported = run_import(sources, length_unit=units["length_unit"], time_unit=units["time_unit"])
-        return flask.jsonify(key=current_session().scenarios.put(imported.scenario), **preview(imported))
+        _check_size((request.content_length or 0) - limits.MAX_FILES * _FORM_BYTES_PER_FILE)
+        importer = Importer(_options())
     except InputError as error:
         return flask.jsonify(error=str(error))
+    with _importing:
+        try:
+            reply = _imported(importer)
+        except InputError as error:
+            reply = {"error": str(error), "addable": importer.has_additions() and not importer.has_network()}
+        tables = [described(table) for table in importer.found.tables[:_MOST_TABLES_SHOWN]]
+    return flask.jsonify(reply | {"tables": list(filter(None, tables)), "fields": assignable_fields()})
+
+
+def _imported(importer: "Importer") -> dict[str, Any]:
+    """With a `base` in the form, the files' stations and trips are added to the scenario of that key."""
+    request, scenarios = flask.request, current_session().scenarios
+    sources = [Source(file.filename or "file", file.read()) for file in request.files.getlist("files")]
+    _check_size(sum(len(source.data) for source in sources))
+    importer.read(sources)
+    base = scenarios.get(key) if (key := request.form.get("base")) else None
+    # A scenario that exists keeps its own hours and cars.
+    if base or not importer.has_network():
+        importer.options = replace(importer.options, preset=None)
+    imported = importer.assemble(base)
+    return {"key": scenarios.put(imported.scenario), **preview(imported)}
+
+
+def _options() -> Options:
+    form = flask.request.form
+    try:
+        columns = json.loads(form.get("columns") or "{}")
+    except (ValueError, RecursionError):
+        flask.abort(400)
+    choices: dict[str, Any] = {name: form.get(name, "").strip() or None for name in _CHOICES}
+    replaces = {"replace": True, "keep": False}.get(form.get("stations", ""))
+    return Options(**choices, columns=columns, replace_stations=replaces)
+
+
+def _check_size(size: int) -> None:
+    if size > limits.MAX_UPLOAD_BYTES:
+        raise InputError(
+            f"The files exceed the upload limit of {limits.MAX_UPLOAD_BYTES // limits.MEGABYTE} MB. "
+            'Pack them as a zip, or use "evdash import".'
+        )
 
 
 def _template(name: str) -> flask.Response:

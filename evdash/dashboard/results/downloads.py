@@ -41,6 +41,7 @@ _MENU = {
     "Against the baseline (CSV)": {"comparison.csv": "Figures", "winners.csv": "Who gains and who loses"},
     "For other tools": {
         "business-case.xlsx": "Business case (Excel)",
+        "results.gpkg": "Roads and stations (GeoPackage)",
         "edges.geojson": "Roads (GeoJSON)",
         "stations.geojson": "Stations (GeoJSON)",
         "gmns.zip": "Network (GMNS)",

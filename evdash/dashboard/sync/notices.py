@@ -9,6 +9,7 @@ from evdash.equilibrium.result import Result
 from evdash.scenario.edits.assumptions import SIMPLE_SOURCE, is_simplified
 from evdash.scenario.edits.fleet.winter import is_winter
 from evdash.scenario.models import Scenario
+from evdash.scenario.options import unit_doubts
 
 Notice = dict[str, Any]
 
@@ -30,6 +31,7 @@ def notices(scenario: Scenario, result: Result | None) -> list[Notice]:
         {"text": warning, "button": button("Dismiss", edit("dismiss_warning", warning=warning))}
         for warning in scenario.warnings[:_MOST_WARNINGS]
     ]
+    shown += [{"text": doubt} for doubt in unit_doubts(scenario.stations, scenario.units)]
     if is_winter(scenario) and scenario.economics:
         mild = button("Switch the winter off", edit("set_winter", value=False))
         shown.insert(0, {"text": _ALL_YEAR, "button": mild})

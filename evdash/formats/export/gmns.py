@@ -8,6 +8,8 @@ from evdash.scenario.models import Edge, Scenario
 from evdash.scenario.positions import positions, projection
 from evdash.scenario.units import kwh_per, minutes_per
 
+_UNLIMITED = 999_999_999
+
 
 def gmns_tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
     """The tables by file stem. Disabled roads and stations are left out; abstract time counts as minutes."""
@@ -31,6 +33,7 @@ def gmns_tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
     tables = {
         "node": nodes,
         "link": pd.DataFrame(links, columns=None if links else ["link_id", "from_node_id", "to_node_id"]),
+        "zone": _zones(nodes),
         "config": pd.DataFrame([config]),
         "demand": _demand(scenario),
     }
@@ -55,6 +58,10 @@ def _nodes(scenario: Scenario) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["node_id", "name", "x_coord", "y_coord", "node_type", "zone_id"])
 
 
+def _zones(nodes: pd.DataFrame) -> pd.DataFrame:
+    return nodes.dropna(subset="zone_id")[["zone_id", "name"]].assign(boundary=None)
+
+
 def _link(
     edge: Edge, points: dict[str, tuple[float, float]], minutes: float, kwh: float | None
 ) -> dict[str, object]:
@@ -77,6 +84,9 @@ def _link(
         "lanes": 1 if edge.capacity else None,
         "allowed_uses": "auto",
         "toll": edge.price,
+        # Without these two, Path4GMNS fills a blank speed or capacity with a default of its own.
+        "VDF_fftt1": edge.time * minutes,
+        "VDF_cap1": edge.capacity * 60 / minutes if edge.capacity else _UNLIMITED,
         "opt_time_min": edge.time * minutes,
         "opt_energy_kwh": edge.energy * kwh if kwh else None,
     }

@@ -39,6 +39,9 @@ _HARMLESS = {
     "ocm": f"{_PLACE}|addr.*|distance(unit)?|date.*",
     "amenities": ".*",
 }
+WITHOUT_FIELDS = ("matrix", "config", "geometry", "uses", "other")
+"""The kinds of table whose columns cannot be assigned."""
+
 _MOST_NAMED = 8
 _MOST_SHOWN = 200
 
@@ -59,9 +62,11 @@ def account(table: Table, report: Report) -> None:
         report.say("assumed", f"A table was read as {writer.name} writes them: {writer.conventions}.")
 
 
-def described(table: Table) -> dict[str, Any]:
-    """The table's columns with their field, unit and state, and the fields that they can be assigned to."""
-    kind = "stations" if table.kind == "places" and table.used else table.kind
+def described(table: Table) -> dict[str, Any] | None:
+    """The table's columns with their field, unit and state. None for a table that has no fields."""
+    if table.kind in WITHOUT_FIELDS:
+        return None
+    kind = table.kind
     fields = columns.FIELDS.get(kind, {})
     found = {}
     for field, names in reversed(fields.items()):
@@ -79,10 +84,10 @@ def described(table: Table) -> dict[str, Any]:
     return {"name": table.name, "kind": kind, "columns": listed}
 
 
-def assignable_fields() -> dict[str, dict[str, tuple[str, ...]]]:
+def assignable_fields() -> dict[str, list[tuple[str, tuple[str, ...]]]]:
     """The fields of each kind of table, with their usual units."""
     return {
-        kind: {field: columns.UNIT_CHOICES.get(names, ()) for field, names in fields.items()}
+        kind: [(field, columns.UNIT_CHOICES.get(names, ())) for field, names in fields.items()]
         for kind, fields in columns.FIELDS.items()
     }
 

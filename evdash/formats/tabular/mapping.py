@@ -26,7 +26,7 @@ class ColumnMapping:
         for key in sorted(self._assigned, key=len):
             for position, title in enumerate(titles):
                 if _names(key, table, title):
-                    assigned[position] = self._assigned[key]
+                    assigned[position] = _with_own_unit(self._assigned[key], title)
                     self._met.add(key)
         return Header(titles, assigned)
 
@@ -48,6 +48,20 @@ def _names(key: str, table: str, title: str) -> bool:
     path, _, part = whole.partition(", ")
     names = (whole, path, part.partition('"')[2].rstrip('"'))
     return any(f"/{name}".endswith(f"/{file[:-1].strip()}") for name in names)
+
+
+def _with_own_unit(field: str, title: str) -> str:
+    """A column that is assigned without a unit keeps that of its title: "Strecke (m)", "Strecke_m"."""
+    dimensions = columns.DIMENSIONS.get(_FIELDS.get(field, ""), ())
+    if not dimensions:
+        return field
+    title = text(title[:200])
+    if bracketed := Header([title]).unit_text(0):
+        return f"{field} ({bracketed})"
+    starts = [0, *(gap.end() for gap in re.finditer(r"[\s_,.-]+|(?<=[a-z]{3})(?=[A-Z])|(?=/)", title))]
+    # A single letter, such as "t" or "d", names a quantity.
+    stated = (title[start:] for start in starts if title[1:] and units.parse(title[start:], dimensions))
+    return next((f"{field} ({unit})" for unit in stated), field)
 
 
 def _checked(key: str, title: str) -> str:
