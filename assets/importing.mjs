@@ -23,7 +23,7 @@ function show(add = adding) {
   byId("importing-as-addition").setAttribute("aria-pressed", adding);
   byId("importing-open").textContent = adding ? "Add and solve" : "Open and solve";
   byId("importing-promise").textContent = adding
-    ? `Stations are added to “${state.scenario?.name}”, and trips replace its own. You can undo it.`
+    ? `“${state.scenario?.name}” keeps its roads. The report says what is replaced, and you can undo it.`
     : "The scenario that is open now stays under Saved work.";
   refresh();
 }

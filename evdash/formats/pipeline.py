@@ -1,6 +1,7 @@
 """An import from end to end: files, network, demand, stations, report."""
 
 import math
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -104,6 +105,8 @@ class Importer:
             scenario = with_stations(scenario, sites, options.replace_stations, report)
         if not scenario.stations and kind not in (networks.SCENARIO, paper.EDGES):
             report.say("assumed", _NO_STATIONS, 0)
+        if base:
+            scenario = scenario.replace(description=_still_true(base, scenario))
         _tell_unused(found, kind, report)
         findings = sorted(report.findings, key=lambda finding: list(HEADINGS).index(finding.kind))
         notes = [note for note in scenario.notes if note != _NO_STATIONS or not scenario.stations]
@@ -167,6 +170,15 @@ def _extended(base: Scenario, found: Inventory, options: Options, report: Report
         base = base.replace(name=base.name.removesuffix(_SYNTHETIC), notes=notes)
         base = with_other_demand(base, trips, found, options, report)
     return with_weekday(base) if options.preset else base
+
+
+def _still_true(before: Scenario, after: Scenario) -> str | None:
+    """The description, without its sentences about assumed trips or stations that were replaced."""
+    replaced = {source.part for source in before.sources if source.assumed and source not in after.sources}
+    if not (replaced and before.description):
+        return before.description
+    sentences = re.split(r"(?<=\.) ", before.description)
+    return " ".join(text for text in sentences if not any(part in text for part in replaced)) or None
 
 
 def _abstract(found: Inventory, options: Options, report: Report) -> Scenario:

@@ -43,6 +43,7 @@ def register(app: Dash) -> None:
 
 def _upload() -> flask.Response:
     """The preview and the key of the stored scenario, or a refusal. Both list the tables' columns."""
+    from evdash.formats.assembly.networks import NoNetwork
     from evdash.formats.pipeline import Importer
     from evdash.formats.tabular.accounting import assignable_fields, described
 
@@ -57,7 +58,10 @@ def _upload() -> flask.Response:
         try:
             reply = _imported(importer)
         except InputError as error:
-            reply = {"error": str(error), "addable": importer.has_additions() and not importer.has_network()}
+            reply = {
+                "error": str(error),
+                "addable": isinstance(error, NoNetwork) and importer.has_additions(),
+            }
         tables = [described(table) for table in importer.found.tables[:_MOST_TABLES_SHOWN]]
     return flask.jsonify(reply | {"tables": list(filter(None, tables)), "fields": assignable_fields()})
 

@@ -21,6 +21,10 @@ OSM, TABLES, SCENARIO = "osm", "tables", "scenario"
 _ROAD_LIKE = f"{columns.SPEED} {columns.LANES} {columns.ONE_WAY} {columns.CAPACITY}"
 
 
+class NoNetwork(InputError):
+    """The files hold no roads. What they do hold may still be added to a scenario."""
+
+
 def network_kind(found: Inventory) -> str:
     """Which format holds the network. There must be exactly one."""
     files = {kind: found.names(kind) for kind in (tntp.NET, paper.EDGES)}
@@ -45,7 +49,7 @@ def network_kind(found: Inventory) -> str:
     contents += [f"{name} (no road that is open to cars)" for name in found.osm.names]
     contents += ["Open Charge Map stations"] * bool(found.ocm) + ["OCPI locations"] * bool(found.ocpi)
     listed = "; ".join([*found.unread, *contents][:8]) or "no files"
-    raise InputError(
+    raise NoNetwork(
         f"There is no road network in what was given: {listed}. Add a TNTP net file, a GMNS link table, an "
         'OpenStreetMap extract, a layer of lines, or a table with the columns "from", "to" and "length" or '
         '"time". Columns with other names can be assigned to these fields.'

@@ -174,6 +174,12 @@ def _heads_matrix(row: list[str], below: list[list[str]]) -> bool:
     values = [cell for other in below for cell in other[corner + 1 : corner + 20] if cell.strip()]
     if not values or sum(map(cells.is_number, values)) < len(values) / 2:
         return False
+    # A second column of names holds the other ends of links or trips.
+    seconds = [
+        cell for other in below for cell in other[corner + 1 : corner + 2] if not cells.is_missing(cell)
+    ]
+    if len(seconds) == len(below) and not any(map(cells.is_number, seconds)):
+        return False
     if 2 * len(set(origins) & set(destinations)) > len(origins):
         return not cells.is_number(row[corner]) or cells.number(row[corner]) == 0
     alike = {cells.is_number(label) for label in origins + destinations if cells.word(label) not in TOTALS}
