@@ -103,7 +103,10 @@ function draw(shown) {
   byId("importing-open").disabled = !key;
   byId("importing").removeAttribute("aria-busy");
   details.scrollTop = tab === "columns" ? (scrolled ?? 0) : 0;
-  if (focused) byId("importing").querySelector(`[data-focus="${CSS.escape(focused)}"]`)?.focus();
+  if (focused)
+    byId("importing")
+      .querySelector(`[data-focus="${CSS.escape(focused)}"]`)
+      ?.focus();
 }
 
 function refusal() {

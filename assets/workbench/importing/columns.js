@@ -56,7 +56,12 @@ function columnRow(table, column, fields, assigned, assign) {
   if (unitSelect) unitSelect.onchange = () => assign(key, { field, unit: unitSelect.value });
 
   const text = (content) => element("td", { title: content }, content);
-  const cells = [text(column.title), text(column.sample), element("td", {}, fieldSelect), element("td", {}, unitSelect)];
+  const cells = [
+    text(column.title),
+    text(column.sample),
+    element("td", {}, fieldSelect),
+    element("td", {}, unitSelect),
+  ];
   return element("tr", { className: chosen ? "assigned" : column.state }, ...cells);
 }
 
