@@ -1,6 +1,7 @@
 """What an import assumed, dropped, merged or found suspicious."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
 from itertools import islice
 from typing import Literal
@@ -50,6 +51,13 @@ class Report:
     def __init__(self) -> None:
         self.findings: list[Finding] = []
         self.doubts: list[str] = []
+        self._prefix = ""
+
+    def prefixed(self, prefix: str) -> "Report":
+        """The same report, for findings that begin with these words."""
+        view = copy(self)
+        view._prefix = prefix
+        return view
 
     def add(self, kind: Kind | Doubt, count: int, noun: str, rest: str, trips: float = 0.0) -> None:
         """Note "3 links" followed by `rest`, unless there are none."""
@@ -59,6 +67,7 @@ class Report:
 
     def say(self, kind: Kind | Doubt, text: str, count: int = 1, trips: float = 0.0) -> None:
         """Note a whole sentence."""
+        text = self._prefix + text
         if kind == "doubt":
             self.doubts.append(text)
         finding = Finding("warning" if kind == "doubt" else kind, int(count), text, float(trips))

@@ -139,6 +139,10 @@ class Unpacker:
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
             workbook = "xl/workbook.xml" in archive.namelist()
             members = [m for m in archive.infolist() if not m.is_dir()]
+            # A transit timetable (GTFS), as AequilibraE projects hold one.
+            if {"stop_times.txt", "trips.txt"} <= set(archive.namelist()):
+                self._documents.append(PurePosixPath(source.name).name)
+                return []
             members = members if workbook else [m for m in members if self._wanted(m.filename)]
             # zipfile never returns more than the declared size, so the declaration can be trusted.
             size = sum(member.file_size for member in members)

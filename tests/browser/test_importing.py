@@ -40,9 +40,11 @@ def test_upload_a_network_solve_it_and_download_a_result(bench):
     ]
     assert preview.locator("path.stations").get_attribute("d").count("M") == 2
 
-    page.select_option("#importing-time", "h")
+    page.select_option("#importing-time_unit", "h")
     preview.get_by_text("implausible speed").wait_for()
-    page.select_option("#importing-time", "min")
+    page.select_option("#importing-time_unit", "min")
+    preview.get_by_text("the busiest hour of a weekday").wait_for()
+    page.select_option("#importing-preset", "")
     open_previewed(bench)
     assert page.inner_text("#scenario-name") == "Lakeside"
     assert bench.state("result.status") == "converged"
@@ -73,3 +75,29 @@ def test_a_failed_drop_leaves_the_open_scenario_and_can_be_mended(bench):
     page.click("#importing-cancel")
     expect(page.locator("#importing")).to_be_hidden()
     assert bench.settle().state("workspace") == before
+
+
+def test_assign_columns_and_add_stations_to_the_open_scenario(bench):
+    page = bench.page
+    page.evaluate(DROP, {"kanten.csv": "Von;Nach;Strecke\na;b;1200\nb;a;3400\n"})
+    for column, field in (("Von", "from"), ("Nach", "to"), ("Strecke", "length")):
+        page.get_by_label(f"Field of {column}").select_option(field)
+        page.wait_for_selector("#importing:not([aria-busy])")
+    page.get_by_label("Unit of Strecke").select_option("m")
+    expect(page.locator("#importing-ranges tr", has_text="Length").locator("td")).to_have_text(
+        ["1.2", "2.3", "3.4"]
+    )
+    workspace = open_previewed(bench).state("workspace.id")
+
+    page.evaluate(DROP, {"chargers.csv": "node,plugs,power\nb,4,150\n"})
+    page.click("#importing [role=alert] button")
+    expect(page.locator(".importing-summary")).to_contain_text("4 plugs")
+    page.click("#importing-open")
+    scenario = bench.scenario()
+    assert ([station["node"] for station in scenario["stations"]], scenario["random_arrivals"]) == (
+        ["b"],
+        True,
+    )
+    assert bench.state("workspace.id") == workspace
+    page.keyboard.press("Control+z")
+    assert bench.scenario()["stations"] == []

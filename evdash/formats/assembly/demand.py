@@ -176,7 +176,13 @@ def _by_file_name(parts: dict[str, pd.DataFrame], report: Report) -> list[pd.Dat
         return [
             during(frame, slices[titles[name]]) for name, frame in parts.items() if titles[name] in slices
         ]
-    report.add("warning", len(parts) * (len(parts) > 1), "demand table", f"added together: {some(parts)}.")
+    if len(parts) > 1:
+        # Tables with the same pairs and times may be alternatives, such as two years.
+        keys = ["origin", "destination", "vehicle", "start"]
+        listed = pd.concat(frame[keys].drop_duplicates() for frame in parts.values())
+        overlap = listed.duplicated().sum() > min(map(len, parts.values())) / 2
+        rest = f"added together: {some(parts)}.{' If they are alternatives, import one.' * bool(overlap)}"
+        report.add("doubt" if overlap else "warning", len(parts), "demand table", rest)
     return list(parts.values())
 
 

@@ -57,7 +57,8 @@ def read_links(table: Table, config: Config, others: list[Table], report: Report
     values, units = _values(table, rows, directions.shared, report)
     there = back = road_frame(source, target, row=np.arange(len(table)), **names, **values)
     if by_side:
-        values, back_units = _values(backward, directions.backward, directions.shared, report)
+        back_report = report.prefixed("From B to A: ")
+        values, back_units = _values(backward, directions.backward, directions.shared, back_report)
         back = there.assign(**_in_units(values, back_units, units))
     roads = one_way_roads(there, back, directions, table, report)
     if not named_ends:
