@@ -96,6 +96,7 @@ class Runner:
         options = json.loads(job.options)
         options.pop("resume", None)
         options["time_limit"] = min(options.get("time_limit", math.inf), self._storage.settings.solve_seconds)
+        options["memory_limit"] = self._storage.settings.solve_memory_bytes
         start = self._previous_result(job) if options["method"] == "march" else None
         handle.quick_until = time.monotonic() + self._storage.settings.quick_seconds
         publisher.starting()

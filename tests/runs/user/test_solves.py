@@ -4,6 +4,7 @@ import threading
 
 import pytest
 
+import evdash
 from evdash import InputError
 from evdash.equilibrium import solve as solver
 from evdash.equilibrium.runtime.workers import Halted
@@ -215,6 +216,19 @@ def test_a_failing_solver_is_reported_and_frees_its_slot(open_services, monkeypa
     assert said in status.message
     assert start(ann) == status, "opening the page again must not start it again"
     assert ended(ann, start(ann, retry=True)).state == "done"
+
+
+@pytest.mark.parametrize(("megabytes", "state"), [(0.001, "failed"), (40, "done")])
+def test_a_solve_at_its_memory_limit_is_not_repeated_after_a_restart(open_services, megabytes, state):
+    scenario = evdash.load("nguyen-c")
+    jammed = scenario.replace(edges=[edge | {"capacity": 1e-9} for edge in scenario.to_json()["edges"]])
+    ann = open_services(solve_memory_mb=megabytes).session("ann")
+    workspace = ann.workspaces.create(jammed)
+    run = ended(ann, ann.solves.start(workspace.id))
+    assert run.state == state
+    assert "memory" in (run.message or ann.solves.result(run.result_id).status)
+    again = open_services().session("ann").solves.start(workspace.id)
+    assert (again.id, again.active) == (run.id, False)
 
 
 def test_a_worker_that_hangs_is_noticed(ann, held, monkeypatch):
