@@ -70,7 +70,7 @@ def excel_tables(
         raise
     except Exception as error:  # openpyxl lets whatever its XML and zip readers raise escape
         raise InputError(
-            f"{source.name}: the workbook is damaged ({error}). Save it again as .xlsx."
+            f"{source.name}: the workbook is damaged ({str(error)[:100]}). Save it again as .xlsx."
         ) from None
 
 
