@@ -20,6 +20,7 @@ from evdash.scenario.models import Scenario
 Json = dict[str, Any]
 
 _POLL_SECONDS = 0.25
+_RESTARTED = "The server was restarted."
 
 
 @dataclass(frozen=True)
@@ -193,7 +194,8 @@ class Studies:
             if handle.stop.is_set() and not self._pool.closed and self._queue.requeue_study(handle.job_id):
                 self._pool.launch(handle.job_id, partial(self._work, study, work))
                 return
-            state, message = "stopped" if handle.stop.is_set() else "done", ""
+            state = "stopped" if handle.stop.is_set() else "done"
+            message = _RESTARTED if state == "stopped" and self._pool.closed else ""
         except Exception as error:
             log_fault(error)
             state, message = "failed", explain(error)

@@ -31,7 +31,8 @@ def test_a_stopped_study_resumes_from_its_rows_after_a_restart(open_services):
         job.publish({"best": "a"})
 
     ann = open_services().session("ann")
-    assert ann.studies.get(study.id).state == "stopped"
+    study = ann.studies.get(study.id)
+    assert (study.state, study.message) == ("stopped", "The server was restarted.")
     study = finished(ann, ann.studies.run(study.id, second_half))
     assert (study.state, study.summary) == ("done", {"best": "a"})
     assert ann.studies.rows(study.id) == {"a": {"cost": 1}, "b": {"cost": 5}}
