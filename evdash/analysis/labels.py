@@ -1,5 +1,6 @@
 """What to call commodities, walks and chargers."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -10,16 +11,22 @@ from evdash.analysis.cache import per_result
 from evdash.analysis.wording import name, number, percent, period, quantity, shortened, unit
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.scenario.models import Mode, Scenario, Station
-from evdash.scenario.names import node_names, station_names
+from evdash.scenario.names import is_named, node_names, station_names
 from evdash.scenario.parts import Restriction
+
+_BEARING = re.compile(r"(?:(?P<way>[\d.]+ km [NESW]+) of|near) (?P<town>.+?)(?P<number> \(\d+\))?")
 
 
 class Places(NamedTuple):
-    """By id: each node's name and its place in the scenario, and each station's name."""
+    """By id: each node's name and its place in the scenario, and each station's name.
+
+    `town` is the one by which most nodes are described, as in a city; empty if there is none.
+    """
 
     name: Mapping[str, str]
     number: dict[str, int]
     station: Mapping[str, str]
+    town: str
 
 
 @per_result
@@ -27,7 +34,18 @@ def places(result: Result) -> Places:
     """The scenario's nodes and stations."""
     scenario = result.scenario
     numbers = {node.id: i for i, node in enumerate(scenario.nodes)}
-    return Places(node_names(scenario), numbers, station_names(scenario))
+    names = node_names(scenario)
+    towns = Counter(found["town"] for found in map(_BEARING.fullmatch, names.values()) if found)
+    town = next((town for town, count in towns.most_common(1) if 2 * count > len(names)), "")
+    return Places(names, numbers, station_names(scenario), town)
+
+
+def short_place(result: Result, place: str, width: int) -> str:
+    """At most `width` characters of "8 km NE of Athlone": the town, but within a city the bearing."""
+    if len(place) > width and (found := _BEARING.fullmatch(place)):
+        in_city = found["town"] == places(result).town and found["way"]
+        place = (found["way"] if in_city else f"near {found['town']}") + (found["number"] or "")
+    return shortened(place, width)
 
 
 def with_places(result: Result, trips: pd.DataFrame) -> pd.DataFrame:
@@ -44,7 +62,7 @@ def credits(scenario: Scenario) -> list[str]:
 def commodity_label(result: Result, commodity: int, *, width: int = 200) -> str:
     """From where to where, and in what if there is a choice. Each name gets at most `width` characters."""
     demand, names = result.scenario.demand[commodity], places(result).name
-    label = f"{shortened(names[demand.origin], width)} → {shortened(names[demand.destination], width)}"
+    label = " → ".join(short_place(result, names[end], width) for end in (demand.origin, demand.destination))
     return f"{label}, {shortened(demand.vehicle, width)}" if len(result.scenario.vehicles) > 1 else label
 
 
@@ -55,7 +73,7 @@ def station_name(result: Result, station: Station) -> str:
 
 def mode_label(result: Result, station: Station, mode: Mode, *, width: int = 200) -> str:
     """A station's name and one of its modes."""
-    return f"{shortened(station_name(result, station), width)}, {shortened(mode.id, width)}"
+    return f"{short_place(result, station_name(result, station), width)}, {shortened(mode.id, width)}"
 
 
 def design(scenario: Scenario, mode: Mode) -> str:
@@ -77,17 +95,21 @@ def steps_of(result: Result, walk: int) -> list[str]:
 
 
 def route_label(result: Result, walk: int) -> str:
-    """The places that a walk passes, and its charging stops. The paper's networks go by their roads."""
+    """The towns that a walk passes, else its nodes, and its stops. The paper's networks go by their roads."""
     if not result.scenario.units.time:
         return _roads_label(result, walk)
     network = traffic_of(result).network
+    known = places(result)
+    arcs = traffic_of(result).flow.arcs(walk).tolist()
+    passed = {network.edges[arc].target for arc in arcs if arc < network.graph.roads}
+    towns = {node for node in passed if is_named(result.scenario.nodes[known.number[node]])}
     parts = []
-    for arc in traffic_of(result).flow.arcs(walk).tolist():
+    for arc in arcs:
         if arc >= network.graph.roads:
-            _, mode, option = network.stops[arc - network.graph.roads]
-            parts.append(f"ϟ {mode.id}, {option.id}")
-        else:
-            parts.append(places(result).name[network.edges[arc].target])
+            station, _, option = network.stops[arc - network.graph.roads]
+            parts.append(f"ϟ {station_name(result, station)}, {option.id}")
+        elif network.edges[arc].target in (towns if len(towns) > 1 else passed):
+            parts.append(known.name[network.edges[arc].target])
     return " › ".join(parts)
 
 
@@ -131,9 +153,11 @@ def _landmarks(result: Result, walk: int, siblings: list[int]) -> list[str]:
     marks = []
     if len(driven) > 1 and siblings:
         rarest = min((edge.target for edge in driven[:-1]), key=passed.__getitem__)
-        marks += [f"via {shortened(places(result).name[rarest], 14)}"] * (passed[rarest] < len(siblings))
+        marks += [f"via {short_place(result, places(result).name[rarest], 14)}"] * (
+            passed[rarest] < len(siblings)
+        )
     if stops := [network.stops[arc - roads] for arc in arcs if arc >= roads]:
         option = f" {shortened(stops[0].option.id, 8)}" if siblings else ""
         more = f" +{len(stops) - 1}" if len(stops) > 1 else ""
-        marks.append(f"ϟ {shortened(station_name(result, stops[0].station), 14)}{option}{more}")
+        marks.append(f"ϟ {short_place(result, station_name(result, stops[0].station), 14)}{option}{more}")
     return marks

@@ -112,6 +112,11 @@ def can_be_judged(found: Changes) -> bool:
     return all(errors.is_known or errors.is_pending for errors in found._errors)
 
 
+def has_competitors(found: Changes) -> bool:
+    """Whether the revenue and the energy include stations that are not ours."""
+    return any(s.competitor for each in (found.before, found.after) for s in each.scenario.stations)
+
+
 def noticeable(result: Result) -> float:
     """The least change in a trip's cost that a driver would notice: a minute, or 5 % of an abstract trip."""
     minutes = minutes_per(result.scenario.units.time)

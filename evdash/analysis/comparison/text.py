@@ -12,6 +12,7 @@ from evdash.analysis.comparison.changes import (
     Changes,
     awaits_check,
     can_be_judged,
+    has_competitors,
     noticeable,
     other_demand,
     outcomes,
@@ -141,7 +142,9 @@ def _effects(found: Changes, least: float) -> Iterator[str]:
         trip = "EV trip" if key == "ev_trip_time" else "trip"
         subject = f"the mean time of the other {trip}s" if same else f"the mean {trip} time"
         yield _moves(found, subject, key, times[key])
-    for key, subject in ("revenue", "revenue"), ("energy", "the energy delivered"):
+    # With competitors, what drivers pay can fall while our own revenue rises.
+    revenue = "drivers' spending at all stations" if has_competitors(found) else "revenue"
+    for key, subject in ("revenue", revenue), ("energy", "the energy delivered"):
         if matters(key, found.overall[key]):
             yield _moves(found, subject, key, found.overall[key])
             return
@@ -164,12 +167,11 @@ def _waiting(found: Changes) -> str:
     words = _moves(found, "the mean wait for a plug", "charger_wait", change)
     old = worst_hour(found.before)
     new = worst_hour(found.after)
-    if (
-        old
-        and new
-        and (new.wait - old.wait) * change.change > 0
-        and abs(new.wait - old.wait) > abs(change.change)
-    ):
+    if old is None or new is None:
+        return words
+    before, after = found._errors
+    tolerance = before.station_worst_wait[old.station] + after.station_worst_wait[new.station]
+    if math.copysign(1, change.change) * (new.wait - old.wait) > max(tolerance, abs(change.change)):
         words += f" (in the worst hour from {wording.wait(old.wait)} to {wording.wait(new.wait)})"
     return words
 

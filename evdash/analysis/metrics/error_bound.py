@@ -14,6 +14,7 @@ import numpy as np
 from evdash.analysis.cache import per_result
 from evdash.analysis.metrics import map_data
 from evdash.analysis.metrics.headline import Headline, headline
+from evdash.analysis.metrics.hours import station_hours
 from evdash.analysis.metrics.trips import demand_totals, ratio
 from evdash.equilibrium.limits import OutOfMemory
 from evdash.equilibrium.result import Progress, Result
@@ -45,6 +46,7 @@ class Errors(NamedTuple):
     edge_delay: Floats
     station_stops: Floats
     station_wait: Floats
+    station_worst_wait: Floats
     is_pending: bool = False  # unknown, but a check is to come
 
     @property
@@ -100,7 +102,7 @@ def check(result: Result, *, each_iteration: Callable[[], None] = lambda: None, 
 def unknown(result: Result) -> Errors:
     """Without a check, any change may be an error. Who is served does not depend on the gap."""
     scenario = result.scenario
-    parts = scenario.demand, scenario.edges, scenario.edges, scenario.stations, scenario.stations
+    parts = scenario.demand, *[scenario.edges] * 2, *[scenario.stations] * 3
     scatter = np.where(np.isin(Headline._fields, _EXACT_FIGURES), _rounding(result), np.inf)
     return Errors(np.zeros(len(scatter)), scatter, *(np.full(len(each), np.inf) for each in parts))
 
@@ -135,6 +137,7 @@ def _errors(result: Result, further: Result, factor: float) -> Errors:
         edge_delay=on_map("edge_delay") + _GRID_ERROR * totals.edge_delay,
         station_stops=on_map("station_stops"),
         station_wait=on_map("station_wait") + _GRID_ERROR * totals.station_wait,
+        station_worst_wait=_at_least_typical(moved(lambda each: station_hours(each).worst_wait)),
     )
 
 

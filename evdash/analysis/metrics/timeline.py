@@ -175,15 +175,16 @@ def use(result: Result, used: Floats, plugs: Floats) -> Floats:
     The period is that of the demand's departures. It is the scenario's own, so a late arrival elsewhere
     does not change a station's use.
     """
-    return np.minimum(ratio(np.nan_to_num(used), plugs * _departure_period(result)), 1.0)
+    return np.minimum(ratio(np.nan_to_num(used), plugs * departure_period(result)), 1.0)
 
 
 def is_one_day(result: Result) -> bool:
     """Whether the departures go on for 24 hours."""
-    return math.isclose(_departure_period(result) * (minutes_per(result.scenario.units.time) or 0), 24 * 60)
+    return math.isclose(departure_period(result) * (minutes_per(result.scenario.units.time) or 0), 24 * 60)
 
 
-def _departure_period(result: Result) -> float:
+def departure_period(result: Result) -> float:
+    """From the demand's first departure to its last."""
     times = traffic_of(result).network.commodities.times
     return float(np.ptp(times)) if len(times) else 1.0
 

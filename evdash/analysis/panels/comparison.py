@@ -10,6 +10,7 @@ from evdash.analysis.comparison.changes import (
     Change,
     Outcomes,
     awaits_check,
+    has_competitors,
     noticeable,
     outcomes,
     serves_others,
@@ -39,9 +40,10 @@ def figures(comparison: Comparison) -> list[Block]:
         rows.append(Row([label, before, after, Cell(change, _badge(row.key, row.change, mixed=mixed).tone)]))
     sides = (("The baseline", comparison.before), ("This result", comparison.after))
     warnings = [f"{who}. {doubt}." for who, result in sides if (doubt := wording.doubt(result))]
+    note = "at all stations, competitors' too" * has_competitors(comparison)
     return [
         *([Notes("Take care", warnings, warning=True)] if warnings else []),
-        Table("Against the baseline", "", ["", "Baseline", "Now", "Change"], rows),
+        Table("Against the baseline", note, ["", "Baseline", "Now", "Change"], rows),
         Notes("Who is compared", text.findings(comparison)),
         Notes("What differs", comparison.differences or ["Nothing that affects a result."]),
     ]

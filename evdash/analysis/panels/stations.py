@@ -8,7 +8,16 @@ import numpy as np
 from evdash.analysis import labels, wording
 from evdash.analysis.metrics.hours import Hours, mode_hours
 from evdash.analysis.metrics.selection import selected_stations
-from evdash.analysis.metrics.timeline import ModeTotals, chargers, grouped, mode_totals, timeline, use
+from evdash.analysis.metrics.timeline import (
+    ModeTotals,
+    chargers,
+    departure_period,
+    grouped,
+    is_one_day,
+    mode_totals,
+    timeline,
+    use,
+)
 from evdash.analysis.metrics.trips import ratio
 from evdash.analysis.panels.blocks import (
     LARGEST,
@@ -68,19 +77,21 @@ class _Rows:
         self.hours: Hours = mode_hours(result).merged(self._of_mode, len(members))
         self.totals = ModeTotals(*(self.merged(np.nan_to_num(each)) for each in mode_totals(result)))
 
-    def merged(self, per_mode: Floats, combine: np.ufunc = np.add) -> Floats:
-        return grouped(self._of_mode, per_mode, len(self.keys), combine)
+    def merged(self, per_mode: Floats) -> Floats:
+        return grouped(self._of_mode, per_mode, len(self.keys))
 
     def label(self, row: int) -> str:
         station = self.stations[row]
         if len(self.modes[row]) < len(station.modes):
             return labels.mode_label(self.result, station, self.modes[row][0], width=20)
-        return wording.shortened(labels.station_name(self.result, station), 24)
+        return labels.short_place(self.result, labels.station_name(self.result, station), 24)
 
-    def ranked(self, measure: str) -> list[int]:
-        """Where drivers wait most comes first in what is about waiting, and else the busiest."""
+    def ranked(self, measure: str, baseline: Result | None) -> list[int]:
+        """New stations first. Then those with most waiting in what is about waiting, and else the busiest."""
+        known = {station.id for station in (baseline or self.result).scenario.stations}
+        is_old = [station.id in known for station in self.stations]
         waited = np.round(self.totals.waited, 3) * (measure in ("wait", "queue"))
-        order: list[int] = np.lexsort((-self.totals.stops, -waited)).tolist()
+        order: list[int] = np.lexsort((-self.totals.stops, -waited, is_old)).tolist()
         return order
 
     def curves(self, measure: str, *, hourly: bool) -> tuple[Floats, Floats]:
@@ -95,7 +106,11 @@ class _Rows:
         if measure == "use":
             shares = ratio(self.merged(at.busy), self.hours.plugs[:, None], 0.0)
             return line.times, 100 * np.minimum(shares, 1.0)
-        return line.times, self.merged(getattr(at, measure), np.maximum if measure == "wait" else np.add)
+        if measure == "wait":
+            # While nobody arrives, the modes count by their stops over the whole period.
+            weights = at.arrivals + 1e-9 * (mode_totals(self.result).stops[:, None] + 1e-3)
+            return line.times, self.merged(weights * at.wait) / self.merged(weights)
+        return line.times, self.merged(getattr(at, measure))
 
 
 def panel(view: View, measure: str = "wait") -> list[Block]:
@@ -113,7 +128,7 @@ def panel(view: View, measure: str = "wait") -> list[Block]:
 def _over_time(view: View, measure: str, rows: _Rows, earlier: _Rows | None) -> Plot:
     series = _SERIES[measure]
     selected = selected_stations(view.result, view.selection)
-    ranked = sorted(rows.ranked(measure), key=lambda i: rows.stations[i].id not in selected)
+    ranked = sorted(rows.ranked(measure, view.baseline), key=lambda i: rows.stations[i].id not in selected)
     count = LARGEST + (len(ranked) == LARGEST + 1)
     shown, rest = ranked[:count], ranked[count:]
     hourly = len(rows.hours.bounds) > _LEAST_HOURS and measure not in ("queue", "revenue")
@@ -163,7 +178,7 @@ def _units(view: View, measure: str, *, hourly: bool) -> str:
 def _table(view: View, measure: str, rows: _Rows) -> Table:
     result = view.result
     selected = selected_stations(result, view.selection)
-    ranked = rows.ranked(measure)
+    ranked = rows.ranked(measure, view.baseline)
     # A selected station is listed even if it is not among the first.
     listed = [i for i in ranked[view.rows :] if rows.stations[i].id in selected] + ranked[: view.rows]
     title, columns = (
@@ -179,7 +194,10 @@ def _table(view: View, measure: str, rows: _Rows) -> Table:
         )
         for i in listed
     ]
-    return Table(title, view.cut(len(ranked), "rows"), ["Station", *columns], lines)
+    period = wording.quantity(departure_period(result), result.scenario.units.time)
+    remark = f"use is of the {period} of departures" * ("Use" in columns and not is_one_day(result))
+    note = " · ".join(filter(None, [remark, view.cut(len(ranked), "rows")]))
+    return Table(title, note, ["Station", *columns], lines)
 
 
 def _service(rows: _Rows) -> dict[str, Sequence[str | Cell]]:

@@ -55,7 +55,7 @@ def by_origin(view: View) -> Plot:
     now = {origin: sum(reasons.values()) for origin, reasons in trips.items()}
     was = {origin: sum(reasons.values()) for origin, reasons in before.items() if origin in names}
     shown = sorted(now | was, key=lambda origin: (-now.get(origin, 0), -was.get(origin, 0)))[:_ORIGINS]
-    ticks = [wording.plain(wording.shortened(names[origin], 18)) for origin in shown]
+    ticks = [wording.plain(labels.short_place(result, names[origin], 18)) for origin in shown]
     traces: list[charts.Trace] = [
         {
             "type": "bar",

@@ -8,7 +8,7 @@ import pytest
 
 import evdash
 from benchmarks.generator import random_scenario
-from evdash.analysis import wording
+from evdash.analysis import labels, wording
 from evdash.analysis.export.markup import blocks_html, legends_html, overview_html
 from evdash.analysis.export.report import report
 from evdash.analysis.metrics import selection
@@ -196,3 +196,31 @@ def test_hostile_names_stay_text(solved, name):
         trace.pop("meta", None), trace.pop("customdata", None), trace.pop("hovertemplate", None)
     assert wording.plain(name[:10]) in json.dumps(figures, ensure_ascii=False).replace('\\"', '"')
     assert not re.search(r"[<>$]|%\{", json.dumps(figures))
+
+
+def test_a_new_station_is_listed_first(day, solved):
+    content = cases.day()
+    content["stations"].append(content["stations"][0] | {"id": "s2", "node": "b"})
+    table = stations.panel(View(solved(content), baseline=day))[1]
+    assert [row.cells[:2] for row in table.rows] == [["Bray", "0"], ["Aston", "156"]]
+
+
+def test_a_stations_wait_is_the_mean_over_its_arrivals(solved):
+    content = cases.town()
+    # At 08:20, the 20 wait 10 minutes for dc, and the 5 with less charge find ac free.
+    free = {"id": "ac", "options": content["stations"][0]["modes"][0]["options"]}
+    content["stations"][0]["modes"].append(free)
+    content["stations"].append({"id": "far", "node": "d", "modes": [free]})
+    content["vehicles"][1]["modes"] = ["dc"]
+    content["vehicles"][2] |= {"initial": 4, "modes": ["ac"]}
+    curve = stations.panel(View(solved(content)))[0].figure["data"][0]
+    wait = next(y for x, y in zip(curve["x"], curve["y"], strict=True) if "T08:20" in x)
+    assert wait == pytest.approx(10 * 20 / 25, rel=0.06)
+
+
+@pytest.mark.parametrize(("town", "label"), [("Bray", "near Astonbury"), ("Astonbury", "8 km NE")])
+def test_a_long_place_keeps_what_tells_it_apart(solved, town, label):
+    content = cases.day()
+    content["nodes"][0]["name"] = "8 km NE of Astonbury"
+    content["nodes"][1]["name"] = f"near {town}"
+    assert labels.commodity_label(solved(content), 0, width=14).startswith(f"{label} → ")
