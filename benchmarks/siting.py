@@ -107,25 +107,25 @@ def _rank(figures: Headline) -> tuple[float, float]:
     return float(f"{figures.stranded:.9g}"), figures.total_cost
 
 
-def _shared(name: str) -> Scenario:
+def shared_scenario(name: str) -> Scenario:
     path = next(SCENARIOS.glob(f"{name}.json*"), None)
     if path is None:
         raise SystemExit(f"This benchmark needs {name}.json in {SCENARIOS}.")
     return evdash.load(path)
 
 
-def _table(*headings: str) -> None:
-    _row(*headings)
-    _row(*["---"] * len(headings))
+def print_head(*headings: str) -> None:
+    print_row(*headings)
+    print_row(*["---"] * len(headings))
 
 
-def _row(*cells: object) -> None:
+def print_row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 def _sioux(*names: str) -> None:
     """3 sites among all 24 nodes."""
-    _table(
+    print_head(
         "Scenario", "Solves", "Of all plans", "CPU s", "Exhaustive CPU s", "Stranded", "Fewest", "Excess cost"
     )
     for name in names or ["sioux-falls"]:
@@ -133,7 +133,7 @@ def _sioux(*names: str) -> None:
         t = trial(Case(scenario, [node.id for node in scenario.nodes], 3), cores=2)
         seconds = f"{t.search_seconds:.0f}", f"{t.exhaustive_seconds:.0f}"
         stranded = f"{t.found.stranded:,.0f}", f"{t.best.stranded:,.0f}"
-        _row(
+        print_row(
             scenario.name,
             t.solves,
             f"{t.solves / t.plans:.1%} of {t.plans:,}",
@@ -145,16 +145,16 @@ def _sioux(*names: str) -> None:
 
 def _anaheim(sites: int = 5, draws: int = 3) -> None:
     """5 sites among all nodes that traffic may pass."""
-    scenario = _shared("anaheim-city")
+    scenario = shared_scenario("anaheim-city")
     nodes = specify_siting(scenario, count=sites).candidates
     scratch = [timed(lambda: evdash.solve(scenario)) for _ in range(3)]
     solve_wall, solve_cpu = (median(run[i] for run in scratch) for i in (1, 2))
     siting, wall, cpu = timed(lambda: evdash.site(scenario, count=sites))
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    _table("", "Wall s", "CPU s")
-    _row("One solve from scratch", f"{solve_wall:.1f}", f"{solve_cpu:.1f}")
-    _row(f"The search: {siting.solves} solves, {memory:.2f} GB at most", f"{wall:.0f}", f"{cpu:.0f}")
-    _row("In solves from scratch", f"{wall / solve_wall:.0f}", f"{cpu / solve_cpu:.0f}")
+    print_head("", "Wall s", "CPU s")
+    print_row("One solve from scratch", f"{solve_wall:.1f}", f"{solve_cpu:.1f}")
+    print_row(f"The search: {siting.solves} solves, {memory:.2f} GB at most", f"{wall:.0f}", f"{cpu:.0f}")
+    print_row("In solves from scratch", f"{wall / solve_wall:.0f}", f"{cpu / solve_cpu:.0f}")
 
     result = scratch[0][0]
     graph = traffic_of(result).network.graph
@@ -165,12 +165,12 @@ def _anaheim(sites: int = 5, draws: int = 3) -> None:
     for seed in range(draws):
         plans[f"Random nodes, seed {seed}"] = np.random.default_rng(seed).choice(nodes, sites, False).tolist()
     print()
-    _table(
+    print_head(
         "Plan", "Stranded trips", "Cost to travellers (min)", "EV trip time (min)", "Wait at chargers (min)"
     )
     with ThreadPoolExecutor(2) as pool:
         for name, f in zip(plans, pool.map(lambda plan: judged(scenario, plan), plans.values()), strict=True):
-            _row(
+            print_row(
                 name,
                 f"{f.stranded:,.0f}",
                 f"{f.total_cost:,.0f}",
@@ -194,8 +194,8 @@ def _responsive() -> None:
     def latency() -> str:
         return f"{median(timed(lambda: evdash.solve(scenario))[1] for _ in range(9)):.2f}"
 
-    _table("Solve of sioux-falls", "Median wall s")
-    _row("Alone", latency())
+    print_head("Solve of sioux-falls", "Median wall s")
+    print_row("Alone", latency())
     with TemporaryDirectory() as folder, closing(Services(Settings(data=Path(folder)))) as services:
         session, spec = (
             services.session("user"),
@@ -205,7 +205,7 @@ def _responsive() -> None:
         session.studies.run(study.id, partial(run_saved, settings=services.settings))
         while session.studies.get(study.id).active and not session.studies.rows(study.id):
             time.sleep(0.2)
-        _row("Beside a study", latency())
+        print_row("Beside a study", latency())
         assert session.studies.get(study.id).active
 
 

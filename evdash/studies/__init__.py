@@ -1,1 +1,1 @@
-"""Many solves: sweeps and station siting. Private."""
+"""Siting, sizing, corridors and sweeps. Private."""

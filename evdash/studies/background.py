@@ -29,7 +29,7 @@ _PUBLISH_SECONDS = 0.4
 _GRACE_SECONDS = 10
 
 
-def run_saved(job: "StudyContext", settings: "Settings") -> None:
+def run_saved(context: "StudyContext", settings: "Settings") -> None:
     """Run or resume a study, and keep what the child finds."""
     options = {
         "scheduler": settings.scheduler,
@@ -37,8 +37,20 @@ def run_saved(job: "StudyContext", settings: "Settings") -> None:
         "time_limit": settings.solve_seconds,
         "memory_limit": settings.solve_memory_bytes,
     }
-    task = job.study.kind, job.study.spec, dumps(job.scenario), options, job.rows(), job.blobs()
-    receivers = {"row": job.add_row, "blob": job.add_blob, "summary": job.publish, "error": _refuse}
+    task = (
+        context.study.kind,
+        context.study.spec,
+        dumps(context.scenario),
+        options,
+        context.rows(),
+        context.blobs(),
+    )
+    receivers = {
+        "row": context.add_row,
+        "blob": context.add_blob,
+        "summary": context.publish,
+        "error": _refuse,
+    }
     command = [sys.executable, "-P", "-m", __name__]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as child:
@@ -50,14 +62,14 @@ def run_saved(job: "StudyContext", settings: "Settings") -> None:
             with suppress(OSError, EOFError, pickle.UnpicklingError):
                 pickle.dump(task, child.stdin)
                 child.stdin.flush()
-                threading.Thread(target=_watch, args=(child, job.stop, ended), daemon=True).start()
+                threading.Thread(target=_watch, args=(child, context.stop, ended), daemon=True).start()
                 while (message := pickle.load(child.stdout))[0] != "end":
                     receivers[message[0]](*message[1:])  # type: ignore[operator]
                 return
         finally:
             ended.set()
             child.kill()
-    if not job.stop.is_set():
+    if not context.stop.is_set():
         raise InputError("The study's process ended unexpectedly, perhaps out of memory. Resume it to go on.")
 
 
@@ -101,7 +113,8 @@ class _Parent:
         replaying = tally["reused"] == tally["done"] < len(self.known_rows)
         due = tally["stage"] != self.stage or monotonic() - self.published > _PUBLISH_SECONDS
         if final or (due and not replaying):
-            self.published, self.stage = monotonic(), tally["stage"]
+            self.published = monotonic()
+            self.stage = tally["stage"]
             self.send("summary", summary)
 
     def send(self, *message: object) -> None:
@@ -114,7 +127,8 @@ def _main() -> None:
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not mix with the messages
     kind, spec, text, options, rows, blobs = pickle.load(sys.stdin.buffer)
-    stop, parent = threading.Event(), _Parent(pipe, rows, blobs)
+    stop = threading.Event()
+    parent = _Parent(pipe, rows, blobs)
 
     def await_stop() -> None:
         os.read(0, 1)

@@ -1,6 +1,7 @@
 """What a plan changes, from its outcome and that of the scenario as it is."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from evdash.analysis import wording
@@ -30,8 +31,10 @@ def added_value(investment: float, before: Outcome | None, after: Outcome) -> Ad
     return Added(investment, *changes)
 
 
-def effects(scenario: Scenario, before: Outcome, after: Outcome, added: Added) -> list[str]:
-    """Sentences on the service, and then on the money."""
+def effects(
+    scenario: Scenario, before: Outcome, after: Outcome, added: Added, waits: Iterable[str] = tuple(_SERVICE)
+) -> list[str]:
+    """Sentences on the stranded trips and these `waits`, and then on the money."""
     lines = []
     stranded = after.figures["stranded"]
     if (rescued := before.figures["stranded"] - stranded) > 1e-6:
@@ -39,11 +42,13 @@ def effects(scenario: Scenario, before: Outcome, after: Outcome, added: Added) -
         lines.append(f"{wording.counted(rescued, 'trip')} that had no way can now be made; {rest}.")
     elif stranded > 1e-6:
         lines.append(f"{wording.counted(stranded, 'trip')} still cannot be made.")
-    for name, subject in _SERVICE.items():
+    for name in waits:
         old, new = (wording.figure(outcome.figures.get(name, 0.0), 2) for outcome in (before, after))
         if old != new:
             verb = "falls" if after.figures.get(name, 0.0) < before.figures.get(name, 0.0) else "rises"
-            lines.append(f"{subject} {verb} from {old} to {new} {scenario.units.time or 'time units'}.")
+            lines.append(
+                f"{_SERVICE[name]} {verb} from {old} to {new} {scenario.units.time or 'time units'}."
+            )
     if added.investment > 0 and math.isfinite(added.npv):
         payback = payback_in_words(
             Accounts(added.investment, revenue=added.cash_flow), terms_of(scenario).years
@@ -52,4 +57,8 @@ def effects(scenario: Scenario, before: Outcome, after: Outcome, added: Added) -
             f"It {payback}: the net present value is "
             f"{rounded(added.npv, scenario.units.money)}, after what it takes from our other stations."
         )
+    elif abs(added.npv) > before.joint_tolerance(after, "npv"):
+        verb = "rises" if added.npv > 0 else "falls"
+        change = rounded(abs(added.npv), scenario.units.money)
+        lines.append(f"The net present value of our stations {verb} by {change}.")
     return lines

@@ -101,11 +101,11 @@ class Outcome(Stored):
         """Whether the flow is an equilibrium to within this gap."""
         return self.gap is not None and self.gap <= gap
 
-    def doubt(self, other: "Outcome", figure: str) -> float:
+    def joint_tolerance(self, other: "Outcome", figure: str) -> float:
         """How much of the difference between two outcomes may be the solver's inaccuracy."""
         return self.tolerance.get(figure, 0.0) + other.tolerance.get(figure, 0.0)
 
-    def less_sure(self, errors: dict[str, float]) -> "Outcome":
+    def with_tolerance(self, errors: dict[str, float]) -> "Outcome":
         """With a tolerance of at least these errors."""
         wider = {name: max(least, errors.get(name, 0.0)) for name, least in self.tolerance.items()}
         return self.model_copy(update={"tolerance": wider})

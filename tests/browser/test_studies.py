@@ -3,7 +3,7 @@ import csv
 from playwright.sync_api import expect
 
 from tests.browser.workbench import PATIENCE_MS
-from tests.studies.towns import corridor, one_road
+from tests.studies.towns import corridor, one_road, station, steady_day
 
 
 def fill(bench, label, text):
@@ -26,7 +26,7 @@ def await_status(bench, text):
 
 
 def sites(bench):
-    return [station["node"] for station in bench.settle().scenario()["stations"]]
+    return [each["node"] for each in bench.settle().scenario()["stations"]]
 
 
 def test_asking_for_sites_and_applying_the_plan(bench):
@@ -90,3 +90,32 @@ def test_a_sweep_is_plotted_downloaded_and_opened_as_variants(bench):
         "Charging price 2 EUR/kWh, Demand factor 3",
         "Charging price 2 EUR/kWh, Demand factor 1",
     ]
+
+
+def test_from_a_budget_to_a_brief_and_then_to_fewer_plugs(bench):
+    rival = station("a", plugs=2) | {"competitor": True}
+    bench.open_file(steady_day(0.3, [rival], economics={"electricity_price": 0.2})).tab("studies")
+    bench.page.click("#studies-siting-form summary")
+    for label, text in {"Budget (EUR)": "40000", "Cost per site": "20000", "Cost per plug": "5000"}.items():
+        fill(bench, label, text)
+    fill(bench, "Sites", "")
+    press(bench, "Suggest sites")
+    await_status(bench, "Finished after")
+    expect(bench.page.locator("#studies-chooser input").first).to_have_value(
+        "#1 · Shortest wait for up to 40,000 EUR"
+    )
+    press(bench, "Apply this plan")
+    brief = bench.download("#studies button:has-text('Download the brief')").decode()
+    assert "Build 1 site with 4 plugs for 40,000 EUR" in brief
+    assert "The figures below are without it" not in brief
+
+    bench.page.locator("#studies-kind").get_by_text("Plugs").click()
+    press(bench, "Size the stations")
+    expect(bench.page.locator("#studies-plans")).to_contain_text("Fewest plugs", timeout=4 * PATIENCE_MS)
+    press(bench, "Apply these plugs")
+    assert [s["modes"][0]["plugs"] for s in bench.settle().scenario()["stations"]] == [2, 1]
+
+    bench.page.locator("#studies-kind").get_by_text("Where to build").click()
+    bench.open_file(one_road())
+    expect(bench.page.locator("#studies-budget")).to_have_value("")
+    expect(bench.page.locator("#studies-plans .studies-card")).to_have_count(0)

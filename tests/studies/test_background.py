@@ -46,3 +46,16 @@ def test_a_saved_study_yields_the_processor_and_outlasts_its_process(data_folder
         assert (study.state, stored_tally(study.summary).reused) == ("done", kept)
         table = stored_sweep(scenario, study.spec, study.summary, studies.rows(study.id)).table()
         assert table["revenue"].tolist() == approx([600 * price for price in prices])
+
+
+def test_the_servers_memory_limit_reaches_a_studys_solves(data_folder):
+    scenario = one_road()
+    with closing(Services(Settings(data=data_folder, solve_memory_mb=1e-6))) as services:
+        session, spec = services.session("planner"), specify_sweep(scenario, {"price": [1]}, None)
+        studies = session.studies
+        study = studies.create("sweep", "Price", session.scenarios.put(scenario), spec.model_dump())
+        studies.run(study.id, partial(run_saved, settings=services.settings))
+        until(lambda: not studies.get(study.id).active)
+        (row,) = studies.rows(study.id).values()
+        assert row["status"] == "failed"
+        assert "memory" in row["error"]

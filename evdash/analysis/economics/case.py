@@ -103,7 +103,18 @@ class BusinessCase:
             found.append("Electricity has no price yet, so the value is too high.")
         if free:
             found.append(f"No investment is given for {free} of our {len(self.stations)} stations.")
+        if refund := self._refund():
+            found.append(
+                f"What is taken away counts as {rounded(refund, self._result.scenario.units.money)} saved, "
+                "which holds only if it is not built yet."
+            )
         return found
+
+    def _refund(self) -> float:
+        """The baseline's investment that the change takes away."""
+        before = self._baseline.stations if self._baseline else {}
+        kept = {station: accounts.investment for station, accounts in self.stations.items()}
+        return sum(max(0.0, old.investment - kept.get(station, 0.0)) for station, old in before.items())
 
     def _results(self) -> list[Result]:
         return [case._result for case in (self, self._baseline) if case]

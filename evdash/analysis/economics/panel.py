@@ -99,7 +99,7 @@ def _subject(case: BusinessCase) -> str:
 
 def _money_axis(case: BusinessCase, title: str) -> charts.Axis:
     money = wording.unit(case._result.scenario, "money")
-    return charts.axis(title, money, zeroline=True, zerolinewidth=2, hoverformat=",.3~r")
+    return charts.axis(title, money, zeroline=True, zerolinewidth=2, rangemode="tozero", hoverformat=",.3~r")
 
 
 def _value_plot(view: View, case: BusinessCase) -> Plot:
@@ -173,7 +173,8 @@ def _accounts(case: BusinessCase) -> Table:
     columns = ({"The change": case.added} if case.added else {}) | {"All ours": case.total}
     rows = [Row([label, *map(shown, columns.values())]) for label, shown in lines.items()]
     if case.added:
-        rows.insert(4, Row(["after taking from our others", rounded(case.taken), ""]))
+        moved = ["Moved from our others", rounded(case.taken), ""]
+        rows += [Row(moved, detail="a year, not counted as revenue")] * (case.taken > 0)
     return Table("Business case", f"over {case._horizon}", [money, *columns], rows)
 
 
@@ -184,7 +185,8 @@ def _station_table(view: View, case: BusinessCase) -> Table:
 
     money = wording.unit(view.result.scenario, "money")
     columns = ["Station", "Investment", "Cash flow a year", "Net present value", "Payback (years)"]
-    note = " · ".join(filter(None, [money, "each on its own", view.cut(len(case.stations), "stations")]))
+    caveat = "each counts the drivers that it draws from our others"
+    note = " · ".join(filter(None, [money, caveat, view.cut(len(case.stations), "stations")]))
     return Table("By station", note, columns, _rows(view, case, cells, lambda each: each.npv))
 
 
@@ -201,7 +203,8 @@ def _grid_table(view: View, case: BusinessCase) -> Table:
 
     columns = ["Station", "Peak of the mean day", "Grid connection", "Rating of all plugs"]
     rows = _rows(view, case, cells, lambda each: each.peak_power)
-    return Table("What each site needs", wording.unit(scenario, "power"), columns, rows)
+    note = " · ".join(filter(None, [wording.unit(scenario, "power"), "the first two include the losses"]))
+    return Table("What each site needs", note, columns, rows)
 
 
 def _rows(

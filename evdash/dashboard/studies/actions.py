@@ -135,14 +135,8 @@ def _open(request: Request) -> None:
 
 def _download(request: Request) -> None:
     study = _study(request)
-    found = (
-        sweep_of(study)
-        if study.kind == "sweep"
-        else siting_of(study)
-        if study.kind == "siting"
-        else sizing_of(study)
-    )
-    file = send_bytes(csv_bytes(found.table()), f"{file_stem(study.name)}.csv", type="text/csv")
+    read: Any = {"siting": siting_of, "sizing": sizing_of, "sweep": sweep_of}[study.kind]
+    file = send_bytes(csv_bytes(read(study).table()), f"{file_stem(study.name)}.csv", type="text/csv")
     set_props("studies-download", {"data": file})
 
 

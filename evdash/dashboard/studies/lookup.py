@@ -73,4 +73,5 @@ def current_plan(workspace_id: str | None, scenario: Scenario) -> Plan | None:
     study = study or next((study for study in finished if same(scenario_of(study), scenario)), None)
     if study is None:
         return None
-    return report_plan(siting_of(study)) if study.kind == "siting" else sizing_of(study)._report_plan()
+    plan = report_plan(siting_of(study)) if study.kind == "siting" else sizing_of(study)._report_plan()
+    return plan._replace(applied=is_applied(study, scenario))

@@ -157,7 +157,7 @@ def _status(study: Study) -> list[Component]:
     text = {
         "running": str(tally) if tally.total else "Starting…",
         "done": f"Finished after {done}" + (f", of which {tally.failed} failed" if tally.failed else ""),
-        "stopped": f"Stopped after {done}",
+        "stopped": f"Stopped after {done}" + (f". {study.message}" if study.message else ""),
     }.get(study.state, study.message)
     if study.active:
         buttons = [button([icon("stop"), "Stop"], "stop", id=study.id)]

@@ -1,4 +1,4 @@
-"""What `sweep` and `site` share: their settings, and the folder from which an unfinished study resumes."""
+"""The settings of a study in Python or a command, and the folder from which an unfinished one resumes."""
 
 import hashlib
 import json
@@ -67,8 +67,10 @@ def open_setting(
         raise InputError(
             f"The time limit is {time_limit}. Give the seconds that one solve may take, above 0."
         )
-    settings, stop = load_settings(), stop or Event()
-    scheduler, cores = scheduler or settings.scheduler, settings.study_cores if cores is None else cores
+    settings = load_settings()
+    stop = stop or Event()
+    scheduler = scheduler or settings.scheduler
+    cores = settings.study_cores if cores is None else cores
     if not resume:
         yield Setting(scheduler, cores, time_limit, None, stop)
         return

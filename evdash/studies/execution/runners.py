@@ -19,7 +19,7 @@ from evdash.studies.execution.tasks import Finished, Restart, SolveTask, failure
 
 Receiver = Callable[[SolveTask, Finished], None]
 Runner = Callable[[Sequence[SolveTask], Restart | None, Receiver], None]
-"""Runs jobs in any order, and hands each to the receiver on the calling thread as it finishes."""
+"""Runs tasks in any order, and hands each to the receiver on the calling thread as it finishes."""
 
 _POLL_SECONDS = 0.05
 CONNECT_SECONDS = 3
@@ -63,31 +63,32 @@ def _run_here(
     pool: ThreadPoolExecutor,
     scenario: Scenario,
     halt: Event,
-    jobs: Sequence[SolveTask],
+    tasks: Sequence[SolveTask],
     restart: Restart | None,
     receive: Receiver,
 ) -> None:
     start = restore(scenario, restart) if restart else None
 
     def finished(key: tuple[str, int], answer: Finished, _graph: Any, state: Any, _worker: Any) -> None:
-        state["cache"][key] = None  # or Dask holds every flow until the last job ends
-        receive(jobs[key[1]], answer)
+        state["cache"][key] = None  # or Dask holds every flow until the last task ends
+        receive(tasks[key[1]], answer)
 
-    tasks = {("solve", i): (partial(perform, scenario, job, start, halt),) for i, job in enumerate(jobs)}
-    dask.threaded.get(tasks, list(tasks), pool=pool, callbacks=[(None, None, None, finished, None)])
+    graph = {("solve", i): (partial(perform, scenario, task, start, halt),) for i, task in enumerate(tasks)}
+    dask.threaded.get(graph, list(graph), pool=pool, callbacks=[(None, None, None, finished, None)])
 
 
 class _Cluster:
     def __init__(self, client: Any, scenario: Scenario, stop: Event) -> None:
-        self.client, self.stop = client, stop
+        self.client = client
+        self.stop = stop
         # A task, not scattered data, so that the scheduler can make it again if its worker dies.
         self.scenario = client.submit(parse, dumps(scenario), pure=False)
 
-    def __call__(self, jobs: Sequence[SolveTask], restart: Restart | None, receive: Receiver) -> None:
+    def __call__(self, tasks: Sequence[SolveTask], restart: Restart | None, receive: Receiver) -> None:
         submit = partial(self._ask, self.client.submit, pure=False)
         start = submit(restore, self.scenario, restart) if restart else None
-        waiting = {submit(perform, self.scenario, job, start): job for job in jobs}
-        staffed = monotonic()
+        waiting = {submit(perform, self.scenario, task, start): task for task in tasks}
+        last_worker_seen = monotonic()
         while waiting and not self.stop.is_set():
             sleep(_POLL_SECONDS)
             for future in [future for future in waiting if future.done()]:
@@ -95,8 +96,8 @@ class _Cluster:
                 answer = failure(future.exception()) if future.status == "error" else self._ask(future.result)
                 receive(waiting.pop(future), answer)
             if self._ask(self.client.nthreads):
-                staffed = monotonic()
-            elif monotonic() - staffed > WORKER_SECONDS:
+                last_worker_seen = monotonic()
+            elif monotonic() - last_worker_seen > WORKER_SECONDS:
                 raise InputError(
                     f"The Dask cluster has had no worker for {WORKER_SECONDS} s. Start one with "
                     "`dask worker ADDRESS` where evdash is installed, then resume the study."

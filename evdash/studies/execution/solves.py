@@ -61,7 +61,7 @@ class Stopped(Exception):
 
 
 class Solves:
-    """Runs the jobs that the journal does not hold yet."""
+    """Runs the tasks that the journal does not hold yet."""
 
     def __init__(self, runner: Runner, setting: Setting) -> None:
         self._runner = runner
@@ -79,7 +79,8 @@ class Solves:
 
     def expect(self, stage: str, count: int, *, effort: float = 1.0, later: Sequence[float] = ()) -> None:
         """Announce `count` solves, each worth `effort` plain ones, and the efforts of later solves."""
-        self._effort, self._effort_left = effort, count * effort + sum(later)
+        self._effort = effort
+        self._effort_left = count * effort + sum(later)
         self._count(stage=stage, total=self.tally.done + count + len(later))
 
     def check(self) -> None:
@@ -89,35 +90,36 @@ class Solves:
 
     def run(
         self,
-        jobs: Sequence[SolveTask],
+        tasks: Sequence[SolveTask],
         take: Callable[[SolveTask, Outcome], bool],
         start: SolveTask | None = None,
     ) -> None:
-        """Pass each outcome to `take`, which says whether later jobs may restart from its flow."""
+        """Pass each outcome to `take`, which says whether later tasks may restart from its flow."""
 
-        def receive(job: SolveTask, finished: Finished) -> None:
+        def receive(task: SolveTask, finished: Finished) -> None:
             if finished.outcome.status == "cancelled":
                 return
             self._effort_done += self._effort
-            self._busy_seconds += (now := monotonic()) - self._busy_until
+            now = monotonic()
+            self._busy_seconds += now - self._busy_until
             self._busy_until = now
             self._advance(failed=self.tally.failed + finished.outcome.failed)
-            if take(job, finished.outcome) and finished.flow:
-                self._flows[job.key] = finished.flow
+            if take(task, finished.outcome) and finished.flow:
+                self._flows[task.key] = finished.flow
                 if self._journal:
-                    self._journal.add_blob(job.key, finished.flow)
+                    self._journal.add_blob(task.key, finished.flow)
             if self._journal:
-                self._journal.add_row(job.key, finished.outcome.model_dump(exclude_defaults=True))
+                self._journal.add_row(task.key, finished.outcome.model_dump(exclude_defaults=True))
 
-        for job in jobs:
-            if job.key in self._known:
+        for task in tasks:
+            if task.key in self._known:
                 self._advance(reused=self.tally.reused + 1)
-                take(job, self._known[job.key])
-        if new := [
-            replace(job, memory_limit=self._memory_limit) for job in jobs if job.key not in self._known
-        ]:
+                take(task, self._known[task.key])
+        new = [replace(t, memory_limit=self._memory_limit) for t in tasks if t.key not in self._known]
+        if new:
             self.check()
-            goal, self._busy_until = self.tally.done + len(new), monotonic()
+            goal = self.tally.done + len(new)
+            self._busy_until = monotonic()
             flow = self._flows.get(start.key) if start else None
             self._runner(new, Restart(start, flow) if start and flow else None, receive)
             if self.tally.done < goal:

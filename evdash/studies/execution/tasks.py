@@ -30,15 +30,15 @@ class SolveTask:
 
 @dataclass(frozen=True)
 class Restart:
-    """The packed flow of an earlier job."""
+    """The packed flow of an earlier task."""
 
-    job: SolveTask
+    task: SolveTask
     flow: bytes
 
 
 @dataclass(frozen=True)
 class Finished:
-    """A job's outcome, and its packed flow if it asked for that."""
+    """A task's outcome, and its packed flow if it asked for that."""
 
     outcome: Outcome
     flow: bytes | None = None
@@ -47,30 +47,30 @@ class Finished:
 def restore(scenario: Scenario, restart: Restart) -> Result | None:
     """The result to restart from. If its stored flow is damaged, solves start from scratch."""
     try:
-        return unpack(restart.flow, restart.job.change(scenario))
+        return unpack(restart.flow, restart.task.change(scenario))
     except InputError:
         return None
 
 
-def perform(scenario: Scenario, job: SolveTask, start: Result | None, stop: Event | None = None) -> Finished:
+def perform(scenario: Scenario, task: SolveTask, start: Result | None, stop: Event | None = None) -> Finished:
     """Solve on one core. Whatever goes wrong is an outcome, because it must not end the study."""
     if stop is not None and stop.is_set():
         return Finished(Outcome(status="cancelled"))
     try:
-        changed = job.change(scenario)
+        changed = task.change(scenario)
         result = solve(
             changed,
-            gap=job.gap,
-            time_limit=job.time_limit,
-            memory_limit=job.memory_limit,
+            gap=task.gap,
+            time_limit=task.time_limit,
+            memory_limit=task.memory_limit,
             start=start,
             stop=stop,
             cores=1,
         )
         if result.status == "cancelled":
             return Finished(Outcome(status="cancelled"))
-        outcome = summarise(result, job.detail, job.left_out)
-        return Finished(outcome, pack(result) if job.returns_flow and not outcome.failed else None)
+        outcome = summarise(result, task.detail, task.left_out)
+        return Finished(outcome, pack(result) if task.returns_flow and not outcome.failed else None)
     except Exception as error:
         return failure(error)
 

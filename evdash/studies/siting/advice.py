@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import takewhile
 
 from evdash.analysis import wording
 from evdash.analysis.economics.accounts import rounded
@@ -82,9 +83,9 @@ class Advice:
 
     def remarks(self) -> list[str]:
         """What the best plan leaves out, and how far it can be trusted."""
-        return [*self._restraint(), *self._coverage(), *self._doubts()]
+        return [*self._unspent(), *self._coverage(), *self._caveats()]
 
-    def _restraint(self) -> list[str]:
+    def _unspent(self) -> list[str]:
         found = self.findings
         if not found.complete:
             return []
@@ -117,7 +118,7 @@ class Advice:
             remarks.append(f"{wording.counted(found.tally.failed, 'solve')} failed.")
         return remarks
 
-    def _doubts(self) -> list[str]:
+    def _caveats(self) -> list[str]:
         found = self.findings
         best = found.ranking[0].outcome
         remarks = []
@@ -134,7 +135,18 @@ class Advice:
             remarks.append("Electricity has no price yet, so the value is too high.")
         if found.complete and len(found.ranking) > 1 and found.ranking[1].tied:
             remarks.append("The runner-up is as good, to within the solver's accuracy.")
+            remarks += self._more_valuable()
         return remarks
+
+    def _more_valuable(self) -> list[str]:
+        """Where the aim cannot tell plans apart, their money may."""
+        best, *others = self.findings.ranking
+        other = max(takewhile(lambda plan: plan.tied, others), key=lambda plan: self.added(plan).npv)
+        gain = self.added(other).npv - self.added(best).npv
+        if self.spec.objective == "npv" or not gain > best.outcome.joint_tolerance(other.outcome, "npv"):
+            return []
+        what = self.label(other.sites) or "nothing"
+        return [f"Of the plans that are as good, one is worth {self._money(gain)} more: {what}."]
 
     def _money(self, value: float) -> str:
         return rounded(value, self.scenario.units.money)

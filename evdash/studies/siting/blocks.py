@@ -13,13 +13,15 @@ from evdash.studies.siting.siting import Siting
 def report_plan(siting: Siting) -> Plan:
     """What the report says of a finished study."""
     advice = siting._advice
-    aim = f"The aim: {siting._spec.goal.label.lower()}"
+    aim = siting._spec.goal.label.lower()
     if budget := siting._spec.budget:
         aim += f", for at most {rounded(budget.total, siting._scenario.units.money)}"
-    blocks: list[Block] = [Notes("", [f"{aim}.", advice.design(), *advice.effects(), *advice.remarks()])]
+    blocks: list[Block] = [
+        Notes("", [f"The aim: {aim}.", advice.design(), *advice.effects(), *advice.remarks()])
+    ]
     if siting.sites:
         blocks += [steps_plot(siting), steps_table(siting), plans_table(siting)]
-    return Plan(advice.recommendation(), siting.sites, blocks)
+    return Plan(advice.recommendation(), siting.sites, blocks, aim=aim)
 
 
 def plans_table(siting: Siting) -> Table:
@@ -27,13 +29,16 @@ def plans_table(siting: Siting) -> Table:
     frame = siting.table()
     ranking = siting._findings.ranking
     columns = _columns(siting)
+    notes = ["≈ too close to the plan above to be ordered"] * bool(frame["tied"].any())
+    if "investment" in columns and frame["investment"].nunique() == 1:
+        del columns["investment"]
+        notes.insert(0, f"each for {rounded(frame['investment'][0], siting._scenario.units.money)}")
     rows: list[Row] = []
     for plan, (_, row) in zip(ranking, frame.iterrows(), strict=True):
         name = _difference(siting, plan.sites) if rows else row["sites"]
         cells = [_cell(column, row[column]) for column in columns]
         rows.append(Row(["≈ " * plan.tied + name, *cells], detail=row["note"] or None))
-    note = "≈ too close to the plan above to be ordered" if frame["tied"].any() else ""
-    return Table("Best plans", note, ["Sites", *columns.values()], rows)
+    return Table("Best plans", " · ".join(notes), ["Sites", *columns.values()], rows)
 
 
 def steps_table(siting: Siting) -> Table:

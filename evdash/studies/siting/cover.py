@@ -23,15 +23,19 @@ class _Reach:
     """Which drives are possible for the stranded trips of one type of vehicle."""
 
     def __init__(self, table: Itineraries, surrogate: Surrogate) -> None:
-        self.first, self.last = np.isfinite(table.first), np.isfinite(table.last).T
+        self.first = np.isfinite(table.first)
+        self.last = np.isfinite(table.last).T
         self.hop = np.isfinite(table.hop).astype(np.float32)
-        self.origin, self.end = table.trips.origin, table.trips.destination
+        self.origin = table.trips.origin
+        self.end = table.trips.destination
         built = np.zeros(len(self.hop), bool)
         built[surrogate.existing] = True
         forward, backward = self._frontiers(np.ones_like(built))
         self.useful = forward & backward
         kept = ~np.isfinite(table.direct) & self.useful.any(axis=1) & ~self.look(built)[0]
-        self.origin, self.end, self.useful = self.origin[kept], self.end[kept], self.useful[kept]
+        self.origin = self.origin[kept]
+        self.end = self.end[kept]
+        self.useful = self.useful[kept]
         self.volume = table.trips.volume[kept]
 
     def look(self, built: Flags) -> tuple[Flags, Flags, Flags]:
@@ -41,9 +45,9 @@ class _Reach:
         return np.asarray((forward & backward & built).any(axis=1)), forward & lacking, backward & lacking
 
     def _frontiers(self, built: Flags) -> tuple[Flags, Flags]:
-        return _spread(self.first, self.hop, built)[self.origin], _spread(self.last, self.hop.T, built)[
-            self.end
-        ]
+        forward = _spread(self.first, self.hop, built)
+        backward = _spread(self.last, self.hop.T, built)
+        return forward[self.origin], backward[self.end]
 
 
 def _spread(reached: Flags, hop: np.ndarray, built: Flags) -> Flags:
@@ -68,7 +72,8 @@ class Cover:
         if not len(self._volume):
             return
         self._add_cuts((), np.ones(len(self._volume), bool))
-        uses, seen = np.ones(len(self._surrogate.points)), set()
+        uses = np.ones(len(self._surrogate.points))
+        seen = set()
         for _ in range(wanted):
             sites = self._best(count, uses)
             uses[list(sites)] += 1
@@ -98,7 +103,9 @@ class Cover:
         return served
 
     def _solve(self, count: int, uses: Floats) -> tuple[Sites, Flags]:
-        sites, trips, cuts = len(uses), len(self._volume), len(self._cuts)
+        sites = len(uses)
+        trips = len(self._volume)
+        cuts = len(self._cuts)
         claims = csr_array((np.ones(cuts), (np.arange(cuts), [t for t, _ in self._cuts])), (cuts, trips))
         supply = csr_array(np.array(list(self._cuts.values()))).astype(float)
         is_site = np.arange(sites + trips) < sites

@@ -21,6 +21,8 @@ Outcomes = dict[Plan, Outcome]
 # One hard plan must not hold up the study: it gets this multiple of the usual time, or these seconds.
 _HARDEST = 100
 _LEAST_SECONDS = 20.0
+_CLEAR_GAIN = 0.005
+"""A share of what the plan gains in all, or of the objective itself where that is less, as for a wait."""
 
 
 def with_measured_tolerance(closer: Outcomes, earlier: Outcomes) -> Outcomes:
@@ -32,7 +34,7 @@ def with_measured_tolerance(closer: Outcomes, earlier: Outcomes) -> Outcomes:
             left = math.sqrt(max(new.gap, 0.0) / old.gap)
             for name in new.tolerance.keys() & new.figures.keys() & old.figures.keys():
                 errors[name] = max(errors.get(name, 0.0), left * abs(new.figures[name] - old.figures[name]))
-    return {plan: outcome.less_sure(errors) for plan, outcome in closer.items()}
+    return {plan: outcome.with_tolerance(errors) for plan, outcome in closer.items()}
 
 
 class PlanEvaluation:
@@ -46,7 +48,7 @@ class PlanEvaluation:
         self._changed = changed
         self._leader: SolveTask | None = None
         self._old_stations = len(scenario.stations)
-        self._thrift = 0.0
+        self._value_of_money = 0.0
         self.rough: Outcomes = {}
         self.ranking: list[Plan] = []
         self.slack = 1e-9 * sum(map(trips, scenario.demand)) or 1e-9
@@ -66,7 +68,7 @@ class PlanEvaluation:
             if not plan and self._spec.budget and not outcome.failed:
                 scale = "ev_trip_time" if self._spec.objective == "wait" else self._spec.goal.figure
                 least_gain = NEGLIGIBLE * (abs(outcome.figures.get(scale, 0.0)) or 1.0)
-                self._thrift = least_gain / self._spec.budget.plug_cost
+                self._value_of_money = least_gain / self._spec.budget.plug_cost
             if self._is_eligible(plan, outcome):
                 insort(self.ranking, plan, key=lambda plan: self._place(plan, self.rough[plan]))
             return not plan or self.ranking[:1] == [plan]
@@ -100,22 +102,32 @@ class PlanEvaluation:
         return sorted(plans, key=lambda plan: self._place(plan, outcomes[plan]))
 
     def score(self, outcome: Outcome) -> Estimate:
-        """A flow that missed the gap gets no benefit of the doubt. Where nobody stops, nobody waits."""
+        """A flow that missed the gap counts as worse by its tolerance. No stops mean no wait."""
         goal = self._spec.goal
-        doubt = 0.0 if outcome.meets(self._spec.gap) else outcome.tolerance.get(goal.figure, 0.0)
-        value = goal.sign * outcome.figures.get(goal.figure, 0.0) + doubt
+        penalty = 0.0 if outcome.meets(self._spec.gap) else outcome.tolerance.get(goal.figure, 0.0)
+        value = goal.sign * outcome.figures.get(goal.figure, 0.0) + penalty
         return Estimate(outcome.figures["stranded"] * goal.serves_first, value)
 
     def order(self, plan: Plan, score: Estimate) -> tuple[int, float]:
         """A sort key. Of plans that are as good, the cheaper comes first; `npv` counts the cost itself."""
-        thrift = 0.0 if self._spec.objective == "npv" else self._thrift
-        spent = thrift and self._spec.investment(plugs for _, plugs in plan)
-        return round(score.stranded / self.slack), score.value + thrift * spent
+        weight = 0.0 if self._spec.objective == "npv" else self._value_of_money
+        spent = weight and self._spec.investment(plugs for _, plugs in plan)
+        return round(score.stranded / self.slack), score.value + weight * spent
 
     def tied(self, one: Outcome, other: Outcome) -> bool:
         """Whether the solver's inaccuracy may have decided their order."""
         stranded, value = (abs(a - b) for a, b in zip(self.score(one), self.score(other), strict=True))
-        return stranded <= self.slack and value <= one.doubt(other, self._spec.goal.figure)
+        return stranded <= self.slack and value <= one.joint_tolerance(other, self._spec.goal.figure)
+
+    def is_clear_gain(self, old: Plan, new: Plan) -> bool:
+        """Whether a new best plan is so much better that the search should go on."""
+        before, was, now = (self.score(self.rough[plan]) for plan in ((), old, new))
+        if was.stranded - now.stranded > self.slack:
+            return True
+        least = _CLEAR_GAIN * min(abs(now.value), abs(before.value - now.value))
+        return was.value - now.value > max(
+            least, self.rough[old].joint_tolerance(self.rough[new], self._spec.goal.figure)
+        )
 
     def named(self, plan: Plan) -> tuple[tuple[str, int], ...]:
         """The plan with node ids for numbers."""

@@ -52,4 +52,4 @@ def bought(before: Outcome, after: Outcome, objective: str) -> tuple[float, floa
     rescued = before.figures["stranded"] - after.figures["stranded"]
     counted = f"common_{objective}" if rescued and objective in ("cost", "time") else goal.figure
     change = after.figures.get(counted, 0.0) - before.figures.get(counted, 0.0)
-    return rescued, 0.0 if abs(change) <= before.doubt(after, goal.figure) else -goal.sign * change
+    return rescued, 0.0 if abs(change) <= before.joint_tolerance(after, goal.figure) else -goal.sign * change

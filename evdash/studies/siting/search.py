@@ -25,7 +25,7 @@ _PATIENCE = 4  # batches without a clear gain
 _ESTIMATES = 250  # before the first batch
 _TIGHTER = 10
 _TIGHT_EFFORT = 4.0
-_CITY_DEMAND = 1000  # with more demand entries, tightening twice would cost more than the search
+_CITY_SIZE = 1_000_000  # demand entries × roads, beyond which tightening twice costs more than the search
 _MOST_STEPS = 10
 
 
@@ -143,7 +143,7 @@ class Search:
                     break
             if not solve(proposed + shortlist.best(), _BATCH):
                 break
-            idle = idle + 1 if plans.tied(plans.rough[leader], plans.rough[plans.ranking[0]]) else 0
+            idle = 0 if plans.is_clear_gain(leader, plans.ranking[0]) else idle + 1
             merged = _merged(leader, plans.ranking[: plans.ranking.index(leader)])
             proposed = [plan for plan in merged if plan in plans.space]
 
@@ -154,7 +154,7 @@ class Search:
         """
         plans = self._plans
         ranked = plans.ranking
-        is_city = len(self._scenario.demand) > _CITY_DEMAND
+        is_city = len(self._scenario.demand) * len(self._scenario.edges) > _CITY_SIZE
         close = sum(plans.tied(plans.rough[ranked[0]], plans.rough[plan]) for plan in ranked)
         count = _FINALISTS if is_city else min(max(_FINALISTS, close), 2 * _FINALISTS)
         first = self._tighten(ranked[:count], self._spec.gap / _TIGHTER, plans.rough)

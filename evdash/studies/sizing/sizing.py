@@ -116,10 +116,15 @@ class Sizing:
         assert before and after
         pairs = list(zip(self._scenario.stations, self.scenario().stations, strict=True))
         costs = [investment(new) - investment(old) for old, new in pairs]
-        lines = effects(self._scenario, before, after, added_value(0.0, before, after))
+        lines = []
+        money = self._scenario.units.money
         if spent := sum(cost for cost in costs if cost > 0):
-            lines.append(f"The new plugs cost {rounded(spent, self._scenario.units.money)}.")
-        return lines
+            lines.append(f"The new plugs cost {rounded(spent, money)}.")
+        if saved := -sum(cost for cost in costs if cost < 0):
+            lines.append(f"Those taken away save {rounded(saved, money)}, if they are not built yet.")
+        # The table has our worst waits. The worst of all may be a competitor's, which has no target.
+        added = added_value(sum(costs), before, after)
+        return lines + effects(self._scenario, before, after, added, ["charger_wait"])
 
     def _remarks(self) -> list[str]:
         table = self.table()
@@ -145,7 +150,7 @@ class Sizing:
                     row.name,
                     f"{wording.number(row.plugs_before)} → {wording.number(row.plugs)}",
                     wording.figure(row.worst_wait_before, 2),
-                    Cell(wording.figure(row.worst_wait, 2), "better" if row.meets_target else "worse"),
+                    _judged(wording.figure(row.worst_wait, 2), meets_target=row.meets_target),
                 ],
                 selection={"kind": "station", "id": row.station},
             )
@@ -158,7 +163,11 @@ class Sizing:
         pairs = zip(self._scenario.stations, self.scenario().stations, strict=True)
         nodes = list(dict.fromkeys(new.node for old, new in pairs if investment(new) > investment(old)))
         notes = Notes("", [*self._effects(), *self._remarks()])
-        return Plan(f"{self._headline()}.", nodes, [notes, self._block()])
+        return Plan(f"{self._headline()}.", nodes, [notes, self._block()], aim="fewest plugs")
+
+
+def _judged(wait: str, *, meets_target: bool) -> str | Cell:
+    return wait if meets_target else Cell(wait, "worse")
 
 
 def size(

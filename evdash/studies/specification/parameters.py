@@ -62,6 +62,14 @@ PARAMETERS = {
     "demand": Parameter("Demand factor", "demand ×", scaled),
     "plugs": Parameter("Plugs per charger", "plugs", _plugs),
 }
+_USUAL_FACTORS: dict[str, tuple[float, ...]] = {
+    "price": (0, 0.5, 1, 1.5, 2),
+    "price_weight": (0, 0.5, 1, 2, 4, 10),
+    "battery": (0.5, 0.75, 1, 1.25, 1.5),
+    "initial": (0.05, 0.1, 0.2, 0.4, 0.7, 1),
+    "ev_share": (0.1, 0.2, 0.4, 0.6, 0.8, 1),
+    "demand": (0.5, 0.75, 1, 1.25, 1.5),
+}
 
 
 def with_values(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
@@ -74,7 +82,8 @@ def with_values(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
 
 def parameter_label(scenario: Scenario, name: str) -> tuple[str, str]:
     """A parameter's title and its unit in this scenario."""
-    label, units = PARAMETERS[name].label, scenario.units
+    label = PARAMETERS[name].label
+    units = scenario.units
     if name == "price" and _priced_per_stop(scenario):
         return "Price per stop", units.money or ""
     if name == "price":
@@ -109,28 +118,21 @@ def usual_values(scenario: Scenario, name: str) -> list[float]:
         return [significant(share * factor, 3) for factor in (0.5, 0.75, 1, 1.25, 1.5, 2)]
     if name == "price" and scenario.economics and (price := mean_price(scenario)):
         return [significant(price * factor, 2) for factor in (0.6, 0.8, 0.9, 1, 1.1, 1.2, 1.4)]
-    modes = [mode for station in scenario.stations for mode in station.modes]
-    battery, around = _largest_battery(scenario) or 1.0, [0.5, 0.75, 1, 1.25, 1.5]
+    if name == "plugs":
+        most = max((mode.plugs or 4 for station in scenario.stations for mode in station.modes), default=4)
+        return sorted({max(1, round(most * factor)) for factor in (0.25, 0.5, 1, 1.5, 2)})
+    present = _largest_value(scenario, name) or 1.0
+    return [significant(present * factor, 3) for factor in _USUAL_FACTORS[name]]
+
+
+def _largest_value(scenario: Scenario, name: str) -> float:
     if name == "price":
         amount = _amount_sold(scenario)
-        prices = (o.price / sold for mode in modes for o in mode.options if (sold := amount(o)))
-        present, factors = max(prices, default=0.0), [0, 0.5, 1, 1.5, 2]
-    elif name == "price_weight":
-        present, factors = (
-            max((v.price_weight for v in scenario.vehicles), default=0.0),
-            [0, 0.5, 1, 2, 4, 10],
-        )
-    elif name == "plugs":
-        most = max((mode.plugs or 4 for mode in modes), default=4)
-        return sorted({max(1, round(most * factor)) for factor in (0.25, 0.5, 1, 1.5, 2)})
-    else:
-        present, factors = {
-            "battery": (battery, around),
-            "initial": (battery, [0.05, 0.1, 0.2, 0.4, 0.7, 1]),
-            "ev_share": (1.0, [0.1, 0.2, 0.4, 0.6, 0.8, 1]),
-            "demand": (1.0, around),
-        }[name]
-    return [significant((present or 1.0) * factor, 3) for factor in factors]
+        options = (o for station in scenario.stations for mode in station.modes for o in mode.options)
+        return max((o.price / sold for o in options if (sold := amount(o))), default=0.0)
+    if name == "price_weight":
+        return max((vehicle.price_weight for vehicle in scenario.vehicles), default=0.0)
+    return _largest_battery(scenario) if name in ("battery", "initial") else 1.0
 
 
 def _per(above: str | None, below: str | None) -> str:

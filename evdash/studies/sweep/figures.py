@@ -86,7 +86,8 @@ class SweepPlots:
         return values
 
     def _hover(self, name: str) -> list[str]:
-        measure, unit = MEASURES[name], wording.unit(self.scenario, MEASURES[name].kind)
+        measure = MEASURES[name]
+        unit = wording.unit(self.scenario, measure.kind)
         return [
             wording.plain(point.title)
             + f"<br>{measure.label}: {wording.plain(wording.quantity(value, unit, 4))}"
@@ -105,11 +106,11 @@ class SweepPlots:
         marks = {"customdata": list(range(len(x))), "hoverinfo": "text"}
         curve = charts.line(x, self._values(name), MEASURES[name].label, colour(0), **marks)
         # The axis spreads any difference over the whole plot, so the solver's inaccuracy must be seen too.
-        doubts = np.full(len(x), np.nan)
+        tolerances = np.full(len(x), np.nan)
         for number in measured_points(self.spec) & self.outcomes.keys():
-            doubts[number] = self.outcomes[number].tolerance.get(name, np.nan)
+            tolerances[number] = self.outcomes[number].tolerance.get(name, np.nan)
         errors = {
-            "array": charts.points(doubts),
+            "array": charts.points(tolerances),
             "color": faded(colour(0), 0.4),
             "thickness": 1.5,
             "width": 3,
@@ -118,7 +119,8 @@ class SweepPlots:
             curve
             | {"mode": "lines+markers", "marker": {"size": 8}, "text": self._hover(name), "error_y": errors}
         ]
-        stranded, layout = self._values("stranded"), {}
+        stranded = self._values("stranded")
+        layout = {}
         if name != "stranded" and np.nanmax(stranded) > np.nanmin(stranded):
             # A mean falls when its long trips are stranded, so they must be seen beside it.
             style = {"yaxis": "y2", "line": {"dash": "dot"}, "text": self._hover("stranded")}
@@ -176,7 +178,9 @@ class SweepPlots:
         return charts.figure(traces, x=x_axis, y=y_axis, theme=theme, showlegend=len(traces) > 1)
 
     def _bars(self, name: str, theme: Theme) -> Figure:
-        shown, stranded, hover = self._solved()[:_MOST_BARS], self._values("stranded"), self._hover(name)
+        shown = self._solved()[:_MOST_BARS]
+        stranded = self._values("stranded")
+        hover = self._hover(name)
         worse = stranded > np.nanmin(stranded)
         traces: list[Trace] = [
             {

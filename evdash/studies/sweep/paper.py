@@ -36,7 +36,8 @@ def paper_studies(
 
 def _with_no_charging(prices: Sweep, placements: Sweep) -> dict[str, Figure]:
     """The price study's figures, with the empty subset as a broad line beneath each profile."""
-    figures, outcome = prices.figures(), placements._outcomes.get(0)
+    figures = prices.figures()
+    outcome = placements._outcomes.get(0)
     if outcome and outcome.meets(placements._spec.gap):
         alone = Sweep(placements._scenario, placements._spec, {0: outcome}, placements._tally).figures()
         style = {"name": "no charging", "line": {"color": faded(NEUTRAL, 0.5), "width": 7}}

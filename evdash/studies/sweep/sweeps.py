@@ -130,19 +130,19 @@ def run_sweep(
     """Run a checked sweep. Each point starts from scratch, so that none depends on the others."""
     outcomes: dict[int, Outcome] = {}
     details = dict.fromkeys(measured_points(spec), with_errors)
-    jobs = [
+    tasks = [
         SolveTask(str(number), point.apply, spec.gap, setting.time_limit, details.get(number, with_profiles))
         for number, point in enumerate(points_of(scenario, spec))
     ]
 
-    def take(job: SolveTask, outcome: Outcome) -> bool:
-        outcomes[int(job.key)] = outcome
+    def take(task: SolveTask, outcome: Outcome) -> bool:
+        outcomes[int(task.key)] = outcome
         if on_progress:
             on_progress(Sweep(scenario, spec, dict(outcomes), solves.tally))
         return False
 
     with open_solves(scenario, setting) as solves:
-        solves.expect("Sweeping", len(jobs))
+        solves.expect("Sweeping", len(tasks))
         with suppress(Stopped):
-            solves.run(jobs, take)
+            solves.run(tasks, take)
         return Sweep(scenario, spec, outcomes, solves.tally)

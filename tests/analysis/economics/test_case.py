@@ -151,3 +151,9 @@ def test_the_plots_are_valid_and_end_at_the_net_present_value():
     assert Figure(balance).data[0].y[-1] == approx(npv, rel=1e-6)
     assert Figure(risk).data[0].y[-1] == approx(npv + ANNUITY * 0.2 * 300 * 144 * 30, rel=1e-6)
     assert max(Figure(load).data[0].y) == approx(225)
+
+
+def test_money_saved_by_taking_a_station_away_comes_with_a_warning():
+    both = evdash.solve(day(station("hub"), station("spare", 0.9)))
+    assert "counts as 300,000 EUR saved" in str(case_of(day(), baseline=both))
+    assert "saved" not in str(evdash.appraise(both, baseline=evdash.solve(day())))

@@ -11,7 +11,7 @@ from evdash.analysis.metrics.headline import headline
 from evdash.studies.execution import tasks
 from evdash.studies.siting import search
 from evdash.studies.specification.siting_spec import specify_siting
-from tests.studies.seeded import cases
+from tests.studies.siting.seeded import cases
 from tests.studies.towns import corridor, station, town
 
 

@@ -99,3 +99,12 @@ def test_sweeps_of_the_battery_and_the_charge_respect_the_reserve():
     larger = evdash.sweep(scenario, {"battery": [40]}).scenario(0).vehicles[0]
     assert (larger.initial, larger.reserve) == (20, 4)
     assert evdash.sweep(scenario, {"initial": [1]}).scenario(0).vehicles[0].initial == 2
+
+
+def test_of_plans_that_serve_equally_the_more_valuable_is_named():
+    # A site at either p or q rescues 60 trips. Those at q arrive emptier, and take more for the same price.
+    roads = [("a", "q", 10, 9), ("q", "b", 10, 8), ("c", "p", 10, 7), ("p", "d", 10, 8)]
+    scenario = town(roads, [("a", "b", 1), ("c", "d", 1)], [station("b")]).replace(economics=TERMS)
+    siting = evdash.site(scenario, count=1, candidates=["p", "q"], objective="wait", **COSTS)
+    assert siting.sites == ("q",)
+    assert f"one is worth {round(ANNUITY * 300 * 60 * 2 * 0.25, -2):,.0f} EUR more: p." in str(siting)

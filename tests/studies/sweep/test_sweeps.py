@@ -157,3 +157,27 @@ def test_a_damaged_or_foreign_journal_is_not_trusted(data_folder):
         row.write_bytes(row.read_bytes()[:20])
     again = evdash.sweep(one_road(), {"demand": [1, 2, 3]}, **options)
     assert again.table()["revenue"].tolist() == approx([240, 480, 720])
+
+
+@pytest.mark.parametrize("name", PARAMETERS)
+def test_a_sweep_keeps_the_rules_of_version_2(name):
+    scenario = one_road()
+    closed = [{"start": 0, "end": 10}]
+    mode = {"id": "dc", "plugs": 8, "power": 120, "durations": [5, 10], "tariff": {"per_energy": 0.5}}
+    scenario = scenario.replace(
+        random_arrivals=True,
+        edges=[changed(scenario.edges[0], restrictions=closed, by_vehicle={"ev": {"price": 2}})],
+        stations=[changed(scenario.stations[0], modes=[mode], restrictions=closed)],
+        vehicles=[
+            changed(scenario.vehicles[0], battery=40, initial=4, reserve=2, curve=[[0.5, 90], [1, 30]])
+        ],
+    )
+    sweep = evdash.sweep(scenario, {name: usual_values(scenario, name)[1:3]}, gap=1e-3)
+    point = sweep.scenario(1)
+    electric = next(vehicle for vehicle in point.vehicles if vehicle.battery)
+    assert point.random_arrivals
+    assert point.edges == scenario.edges
+    assert point.stations[0].restrictions == scenario.stations[0].restrictions
+    assert electric.curve == scenario.vehicles[0].curve
+    assert electric.reserve / electric.battery == approx(0.05)
+    assert not sweep.table()["note"].any()

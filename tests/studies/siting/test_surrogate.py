@@ -11,8 +11,8 @@ from evdash.studies.siting.cover import Cover
 from evdash.studies.siting.surrogate import Surrogate
 from evdash.studies.specification.plans import as_designed
 from evdash.studies.specification.siting_spec import specify_siting
-from tests.studies.seeded import cases
-from tests.studies.towns import station, town
+from tests.studies.siting.seeded import cases
+from tests.studies.towns import erlang_wait, station, steady_day, town
 
 
 def surrogate_of(scenario, candidates):
@@ -76,3 +76,24 @@ def test_a_full_battery_cannot_store_what_a_descent_gives():
     scenario = town([("a", "b", 1, -5), ("b", "c", 1, 6), ("c", "d", 1, 6)], [("a", "d", 1)], [station("d")])
     rescued, _ = surrogate_of(scenario, ["a", "b", "c"]).savings()
     assert rescued == approx([0, 0, 60])
+
+
+def test_the_surrogate_knows_an_outage():
+    # Those who come in the 20 minutes of the outage wait for its end: 10 minutes on average.
+    closed = station("a", plugs=1000) | {"restrictions": [{"start": 20, "end": 40}]}
+    scenario = town([("a", "b", 10, 8)], [("a", "b", 1)], [closed], initial=0)
+    assert surrogate_of(scenario, ["b"]).estimate(()).value == approx(60 * 15 + 20 * 10, rel=0.01)
+
+
+def test_the_surrogate_has_the_waits_of_random_arrivals():
+    scenario = steady_day(1, [station("a", plugs=6)])
+    waited = surrogate_of(scenario, ["b"]).estimate(()).value / 1440 - 15
+    assert waited == approx(erlang_wait(6, 1), rel=0.03)
+
+
+def test_the_surrogate_charges_by_the_curve():
+    # At the curve's 30 kW, the 8 kWh that are needed take the stop of 20 minutes. At 120 kW, 5 would do.
+    hub = {"id": "hub", "node": "a", "modes": [{"id": "dc", "power": 120, "durations": [5, 10, 20]}]}
+    scenario = town([("a", "b", 10, 8)], [("a", "b", 1)], [hub], initial=0)
+    curved = scenario.replace(vehicles=[changed(scenario.vehicles[0], curve=[[1, 30]])])
+    assert [surrogate_of(s, ["b"]).estimate(()).value for s in (scenario, curved)] == approx([900, 1800])
