@@ -1,6 +1,6 @@
 """Server time for the headline, each result tab and the files, beside the solve that they follow.
 
-python -m benchmarks.panels [--gap 1e-2] SCENARIO ...
+python -m benchmarks.panels [--gap 1e-3] SCENARIO ...
 
 The headline is timed first, on a result that nothing has looked at, as in the dashboard. Each later row
 has only the headline's work to build on.
@@ -14,10 +14,11 @@ from dataclasses import replace
 from functools import partial
 
 import evdash
+from evdash.analysis.comparison.compare import compare_with
 from evdash.analysis.export.downloads import result_files
 from evdash.analysis.export.markup import blocks_html, overview_html
 from evdash.analysis.export.report import report
-from evdash.analysis.metrics import map_data
+from evdash.analysis.metrics import error_bound, map_data
 from evdash.analysis.panels import comparison, convergence
 from evdash.analysis.panels.blocks import Block, Plot, View
 from evdash.analysis.summary.overview import overview
@@ -33,22 +34,22 @@ def sent(blocks: list[Block]) -> int:
 
 
 def headline(view: View) -> int:
-    """The bar with its changes."""
-    return len(overview_html(overview(view.result, view.baseline)))
+    """The bar as it first appears, before the check."""
+    return len(overview_html(overview(view.result, view.baseline, error_bound.pending)))
 
 
-def jobs() -> dict[str, list[Callable[[View], int]]]:
+def jobs(errors_of: error_bound.ErrorsOf) -> dict[str, list[Callable[[View], int]]]:
     """What each row of the table runs. Of a tab's choices, the slowest counts."""
 
     def tab(name: str, measure: str, view: View) -> int:
         return sent(PANELS[name].draw(view, measure))
 
     def compared(view: View) -> int:
-        found = evdash.compare(view.baseline, view.result)
+        found = compare_with(view.baseline, view.result, errors_of)
         return sent([*comparison.figures(found), *comparison.winners(view, found)])
 
     return {
-        "Convergence": [lambda view: sent(convergence.panel(view.result.history, view.result.target_gap))],
+        "Solver": [lambda view: sent(convergence.panel(view.result.history, view.result.target_gap))],
         **{
             panel.label: [partial(tab, name, measure) for measure in panel.measures]
             for name, panel in PANELS.items()
@@ -56,7 +57,7 @@ def jobs() -> dict[str, list[Callable[[View], int]]]:
         },
         "Compare": [compared],
         "All CSV tables": [lambda view: sum(map(len, result_files(view.result, "csv").values()))],
-        "Report": [lambda view: len(report(view.result, baseline=view.baseline))],
+        "Report": [lambda view: len(report(view.result, baseline=view.baseline, errors_of=errors_of))],
     }
 
 
@@ -70,14 +71,21 @@ def timed(job: Callable[[View], int], view: View) -> tuple[float, int]:
 def column(name: str, gap: float) -> dict[str, str]:
     """One scenario with a new station, beside its baseline."""
     scenario = evdash.load(name)
+    evdash.solve(evdash.load("example1-c"))
+    began = time.process_time()
     baseline = evdash.solve(scenario, gap=gap)
+    solving = time.process_time() - began
     node = next(node for node in scenario.nodes[len(scenario.nodes) // 2 :] if node.through)
     solved = evdash.solve(scenario.with_station(node.id), gap=gap, start=baseline)
     # The baseline has been on screen, and so have the templates.
     report(baseline)
     map_data.totals(baseline)
     timings = {"Headline": timed(headline, View(replace(solved), baseline))}
-    for label, choices in jobs().items():
+    began = time.process_time()
+    errors = error_bound.check(solved)
+    checking = time.process_time() - began
+    before = error_bound.check(baseline)
+    for label, choices in jobs(lambda each: before if each is baseline else errors).items():
         for job in choices:
             view = View(replace(solved), baseline)
             headline(view)
@@ -88,7 +96,8 @@ def column(name: str, gap: float) -> dict[str, str]:
     walks = len(traffic_of(solved).flow.walk_commodity)
     return {
         "Walks in the result": f"{walks:,}",
-        "Solve, from scratch": f"{1e3 * baseline.solve_seconds:,.0f} ms",
+        "Solve, from scratch": f"{1e3 * solving:,.0f} ms",
+        "Check of the result": f"{1e3 * checking:,.0f} ms",
         **cells,
     }
 
@@ -97,7 +106,7 @@ def main() -> None:
     """Print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*", default=["sioux-falls"])
-    parser.add_argument("--gap", type=float, default=1e-2)
+    parser.add_argument("--gap", type=float, default=1e-3)
     arguments = parser.parse_args()
     columns = {
         name.rpartition("/")[2].partition(".")[0]: column(name, arguments.gap) for name in arguments.scenarios
