@@ -26,7 +26,7 @@ MAX_LAYERS = 100
 """Of a GeoPackage, and matrices of an OMX file."""
 
 MAX_FEATURES = 1_000_000
-"""Per GIS layer, GraphML or MATSim file."""
+"""Links or nodes, per table, GIS layer, GraphML or MATSim file; and the roads that they make."""
 
 MAX_TRIP_ROWS = 6_000_000
 """Pairs with trips, counted once for each period and vehicle."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from evdash.errors import InputError
-from evdash.formats.limits import MAX_PAIRS
+from evdash.formats.limits import MAX_FEATURES, MAX_PAIRS
 from evdash.hints import quoted
 
 LENGTH_UNITS = ("m", "km", "ft", "mi")
@@ -28,6 +28,7 @@ class Options:
     columns: Mapping[str, str] = field(default_factory=dict)
     preset: str | None = None
     max_pairs: int = MAX_PAIRS
+    max_roads: int = MAX_FEATURES
 
     def __post_init__(self) -> None:
         for what, value, known in (

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from evdash.errors import InputError
-from evdash.formats import defaults
+from evdash.formats import defaults, limits
 from evdash.formats.assembly import networks
 from evdash.formats.assembly.demand import TRIP_KINDS, read_trips, with_new_demand, with_other_demand
 from evdash.formats.assembly.inventory import REGISTERS, Inventory, take_stock
@@ -130,6 +130,12 @@ def _real(kind: str, found: Inventory, sites: list[Site], options: Options, repo
         draft = networks.read_network(kind, found, report)
     roads.drop_unusable(draft, report)
     _require_roads(draft, found)
+    # Each takes over 2 kB from here on.
+    if len(draft.roads) > options.max_roads:
+        raise InputError(
+            f"{draft.name} has {len(draft.roads):,} roads, and at most {options.max_roads:,} are taken. "
+            "Import a smaller part. On a server, EVDASH_MAX_EDGES sets the limit."
+        )
     place_by_lines(draft)
     zones = zones_of(draft, found.of("zones"))
     locate(draft, sites, report)

@@ -88,7 +88,8 @@ def _options() -> Options:
         flask.abort(400)
     choices: dict[str, Any] = {name: form.get(name, "").strip() or None for name in _CHOICES}
     replaces = {"replace": True, "keep": False}.get(form.get("stations", ""))
-    return Options(**choices, columns=columns, replace_stations=replaces)
+    most = current_session().settings.max_edges
+    return Options(**choices, columns=columns, max_roads=most, replace_stations=replaces)
 
 
 def _check_size(size: int) -> None:

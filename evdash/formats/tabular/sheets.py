@@ -220,6 +220,8 @@ def _table(
             )
         limits.check_table(name, len(lines), len(titles))
         lines.append(line)
+        if kind in ("edges", "nodes"):
+            limits.check(name, len(lines), limits.MAX_FEATURES, "rows")
         row += [""] * (len(titles) - len(row))
         for column, cell in zip(columns, row, strict=True):
             column.append(sys.intern(cell))
