@@ -46,7 +46,8 @@ def test_a_closure_a_ban_the_fleet_the_day_and_the_costs_are_set_without_a_file(
     assert [(v.id, v.reserve, v.consumption) for v in scenario.vehicles if v.battery] == [
         ("family-25", 15.4, 1.2519),
         ("family-62", 15.4, 1.2519),
-        ("small-90", 4.5, 1.04598),
+        ("small-25", 4.5, 1.04598),
+        ("small-62", 4.5, 1.04598),
     ]
     rates = scenario.demand[0].rates
     assert rates[3] == max(rates)

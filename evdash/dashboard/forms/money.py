@@ -39,6 +39,7 @@ def form(scenario: Scenario) -> list[Group]:
             wide=True,
             help="The mean over our plugs. A change scales every one of our prices",
         ),
+        None if price is None else price_caveat(scenario),
         field(
             f"Electricity per {energy}",
             _electricity(scenario, economics.electricity_price),
@@ -87,6 +88,12 @@ def form(scenario: Scenario) -> list[Group]:
         group("years", "Business case", years),
         group("cost-sources", "Where the defaults come from", [note(COST_SOURCE.text)], open=False),
     ]
+
+
+def price_caveat(scenario: Scenario) -> Item | None:
+    """Why revenue rises with any price. Only a budget sets a limit."""
+    has_budget = any(vehicle.price_budget is not None for vehicle in scenario.vehicles)
+    return None if has_budget else note("No trip is given up over the price.")
 
 
 def _electricity(scenario: Scenario, price: float | PriceSeries) -> str:

@@ -5,6 +5,7 @@ from math import ceil, floor, log10
 
 from evdash.analysis.wording import unit
 from evdash.dashboard.forms.items import Group, Item, button, buttons, edit, group, slider, switch
+from evdash.dashboard.forms.money import price_caveat
 from evdash.dashboard.forms.station import mode_title, station_title
 from evdash.scenario.edits.fleet.electric_share import electric_share
 from evdash.scenario.edits.fleet.winter import is_winter
@@ -23,6 +24,7 @@ def form(scenario: Scenario) -> list[Group]:
             "Electric vehicles", 100 * electric_share(scenario), edit("set_electric_share"), 0, 100, 1, "%"
         ),
         None if price is None else _price(scenario, price, edit("set_mean_price")),
+        None if price is None else price_caveat(scenario),
         slider("Our plugs in all", plugs, edit("set_total_plugs"), chargers, ceil(3 * plugs), 1)
         if plugs
         else None,

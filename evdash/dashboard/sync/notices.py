@@ -48,7 +48,7 @@ def _fixed_point(result: Result) -> Notice:
     if published := paper_qopi(result.scenario):
         cause = ", from a longer run and summed another way" if published < result.qopi_midpoint else ""
         text += f" The paper has {_scientific(published)}{cause}."
-    if result.converged:
+    if result.converged and result.charging_settled:
         return {"text": text, "icon": "check", "solver": True}
     return {
         "text": f"{_WHY_SHORT.get(result.status, '')} {text}".strip(),

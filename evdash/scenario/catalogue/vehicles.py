@@ -55,6 +55,7 @@ VEHICLE_CLASSES = {
 
 KWH_PER_KM = 0.18
 """What a vehicle with consumption 1 uses: the median of the cars in open-ev-data."""
+INITIAL = 0.9
 RESERVE = 0.10
 """Of the battery. SUMO keeps 5 %, SimBEV and MATSim 20 %."""
 FINAL = 0.15
@@ -102,7 +103,7 @@ def kwh_per_km_at(kmh: float) -> float:
 
 
 def class_vehicle(
-    kind: str, units: Units, *, initial: float = 0.9, final: float = FINAL, vehicle_id: str | None = None
+    kind: str, units: Units, *, initial: float = INITIAL, final: float = FINAL, vehicle_id: str | None = None
 ) -> Vehicle:
     """A vehicle of the catalogue in a scenario's units. `initial` and `final` are shares of its battery."""
     if kind not in VEHICLE_CLASSES:

@@ -53,7 +53,8 @@ def test_a_starting_charge_comes_and_goes_with_the_class_s_toll_and_trips(fleet,
 
 def test_a_new_class_and_its_share_leave_the_electric_share(fleet, edit):
     added = edit(fleet, "add_class", value="truck")
-    assert trips_by_vehicle(added)["truck-90"] == pytest.approx(3, rel=1e-4)
+    volumes = trips_by_vehicle(added)
+    assert [volumes["truck-90"], volumes["truck-50"]] == pytest.approx([0.7 * 3, 0.3 * 3], rel=1e-4)
     half = edit(added, "set_class_share", vehicle="small-50", value="50")
     assert trips_by_vehicle(half)["small-90"] == pytest.approx(0.7 * 15, rel=1e-4)
     assert electric_share(half) == pytest.approx(0.25, rel=1e-4)

@@ -1,10 +1,18 @@
 """Classes of vehicle: the types with a charging curve that differ only in their starting charge."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from evdash.errors import InputError
-from evdash.scenario.catalogue.vehicles import VEHICLE_CLASSES, WINTER_FACTOR, class_of, class_vehicle
+from evdash.scenario.catalogue.vehicles import (
+    INITIAL,
+    RESERVE,
+    VEHICLE_CLASSES,
+    WINTER_FACTOR,
+    class_of,
+    class_vehicle,
+)
 from evdash.scenario.edits import typed
 from evdash.scenario.edits.fleet.electric_share import trips_by_vehicle, with_share
 from evdash.scenario.edits.fleet.winter import is_winter
@@ -81,20 +89,40 @@ def with_vehicles(scenario: Scenario, vehicles: Sequence[Vehicle], rules_of: Map
 
 def add_class(scenario: Scenario, *, value: Any) -> Edited:
     """Add a class of the catalogue, which takes a tenth of the electric trips."""
-    new = class_vehicle(str(value), scenario.units)
+    model = class_vehicle(str(value), scenario.units)
     if any(class_of(vehicle) is VEHICLE_CLASSES[value] for vehicle in scenario.vehicles):
         raise InputError("The fleet has this class already. Raise its share, or add a starting charge.")
-    new = changed(
-        new,
-        id=unused_id(new.id, ids_of(scenario.vehicles)),
-        consumption=significant(new.consumption * (WINTER_FACTOR if is_winter(scenario) else 1)),
-    )
-    after = scenario.replace(vehicles=(*scenario.vehicles, new))
-    volumes = trips_by_vehicle(after)
-    donors = [old.id for old in scenario.vehicles if old.battery and volumes[old.id]]
+    consumption = significant(model.consumption * (WINTER_FACTOR if is_winter(scenario) else 1))
+    after = scenario
+    weights: dict[str, float] = {}
+    for initial, weight in _usual_starts(scenario).items():
+        new = class_vehicle(value, scenario.units, initial=initial)
+        new = changed(new, id=unused_id(new.id, ids_of(after.vehicles)), consumption=consumption)
+        after = after.replace(vehicles=(*after.vehicles, new))
+        weights[new.id] = weight
+    volumes = trips_by_vehicle(scenario)
     if any(volumes.values()):
-        after = with_share(after, [new.id], donors or ids_of(scenario.vehicles), _NEW_CLASS_SHARE)
+        donors = [old.id for old in scenario.vehicles if old.battery and volumes[old.id]]
+        after = with_share(after, weights, donors or ids_of(scenario.vehicles), _NEW_CLASS_SHARE)
+        while len(weights) > 1:
+            member, weight = weights.popitem()
+            after = with_share(after, [member], weights, weight / (weight + sum(weights.values())))
     return Edited(after, f"Add {VEHICLE_CLASSES[value].name}")
+
+
+def _usual_starts(scenario: Scenario) -> dict[float, float]:
+    """The trips of the largest class by its starting share of the battery.
+
+    A new class starts like it. Were it fuller, that and not the vehicle would shorten the waits.
+    """
+    volumes = trips_by_vehicle(scenario)
+    classes = [members for members in vehicle_classes(scenario) if members[0].curve]
+    starts: dict[float, float] = defaultdict(float)
+    for member in max(classes, key=lambda members: sum(volumes[m.id] for m in members), default=()):
+        if member.battery and volumes[member.id]:
+            share = 1 if member.initial is None else member.initial / member.battery
+            starts[max(share, RESERVE)] += volumes[member.id]
+    return starts or {INITIAL: 1}
 
 
 def set_class_share(scenario: Scenario, *, vehicle: str, value: Any) -> Edited:
