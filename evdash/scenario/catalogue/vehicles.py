@@ -56,6 +56,7 @@ VEHICLE_CLASSES = {
 KWH_PER_KM = 0.18
 """What a vehicle with consumption 1 uses: the median of the cars in open-ev-data."""
 INITIAL = 0.9
+"""Of the battery, at departure: most cars have charged overnight."""
 RESERVE = 0.10
 """Of the battery. SUMO keeps 5 %, SimBEV and MATSim 20 %."""
 FINAL = 0.15

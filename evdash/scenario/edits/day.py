@@ -1,5 +1,6 @@
 """Spreading a scenario's trips over the 24 hours of a day."""
 
+from itertools import pairwise
 from typing import Any
 
 from evdash.errors import InputError
@@ -107,7 +108,8 @@ def from_midnight(scenario: Scenario) -> Scenario:
 def _rotated(series: PriceSeries, shift: float, day: float) -> PriceSeries:
     steps = {(time + shift) % day: price for time, price in zip(series.times, series.prices, strict=False)}
     steps.setdefault(0, steps[max(steps)])
-    times = sorted(steps)
+    # The old start of the day is no step unless the price changes there.
+    times = [0, *(time for before, time in pairwise(sorted(steps)) if steps[time] != steps[before])]
     return PriceSeries(times=(*times, day), prices=tuple(steps[time] for time in times))
 
 

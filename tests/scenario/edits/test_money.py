@@ -1,6 +1,7 @@
 import pytest
 
 from evdash.scenario.edits.money import mean_price
+from evdash.scenario.files import load
 
 
 @pytest.fixture
@@ -55,3 +56,9 @@ def test_the_catalogue_s_terms_fill_in_what_the_user_has_not_set(town, edit):
     after = edit(edit(town, "set_economics", field="days_per_year", value="250"), "use_catalogue_costs")
     assert (after.economics.days_per_year, after.economics.electricity_price) == (250, 0.18)
     assert (after.stations[0].site_cost, after.stations[0].modes[0].plug_cost) == (20_000, 23_000)
+
+
+def test_electricity_keeps_its_times_of_day_when_a_morning_becomes_a_day(edit):
+    priced = edit(load("road-works"), "set_economics", field="electricity_price", value="7 = 0.3; 22 = 0.1")
+    series = edit(priced, "set_day", value="friday").economics.electricity_price
+    assert (series.times, series.prices) == ((0, 420, 1320, 1440), (0.1, 0.3, 0.1))
