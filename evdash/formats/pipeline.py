@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from evdash.errors import InputError
-from evdash.formats import defaults, limits
+from evdash.formats import defaults
 from evdash.formats.assembly import networks
 from evdash.formats.assembly.demand import TRIP_KINDS, read_trips, with_new_demand, with_other_demand
 from evdash.formats.assembly.inventory import REGISTERS, Inventory, take_stock

@@ -48,7 +48,9 @@ def test_what_unpacks_beyond_the_limits_is_refused(pack, monkeypatch):
         read(a=archive)
 
 
-@pytest.mark.parametrize(("limit", "message"), [("MAX_FILES", "more files"), ("MAX_CELLS", "cells")])
+@pytest.mark.parametrize(
+    ("limit", "message"), [("MAX_FILES", "more files"), ("MAX_CELLS", "cells"), ("MAX_FEATURES", "2 rows")]
+)
 def test_too_many_files_or_cells_are_refused(limit, message, monkeypatch):
     monkeypatch.setattr(limits, limit, 2)
     with pytest.raises(InputError, match=message):

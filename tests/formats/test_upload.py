@@ -25,7 +25,7 @@ def upload(client, text, **form):
 def test_an_upload_is_previewed_or_refused_with_the_cause(client, monkeypatch):
     assert upload(client, LINE)["sizes"][:2] == [[3, "nodes"], [2, "roads"]]
     assert "is no time unit" in upload(client, LINE, time_unit="days")["error"]
-    assert "at most 3" in upload(client, LINE + "c,d,1\nd,e,1\n")["error"]
+    assert "4 roads, and at most 3" in upload(client, LINE + "c,d,1\nd,e,1\n")["error"]
     monkeypatch.setattr(limits, "MAX_UPLOAD_BYTES", 10)
     assert "upload limit" in upload(client, LINE)["error"]
 
