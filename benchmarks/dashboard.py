@@ -20,12 +20,23 @@ CLICKS = 7
 PLAY_SECONDS = 4
 
 # Times are taken in the page, from the mouse event to the screen frame after each part's last change.
+# The headline is drawn once more after the accuracy check, which is timed apart.
 _STOPWATCH = """() => {
   window.laps = {};
   const lap = (name) => () => requestAnimationFrame(() => (laps[name] = performance.now()));
-  addEventListener("mouseup", (event) => (window.laps = { click: event.timeStamp }), true);
+  let hasFigures = false;
+  const onClick = (event) => {
+    window.laps = { click: event.timeStamp };
+    hasFigures = false;
+  };
+  const onHeadline = () => {
+    const { checked, result, scenario, progress, pending } = window.evdash.state;
+    lap(hasFigures && checked?.includes(result.key) ? "checked" : "headline")();
+    hasFigures = !pending.length && !progress.running && result.scenario === scenario.key;
+  };
+  addEventListener("mouseup", onClick, true);
   const deep = { childList: true, subtree: true };
-  new MutationObserver(lap("headline")).observe(document.getElementById("results-headline"), deep);
+  new MutationObserver(onHeadline).observe(document.getElementById("results-headline"), deep);
   new MutationObserver(lap("map")).observe(document.getElementById("legend"), deep);
   new MutationObserver(lap("plots")).observe(document.getElementById("results"), deep);
 }"""
@@ -53,12 +64,15 @@ def click_to_figures(bench: Workbench, label: str) -> Iterator[Row]:
     towns = [node for node in bench.state("roads.nodes.keys().toArray()") if node not in taken]
     bench.page.evaluate(_STOPWATCH)
     laps = []
-    for node in towns[:CLICKS]:
+    for node in towns:
+        if len(laps) == CLICKS:
+            break
         before = bench.state("scenario.key")
         bench.click_node(node)
         solve = bench.settle().state("progress.seconds")
         if bench.state("scenario.key") == before:
-            sys.exit(f"The click on {node} placed no station.")
+            # A neighbour's station covers this town, and the click has selected it.
+            continue
         marks = bench.page.evaluate("window.laps")
         beyond = {part: (moment - marks["click"]) / 1000 - solve for part, moment in marks.items()}
         laps.append((solve, beyond["headline"], max(beyond.values())))
@@ -66,7 +80,7 @@ def click_to_figures(bench: Workbench, label: str) -> Iterator[Row]:
         bench.settle()
     solves, headline, everything = zip(*laps, strict=True)
     beside = f"the solve: {median(solves):.2f} s"
-    for part, times in (("headline figures", headline), ("map and plots too", everything)):
+    for part, times in (("headline figures", headline), ("map, plots and checked changes", everything)):
         yield f"{label}, click to {part}", f"solve + {median(times):.2f} s (worst {max(times):.2f} s)", beside
 
 
