@@ -9,6 +9,8 @@ _POPULATION_EXPONENT = 0.7
 _LONG_DRIVE_MINUTES = 400
 _PAIRS_PER_TOWN = 4
 _LEAST_PARTNERS = 2
+# A longer drive is no trip of one day. Only a town without any nearer partner keeps one.
+_LONGEST_DRIVE_MINUTES = 720
 
 MODEL = (
     f"Trips between towns grow with the product of their populations to the power {_POPULATION_EXPONENT}, "
@@ -25,6 +27,8 @@ def trip_shares(population: NDArray[np.float64], minutes: NDArray[np.float64]) -
     np.fill_diagonal(pull, 0)
     overall = np.sort(pull, axis=None)[-min(2 * _PAIRS_PER_TOWN * len(mass), pull.size)]
     own = np.sort(pull, axis=1)[:, [-min(_LEAST_PARTNERS, len(mass))]]
-    kept = pull >= np.minimum(overall, own)
+    kept = (pull >= np.minimum(overall, own)) & (minutes <= _LONGEST_DRIVE_MINUTES) & (pull > 0)
+    remote = np.flatnonzero(~kept.any(axis=1))
+    kept[remote, np.where(pull > 0, minutes, np.inf)[remote].argmin(axis=1)] = True
     pull *= kept | kept.T
     return np.asarray(pull / pull.sum())

@@ -2,7 +2,6 @@
 // on a canvas below it and labels on one above, since restyling thousands of its edges is too slow to play.
 import { follower } from "../api.js";
 import { handle, send } from "../commands.js";
-import { setProps } from "../dom.js";
 import { state, update, watch } from "../store.js";
 import { buildRoads } from "./geometry.js";
 import { startGraph } from "./graph.js";
@@ -66,9 +65,7 @@ export function startNetwork(cy) {
   handle({
     colour_roads: ({ classes, legend, title }) =>
       update({ roadColours: classes.length ? { classes: new Map(classes), legend, title } : null }),
-    pick_nodes: ({ nodes }) => update({ picked: nodes }),
   });
-  watch(["picked"], ({ picked }) => setProps("picked", { data: picked }));
   followServer();
   startViewport(cy);
   startGraph(cy);

@@ -1,13 +1,10 @@
 """The layout around the network. The scripts fill the empty boxes."""
 
 import dash_cytoscape as cytoscape
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from evdash.dashboard.widgets import bar_button, icon_button, labelled, sends
-
-PICKED = "picked"
-"""The store with the ids of the nodes that the user has picked on the map."""
 
 _TOOLS = (
     ("select", "pointer", "Select a node, road or station (Esc)"),
@@ -21,7 +18,7 @@ _TOOLS = (
 def layout() -> Component:
     """Toolbar, map, legend and time slider."""
     return html.Section(
-        [_toolbar(), _map(), html.Div(id="legend"), _playback(), dcc.Store(PICKED, data=[])],
+        [_toolbar(), _map(), html.Div(id="legend"), _playback()],
         id="network-panel",
         className="card",
         **labelled("Network"),
