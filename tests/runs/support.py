@@ -10,6 +10,12 @@ def toy(name="Toy"):
     return evdash.load(instance_paths()["example1-c"]).replace(name=name)
 
 
+def jammed(capacity):
+    """A small scenario whose queues last for years."""
+    scenario = evdash.load("nguyen-c")
+    return scenario.replace(edges=[edge | {"capacity": capacity} for edge in scenario.to_json()["edges"]])
+
+
 def eventually(look, seconds=60):
     """The first true answer."""
     deadline = time.monotonic() + seconds

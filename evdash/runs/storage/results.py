@@ -15,7 +15,7 @@ from evdash.runs.storage.scenarios import ScenarioStore, weight
 if TYPE_CHECKING:
     from evdash.equilibrium.result import Result
 
-_MEMORY_BUDGET = 240_000
+_MEMORY_BUDGET_KB = 240_000
 
 
 class Stored(NamedTuple):
@@ -43,9 +43,9 @@ class ResultStore:
         self._scenarios = scenarios
         # Panels that ask for one result at the same moment wait here, and it is unpacked once.
         self._loading = threading.Condition()
-        self._loaded = _recent(_MEMORY_BUDGET)
+        self._loaded = _recent(_MEMORY_BUDGET_KB)
         # Apart, so that a long solve's snapshots never push finished results out.
-        self._snapshots = _recent(_MEMORY_BUDGET // 8)
+        self._snapshots = _recent(_MEMORY_BUDGET_KB // 8)
 
     def put(self, result: "Result", scenario_id: str, request_key: str = "") -> Stored:
         """Give a result an id and publish it in the cache."""
@@ -129,4 +129,15 @@ def _pack(result: "Result") -> bytes:
 
 def _recent(budget: int) -> LRUCache[Any, Loaded]:
     # A result that outweighs the whole budget is still kept, alone.
-    return LRUCache(budget, lambda loaded: min(budget, weight(loaded.result.scenario)))
+    return LRUCache(budget, lambda loaded: min(budget, _kilobytes(loaded.result)))
+
+
+def _kilobytes(result: "Result") -> int:
+    """Its arrays count, because a small scenario with very long queues has a large result."""
+    from evdash.equilibrium.result import traffic_of
+
+    traffic = traffic_of(result)
+    queues = traffic.loaded_queues
+    arrays = [*traffic.flow, *((queues.wait, queues.work) if queues else ())]
+    # The panels derive about as much again.
+    return weight(result.scenario) + 2 * sum(array.nbytes for array in arrays) // 1000

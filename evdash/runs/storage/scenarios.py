@@ -21,7 +21,7 @@ _MEMORY_BUDGET = 300_000
 
 
 def weight(scenario: Scenario) -> int:
-    """A rough measure of the memory that a scenario or its result takes."""
+    """Roughly the kilobytes of memory that a scenario takes."""
     return 3000 + len(scenario.edges) + len(scenario.demand)
 
 

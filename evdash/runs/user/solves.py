@@ -66,9 +66,9 @@ class Solves:
     ) -> RunStatus:
         """Solve a workspace's current scenario, with `evdash.solve`'s options or else its last ones.
 
-        A solve that failed or ran out of memory is only reported, unless the user asks to `retry`. Every
-        visit to the page would otherwise fill the memory again. With `resume`, it goes on from the
-        workspace's result, and no known result is reused.
+        A solve that failed or reached a limit is only reported, unless the user asks to `retry`. Every
+        visit to the page would otherwise take that time and memory again. With `resume`, it goes on from
+        the workspace's result, and no known result is reused.
         """
         saved = self._storage.saved
         with saved.reading() as connection:
@@ -130,7 +130,7 @@ class Solves:
     def _gave_up(self, job: Job) -> bool:
         if job.state == "done" and job.result:
             with suppress(InputError):
-                return str(self._storage.results.get(job.result).result.status) == "memory_limit"
+                return self._storage.results.get(job.result).result.status not in ("converged", "cancelled")
         # One that never started was only turned away by a full queue.
         return job.state == "failed" and job.started is not None
 

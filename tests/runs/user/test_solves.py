@@ -1,6 +1,9 @@
 """Two opened_services on one folder stand for two workers."""
 
+import dataclasses
+import gc
 import threading
+import weakref
 
 import pytest
 
@@ -11,7 +14,7 @@ from evdash.equilibrium.runtime.workers import Halted
 from evdash.runs.execution import progress
 from evdash.runs.storage import jobs, queue
 from evdash.runs.user import solves
-from tests.runs.support import edit, ended, eventually, solved, start, toy
+from tests.runs.support import edit, ended, eventually, jammed, solved, start, toy
 
 
 def names(held):
@@ -220,15 +223,32 @@ def test_a_failing_solver_is_reported_and_frees_its_slot(open_services, monkeypa
 
 @pytest.mark.parametrize(("megabytes", "state"), [(0.001, "failed"), (40, "done")])
 def test_a_solve_at_its_memory_limit_is_not_repeated_after_a_restart(open_services, megabytes, state):
-    scenario = evdash.load("nguyen-c")
-    jammed = scenario.replace(edges=[edge | {"capacity": 1e-9} for edge in scenario.to_json()["edges"]])
     ann = open_services(solve_memory_mb=megabytes).session("ann")
-    workspace = ann.workspaces.create(jammed)
+    workspace = ann.workspaces.create(jammed(1e-9))
     run = ended(ann, ann.solves.start(workspace.id))
     assert run.state == state
     assert "memory" in (run.message or ann.solves.result(run.result_id).status)
     again = open_services().session("ann").solves.start(workspace.id)
     assert (again.id, again.active) == (run.id, False)
+
+
+def test_a_solve_at_its_time_limit_is_repeated_only_on_request(ann, monkeypatch):
+    late = dataclasses.replace(evdash.solve(toy()), status="time_limit")
+    monkeypatch.setattr(solver, "solve", lambda *_, **__: late)
+    workspace = ann.workspaces.create(toy())
+    run = ended(ann, ann.solves.start(workspace.id))
+    assert not ann.solves.result(run.result_id).converged
+    assert ann.solves.start(workspace.id).id == run.id
+    assert ann.solves.start(workspace.id, retry=True).id != run.id
+
+
+def test_large_snapshots_of_a_small_scenario_do_not_pile_up(services):
+    results, scenario = services.storage.results, jammed(1e-6)
+    scenario_id = services.session("ann").scenarios.put(scenario)
+    results.put_snapshot("run", evdash.solve(scenario, gap=0.05))
+    seen = [weakref.ref(results.snapshot("run", str(number), scenario_id).result) for number in range(5)]
+    gc.collect()
+    assert [result() is not None for result in seen] == [False] * 4 + [True]
 
 
 def test_a_worker_that_hangs_is_noticed(ann, held, monkeypatch):
