@@ -38,7 +38,7 @@ def main() -> None:
     parser.add_argument("scenarios", nargs="+", type=Path)
     parser.add_argument("--data", type=Path, default=Path("../shared"), help="the folder with the referee")
     given = parser.parse_args()
-    print_table(["Scenario", *COLUMNS], [row(path, given.data) for path in given.scenarios])
+    print_table(["Scenario", *COLUMNS], (row(path, given.data) for path in given.scenarios))
 
 
 if __name__ == "__main__":

@@ -62,3 +62,11 @@ def test_an_outage_shows_in_its_hour(solved):
     assert hours.mean_wait[[60, 120, 180]].tolist() == approx([0, 30, 0], abs=1)
     assert hours.power[120] < 0.2 * hours.power[60]
     assert evdash.table(result, "summary").waiting_share[0] == approx(6 / 156, rel=0.1)
+
+
+def test_the_charging_figures_are_the_referees(shared, referee):
+    result = evdash.solve(evdash.load(shared / "scenarios" / "sioux-works.json.gz"))
+    verdict = referee.judge(result.scenario.to_json(), result.to_json(), searches=1, slices=32)
+    ours = evdash.table(result, "summary").loc[0, ["stops", "charger_wait", "energy", "revenue"]]
+    theirs = [verdict[key] for key in ("stops", "charger_wait", "energy_delivered", "revenue")]
+    assert ours.tolist() == approx(theirs, rel=0.01)
