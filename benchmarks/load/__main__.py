@@ -27,6 +27,7 @@ _KINDS = {
     "command": "Edit or open",
     "panel": "Panel",
     "result": "From an edit to its drawn result",
+    "checked": "From an edit to its checked change",
 }
 
 
@@ -62,11 +63,11 @@ def main() -> int:
     parser.add_argument("--users", type=int, default=30)
     parser.add_argument("--seconds", type=float, default=300, help="how long they all work")
     parser.add_argument("--alone", type=float, default=60, help="how long one user works before")
-    parser.add_argument("--solves", type=int, default=1500, help="then go on to this many, for memory")
+    parser.add_argument("--solves", type=int, default=600, help="then go on to this many, for memory")
     options = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder), command=GUNICORN) as server:
-        recording = record(server.url, node="10")
+        recording = record(server.url, node="Galway")
         everybody = [User(server.url, recording, seed) for seed in range(options.users + 3)]
         warming, alone, users = everybody[:2], everybody[2:3], everybody[3:]
         memory, ended = {}, threading.Event()

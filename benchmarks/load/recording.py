@@ -7,20 +7,23 @@ from benchmarks.load.tab import Json
 from tests.browser.workbench import LAPTOP, Workbench, browsing
 
 _PAGE = ("", "_dash-layout", "_dash-dependencies")
-_KEYS = {"workspace": "workspace.id", "scenario": "scenario.key", "result": "result.key"}
+_KEYS = ("workspace.id", "scenario.key", "result.key", "baseline.key", "baseline.id")
+CHECK = "api/check"
 
 
 class Request(NamedTuple):
-    """A panel's request. In `body`, <workspace>, <scenario> and <result> stand for the tab's keys."""
+    """A panel's request. In `body`, <result.key> and the like stand for the tab's keys."""
 
     path: str
     body: str
 
     def filled(self, shown: Json) -> bytes:
         """The body for a tab that shows this."""
-        body = self.body.replace("<workspace>", shown["workspace"]["id"])
-        body = body.replace("<scenario>", shown["scenario"]["key"])
-        return body.replace("<result>", (shown["result"] or {}).get("key", "")).encode()
+        body = self.body
+        for key in _KEYS:
+            part, field = key.split(".")
+            body = body.replace(f"<{key}>", (shown[part] or {}).get(field) or "")
+        return body.encode()
 
 
 class Recording(NamedTuple):
@@ -30,7 +33,8 @@ class Recording(NamedTuple):
     files: list[str]
     on_load: list[Request]
     on_edit: list[Request]
-    on_result: list[Request]
+    on_first_result: list[Request]
+    on_result: list[Request]  # beside the baseline that a first edit pins
 
 
 def record(url: str, node: str) -> Recording:
@@ -39,21 +43,21 @@ def record(url: str, node: str) -> Recording:
     with browsing() as browser:
         bench = Workbench(browser.new_page(viewport=LAPTOP), url)
         bench.page.on("request", lambda request: seen.append(request))
+        bench.page.set_default_timeout(300_000)
         bench.open()
         paths = [request.url.removeprefix(url) for request in seen if request.method == "GET"]
         files = [path for path in paths if path not in _PAGE and not path.startswith(("data:", "blob:"))]
-        on_load = _panels(bench, seen)
+        on_load, on_first_result = _panels(bench, seen)
         seen.clear()
         bench.click_node(node)
-        later = _panels(bench.settle(), seen)
-    on_result = [request for request in later if "<result>" in request.body]
-    on_edit = [request for request in later if request not in on_result]
-    return Recording(_PAGE, files, [r for r in on_load if "<result>" not in r.body], on_edit, on_result)
+        bench.page.wait_for_function("window.evdash.state.checked")
+        on_edit, on_result = _panels(bench.settle(), seen)
+    return Recording(_PAGE, files, on_load, on_edit, on_first_result, on_result)
 
 
-def _panels(bench: Workbench, seen: list[Any]) -> list[Request]:
-    """The last request of each panel."""
-    keys = {bench.state(path): f"<{name}>" for name, path in _KEYS.items()}
+def _panels(bench: Workbench, seen: list[Any]) -> tuple[list[Request], list[Request]]:
+    """The last request of each panel: those that need no result, and the others."""
+    keys = {value: f"<{key}>" for key in _KEYS if (value := bench.state(key.replace(".", "?.")))}
     last = {}
     for request in seen:
         path, body = request.url.removeprefix(bench.url), request.post_data
@@ -61,4 +65,5 @@ def _panels(bench: Workbench, seen: list[Any]) -> list[Request]:
             for key, placeholder in keys.items():
                 body = body.replace(key, placeholder)
             last[path, json.loads(body).get("output")] = Request(path, body)
-    return list(last.values())
+    later = [request for request in last.values() if "<result.key>" in request.body]
+    return [request for request in last.values() if request not in later], later

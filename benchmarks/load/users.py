@@ -1,5 +1,6 @@
 """Simulated users, and the check that none of them got another's result."""
 
+import json
 import random
 import time
 from collections import defaultdict
@@ -9,7 +10,7 @@ from math import isclose
 from pathlib import Path
 
 import evdash
-from benchmarks.load.recording import Recording, Request
+from benchmarks.load.recording import CHECK, Recording, Request
 from benchmarks.load.tab import Json, Refused, Tab
 from evdash.runs.storage.folder import Storage
 from evdash.scenario.bundled import DEFAULT_INSTANCE
@@ -18,6 +19,7 @@ from evdash.settings import Settings
 
 EDITS_PER_RELOAD = 4
 _MOST_NEW_STATIONS = 3
+_CHECK_AGAIN_SECONDS = 0.5
 
 
 @dataclass
@@ -70,6 +72,8 @@ class User:
         self._ask(self._recording.on_edit)
         shown = self._watch()
         self.tally.seconds["result"].append(time.perf_counter() - began)
+        self._await_check()
+        self.tally.seconds["checked"].append(time.perf_counter() - began)
         if shown["workspace"] != {**before, "revision": before["revision"] + 1}:
             raise Refused(f"The edit went to {shown['workspace']}, not to {before}.")
         self.results[len(self.edits)] = shown["result"]["key"]
@@ -86,7 +90,7 @@ class User:
             }
         if not self.edits or self.random.random() < 0.3:
             vehicle = self.random.choice([vehicle for vehicle in self._start.vehicles if vehicle.battery])
-            battery = (vehicle.battery or 0) * self.random.uniform(0.9, 1.2)
+            battery = (vehicle.battery or 0) * self.random.uniform(1, 1.2)
             return {"op": "set_vehicle", "vehicle": vehicle.id, "field": "battery", "value": battery}
         if len(self._placed) >= _MOST_NEW_STATIONS:
             return {"op": "remove_station", "station": self._placed.pop(0)[0]}
@@ -98,17 +102,28 @@ class User:
         def draw(shown: Json) -> None:
             if shown["result"] and shown["result"]["key"] != self._drawn:
                 self._drawn = shown["result"]["key"]
-                self._ask(self._recording.on_result)
+                self._ask(self._recording.on_result if shown["baseline"] else self._recording.on_first_result)
 
         draw(shown := self._tab.wait(draw))
-        if shown["status"]["state"] != "converged" or shown["result"]["scenario"] != shown["scenario"]["key"]:
+        result = shown["result"] or {"status": None, "scenario": None}
+        if (result["status"], result["scenario"]) != ("converged", shown["scenario"]["key"]):
             raise Refused(f"No equilibrium of this scenario: {shown['status']}")
         return shown
 
+    def _await_check(self) -> None:
+        """The page asks until the changes are checked against the solver's error, and then draws again."""
+        (check,) = (request for request in self._recording.on_result if request.path == CHECK)
+        while not self._tab.ask("check", json.loads(check.filled(self._tab.shown)), "check")["done"]:
+            time.sleep(_CHECK_AGAIN_SECONDS)
+        self._ask(self._recording.on_result)
+
     def _ask(self, requests: list[Request]) -> None:
-        for request in requests:
+        for request in (request for request in requests if request.path != CHECK):
             reply = self._tab.request("panel", request.path, request.filled(self._tab.shown))
             if reply.startswith(b'{"error"') or b'"kind":"error"' in reply:
+                # A running solve's snapshots expire, and the page then waits for the next.
+                if self._tab.running and b'"missing":true' in reply:
+                    continue
                 raise Refused(f"{request.path}: {reply[:300]!r}")
 
 

@@ -1,9 +1,9 @@
-"""Install the last commit as a new user would, and go on to a solved scenario in Chromium.
+"""Install the last commit as a new user would, and go on to a brief in Chromium.
 
     python -m tests.server.installs docker|readme|wheel|git FOLDER
 
 Each way downloads its packages and compiles the solver, which takes too long for CI. FOLDER must be new.
-`docker` needs root, to become the image's user, and a Python 3.11 at /usr/bin/python3.
+`docker` needs root, to become the image's user, a Python 3.11 at /usr/bin/python3 and libexpat1.
 """
 
 import json
@@ -37,7 +37,7 @@ def instructions(dockerfile):
 
 @contextmanager
 def used(server, folder, *, compiled):
-    """From the start to a station that changes the result, by both methods, and a clean stop."""
+    """From the start to a station that changes the result, its brief, the other method and a clean stop."""
     began = time.monotonic()
     server.start(solver=False)
     try:
@@ -49,13 +49,19 @@ def used(server, folder, *, compiled):
                 bench.page.get_by_text("The first start compiles the solver").wait_for()
                 print(f"The page tells of the compilation after {time.monotonic() - began:.0f} s.")
                 bench.page.screenshot(path=folder / "compiling.png")
-            assert bench.settle().state("status.state") == "converged"
+            assert bench.settle().state("result.status") == "converged"
             print(f"Solved in the browser after {time.monotonic() - began:.0f} s.")
             before = bench.state("result.key")
-            bench.click_node("10")
-            assert bench.settle().state("status.state") == "converged"
+            bench.click_node("Galway")
+            assert bench.settle().state("result.status") == "converged"
             assert bench.state("result.key") != before
             bench.page.screenshot(path=folder / "solved.png")
+            (brief := folder / "brief.html").write_bytes(bench.download("#report"))
+            reader = Workbench(browser.new_page(viewport=LAPTOP), brief.as_uri())
+            reader.page.goto(reader.url)
+            assert "Galway" in reader.page.inner_text("#brief")
+            reader.page.screenshot(path=folder / "brief.png")
+            assert reader.problems == []
             bench.open_instance("example1-c")
             bench.page.evaluate(
                 "window.evdash.send({do: 'set_solver', field: 'method', value: 'fixed-point'})"
@@ -91,7 +97,7 @@ def replay_dockerfile(source, folder):
         elif verb == "COPY" and not rest.startswith("--from"):
             *names, target = rest.split()
             shell(f"cp -r {' '.join(str(source / name) for name in names)} {target}", cwd, env, AS_IMAGE_USER)
-        elif verb == "RUN":
+        elif verb == "RUN" and not rest.startswith("apt-get"):
             shell(re.sub(r"useradd[^&]*&&", "", rest), cwd, env, AS_IMAGE_USER)
         elif verb == "USER":
             shell(f"chown -hR 0:0 {root}/opt && chown 0:0 {root}", root)
@@ -116,7 +122,9 @@ def replay_dockerfile(source, folder):
 def install(way, source, folder):
     shell(f"{sys.executable} -m venv venv", folder)
     path = f"{folder}/venv/bin:/usr/bin:/bin"
-    env, cwd, serve = {**os.environ, "PATH": path}, folder, "evdash serve"
+    # Neither this checkout nor its compiled kernels may be found.
+    clean = {"PATH": path, "PYTHONPATH": "", "XDG_CACHE_HOME": str(folder / "cache")}
+    env, cwd, serve = {**os.environ, **clean}, folder, "evdash serve"
     if way == "readme":
         block = re.search(r"```sh\n(.*?)```", (source / "README.md").read_text(), re.DOTALL)[1]
         setup, serve = block.split("&&")
@@ -127,7 +135,7 @@ def install(way, source, folder):
         else:
             shell(f"pip install git+{source.as_uri()}", folder, env)
         shutil.rmtree(source)
-    server = Server(folder, command=[*shlex.split(serve), "--port", "{port}"], env={"PATH": path}, cwd=cwd)
+    server = Server(folder, command=[*shlex.split(serve), "--port", "{port}"], env=clean, cwd=cwd)
     with used(server, folder, compiled=False):
         shell("evdash solve example1-c", folder, env)
 
