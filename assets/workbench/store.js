@@ -44,7 +44,7 @@ export const state = {
   sources: [],
   notes: [],
   usesOsm: false,
-  ground: null,
+  basemap: null,
   towns: [],
   tiles: false,
   hovered: null,

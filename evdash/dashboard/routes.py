@@ -11,7 +11,7 @@ from evdash.analysis.metrics.selection import highlight
 from evdash.dashboard import forms
 from evdash.dashboard.current import current_services, current_session
 from evdash.dashboard.forms.solver import chosen_parameters
-from evdash.dashboard.network import drawing, ground, overlay
+from evdash.dashboard.network import basemap, drawing, overlay
 from evdash.dashboard.results.checks import check_results
 from evdash.dashboard.results.headline_bar import headline_markup
 from evdash.dashboard.sync.exchange import exchange
@@ -32,12 +32,12 @@ def _drawing(session: UserSession, request: Request) -> Any:
     return drawing.drawing(session.scenarios.get(request["scenario"]), known_roads=request.get("roads"))
 
 
-def _ground(session: UserSession, request: Request) -> Any:
-    return ground.ground(session.scenarios.get(request["scenario"]), current_services().settings)
+def _basemap(session: UserSession, request: Request) -> Any:
+    return basemap.basemap(session.scenarios.get(request["scenario"]), current_services().settings)
 
 
 def _towns(session: UserSession, request: Request) -> Any:
-    return ground.town_labels(session.scenarios.get(request["scenario"]))
+    return basemap.town_labels(session.scenarios.get(request["scenario"]))
 
 
 def _form(session: UserSession, request: Request) -> Any:
@@ -70,7 +70,7 @@ def _highlight(session: UserSession, request: Request) -> Any:
 _ROUTES: dict[str, Callable[[UserSession, Request], Any]] = {
     "sync": exchange,
     "drawing": _drawing,
-    "ground": _ground,
+    "basemap": _basemap,
     "towns": _towns,
     "form": _form,
     "headline": _headline,

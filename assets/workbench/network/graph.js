@@ -1,6 +1,6 @@
 // The Cytoscape elements: nodes, the centre lines of roads, and station markers.
 import { state, watch } from "../store.js";
-import { colours, sizes } from "./looks.js";
+import { colours, sizes } from "./style.js";
 import { figure } from "./traffic.js";
 
 const RESTYLE_MS = 90;

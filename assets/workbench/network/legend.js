@@ -1,9 +1,9 @@
 // The key to the map's widths, colours and marks.
 import { byId, element } from "../dom.js";
 import { state, watch } from "../store.js";
-import { hasEdgeLabels } from "./labels.js";
-import { colours, quantity } from "./looks.js";
-import { chosenColour } from "./marks.js";
+import { hasEdgeLabels } from "./canvas/labels.js";
+import { colours, quantity } from "./style.js";
+import { chosenColour } from "./canvas/marks.js";
 import { showsClasses, traffic } from "./traffic.js";
 
 const sample = (className, style) => element("i", { className, style });

@@ -3,7 +3,7 @@ import { follower } from "../api.js";
 import { handle } from "../commands.js";
 import { byId, element } from "../dom.js";
 import { state, update, watch } from "../store.js";
-import { clamp, colours } from "./looks.js";
+import { clamp, colours } from "./style.js";
 import { restrictionColour } from "./restrictions.js";
 
 const PLAY_SECONDS = 16;

@@ -2,10 +2,10 @@
 import { send } from "../commands.js";
 import { byId } from "../dom.js";
 import { state, update, updateByValue, watch } from "../store.js";
-import { bandWidth } from "./bands.js";
+import { bandWidth } from "./canvas/bands.js";
 import { distanceTo, toDrawing } from "./geometry.js";
 import { markers } from "./graph.js";
-import { sizes } from "./looks.js";
+import { sizes } from "./style.js";
 import { showTooltip } from "./tooltip.js";
 import { traffic } from "./traffic.js";
 

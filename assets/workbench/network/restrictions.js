@@ -1,6 +1,6 @@
 // Closures and road works, of roads and of stations.
 import { state } from "../store.js";
-import { quantity } from "./looks.js";
+import { quantity } from "./style.js";
 
 /** The restriction in force at the moment shown; for the whole period, the strictest. */
 export function restrictionShown({ restrictions }) {

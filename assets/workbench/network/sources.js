@@ -9,8 +9,8 @@ const IN_CORNER = ["roads", "towns", "speeds", "trips", "stations"];
 
 /** The credits that the data on the map asks for. */
 export function credits({ withTiles = state.tiles } = {}) {
-  const { usesOsm, ground } = state;
-  const all = [usesOsm && OSM, withTiles && ground?.tiles?.credit, ground && "GeoNames", ground && "GSHHG"];
+  const { usesOsm, basemap } = state;
+  const all = [usesOsm && OSM, withTiles && basemap?.tiles?.credit, basemap && "GeoNames", basemap && "GSHHG"];
   return [...new Set(all.filter(Boolean))].join(" · ");
 }
 
@@ -69,6 +69,6 @@ function showDialog() {
 }
 
 export function startSources() {
-  watch(["sources", "ground", "tiles"], showCorner);
+  watch(["sources", "basemap", "tiles"], showCorner);
   handle({ sources: showDialog });
 }

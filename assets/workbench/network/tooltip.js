@@ -1,7 +1,7 @@
 // The figures of whatever the mouse is over.
 import { byId, element } from "../dom.js";
 import { state } from "../store.js";
-import { quantity, signed } from "./looks.js";
+import { quantity, signed } from "./style.js";
 import { restrictionText } from "./restrictions.js";
 import { figure, indexOf, traffic } from "./traffic.js";
 

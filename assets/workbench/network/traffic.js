@@ -1,6 +1,6 @@
 // The figures that the map shows now: the whole period's, their change, or one moment's.
 import { state } from "../store.js";
-import { roundUp } from "./looks.js";
+import { roundUp } from "./style.js";
 
 // A delay that is small beside a road's driving time must not look like a jam.
 const LEAST_DELAY_SCALE = 0.2;

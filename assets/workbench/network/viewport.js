@@ -3,7 +3,7 @@ import { handle } from "../commands.js";
 import { byId } from "../dom.js";
 import { state, watch } from "../store.js";
 import { bounds } from "./geometry.js";
-import { clamp } from "./looks.js";
+import { clamp } from "./style.js";
 
 // Room for the tool buttons, the hint, and the markers and names around the outermost nodes.
 const MARGIN = { x: 84, top: 76, bottom: 30 };

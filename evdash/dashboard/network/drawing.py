@@ -10,7 +10,7 @@ import numpy as np
 
 from evdash.analysis import wording
 from evdash.analysis.labels import design
-from evdash.dashboard.network.ground import frame
+from evdash.dashboard.network.basemap import frame
 from evdash.scenario.models import Scenario
 from evdash.scenario.names import is_named, node_names, station_names
 from evdash.scenario.parts import Restriction

@@ -76,7 +76,7 @@ def _map() -> Component:
     )
     return html.Div(
         [
-            html.Canvas(id="ground"),
+            html.Canvas(id="basemap"),
             html.Canvas(id="under-network"),
             network,
             html.Canvas(id="over-network"),

@@ -1,11 +1,11 @@
 // The words on the map. They are written in order of importance, each only where there is room for it,
 // so more of them appear as the user zooms in.
-import { state } from "../store.js";
+import { state } from "../../store.js";
 import { middleOf } from "./bands.js";
-import { quantity, signed } from "./looks.js";
+import { quantity, signed } from "../style.js";
 import { chosenColour, hasNumberedSites } from "./marks.js";
-import { restrictionColour, restrictionShown, restrictionText } from "./restrictions.js";
-import { figure, isQueued, showsClasses, stationIndex, traffic } from "./traffic.js";
+import { restrictionColour, restrictionShown, restrictionText } from "../restrictions.js";
+import { figure, isQueued, showsClasses, stationIndex, traffic } from "../traffic.js";
 
 const MOST_NAMES = 120;
 const MOST_STREETS = 40;
@@ -13,7 +13,8 @@ const MOST_STREETS = 40;
 const SHORTEST_NAMED_ROAD = 36;
 const MOST_BADGES = { roomy: 30, crowded: 5 };
 const MOST_LABELLED_EDGES = 24;
-// The largest towns, and those with a badge, are written first. They may stand this many pixels off.
+// The largest towns, and those with a badge, are written first. They may stand this many pixels off,
+// and failing that cover a station.
 const MAIN_TOWNS = { count: 8, aside: 12 };
 const LONGEST_NAME = 24;
 // In pixels: the room that a town outside the scenario keeps around its name.
@@ -46,7 +47,9 @@ function typesetter(pen, view, taken) {
   const height = view.size.text * 1.4;
   const within = (box) => box.x > 0 && box.y > 0 && box.x + box.width < view.width && box.y + height < view.height;
   Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3 });
-  return (text, { x, y }, reach, sides, { colour = view.colour.text, badge = false, weight = 600, gap = 0 } = {}) => {
+  return (text, { x, y }, reach, sides, style = {}) => {
+    const { colour = view.colour.text, badge = false, weight = 600, gap = 0, overStations = false } = style;
+    const obstacles = overStations ? taken.filter(({ isStation }) => !isStation) : taken;
     const font = `${badge ? 700 : weight} ${view.size.text}px ${view.font}`;
     const width = widthOf(pen, font, text) + (badge ? 10 : 4);
     const box = sides
@@ -56,7 +59,7 @@ function typesetter(pen, view, taken) {
         width,
         height,
       }))
-      .find((place) => within(place) && !taken.some((other) => overlaps(place, other, other.isText ? gap : 0)));
+      .find((place) => within(place) && !obstacles.some((other) => overlaps(place, other, other.isText ? gap : 0)));
     if (!box) return false;
     taken.push({ ...box, isText: true });
     pen.font = font;
@@ -189,7 +192,7 @@ export function paintLabels(pen, view) {
   const circles = view.size.node > 5 ? inView([...roads.nodes.values()]) : [];
   const taken = [
     ...view.covered,
-    ...view.markers.map((marker) => square(view.onScreen(marker), marker.radius + 1)),
+    ...view.markers.map((marker) => ({ ...square(view.onScreen(marker), marker.radius + 1), isStation: true })),
     ...chosen.map((node) => square(view.onScreen(node), view.size.text)),
     ...circles.map((node) => square(view.onScreen(node), view.size.node * 0.7)),
   ];
@@ -202,8 +205,8 @@ export function paintLabels(pen, view) {
 
   const towns = inView(labelled.map((id) => roads.nodes.get(id))).filter((node) => !chosen.includes(node));
   const sides = view.size.node > 5 ? CORNERS : [SIDES.west, SIDES.south, SIDES.east, SIDES.north, ...CORNERS];
-  const name = (node, aside = 0) =>
-    write(short(node.name), view.onScreen(node), view.size.node * 0.85 + 1 + aside, sides);
+  const name = (node, aside = 0, style = {}) =>
+    write(short(node.name), view.onScreen(node), view.size.node * 0.85 + 1 + aside, sides, style);
   // A badge that comes and goes in playback must not push the names around, so it is written after them.
   const [early, late] = state.time === null ? [stationBadges(view), []] : [[], stationBadges(view)];
   const named = new Set(towns.map((node) => node.name));
@@ -211,7 +214,7 @@ export function paintLabels(pen, view) {
   const isMain = (node) =>
     largest.some(([town]) => town === node.name) || early.some(({ marker }) => marker.node === node);
   const main = towns.filter(isMain);
-  main.forEach((node) => name(node) || name(node, MAIN_TOWNS.aside));
+  main.forEach((node) => name(node) || name(node, MAIN_TOWNS.aside) || name(node, 0, { overStations: true }));
   writeBadges(write, view, early);
   const others = towns.filter((node) => !main.includes(node));
   others.slice(0, MOST_NAMES).forEach((node) => name(node));

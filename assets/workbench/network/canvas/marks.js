@@ -1,7 +1,7 @@
 // What is drawn around nodes and stations: halos below the graph, gauges and rings above it.
-import { state } from "../store.js";
-import { restrictionColour, restrictionShown } from "./restrictions.js";
-import { isQueued, showsClasses, stationIndex, traffic } from "./traffic.js";
+import { state } from "../../store.js";
+import { restrictionColour, restrictionShown } from "../restrictions.js";
+import { isQueued, showsClasses, stationIndex, traffic } from "../traffic.js";
 
 const TURN = 2 * Math.PI;
 // More halos than these would bury a plan's sites.

@@ -1,9 +1,9 @@
 // Sea, land and borders under a network on Earth, and the scale.
-import { follower } from "../api.js";
-import { handle } from "../commands.js";
-import { byId } from "../dom.js";
-import { state, update, watch } from "../store.js";
-import { clamp } from "./looks.js";
+import { follower } from "../../api.js";
+import { handle } from "../../commands.js";
+import { byId } from "../../dom.js";
+import { state, update, watch } from "../../store.js";
+import { clamp } from "../style.js";
 
 // In metres a pixel. The coast is right to about a kilometre, so it fades out on the scale of streets.
 const COAST_FADES = { from: 30, to: 12 };
@@ -26,10 +26,10 @@ function sheetOf({ extent: [west, south, east, north], land, borders }) {
   };
 }
 
-export function paintGround(pen, view) {
-  const { ground, roads } = state;
+export function paintBasemap(pen, view) {
+  const { basemap, roads } = state;
   const { earth } = roads;
-  if (!earth || ground?.key !== earth.key) return;
+  if (!earth || basemap?.key !== earth.key) return;
   const { x, y } = view.onScreen({ x: earth.left, y: earth.top });
   const toScreen = new DOMMatrix([view.zoom * earth.across, 0, 0, view.zoom * earth.down, x, y]);
   const placed = (path) => {
@@ -38,7 +38,7 @@ export function paintGround(pen, view) {
     return moved;
   };
   const metres = 1000 / (view.zoom * earth.perKm);
-  const [coarse, fine] = ground.sheets;
+  const [coarse, fine] = basemap.sheets;
   const inverse = toScreen.inverse();
   const corners = [new DOMPoint(0, 0), new DOMPoint(view.width, view.height)].map((at) => inverse.transformPoint(at));
   for (const sheet of corners.every(fine.holds) ? [fine] : [coarse, fine]) {
@@ -75,11 +75,11 @@ export function showScale(zoom) {
   if (scale.style.width !== width) scale.style.width = width;
 }
 
-export function startGround() {
+export function startBasemap() {
   const wanted = ({ roads, scenario } = state) =>
     roads?.earth ? { scenario: scenario.key, key: roads.earth.key } : null;
-  const fetchGround = follower("ground", wanted, (reply, asked) =>
-    update({ ground: reply && { ...reply, key: asked.key, sheets: reply.sheets.map(sheetOf) } }),
+  const fetchBasemap = follower("basemap", wanted, (reply, asked) =>
+    update({ basemap: reply && { ...reply, key: asked.key, sheets: reply.sheets.map(sheetOf) } }),
   );
   // Asked for apart from the land, since the first time takes the server some seconds.
   const fetchTowns = follower("towns", wanted, (towns) => update({ towns: towns ?? [] }));
@@ -87,11 +87,11 @@ export function startGround() {
   watch(["roads"], ({ roads }) => {
     if (roads?.earth?.key === key) return;
     key = roads?.earth?.key;
-    fetchGround();
+    fetchBasemap();
     fetchTowns();
   });
-  watch(["ground", "tiles"], ({ ground, tiles }) => {
-    byId("tiles").hidden = !ground?.tiles;
+  watch(["basemap", "tiles"], ({ basemap, tiles }) => {
+    byId("tiles").hidden = !basemap?.tiles;
     byId("tiles").ariaPressed = tiles;
   });
   handle({ tiles: () => update({ tiles: !state.tiles }) });

@@ -30,7 +30,7 @@ def frame(scenario: Scenario) -> dict[str, Any] | None:
     return {"middle": [plane.longitude, plane.latitude], "kmPerDegree": [km_east, km_north], "box": list(box)}
 
 
-def ground(scenario: Scenario, settings: Settings) -> dict[str, Any] | None:
+def basemap(scenario: Scenario, settings: Settings) -> dict[str, Any] | None:
     """Land and borders, as flat lists of longitudes and latitudes."""
     box = _network_box(scenario)
     if box is None:
@@ -51,7 +51,7 @@ def town_labels(scenario: Scenario) -> list[tuple[str, float, float]]:
 
 
 def _network_box(scenario: Scenario) -> Box | None:
-    """Rounded outwards, so that moving a node seldom asks for new ground."""
+    """Rounded outwards, so that moving a node seldom asks for new basemap."""
     plane = projection(scenario)
     points = np.array([(node.x, node.y) for node in scenario.nodes if node.x is not None], float)
     if not (plane.geographic and len(points)) or np.abs(points[:, 1]).max() > 84:

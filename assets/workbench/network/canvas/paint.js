@@ -1,15 +1,15 @@
 // The three canvases around Cytoscape, repainted at most once per screen frame.
-import { handle } from "../commands.js";
-import { byId, element } from "../dom.js";
-import { state, watch } from "../store.js";
+import { handle } from "../../commands.js";
+import { byId, element } from "../../dom.js";
+import { state, watch } from "../../store.js";
 import { paintBands, paintCentreLines } from "./bands.js";
-import { isLarge, markers } from "./graph.js";
-import { paintGround, showScale } from "./ground.js";
+import { isLarge, markers } from "../graph.js";
+import { paintBasemap, showScale } from "./basemap.js";
 import { paintLabels } from "./labels.js";
-import { legendText } from "./legend.js";
-import { colours, sizes } from "./looks.js";
+import { legendText } from "../legend.js";
+import { colours, sizes } from "../style.js";
 import { paintHalos, paintMarks, paintPlates } from "./marks.js";
-import { credits } from "./sources.js";
+import { credits } from "../sources.js";
 import { paintTiles } from "./tiles.js";
 
 const LOOKS = ["roads", "theme", "presenting", "tiles"];
@@ -19,7 +19,7 @@ const REST_MS = 120;
 
 // Each layer's canvas, from the bottom up: what it follows, and how far it reaches beyond the view, in pixels.
 const LAYERS = {
-  ground: { follows: ["ground"], margin: 200, isSlow: () => true, painters: [paintGround, paintCentreLines] },
+  basemap: { follows: ["basemap"], margin: 200, isSlow: () => true, painters: [paintBasemap, paintCentreLines] },
   "under-network": {
     follows: [...TRAFFIC, "roadColours"],
     margin: 0,
@@ -74,7 +74,7 @@ function downloadImage(cy) {
   const pen = cleared(image, { width: view.width, height: view.height + 2.5 * line });
   pen.fillStyle = view.colour.paper;
   pen.fillRect(0, 0, view.width, view.height + 2.5 * line);
-  paintGround(pen, view);
+  paintBasemap(pen, view);
   paintCentreLines(pen, view);
   for (const canvas of [byId("under-network"), ...byId("network").querySelectorAll("canvas"), byId("over-network")]) {
     pen.drawImage(canvas, 0, 0, view.width, view.height);
@@ -103,7 +103,7 @@ function startLayer(cy, id, { follows, margin, isSlow, painters }) {
     const pen = cleared(canvas, painted);
     for (const painter of painters) {
       painter(pen, painted);
-      if (painter === paintGround) paintTiles(pen, painted, repaint);
+      if (painter === paintBasemap) paintTiles(pen, painted, repaint);
     }
   }
 
@@ -121,7 +121,7 @@ function startLayer(cy, id, { follows, margin, isSlow, painters }) {
     canvas.style.transform = `translate(${x}px, ${y}px) scale(${scale})`;
     clearTimeout(resting);
     resting = setTimeout(repaint, REST_MS);
-    if (Math.max(Math.abs(x), Math.abs(y)) > LAYERS.ground.margin && scale === 1) repaint();
+    if (Math.max(Math.abs(x), Math.abs(y)) > LAYERS.basemap.margin && scale === 1) repaint();
   }
 
   cy.on("viewport", follow);

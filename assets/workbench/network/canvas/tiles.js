@@ -1,7 +1,7 @@
 // A street map from a tile server. Nothing is asked of that server until the user switches this on.
-import { toast } from "../dom.js";
-import { state, update } from "../store.js";
-import { clamp } from "./looks.js";
+import { toast } from "../../dom.js";
+import { state, update } from "../../store.js";
+import { clamp } from "../style.js";
 
 const TILE_PIXELS = 256;
 const DEEPEST = 19;
@@ -37,7 +37,7 @@ function tile(url, onload) {
 /** Only the tiles in view are loaded. `onload` is called as each arrives. */
 export function paintTiles(pen, view, onload) {
   const { earth } = state.roads;
-  if (!state.tiles || !earth || !state.ground?.tiles) return;
+  if (!state.tiles || !earth || !state.basemap?.tiles) return;
   const origin = view.onScreen({ x: earth.left, y: earth.top });
   const [across, down] = [view.zoom * earth.across, view.zoom * earth.down];
   const level = clamp(Math.round(Math.log2((360 * across) / TILE_PIXELS)), 0, DEEPEST);
@@ -52,7 +52,7 @@ export function paintTiles(pen, view, onload) {
     for (let row = north; row <= south; row++) {
       const place = { z: level, x: ((column % count) + count) % count, y: row };
       const image = tile(
-        state.ground.tiles.url.replace(/\{([xyz])\}/g, (_, name) => place[name]),
+        state.basemap.tiles.url.replace(/\{([xyz])\}/g, (_, name) => place[name]),
         onload,
       );
       if (!image.naturalWidth) continue;

@@ -1,9 +1,9 @@
 // Traffic as a band on the right-hand side of each road: its width is the flow, its colour the delay.
-import { state } from "../store.js";
-import { lacksEdge } from "./graph.js";
-import { SHADES, clamp } from "./looks.js";
-import { restrictionColour, restrictionShown } from "./restrictions.js";
-import { indexOf, showsClasses, traffic } from "./traffic.js";
+import { state } from "../../store.js";
+import { lacksEdge } from "../graph.js";
+import { SHADES, clamp } from "../style.js";
+import { restrictionColour, restrictionShown } from "../restrictions.js";
+import { indexOf, showsClasses, traffic } from "../traffic.js";
 
 const GAP = 0.6;
 const THINNEST = 0.9;
