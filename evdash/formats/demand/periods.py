@@ -1,7 +1,7 @@
 """When trips leave: clock times, minutes from the start, and periods by name."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ _CLOCK = re.compile(
     r"\s*(?:([ap])\.?m\.?|uhr)?"
 )
 _RANGE = re.compile(r"(.{1,12}?)\s*(?:[-–_]|to|bis)\s*(.{1,12})")
+_HOUR = re.compile(r"h(?:r|our)?[ _]?([01]?\d|2[0-4])")
 _NAMED = {
     "ea|early(am|morning)?": (3, 6),
     "am|morning": (6, 9),
@@ -78,17 +79,27 @@ def read_departures(table: Table, time_unit: str | None, report: Report) -> Depa
     elif not (clock or time_unit or table.header_unit(columns.START)) and last <= 24:
         rest = f'that leave in minutes {first:g} to {last:g}. If these are hours, assign them the unit "h".'
         report.add("doubt" if first > 0 or last == 24 else "assumed", timed.sum(), "demand row", rest)
+    elif not (clock or time_unit or table.header_unit(columns.START)) and last > 2 * DAY:
+        rest = f'that leave until minute {last:,.0f}. If these are seconds, assign them the unit "s".'
+        report.add("doubt", timed.sum(), "demand row", rest)
     return Departures(start, end, clock)
 
 
 def windows_of(names: Iterable[str], report: Report) -> dict[str, Window]:
-    """The hours of those names that are periods: "AM", "night", "07:00-09:00", "0700_0900"."""
-    found, assumed = {}, {}
+    """The hours of those names that are periods: "AM", "night", "07:00-09:00", "0700_0900", "h07", "07:15"."""
+    found, assumed, hours, moments = {}, {}, {}, {}
     for name in names:
         if window := _range(name):
             found[name] = window
+        elif hour := _HOUR.fullmatch(_plain(name)):
+            hours[name] = int(hour[1])
+        elif (moment := _moment(name, bare=False)) is not None and not _named(name):
+            moments[name] = moment
         elif window := _named(name):
             assumed[name] = window
+    found |= _whole_hours(hours, report)
+    starts, ends = _slices(np.array(list(moments.values())), report)
+    found |= dict(zip(moments, zip(starts.tolist(), ends.tolist(), strict=True), strict=True))
     # The night is what the early morning and the evening leave of it.
     taken = set(assumed.values())
     night = (DAY if (1140, DAY) in taken else 1140, DAY + (180 if (180, 360) in taken else 360))
@@ -97,18 +108,20 @@ def windows_of(names: Iterable[str], report: Report) -> dict[str, Window]:
         assumed = {
             name: (1140, DAY + 180) if window == (1140, DAY) else window for name, window in assumed.items()
         }
-    hours = [
+    spans = [
         f"{name} {written_clock(a)} to {written_clock(b)}" for name, (a, b) in assumed.items() if b < np.inf
     ]
-    report.add("assumed", len(hours), "period", f"without stated hours: {some(hours, 8)}.")
+    report.add("assumed", len(spans), "period", f"without stated hours: {some(spans, 8)}.")
     return found | assumed
 
 
 def period_in(title: str) -> str | None:
     """The part of a name such as "SOV_AM" or "trips 07:00-08:00" that is a period."""
-    ranged = re.search(r"\d[\d:h]*\s*[-–_]\s*\d[\d:h]*$|\d\d?:\d\d$", title.strip()[:100])
+    ranged = re.search(r"\d[\d:h]*\s*[-–_]\s*\d[\d:h]*$", title.strip()[:100])
     if ranged and _range(ranged[0]):
         return ranged[0]
+    if start := re.search(rf"(?<![^\W_])({_HOUR.pattern}|[012]?\d:[0-5]\d)$", _plain(title)):
+        return start[0]
     words = re.findall(r"24h\w*|[A-Z]?[a-z]+|[A-Z]+(?![a-z])", title[:100])
     choices = [title, *(f"{a}{b}" for a, b in pairwise(words)), *words[::-1]]
     # "EV" is more likely a car than the evening, unless it follows the vehicle.
@@ -128,12 +141,7 @@ def _by_period(table: Table, report: Report) -> Departures:
     numbers = {name: cells.number(name) for name in distinct}
     hours = {name: hour for name, hour in numbers.items() if hour is not None and hour in range(25)}
     if len(hours) == len(distinct) and (cells.word(table.title(columns.PERIOD)) == "hour" or len(hours) > 12):
-        ending = 24 in hours.values() and 0 not in hours.values()
-        report.add("assumed", len(hours) * ending, "hour", "from 1 to 24: hour 1 is that after midnight.")
-        windows = {name: (60 * (hour - ending), 60 * (hour - ending + 1)) for name, hour in hours.items()}
-    elif moments := {name: at for name in distinct if (at := _moment(name, bare=False)) is not None}:
-        starts, ends = _slices(np.array(list(moments.values())), report)
-        windows |= dict(zip(moments, zip(starts.tolist(), ends.tolist(), strict=True), strict=True))
+        windows = _whole_hours(hours, report)
     unknown = [name for name in distinct if name not in windows]
     rest = (
         f'of column "{table.title(columns.PERIOD)}" in {table.name} without known hours ({some(unknown)}): '
@@ -142,6 +150,12 @@ def _by_period(table: Table, report: Report) -> Departures:
     report.add("doubt", len(unknown) * (len(distinct) > 1), "period", rest)
     start, end = np.array([windows.get(name, (np.nan, np.nan)) for name in names], float).reshape(-1, 2).T
     return Departures(start, end, True)
+
+
+def _whole_hours(hours: Mapping[str, float], report: Report) -> dict[str, Window]:
+    ending = 24 in hours.values() and 0 not in hours.values()
+    report.add("assumed", len(hours) * ending, "hour", "from 1 to 24: hour 1 is that after midnight.")
+    return {name: (60.0 * (hour - ending), 60.0 * (hour - ending + 1)) for name, hour in hours.items()}
 
 
 def _slices(start: Floats, report: Report) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """Demand tables: a list, a matrix, or the matrices of an OMX file."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from evdash.formats.tabular.modes import is_car, is_goods, is_other_mode
 from evdash.formats.tabular.sheets import TOTALS
 from evdash.formats.tabular.table import Flags, Floats, Names, Table
 
+_NO_COUNT = re.compile(r"(?i)rate|per|pax|passenger|people|commuter|ton|share|%")
 _OPTIONAL = {"vehicle": "", "start": np.nan, "end": np.nan, "clock": False, "nodes": False}
 
 
@@ -163,7 +165,8 @@ def _volume_columns(table: Table, report: Report) -> dict[Names | None, Window |
         report.add("assumed", len(table), "demand row", "without a number of trips: read as one trip each.")
         return {None: None}
     rest = f'with the column "{titles[candidates[0]][:60]}": read as a number of trips.'
-    report.add("doubt" if candidates[1:] else "assumed", len(table), "demand row", rest)
+    other_quantity = is_skim(titles[candidates[0]]) or _NO_COUNT.search(titles[candidates[0]])
+    report.add("doubt" if candidates[1:] or other_quantity else "assumed", len(table), "demand row", rest)
     return {Column(candidates[0], table.header.unit_text(candidates[0]), dimensions): None}
 
 

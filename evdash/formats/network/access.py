@@ -6,18 +6,17 @@ import numpy as np
 
 from evdash.formats.report import Report, some
 from evdash.formats.tabular import cells, columns, writers
-from evdash.formats.tabular.modes import is_car, is_other_mode
-from evdash.formats.tabular.table import Flags, Table, Texts
+from evdash.formats.tabular.modes import BARRED, is_car, is_other_mode
+from evdash.formats.tabular.table import Flags, Table
 
 _PATHS = re.compile(
     r"(sidewalk|crosswalk|crossing|bike(way|path|lane)|cycleway|footway|(shareduse)?path|pedestrian|steps|"
-    r"rail(way)?|bridleway|corridor|busway|platform|elevator|construction|proposed|aeroway)+"
+    r"rail(way)?|bridleway|corridor|busway|platform|elevator|construction|proposed|aeroway|walk|tram|"
+    r"subway|lightrail|transit|river|stream|canal)+"
 )
 
 
-def closed_to_cars(
-    table: Table, others: list[Table], facility: Texts, without_lanes: Flags, report: Report
-) -> Flags:
+def closed_to_cars(table: Table, others: list[Table], without_lanes: Flags, report: Report) -> Flags:
     """By the allowed uses, and where there are none by the road's class and lanes."""
     uses = _uses(table, others)
     for_cars = np.array([any(map(is_car, words)) for words in uses], bool)
@@ -30,11 +29,12 @@ def closed_to_cars(
     rest = f"for uses that are not known ({examples}): read as {verdict} to cars ({table.places(unclear)})."
     report.add("warning", unclear.sum(), "link", rest)
 
+    facility = table.words(columns.FACILITY if table.has(columns.FACILITY) else "linktype type")
     stated = np.array(list(map(bool, uses)), bool)
     paths = np.array([bool(_PATHS.fullmatch(word[:100])) for word in facility], bool)
     connectors = np.array(["connector" in word for word in facility], bool)
     closed = np.where(stated, ~(for_cars | as_cars), paths | (without_lanes & ~connectors))
-    return np.asarray(closed | np.isin(table.words(columns.ACCESS), ("no", "private")))
+    return np.asarray(closed | np.isin(table.words(columns.ACCESS), list(BARRED)))
 
 
 def _uses(table: Table, others: list[Table]) -> list[list[str]]:

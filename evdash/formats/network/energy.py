@@ -55,7 +55,10 @@ def _stated_energies(draft: Draft, km: Floats, report: Report) -> Floats:
             f"with an energy read as Wh: in kWh, a km would take {per_km:,.0f}.",
         )
         return energy / 1000
-    if not least < per_km < most:
+    if not unit and np.ptp(energy[known]) == 0 and km[known].max() > 2 * km[known].min():
+        rest = 'with one energy, whatever their length. If it is a rate, assign it a unit such as "kWh/km".'
+        report.add("doubt", known.sum(), "edge", rest)
+    elif not least < per_km < most:
         rest = f"with an implausible energy: a median of {per_km:,.3g} kWh per km. Check its unit."
         report.add("doubt", known.sum(), "edge", rest)
     return energy

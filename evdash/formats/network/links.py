@@ -45,7 +45,7 @@ def read_links(table: Table, config: Config, others: list[Table], report: Report
         source, target = line_ends(table, lines)
     backward = table.backward()
     without_lanes = _is_without_lanes(table) & _is_without_lanes(backward)
-    closed = closed_to_cars(table, others, table.words(columns.FACILITY), without_lanes, report)
+    closed = closed_to_cars(table, others, without_lanes, report)
     report.add("dropped", closed.sum(), "link", f"closed to cars ({table.places(closed)}).")
     repeated = _repeated(table) & ~closed
     report.add("merged", repeated.sum(), "link", f"listed twice ({table.places(repeated)}).")

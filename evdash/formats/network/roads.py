@@ -142,7 +142,16 @@ def _time_unit(
             "were used. Check the three units."
         )
         report.add("doubt", paced.sum(), "edge", rest)
+    elif fits(unit):
+        _check_single_times(draft, time * unit.factor, np.where(paced, km * 60 / kmh, np.nan), report)
     return choose_unit("time", given, stated, "min", count, report)
+
+
+def _check_single_times(draft: Draft, minutes: Floats, driven: Floats, report: Report) -> None:
+    """`driven` is the length over the speed. A short link's time may be mostly that of its signal."""
+    odd = (minutes > 10 * driven + 5) | (minutes < driven / 10 - 0.5)
+    rest = f"whose time is far from their length over their speed ({draft.first(odd)}). The time was used."
+    report.add("warning", odd.sum(), "edge", rest)
 
 
 def _with_map_lengths(

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from evdash.formats.defaults import OTHER_ROAD, ROAD_CLASSES, RoadClass
 from evdash.formats.network.capacities import lanes_each_way
+from evdash.formats.tabular.modes import BARRED
 from evdash.formats.tabular.speed_limits import speed_limit
 
 Tags = dict[str, str]
 
-_BARRED = {"no", "private", "agricultural", "forestry", "delivery", "emergency", "military", "bus", "psv"}
 # The most specific tag decides.
 _ACCESS = ("motorcar", "motor_vehicle", "vehicle", "access")
 _ONE_WAY = ("oneway:motorcar", "oneway:motor_vehicle", "oneway:vehicle", "oneway")
@@ -62,7 +62,7 @@ def _open_sides(tags: Tags) -> list[str]:
     def is_barred(side: str) -> bool:
         keys = (key for mode in _ACCESS for key in (f"{mode}:{side}", mode))
         access = next((tags[key] for key in keys if key in tags), "")
-        return set(access.replace(" ", "").split(";")) <= _BARRED
+        return set(access.replace(" ", "").split(";")) <= BARRED
 
     return [side for side in _sides(tags) if not is_barred(side)]
 
@@ -94,6 +94,12 @@ def _reserved(tags: Tags, suffix: str) -> float:
     counts += [
         tags.get(f"{mode}:lanes{suffix}", "").split("|").count("designated") for mode in ("bus", "psv")
     ]
+    by_lane = next((tags[key] for mode in _ACCESS if (key := f"{mode}:lanes{suffix}") in tags), "")
+    counts.append(sum(access in BARRED for access in by_lane.split("|")))
+    if not suffix:
+        # `busway` counts by the side of the street, and without one holds for each direction.
+        sides = {"busway": len(_sides(tags)), "busway:both": 2, "busway:left": 1, "busway:right": 1}
+        counts.append(sum(n for key, n in sides.items() if tags.get(key) in ("lane", "opposite_lane")))
     return max(counts)
 
 

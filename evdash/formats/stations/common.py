@@ -6,7 +6,7 @@ from collections import defaultdict
 from functools import lru_cache
 from unicodedata import normalize
 
-from evdash.formats import limits
+from evdash.formats import defaults, limits
 from evdash.formats.draft import Site
 from evdash.formats.report import Report, some
 from evdash.formats.tabular import cells
@@ -18,6 +18,7 @@ NO_POSITION = "without a readable position"
 
 MOST_PLUGS = 1000
 MOST_KW = 5000
+_FAST = re.compile(r"(?i)ccs|combo|chademo|supercharger|nacs|\bdc|hpc|rapid")
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _POWER = re.compile(rf"(?:(\d{{1,3}}) ?[x×*] ?)?({_NUMBER})\s*(kwh|kw|kva|mw|w|v|a)?", re.IGNORECASE)
 
@@ -78,6 +79,11 @@ def listed_powers(text: str) -> tuple[float, ...]:
         power = round(value * scale / (1000 if not unit and value > 2000 else 1), 3)
         powers += [power] * int(times or 1) * (0 < power <= MOST_KW)
     return tuple(powers)
+
+
+def usual_power(plug_type: str) -> float:
+    """In kW, for a plug that is described in words."""
+    return defaults.DC_KW if _FAST.search(plug_type) else defaults.AC_KW
 
 
 def from_current(amps: float, volts: float, *, three_phase: bool) -> float | None:

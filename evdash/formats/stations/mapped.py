@@ -10,7 +10,15 @@ from evdash.formats import defaults
 from evdash.formats.draft import Prices, Site
 from evdash.formats.network.lines import shapes_of
 from evdash.formats.stations import common
-from evdash.formats.stations.common import Sieve, count, degrees, fitted, kilowatts, listed_powers
+from evdash.formats.stations.common import (
+    Sieve,
+    count,
+    degrees,
+    fitted,
+    from_current,
+    kilowatts,
+    listed_powers,
+)
 from evdash.formats.stations.prices import read_prices
 from evdash.formats.tabular import cells, columns
 from evdash.formats.tabular.table import Table
@@ -18,10 +26,10 @@ from evdash.formats.tabular.table import Table
 REGISTER = "OpenStreetMap"
 
 _OUTPUTS = ("charging_station:output", "output", "maxpower", "power_output")
-_FAST = re.compile("combo|ccs|chademo|supercharger|nacs|gb_dc|chaoji|mcs")
+_FAST = re.compile("combo|ccs|chademo|supercharger|nacs|gb_dc|chaoji")
 _FOR_CARS = re.compile(rf"type[123]|tesla|gb_ac|{_FAST.pattern}")
 _HOUSEHOLD = re.compile("schuko|type[ef]$|domestic|bs1363|sev1011|as3112|nema_5|cee_blue|cei_23")
-_FOR_BICYCLES = re.compile("bosch|shimano|xlr|ropd|usb|bike")
+_NOT_FOR_CARS = re.compile("bosch|shimano|xlr|ropd|usb|bike|mcs|pantograph")
 _CLOSED = {"private", "no", "employees", "residents", "permit"}
 
 
@@ -38,7 +46,7 @@ def read(name: str, x: float, y: float, tags: dict[str, str], sieve: Sieve) -> N
     overall = next(filter(None, (kilowatts(tags.get(key)) for key in _OUTPUTS)), None)
     kinds = {key.split(":")[1] for key in tags if key.startswith("socket:")}
     kinds = {kind for kind in kinds if tags.get(f"socket:{kind}") not in ("no", "0")}
-    usable = [kind for kind in kinds if not _FOR_BICYCLES.search(kind)]
+    usable = [kind for kind in kinds if not _NOT_FOR_CARS.search(kind)]
     sockets = sorted((socket for kind in usable for socket in _sockets(kind, tags, overall)), reverse=True)
     counted = any(f"socket:{kind}" in tags for kind in usable)
     plugs = count(tags.get("capacity:motorcar") or tags.get("capacity")) or len(sockets) * counted
@@ -83,6 +91,9 @@ def read_table(table: Table, sieve: Sieve) -> None:
 
 def _sockets(kind: str, tags: dict[str, str], overall: float | None) -> list[_Socket]:
     powers = list(listed_powers(tags.get(f"socket:{kind}:output", "")))
+    amps, volts = (count(tags.get(f"socket:{kind}:{key}"), 2000) for key in ("current", "voltage"))
+    three_phase = volts > 300 and not _FAST.search(kind)
+    powers = powers or list(filter(None, [from_current(amps, volts, three_phase=three_phase)]))
     household = bool(_HOUSEHOLD.search(kind))
     if household:
         usual = min(overall or defaults.HOUSEHOLD_KW, defaults.HOUSEHOLD_KW)

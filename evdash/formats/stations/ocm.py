@@ -19,7 +19,6 @@ _PRIVATE = {2, 3, 6}
 _THREE_PHASE, _DIRECT_CURRENT = 20, 30
 _LEVEL_KW = {1: defaults.LEVEL_1_KW, 3: defaults.DC_KW}
 _LEVEL = re.compile(r"(?i)(?:^|level\s*)([123])(?!\d)")
-_FAST = re.compile(r"(?i)ccs|chademo|supercharger|nacs|\bdc\b")
 _NOT_IN_SERVICE = re.compile("planned|not|removed|temporarily")
 
 Record = dict[str, Any]
@@ -74,7 +73,7 @@ def read_table(table: Table, sieve: Sieve) -> None:
     longitude, latitude = table.raw(columns.X), table.raw(columns.Y)
     for row, name in enumerate(names):
         listed = [part for part in connectors[row].split(";") if part.strip()]
-        powers = [defaults.DC_KW if _FAST.search(part) else defaults.AC_KW for part in listed]
+        powers = list(map(common.usual_power, listed))
         by_level = [_LEVEL_KW.get(int(level), defaults.AC_KW) for level in _LEVEL.findall(levels[row])]
         power = kilowatts(stated[row])
         plugs = count(points[row])

@@ -5,12 +5,21 @@ from collections import Counter
 
 import numpy as np
 
-from evdash.formats import defaults
 from evdash.formats.crs import coordinate_system, to_degrees
 from evdash.formats.draft import Prices, Site
 from evdash.formats.network.nodes import crs_of, is_geographic, positions
 from evdash.formats.report import Report, some
-from evdash.formats.stations.common import MOST_KW, MOST_PLUGS, PLANNED, PRIVATE, Sieve, kilowatts
+from evdash.formats.stations.common import (
+    MOST_KW,
+    MOST_PLUGS,
+    PLANNED,
+    PRIVATE,
+    Sieve,
+    fitted,
+    kilowatts,
+    listed_powers,
+    usual_power,
+)
 from evdash.formats.stations.prices import MOST_PER_KWH
 from evdash.formats.tabular import cells, columns, units
 from evdash.formats.tabular.money import LIKE_THE_EURO, currency_code
@@ -48,23 +57,27 @@ def read(table: Table, sieve: Sieve, currency: str | None, report: Report) -> No
     rest = f"with a status that is not known ({some(table.texts(columns.STATUS)[unclear])}): read as open."
     report.add("warning", unclear.sum(), "station", rest)
     report.add("dropped", (plugs == 0).sum(), "station", f"with 0 plugs ({table.places(plugs == 0)}).")
+    written, plug_types = table.raw(columns.POWER), table.texts(columns.CURRENT)
     rows = list(zip(*table.columns, strict=True))
     seen: set[object] = set()
     equals: Counter[object] = Counter()
     repeated = np.zeros(len(table), bool)
     for row in np.flatnonzero(plugs != 0).tolist():
+        # A cell such as "2x150; 22" lists each plug.
+        listed = list(listed_powers(written[row])) if re.search("[x×*;]", written[row]) else []
+        number = max(len(listed), 1) if np.isnan(plugs[row]) else int(plugs[row])
         site = Site(
             REGISTER,
             ids[row],
             names[row],
-            [float(powers[row]) or defaults.AC_KW] * (1 if np.isnan(plugs[row]) else int(plugs[row])),
+            fitted(listed, number, float(powers[row]) or usual_power(plug_types[row])),
             float(x[row]),
             float(y[row]),
             geographic,
             nodes[row],
             prices[row],
             guessed_power=not powers[row],
-            guessed_plugs=bool(np.isnan(plugs[row])),
+            guessed_plugs=bool(np.isnan(plugs[row]) and not listed),
             place=table.where(row),
         )
         key = (site.id, site.name, site.node, str((site.x, site.y)), tuple(site.plugs), site.prices)
@@ -128,12 +141,13 @@ def _powers(table: Table, plugs: Floats, report: Report) -> Floats:
 def _prices(table: Table, currency: str | None, report: Report) -> list[Prices]:
     prices, unit = table.quantities(columns.PRICE)
     prices = prices * (unit.factor if unit else 1)
-    own = unit.currency if unit else None
+    own = table.convert(columns.CURRENCY, _currency, object, "is no currency. Write a code such as EUR.")
+    own[own == ""] = unit.currency if unit else None
     paid = prices[prices > 0]
     in_no_money = not (unit and "money" in unit.dimension)
     if (
         in_no_money
-        and currency_code(currency or "EUR") in LIKE_THE_EURO
+        and currency_code(next(filter(None, own), None) or currency or "EUR") in LIKE_THE_EURO
         and len(paid)
         and paid.min() > 5 * MOST_PER_KWH
     ):
@@ -142,4 +156,13 @@ def _prices(table: Table, currency: str | None, report: Report) -> list[Prices]:
         prices = prices / 100
     elif not (unit and unit.per):
         report.add("assumed", len(paid), "station", "with a price for no stated quantity: read as per kWh.")
-    return [Prices() if np.isnan(price) else Prices(price, price, own) for price in prices.round(9).tolist()]
+    priced = zip(prices.round(9).tolist(), own, strict=True)
+    return [Prices() if np.isnan(price) else Prices(price, price, money) for price, money in priced]
+
+
+def _currency(cell: str) -> str | None:
+    if cells.is_missing(cell):
+        return ""
+    unit = units.parse(cells.text(cell), ["money"])
+    code = cell.strip().upper() if re.fullmatch("[A-Za-z]{3}", cell.strip()) else None
+    return unit.currency if unit and unit.factor == 1 else code

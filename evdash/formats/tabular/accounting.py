@@ -24,7 +24,7 @@ _HARMLESS = {
     "nodes": f"{_PLACE}|(node|ctrl|control|activity)?type|isboundary|highway|junction|railway|streetcount|"
     "modes|linktypes|signal.*|population|production|attraction",
     "zones": f"{_PLACE}|superzone|area|population|employment|production|attraction",
-    "stations": f"{_PLACE}|(connector|plug|socket)type|openinghours|elevation",
+    "stations": f"{_PLACE}|openinghours|elevation",
     "afdc": f"{_PLACE}|.*french|(cng|lng|lpg|ng|bd|rd|e85|hy|hydrogen|federalagency|fed).*|"
     "intersectiondirections|"
     "plus4|stationphone|.*date.*|groupswithaccesscode|access(daystime|detailcode)|cardsaccepted|geocodestatus|"
@@ -107,7 +107,9 @@ def _state(table: Table, position: int) -> str:
     known = "|".join(filter(None, (_REMARKS, _HARMLESS.get(kind), header.writer.harmless)))
     if kind == "demand":
         # Here a name or an id may well be that of a mode or a period.
-        harmless = re.fullmatch(_REMARKS, key) and not re.search("mode|period|scenario|vehicle|class", key)
+        tells_apart = key in ("name", "label", "title", "source") and _repeats_pairs(table)
+        is_slice = tells_apart or re.search("mode|period|scenario|vehicle|class", key)
+        harmless = re.fullmatch(_REMARKS, key) and not is_slice
     else:
         harmless = re.fullmatch(known, key) or columns.is_identifier(title)
     is_row_number = position == 0 and not title

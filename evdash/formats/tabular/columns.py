@@ -58,12 +58,14 @@ STATION_ID = "stationid id station"
 STATION_NODE = "nodeid node"
 PLUGS = (
     "plugs numberofplugs numplugs plugcount chargers numberofchargers numchargers chargepoints "
-    "chargingpoints numberofpoints points ports stalls connectors"
+    "chargingpoints numberofpoints points ports stalls connectors evses nevse numevse evsecount"
 )
-POWER = "power maxpower chargingpower ratedpower"
+POWER = "power maxpower chargingpower ratedpower totalpower sitepower"
 PRICE = "price tariff"
 STATUS = "status"
 ACCESS = "access"
+CURRENCY = "currency"
+CURRENT = "currenttype chargertype connectortype plugtype sockettype"
 
 FIELDS = {
     "edges": {
@@ -83,7 +85,8 @@ FIELDS = {
     },
     "stations": {
         "id": STATION_ID, "name": NAME, "node": STATION_NODE, "longitude": LONGITUDE, "latitude": LATITUDE,
-        "x": X, "y": Y, "plugs": PLUGS, "power": POWER, "price": PRICE, "status": STATUS, "access": ACCESS,
+        "x": X, "y": Y, "plugs": PLUGS, "power": POWER, "price": PRICE, "currency": CURRENCY,
+        "plug_type": CURRENT, "status": STATUS, "access": ACCESS,
     },
     "matrices": {"trips": TRIPS},
 }  # fmt: skip
@@ -126,6 +129,7 @@ IMPLIED_UNITS = {
     **{f"daily{name}": f"{name} (per day)" for name in ("capacity", "trips", "volume", "demand", "flow")},
     **{f"hourly{name}": f"{name} (per hour)" for name in ("capacity", "trips", "volume", "demand", "flow")},
     "kw": "power (kW)",
+    "maxkw": "power (kW)",
     "lanecapacity": "capacity (per lane)",
 }
 """Titles that are a unit, or start with one."""

@@ -2,6 +2,11 @@
 
 import re
 
+BARRED = frozenset(
+    ("no", "private", "agricultural", "forestry", "delivery", "emergency", "military", "bus", "psv")
+)
+"""The values of OpenStreetMap's access tags that keep cars out."""
+
 _CAR = re.compile(
     r"(private|passenger)?(cars?|autos?|automobiles?)(driver)?|[ac]|all|any|sov|hov\d*|da|sr\d|driv(e|er|ing)|"
     r"drivealone|sharedride\d?|carpool|(motor)?veh(icles?)?|motor(car|i[sz]ed)?|ldv|b?ev|evlow|pkw|miv|voiture"

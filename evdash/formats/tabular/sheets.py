@@ -183,7 +183,9 @@ def _heads_matrix(row: list[str], below: list[list[str]]) -> bool:
     if 2 * len(set(origins) & set(destinations)) > len(origins):
         return not cells.is_number(row[corner]) or cells.number(row[corner]) == 0
     alike = {cells.is_number(label) for label in origins + destinations if cells.word(label) not in TOTALS}
-    return bool(_CORNER.fullmatch(cells.word(row[corner]))) and len(alike) == 1
+    # Under "zone" or "node", words are more likely the titles of attributes than destinations.
+    is_keyed = alike == {False} and cells.word(row[corner]).startswith(("zone", "taz", "node"))
+    return bool(_CORNER.fullmatch(cells.word(row[corner]))) and len(alike) == 1 and not is_keyed
 
 
 def _unknown_table(name: str, top: list[Row], mapping: ColumnMapping) -> Table | None:

@@ -243,6 +243,8 @@ class _QuantityReader:
             written + (self._header.per if self._header and "/" not in written else ""), self._dimensions
         )
         value = cells.number(digits, self._mark)
+        if unit is None and value is not None and units.is_unit(written):
+            self._fail(cell, "is in a unit that this column cannot have. Convert it, or ignore the column.")
         return None if unit is None or value is None else self._converted(cell, value, unit)
 
     def finish(self) -> Unit | None:
