@@ -1,5 +1,8 @@
 """How much one import may take in. All lie well above what a real city needs."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from evdash.errors import InputError
 
 MEGABYTE = 1_000_000
@@ -26,7 +29,10 @@ MAX_LAYERS = 100
 """Of a GeoPackage, and matrices of an OMX file."""
 
 MAX_FEATURES = 1_000_000
-"""Links or nodes, per table, GIS layer, GraphML or MATSim file; and the roads that they make."""
+"""Rows of any table but a list of trips, and features of a layer or graph; and the roads that they make."""
+
+MAX_LINES = 6_000_000
+"""Of a text file, empty ones too. XML and JSON have limits on their content instead."""
 
 MAX_TRIP_ROWS = 6_000_000
 """Pairs with trips, counted once for each period and vehicle."""
@@ -54,6 +60,21 @@ def check(name: str, count: int, limit: int, things: str) -> None:
         raise InputError(f"{name}: it exceeds the limit of {limit:,} {things}. Import a smaller part.")
 
 
+@contextmanager
+def within_memory() -> Iterator[None]:
+    """Files within every limit may still be too much for a small machine."""
+    try:
+        yield
+    except MemoryError:
+        raise InputError("The files do not fit in this machine's memory. Import a smaller part.") from None
+
+
+def check_lines(name: str, text: str) -> None:
+    """Refuse a text with too many lines for a list of links or nodes."""
+    check(name, text.count("\n"), MAX_FEATURES, "lines")
+
+
 def check_table(name: str, rows: int, columns: int) -> None:
+    """Refuse a table with too many columns or cells."""
     check(name, columns, MAX_COLUMNS, "columns")
     check(name, rows * columns, MAX_CELLS, "cells")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from evdash.errors import InputError
-from evdash.formats import defaults
+from evdash.formats import defaults, limits
 from evdash.formats.assembly import networks
 from evdash.formats.assembly.demand import TRIP_KINDS, read_trips, with_new_demand, with_other_demand
 from evdash.formats.assembly.inventory import REGISTERS, Inventory, take_stock
@@ -44,8 +44,9 @@ _ABOUT_TRIPS = ("synthetic", "without departure times", "without a vehicle type"
 def run_import(sources: Sequence[Given], *, stations: Given | None = None, **options: Any) -> Imported:
     """See `evdash.import_scenario`. A source may also be a file that is already in memory."""
     importer = Importer(Options(**options))
-    importer.read(sources, stations)
-    return importer.assemble()
+    with limits.within_memory():
+        importer.read(sources, stations)
+        return importer.assemble()
 
 
 class Importer:

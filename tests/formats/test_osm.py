@@ -87,6 +87,9 @@ def test_pbf_overpass_json_and_compressed_files_read_like_xml(tmp_path):
         ({"highway": "motorway", "maxspeed": "none"}, [(True, 130, None)]),
         ({"highway": "motorway", "oneway": "no", "lanes": "1"}, [(True, None, 0.5), (False, None, 0.5)]),
         ({"maxspeed": "70", "maxspeed:backward": "50"}, [(True, 70, None), (False, 50, None)]),
+        ({"lanes": "4", "busway": "lane"}, [(True, None, 1), (False, None, 1)]),
+        ({"oneway": "yes", "lanes": "3", "motor_vehicle:lanes": "yes|yes|no"}, [(True, None, 2)]),
+        ({"motor_vehicle:backward": "no"}, [(True, None, None)]),
         ({"oneway": "-1", "maxspeed": "signals"}, [(False, None, None)]),
     ],
 )

@@ -56,7 +56,8 @@ def _upload() -> flask.Response:
         return flask.jsonify(error=str(error))
     with _importing:
         try:
-            reply = _imported(importer)
+            with limits.within_memory():
+                reply = _imported(importer)
         except InputError as error:
             reply = {
                 "error": str(error),

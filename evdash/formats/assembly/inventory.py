@@ -166,7 +166,15 @@ def _add_text(found: Inventory, file: Text, report: Report) -> None:
         found.tables += graphs.matsim_tables(file, found.mapping)
     elif _JSON.match(start):
         _add_json(found, file)
-    elif kind := tntp.kind_of_text(start) or paper.kind_of_text(start, labelled=True):
+    else:
+        _add_lines(found, file, report)
+
+
+def _add_lines(found: Inventory, file: Text, report: Report) -> None:
+    """A format with one record a line."""
+    start = file.text[:_SAMPLE]
+    limits.check(file.name, file.text.count("\n"), limits.MAX_LINES, "lines")
+    if kind := tntp.kind_of_text(start) or paper.kind_of_text(start, labelled=True):
         found.texts.setdefault(kind, []).append(file)
     elif (table := _any_table(file, found.mapping, report)) is not None and table.kind != UNKNOWN:
         found.tables.append(table)

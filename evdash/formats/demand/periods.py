@@ -86,7 +86,7 @@ def read_departures(table: Table, time_unit: str | None, report: Report) -> Depa
 
 
 def windows_of(names: Iterable[str], report: Report) -> dict[str, Window]:
-    """The hours of those names that are periods: "AM", "night", "07:00-09:00", "0700_0900", "h07", "07:15"."""
+    """The hours of those names that are periods: "AM", "night", "07:00-09:00", "0700_0900", "h07"."""
     found, assumed, hours, moments = {}, {}, {}, {}
     for name in names:
         if window := _range(name):

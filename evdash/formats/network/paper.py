@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evdash.errors import InputError
+from evdash.formats import limits
 from evdash.formats.draft import Draft, node_frame, road_frame, unique_ids
 from evdash.formats.network.roads import drop_self_loops
 from evdash.formats.report import Report, many, some
@@ -172,6 +173,7 @@ def _words(text: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _rows(file: Text) -> Iterator[Row]:
+    limits.check_lines(file.name, file.text)
     label = _COMMODITY_LABEL.search(file.text) or _EDGE_LABEL.search(file.text)
     label_line = file.text.count("\n", 0, label.end()) + 1 if label else 0
     for number, words in _words(file.text):

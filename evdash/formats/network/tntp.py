@@ -58,6 +58,7 @@ def spaced_table(file: Text, mapping: ColumnMapping) -> Table | None:
     top = [row for _, row in _rows(file.text[:5000])][:10]
     if not top:
         return None
+    limits.check_lines(file.name, file.text)
     if all(len(row) == 3 and all(map(cells.is_number, row)) for row in top[:-1] or top):
         return _table(file.name, "nodes", ["node", "x", "y"], list(_rows(file.text)), mapping)
     for index, titles in enumerate(top):
@@ -70,7 +71,7 @@ def spaced_table(file: Text, mapping: ColumnMapping) -> Table | None:
 
 def net_table(file: Text, mapping: ColumnMapping) -> Table:
     """The links of a net file. Their titles carry the units that any of its headers states."""
-    limits.check(file.name, file.text.count("\n"), limits.MAX_FEATURES, "lines")
+    limits.check_lines(file.name, file.text)
     return _table(file.name, "edges", _titles(file.text), _link_rows(file), mapping)
 
 

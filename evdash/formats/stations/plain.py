@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from evdash.formats import limits
 from evdash.formats.crs import coordinate_system, to_degrees
 from evdash.formats.draft import Prices, Site
 from evdash.formats.network.nodes import crs_of, is_geographic, positions
@@ -40,6 +41,7 @@ _WEAKEST_KW = 1.0
 
 def read(table: Table, sieve: Sieve, currency: str | None, report: Report) -> None:
     """Rows with the same id are chargers of one station. `currency` is the scenario's, if that is known."""
+    limits.check(table.name, len(table), limits.MAX_STATIONS, "stations")
     nodes, (x, y, geographic) = table.ids(columns.STATION_NODE), _positions(table)
     plugs = table.numbers(columns.PLUGS)
     table.require(

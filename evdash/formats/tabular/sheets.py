@@ -27,6 +27,7 @@ Row = tuple[int, list[str]]
 
 TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt"}
 _HEADER_WITHIN = 40
+_LONG_KINDS = ("demand", "other")
 _SAMPLE_CHARACTERS = 1_000_000
 _CORNER = re.compile(r"0?|od?|(from|orig|zone|taz|node|von).*")
 
@@ -40,9 +41,13 @@ def csv_table(name: str, text: str, mapping: ColumnMapping, report: Report) -> T
     separators = sorted(",;\t|", key=sample[:20_000].count, reverse=True)
     for separator in separators:
         top = list(islice(_csv_rows(name, sample, separator, strict=False), _HEADER_WITHIN))
-        if _find_header(name, top, mapping):
+        if found := _find_header(name, top, mapping):
             # Counting is a hundred times quicker than reading up to the limit.
             limits.check_table(name, text.count(separator), 1)
+            if found[1] not in _LONG_KINDS and text.count("\n") > limits.MAX_FEATURES:
+                # Excel may have written every empty row of its sheet.
+                filled = islice(re.finditer(r"\w.*", text), limits.MAX_FEATURES + _HEADER_WITHIN + 1)
+                limits.check(name, sum(1 for _ in filled) - found[0] - 1, limits.MAX_FEATURES, "rows")
             rows = _csv_rows(name, text, separator, strict=True)
             return _table(name, rows, separator, "line", mapping, report)
     top = list(islice(_csv_rows(name, sample, separators[0], strict=False), _HEADER_WITHIN))
@@ -222,7 +227,7 @@ def _table(
             )
         limits.check_table(name, len(lines), len(titles))
         lines.append(line)
-        if kind in ("edges", "nodes"):
+        if kind not in _LONG_KINDS:
             limits.check(name, len(lines), limits.MAX_FEATURES, "rows")
         row += [""] * (len(titles) - len(row))
         for column, cell in zip(columns, row, strict=True):
