@@ -20,7 +20,7 @@ def in_space(points: Points) -> Points:
     """Kilometres from the Earth's centre. Nearest neighbours in space are nearest on the surface too."""
     longitude, latitude = np.moveaxis(np.radians(points), -1, 0)
     axes = np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)
-    return EARTH_RADIUS_KM * np.stack(axes, axis=-1)
+    return np.asarray(EARTH_RADIUS_KM * np.stack(axes, axis=-1))
 
 
 def distance_km(start: Points, end: Points) -> NDArray[np.float64]:

@@ -61,7 +61,7 @@ def city(name: str, radius_km: float | None, services: Services, report: Callabl
         report("Downloading the chargers")
         chargers = _chargers(area)
     except requests.RequestException as error:
-        host = urlsplit(error.request.url or "").hostname if error.request else "OpenStreetMap"
+        host = urlsplit(str(error.request.url)).hostname if error.request else "OpenStreetMap"
         raise InputError(
             f"The server cannot reach {host}, so it seems to be offline. Build the region around the town "
             "from the installed data, or import an OpenStreetMap file."

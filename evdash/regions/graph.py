@@ -118,7 +118,8 @@ def _split(roads: Links, km: float) -> Links:
     inner = rank > 0
     tail = np.where(inner, len(roads.point) + np.cumsum(inner) - 1, roads.ends[link, 0])
     head = np.where(rank == pieces[link] - 1, roads.ends[link, 1], np.roll(tail, -1))
-    added = between(*roads.point[roads.ends[link[inner]].T], (rank / pieces[link])[inner])
+    start, end = roads.point[roads.ends[link[inner]].T]
+    added = between(start, end, (rank / pieces[link])[inner])
     return Links(np.vstack([roads.point, added]), np.column_stack([tail, head]), (roads.km / pieces)[link])
 
 
