@@ -8,7 +8,8 @@ from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 from scipy.spatial import Delaunay, distance_matrix
 
 from evdash.scenario.distances import adjacency
-from evdash.scenario.models import Scenario, changed
+from evdash.scenario.models import Edge, Mode, Scenario, Vehicle, changed
+from evdash.scenario.parts import Tariff
 
 Entry = dict[str, Any]
 Random = np.random.Generator
@@ -37,6 +38,36 @@ def random_scenario(seed: int, *, small: bool = False) -> Scenario:
     scenario = _with_demand(rng, scenario, places, trip_time, small)
     scenario = scenario.replace(stations=_stations(rng, scenario, len(points), trip_time, small))
     return rescaled(scenario, *rng.choice([1e-3, 1.0, 1e3], 3, p=[0.2, 0.6, 0.2]).tolist())
+
+
+def random_day(seed: int, *, small: bool = False) -> Scenario:
+    """Such a scenario with curves, reserves, rules by vehicle, restrictions and random arrivals."""
+    scenario = random_scenario(seed, small=small)
+    rng = np.random.default_rng([seed, small, 2])
+    horizon = max(entry.times[-1] for entry in scenario.demand)
+    battery = max(vehicle.battery or 0.0 for vehicle in scenario.vehicles)
+    stations = [
+        changed(
+            station,
+            modes=[_by_power(rng, mode, battery, small) for mode in station.modes],
+            restrictions=_restrictions(rng, horizon) if rng.random() < 0.2 else [],
+        )
+        for station in scenario.stations
+    ]
+    powers = [mode.power for station in stations for mode in station.modes if mode.power]
+    restricted, ruled = rng.choice([0, 0.05, 0.2], 2)
+    edges = [
+        changed(
+            edge,
+            restrictions=_restrictions(rng, horizon) if rng.random() < restricted else [],
+            by_vehicle=_rule(rng, scenario, edge) if rng.random() < ruled else None,
+        )
+        for edge in scenario.edges
+    ]
+    vehicles = [_with_curve(rng, vehicle, max(powers, default=1.0)) for vehicle in scenario.vehicles]
+    return scenario.replace(
+        edges=edges, stations=stations, vehicles=vehicles, random_arrivals=bool(rng.random() < 0.6)
+    )
 
 
 def rescaled(scenario: Scenario, time: float, energy: float, money: float) -> Scenario:
@@ -184,3 +215,46 @@ def _stations(rng: Random, scenario: Scenario, junctions: int, trip_time: float,
             modes.append({"id": name, **queue, "options": options})
         stations.append({"id": f"s{node}", "node": str(node), "modes": modes})
     return stations
+
+
+def _by_power(rng: Random, mode: Mode, battery: float, small: bool) -> Mode:
+    """A mode about as quick and as dear, given by its power and tariff."""
+    if rng.random() < 0.2:
+        return mode
+    full = mode.options[0]
+    return Mode(
+        id=mode.id,
+        capacity=mode.capacity,
+        plugs=mode.plugs,
+        power=battery / full.duration,
+        durations=tuple(full.duration * share for share in ([0.6, 1.0] if small else [0.25, 0.5, 0.9])),
+        tariff=Tariff(per_energy=full.price / battery, per_session=full.price * rng.choice([0, 0.1])),
+    )
+
+
+def _restrictions(rng: Random, horizon: float) -> list[Entry]:
+    times = np.sort(rng.uniform(0, 1.2 * horizon, 2 * rng.integers(1, 3))).reshape(-1, 2)
+    return [{"start": start, "end": end, "factor": rng.choice([0, 0.3, 0.6])} for start, end in times]
+
+
+def _rule(rng: Random, scenario: Scenario, edge: Edge) -> dict[str, Entry]:
+    """A ban, a toll or more energy. Less energy could let a cycle gain charge."""
+    vehicle = scenario.vehicles[rng.integers(len(scenario.vehicles))]
+    rules: list[Entry] = [
+        {"enabled": False},
+        {"price": edge.time / vehicle.price_weight if vehicle.price_weight else 0.0},
+        {"energy": vehicle.consumption * (edge.energy + 0.5 * abs(edge.energy))},
+    ]
+    return {vehicle.id: rules[rng.integers(len(rules))]}
+
+
+def _with_curve(rng: Random, vehicle: Vehicle, power: float) -> Vehicle:
+    if not vehicle.battery:
+        return vehicle
+    peak = power * rng.uniform(0.6, 1.3)
+    return changed(
+        vehicle,
+        reserve=vehicle.battery * rng.choice([0, 0.05, 0.15]),
+        final=vehicle.battery * rng.uniform(0.15, 0.4) if rng.random() < 0.5 else None,
+        curve=[(0.5, peak), (0.8, 0.6 * peak), (1, 0.3 * peak)] if rng.random() < 0.8 else None,
+    )

@@ -8,8 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 import evdash
-from benchmarks.generator import random_scenario
+from benchmarks.generator import random_day, random_scenario
 from benchmarks.solver.harness import Settings, gaps_agree, load_kernels, print_table, referee
+
+_FIRST_SEED = 50_000
+"""No scenario from here on has been used for tuning."""
 
 
 class _Verdict(NamedTuple):
@@ -25,10 +28,10 @@ class _Verdict(NamedTuple):
 
 
 def generated(settings: Settings) -> None:
-    """Generated scenarios, to 1e-3 with default settings."""
+    """Generated scenarios, every other one with the rules of version 2, to 1e-3 with default settings."""
     referee(settings.data)
     with ProcessPoolExecutor(None, get_context("spawn"), load_kernels, ("march",)) as pool:
-        verdicts = list(pool.map(partial(_judge, settings), range(settings.count)))
+        verdicts = list(pool.map(partial(_judge, settings), range(_FIRST_SEED, _FIRST_SEED + settings.count)))
     converged = sum(verdict.status == "converged" for verdict in verdicts)
     rejected = sum(not verdict.accepted for verdict in verdicts)
     seconds = np.percentile([verdict.seconds for verdict in verdicts], [50, 95, 100]).tolist()
@@ -53,7 +56,8 @@ def generated(settings: Settings) -> None:
 
 
 def _judge(settings: Settings, seed: int) -> _Verdict:
-    scenario, judge = random_scenario(seed), referee(settings.data)
+    scenario = (random_day if seed % 2 else random_scenario)(seed)
+    judge = referee(settings.data)
     result = evdash.solve(scenario, time_limit=settings.time_limit, cores=1)
     try:
         judged = judge.judge(scenario.to_json(), result.to_json()).get("gap", 0.0)

@@ -40,7 +40,8 @@ def with_a_walk_for_all(problem: Problem, flow: Assignment) -> tuple[Assignment,
     workers = problem.workers
     without = gaps(flow.trie.first_walk) == 0
     # Reach is far quicker to find than cost, and a search for what cannot be reached would try everything.
-    lack = lacking_charge(network, origins, without, workers)
+    has_battery = network.fleet.battery[origins.vehicle] > 0
+    lack = lacking_charge(network, origins, without & has_battery, workers)
     if (wanted := without & (lack == 0)).any():
         samples = at_midpoints(flow.times[:2], len(origins.node))
         all_walks = np.ones(len(flow.trie.leaf), bool)
@@ -48,7 +49,9 @@ def with_a_walk_for_all(problem: Problem, flow: Assignment) -> tuple[Assignment,
         flow = generate_columns(
             problem, problem.no_queues(), flow, demand, samples, margin=0.0, kept=all_walks
         ).assignment
-    return flow, explain(network, origins, gaps(flow.trie.first_walk) == 0, lack, workers)
+    unserved = gaps(flow.trie.first_walk) == 0
+    lack += lacking_charge(network, origins, unserved & ~has_battery, workers)
+    return flow, explain(network, origins, unserved, lack, workers)
 
 
 def spread_over(flow: Assignment, times: Floats, demand: Floats) -> Assignment:

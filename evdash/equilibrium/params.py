@@ -20,6 +20,12 @@ class Intervals(NamedTuple):
     """A chain of edits must not only ever add intervals."""
     split_share: float = 0.9
     """A split halves the intervals that hold this share of the gap. The rest would gain too little."""
+    least_split_share: float = 0.5
+    """Near the target a smaller share will do, and every interval costs time in the certificate."""
+    split_gain: float = 0.6
+    """Halving an interval removes about this share of its gap."""
+    split_aim: float = 0.7
+    """The share of the target that a split aims at."""
     widest_to_narrowest: float = 6.0
     """The loading's bins follow the mean width, so an interval far below it needs the others to follow."""
     kept_breakpoints: int = 100
@@ -79,6 +85,10 @@ class Rounds(NamedTuple):
     """After that many, new walks gain more than another pass."""
     small_flow: int = 10_000
     """Up to this size a round costs little more than its calls, so it makes more passes."""
+    calm_gap: float = 0.02
+    """Below it, too few vehicles move to fill a quiet road. Each new loading and certificate checks that."""
+    quiet_load: float = 0.6
+    """The share of its capacity that a quiet road never exceeds."""
     split_below: float = 0.75
     """Intervals are split once unknown walks and unequal costs at their ends explain less of the gap."""
     split_paid: float = 0.5
@@ -95,6 +105,10 @@ class Rounds(NamedTuple):
     """Costing the known walks is much cheaper than a search."""
     most_for_charging: int = 12
     """Further rounds for the charging gap where `converged` does not depend on it."""
+    competitors_share: float = 0.01
+    """Beside competitors they aim at this share of the target: waits of seconds decide who sells."""
+    finest_for_competitors: float = 1e-5
+    """Below, the shares no longer move."""
     most_closer_looks: int = 3
     """Splits around a brief queue on which a small flow's certified gap hangs."""
     most_bins: int = 32
@@ -105,7 +119,21 @@ class Search(NamedTuple):
     """When walks are searched from station to station, and with how fine a bound."""
 
     long_trip: float = 0.5
-    """It is used where a trip takes this share of the battery. Shorter ones seldom stop twice."""
+    """It is used where trips take this share of the battery. Shorter ones seldom stop twice."""
+    long_trips: float = 0.2
+    """Without a curve, this share of them must. Labels then dominate each other along the roads."""
+    labels_in_a_round: int = 1000
+    """For one trip. A round only needs a good walk."""
+    labels_in_a_certificate: int = 8000
+    """That takes a few milliseconds. It grows eightfold while the bounds alone keep a gap from its target."""
+    coarse_charge: float = 0.01
+    """The share of the battery that a coarse search overlooks."""
+    energy_weight: float = 1.5
+    """μ over the least cost of charge. A stop seldom charges at that best rate."""
+    most_pieces: int = 8
+    """Of a leg's trade of cost for energy. Each takes a look-up."""
+    levels_per_piece: int = 3
+    """Finer pieces gain less than rounding to levels loses."""
     least_roads: int = 200
     """On fewer, and without a curve, its tables take longer than the search along the roads."""
     levels: int = 256

@@ -57,9 +57,10 @@ class Problem:
         """What the search between stations reads."""
         return station_tables(self.network, self.bounds, self.workers)
 
-    def search_input(self, queues: Queues) -> SearchInput:
+    def search_input(self, queues: Queues, most_labels: int) -> SearchInput:
         """What a search under these waits reads."""
-        return SearchInput(self.network.graph, self.network.fleet, self.bounds, self.stations, queues)
+        network = self.network
+        return SearchInput(network.graph, network.fleet, self.bounds, self.stations, queues, most_labels)
 
     def no_queues(self) -> Queues:
         """The empty network."""

@@ -16,6 +16,7 @@ from evdash.equilibrium.limits import OutOfMemory
 from evdash.equilibrium.loading.batch import Resolution
 from evdash.equilibrium.loading.queues import Queues
 from evdash.equilibrium.model.flow import Flow
+from evdash.equilibrium.model.network import Network
 from evdash.equilibrium.model.trie import Assignment, to_assignment, to_flow
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.reachability import Stranded
@@ -46,6 +47,12 @@ class _Kept(NamedTuple):
     queues: Queues | None
 
 
+def _charging_aim(network: Network, target: float) -> float:
+    if not any(stop.station.competitor for stop in network.stops):
+        return target
+    return min(target, max(PARAMS.rounds.competitors_share * target, PARAMS.rounds.finest_for_competitors))
+
+
 class Run:
     """What both methods share."""
 
@@ -53,15 +60,19 @@ class Run:
         self.problem = problem
         self.network = problem.network
         self.target_gap = terms.gap
-        self.margin = 0.1 * terms.gap
+        self.charging_aim = _charging_aim(self.network, terms.gap)
+        """The charging gap that a solve goes on for, where it can."""
+        self.margin = 0.1 * self.charging_aim
         """The share of a walk's cost that a new walk must save to be worth adding."""
         self.worth_certifying = 0.9 * terms.gap
         """An estimated gap below this is likely to pass the certificate."""
-        self.charging_worth_certifying = 0.8 * terms.gap
+        self.charging_worth_certifying = 0.8 * self.charging_aim
         """The same for the charging gap, whose estimate rests on fewer vehicles."""
         self.needs_charging_gap = bool(self.network.later_fields)
         """Whether `converged` depends on it. Under the rules of version 1 it never did."""
         self.served = np.zeros(len(self.network.commodities.origin), bool)
+        self.certified_queues = np.zeros(self.network.graph.queues, bool)
+        """The queues that were busy in the latest certificate's loading."""
         self.certifying_seconds = 0.0
         """How long the method expects its certificate to take. It is interrupted that much sooner."""
         self._terms = terms
@@ -138,7 +149,9 @@ class Run:
         expected = self._history[-1].gap if self._history else 1.0
         gap = max(expected, min(self.target_gap, max(2 * expected, PARAMS.certificate.smallest_told_gap)))
         queues = load_finely(self.problem, flow, guess or self.problem.no_queues(), gap, solver)
-        certified, found = certify(self.problem, flow, queues, max(self.margin, 0.5 * min(expected, 0.02)))
+        self.certified_queues = queues.busy
+        margin = max(self.margin, 0.5 * min(expected, 0.02))
+        certified, found = certify(self.problem, flow, queues, margin, self.target_gap)
         certificate = Certificate(certified.gap, certified.qopi, certified.charging)
         if self._best is None or self._shortfall(certificate) <= self._shortfall(self._best.certificate):
             self._best = _Kept(certificate, flow._replace(volume=flow.volume.copy()), queues)
@@ -185,7 +198,7 @@ class Run:
         return self._best is not None and self.meets_target(self._best.certificate)
 
     def _shortfall(self, certificate: Certificate) -> tuple[float, float]:
-        return max(certificate.gap, self.target_gap), max(certificate.charging, self.target_gap)
+        return max(certificate.gap, self.target_gap), max(certificate.charging, self.charging_aim)
 
     def _cancelled(self) -> bool:
         if self._terms.stop is not None and self._terms.stop.is_set():

@@ -14,6 +14,7 @@ from evdash.equilibrium.model.network import Graph, Network
 from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.service import share_delayed
 from evdash.equilibrium.model.trie import Assignment, to_assignment
+from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.labels import Search, SearchInput, new_search
 from evdash.equilibrium.paths.search import cheapest_walks, fastest_paths
 from evdash.equilibrium.problem import Problem
@@ -134,7 +135,7 @@ class Traffic:
     def least_costs(self, commodities: Indices | Ints, departures: Floats) -> Floats:
         """For each pair of a commodity and a departure time, over all feasible walks; inf without one."""
         demand = self.network.commodities
-        search_input = self._problem.search_input(self.queues)
+        search_input = self._problem.search_input(self.queues, PARAMS.search.labels_in_a_certificate)
         asked = demand.origin[commodities], demand.destination[commodities], demand.vehicle[commodities]
         costs = np.empty(len(departures))
         labels = FIRST_LABELS
@@ -182,10 +183,10 @@ def _least(
 ) -> bool:
     sources, destinations, vehicles = asked
     for i in range(len(costs)):
-        settled = fastest_paths(search_input, search, sources[i], departures[i], np.inf)
         search.targets[0] = destinations[i]
         search.to_beat[destinations[i]] = np.inf
-        if not cheapest_walks(search_input, search, vehicles[i], settled, 1):
+        fastest_paths(search_input, search, sources[i], departures[i], 1)
+        if not cheapest_walks(search_input, search, vehicles[i], 1):
             return False
         costs[i] = search.to_beat[destinations[i]]
         search.to_beat[destinations[i]] = -np.inf

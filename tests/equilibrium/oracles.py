@@ -18,12 +18,13 @@ class Step(NamedTuple):
     mode: str | None
     queue: object
     service: float
+    part: object
 
 
 def steps_of(scenario):
     """Every road and charging option, by its name in a result."""
     steps = {
-        e.id: Step(e.source, e.target, e.time, e.price, e.energy, None, e.id, 1 / (e.capacity or np.inf))
+        e.id: Step(e.source, e.target, e.time, e.price, e.energy, None, e.id, 1 / (e.capacity or np.inf), e)
         for e in scenario.edges
         if e.enabled
     }
@@ -33,7 +34,7 @@ def steps_of(scenario):
                 gain = np.inf if option.energy == "full" else option.energy
                 service = option.duration / mode.plugs if mode.plugs else 1 / (mode.capacity or np.inf)
                 queue, at = (station.id, mode.id), station.node
-                step = Step(at, at, option.duration, option.price, -gain, mode.id, queue, service)
+                step = Step(at, at, option.duration, option.price, -gain, mode.id, queue, service, mode)
                 steps[f"{station.id}/{mode.id}/{option.id}"] = step
     return steps
 
@@ -46,31 +47,64 @@ def initial_charge(vehicle):
     return (vehicle.battery or 0) if vehicle.initial is None else vehicle.initial
 
 
-def charge_after(vehicle, charge, step):
-    """Minus infinity where the vehicle cannot plug in."""
+def take(vehicle, charge, step):
+    """The charge after a step, and its price. Minus infinity where the vehicle may not take it."""
     if step.mode is None:
-        return min(vehicle.battery, charge - step.energy * vehicle.consumption) if vehicle.battery else 0
-    if vehicle.battery and (vehicle.modes is None or step.mode in vehicle.modes):
-        return min(vehicle.battery, charge - step.energy)
-    return -np.inf
+        rule = (step.part.by_vehicle or {}).get(vehicle.id)
+        energy = rule.energy if rule and rule.energy is not None else step.energy * vehicle.consumption
+        price = rule.price if rule and rule.price is not None else step.price
+        if rule and not rule.enabled:
+            return -np.inf, price
+        return min(vehicle.battery, charge - energy) if vehicle.battery else 0, price
+    mode = step.part
+    if not vehicle.battery or (vehicle.modes is not None and step.mode not in vehicle.modes):
+        return -np.inf, step.price
+    if not (vehicle.curve and mode.durations):
+        return min(vehicle.battery, charge - step.energy), step.price
+    hours = -step.energy / mode.power
+    after = charge
+    for share, power in vehicle.curve:
+        power = min(power, mode.power)
+        spent = np.clip((share * vehicle.battery - after) / power, 0, hours)
+        after, hours = after + spent * power, hours - spent
+    tariff = mode.tariff
+    if tariff is None:
+        return after, 0
+    return after, tariff.per_session + tariff.per_time * step.time + tariff.per_energy * (after - charge)
+
+
+def follow(vehicle, steps):
+    """The price of a walk, or None if the vehicle cannot take it."""
+    charge, paid = initial_charge(vehicle), 0
+    for step in steps:
+        charge, price = take(vehicle, charge, step)
+        paid += price
+        if not _allowed(vehicle, charge, paid):
+            return None
+    return paid if charge >= (vehicle.final or 0) - SLACK else None
+
+
+def _allowed(vehicle, charge, paid):
+    budget = np.inf if vehicle.price_budget is None else vehicle.price_budget
+    return charge >= vehicle.reserve - SLACK and paid <= budget + SLACK
 
 
 def feasible_walks(scenario, entry, longest):
     """Every feasible walk of at most `longest` steps, however pointless its cycles."""
     steps, vehicle = steps_of(scenario), vehicle_of(scenario, entry)
     closed = {node.id for node in scenario.nodes if not node.through} - {entry.origin}
-    budget = np.inf if vehicle.price_budget is None else vehicle.price_budget
     found = []
 
     def extend(walk, node, charge, paid):
-        if charge < -SLACK or paid > budget + SLACK:
+        if not _allowed(vehicle, charge, paid):
             return
-        if node == entry.destination:
+        if node == entry.destination and charge >= (vehicle.final or 0) - SLACK:
             found.append(walk)
         if len(walk) < longest and node not in closed:
             for name, step in steps.items():
                 if step.tail == node:
-                    extend((*walk, name), step.head, charge_after(vehicle, charge, step), paid + step.price)
+                    after, price = take(vehicle, charge, step)
+                    extend((*walk, name), step.head, after, paid + price)
 
     extend((), entry.origin, initial_charge(vehicle), 0)
     return found

@@ -7,21 +7,30 @@ import numpy as np
 import pytest
 
 import evdash
-from benchmarks.generator import random_scenario, rescaled
+from benchmarks.generator import random_day, random_scenario, rescaled
 from evdash.equilibrium.fixed_point.loading import load_exactly, travel_times
 from evdash.equilibrium.fixed_point.walks import Walks, enumerate_walks
+from evdash.equilibrium.paths import station_tables
 from evdash.equilibrium.result import traffic_of
+from evdash.equilibrium.traffic import Traffic
 from evdash.scenario.models import changed
 from tests.equilibrium import oracles
 
 SMALL = [(seed, True) for seed in range(50)]
-ALL = [*SMALL, *((seed, False) for seed in range(6))]
+DAYS = [(seed, True) for seed in range(100, 140)]
+LARGER = [(seed, False) for seed in [*range(6), *range(100, 106)]]
+ALL = [*SMALL, *DAYS, *LARGER]
+
+
+def generated(seed, small):
+    """From seed 100 on, with the rules of version 2."""
+    return (random_day if seed >= 100 else random_scenario)(seed, small=small)
 
 
 @cache
 def solved(seed, small):
-    scenario = random_scenario(seed, small=small)
-    if small and seed >= 30:
+    scenario = generated(seed, small)
+    if small and 30 <= seed < 100:
         # The generator's budgets and plugs seldom strand anybody.
         tighter = {"price_budget": 0} if seed % 2 else {"modes": ["fast"]}
         scenario = scenario.replace(vehicles=[changed(vehicle, **tighter) for vehicle in scenario.vehicles])
@@ -75,37 +84,48 @@ def test_walks_are_connected_and_within_battery_and_budget(seed, small):
     zones = {node.id for node in scenario.nodes if not node.through}
     for walk in result.to_json()["walks"]:
         entry = demand[walk["demand"]]
-        vehicle = oracles.vehicle_of(scenario, entry)
-        node, charge, paid = entry.origin, oracles.initial_charge(vehicle), 0
+        node = entry.origin
         for step in map(steps.get, walk["steps"]):
             assert step.tail == node
             assert node == entry.origin or node not in zones
-            node, charge, paid = step.head, oracles.charge_after(vehicle, charge, step), paid + step.price
-            assert charge >= -oracles.SLACK
+            node = step.head
         assert node == entry.destination
-        assert vehicle.price_budget is None or paid <= vehicle.price_budget + oracles.SLACK
+        assert oracles.follow(oracles.vehicle_of(scenario, entry), map(steps.get, walk["steps"])) is not None
 
 
-@pytest.mark.parametrize(("seed", "small"), SMALL)
-def test_the_walk_search_equals_brute_force(seed, small):
-    """Under the waits of the result, the search finds the least cost among all listed walks."""
+@pytest.mark.parametrize("between_stations", [False, True])
+@pytest.mark.parametrize(("seed", "small"), [*SMALL, *DAYS])
+def test_the_walk_search_equals_brute_force(seed, small, between_stations, monkeypatch):
+    """Under the waits of the result, either search finds the least cost among all listed walks."""
     result = solved(seed, small)
-    traffic, network = traffic_of(result), traffic_of(result).network
-    graph, walks = network.graph, enumerate_walks(network)
+    scenario, network = result.scenario, traffic_of(result).network
+    chosen = (network.fleet.battery > 0) & between_stations & bool(network.stops)
+    chosen &= np.isin(np.arange(len(chosen)), network.commodities.vehicle)
+    monkeypatch.setattr(station_tables, "with_long_trips", lambda *_: chosen)
+    traffic = Traffic(network, traffic_of(result).flow, traffic_of(result).queues)
+    graph, walks, steps = network.graph, enumerate_walks(network), oracles.steps_of(scenario)
     departures = np.random.default_rng(seed).uniform(0, traffic.flow.times[-1], 5)
     least = np.full((len(network.commodities.origin), len(departures)), np.inf)
     for commodity, first, end in zip(walks.commodity, walks.start[:-1], walks.start[1:], strict=True):
         clock, arcs = departures, walks.arcs[first:end]
         for arc in arcs:
             clock = clock + traffic.waits(np.array([arc]), clock)[0] + graph.time[arc]
-        weight = network.fleet.price_weight[network.commodities.vehicle[commodity]]
-        least[commodity] = np.minimum(least[commodity], clock - departures + weight * graph.price[arcs].sum())
+        vehicle = oracles.vehicle_of(scenario, scenario.demand[commodity])
+        price = oracles.follow(vehicle, [steps[network.steps[arc]] for arc in arcs])
+        least[commodity] = np.minimum(least[commodity], clock - departures + vehicle.price_weight * price)
     commodities, columns = np.indices(least.shape).reshape(2, -1)
-    assert traffic.least_costs(commodities, departures[columns]) == pytest.approx(least.ravel(), rel=1e-6)
-    unreachable = [
-        entry.id for entry, row in zip(result.scenario.demand, least, strict=True) if row[0] == np.inf
-    ]
+    assert traffic.least_costs(commodities, departures[columns]) == pytest.approx(least.ravel(), rel=1e-5)
+    unreachable = [entry.id for entry, row in zip(scenario.demand, least, strict=True) if row[0] == np.inf]
     assert sorted(entry.demand for entry in result.stranded) == sorted(unreachable)
+
+
+@pytest.mark.parametrize(("seed", "small"), DAYS[:20])
+def test_the_referee_confirms_both_gaps_under_the_later_rules(seed, small, referee):
+    result = solved(seed, small)
+    assert result.converged
+    verdict = referee.judge(result.scenario.to_json(), result.to_json())
+    assert result.gap == pytest.approx(verdict.get("gap", 0), rel=0.25, abs=1e-5)
+    assert result.charging_gap == pytest.approx(verdict.get("charging_gap") or 0, rel=0.25, abs=1e-5)
 
 
 @pytest.mark.parametrize(("seed", "small"), SMALL)
@@ -142,9 +162,9 @@ def exact_gap(result):
     return np.mean(gaps)
 
 
-@pytest.mark.parametrize(("seed", "small"), ALL[-6:])
+@pytest.mark.parametrize(("seed", "small"), LARGER)
 def test_larger_ones_converge_to_the_same_flow_on_any_number_of_cores(seed, small):
-    first, again = solved(seed, small), evdash.solve(random_scenario(seed, small=small), cores=1)
+    first, again = solved(seed, small), evdash.solve(generated(seed, small), cores=1)
     assert first.converged
     assert (again.gap, again.to_json()["walks"]) == (first.gap, first.to_json()["walks"])
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.gap.column_generation import Columns, Samples, generate_columns
+from evdash.equilibrium.gap.column_generation import MAX_LABELS, Columns, Samples, generate_columns
 from evdash.equilibrium.gap.estimate import Estimate, estimated
 from evdash.equilibrium.gap.sampling import at_midpoints, within_each_interval
 from evdash.equilibrium.loading.batch import FIRST_RESOLUTION, Resolution, load
@@ -56,8 +56,14 @@ def load_finely(
     return load(graph, problem.origins, flow, guess, slices, tolerance, problem.workers)
 
 
-def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -> tuple[Estimate, Columns]:
-    """Sample every origin in every interval. The columns hold the walks that save more than `margin`."""
+def certify(
+    problem: Problem, flow: Assignment, queues: Queues, margin: float, target: float = np.inf
+) -> tuple[Estimate, Columns]:
+    """Sample every origin in every interval. The columns hold the walks that save more than `margin`.
+
+    Where a search is cut off, its lower bound counts, so the gaps can only be too high. The searches go
+    further if that alone keeps a gap from the `target`.
+    """
     origin_count = len(problem.origins.node)
     intervals = len(flow.volume)
     count = max(
@@ -74,8 +80,16 @@ def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -
 
     def sampled(searched: int) -> tuple[Estimate, Columns]:
         samples = within_each_interval(flow.times, origin_count, count, searched)
-        found = _compare(problem, flow, queues, samples, margin)
-        return estimated(problem, found, samples), found
+        labels = PARAMS.search.labels_in_a_certificate
+        while True:
+            found = _compare(problem, flow, queues, samples, margin, labels)
+            proven = estimated(problem, _with_unproven(found), samples)
+            labels *= 8
+            if max(proven.gap, proven.charging) <= target or not found.by_commodity.unproven.any():
+                return proven, found
+            hoped = estimated(problem, found, samples)
+            if max(hoped.gap, hoped.charging) > target or labels > MAX_LABELS:
+                return proven, found
 
     estimate, found = sampled(min(affordable, PARAMS.certificate.usual_searches))
     if (
@@ -90,7 +104,13 @@ def certify(problem: Problem, flow: Assignment, queues: Queues, margin: float) -
 def midpoint_qopi(problem: Problem, flow: Assignment, queues: Queues) -> float:
     """QoPI at the intervals' midpoints alone, as the paper's tables give it."""
     samples = at_midpoints(flow.times, len(problem.origins.node))
-    return estimated(problem, _compare(problem, flow, queues, samples, 1.0), samples).qopi
+    found = _compare(problem, flow, queues, samples, 1.0, PARAMS.search.labels_in_a_certificate)
+    return estimated(problem, _with_unproven(found), samples).qopi
+
+
+def _with_unproven(found: Columns) -> Columns:
+    sums = found.by_commodity
+    return found._replace(by_commodity=sums._replace(missed=sums.missed + sums.unproven))
 
 
 def _missed_by_few(origins: Origins, found: Columns) -> bool:
@@ -98,9 +118,11 @@ def _missed_by_few(origins: Origins, found: Columns) -> bool:
     return bool(missed.sum() ** 2 < PARAMS.certificate.few_origins * (missed**2).sum())
 
 
-def _compare(problem: Problem, flow: Assignment, queues: Queues, samples: Samples, margin: float) -> Columns:
+def _compare(
+    problem: Problem, flow: Assignment, queues: Queues, samples: Samples, margin: float, labels: int
+) -> Columns:
     demand = problem.served_demand(flow)
-    return generate_columns(problem, queues, flow, demand, samples, margin=margin)
+    return generate_columns(problem, queues, flow, demand, samples, margin=margin, most_labels=labels)
 
 
 def _affordable(budget: int, each: int, most: int) -> int:

@@ -36,6 +36,8 @@ _BYTES_PER_LABEL = 64
 _EFFORT_PER_WALK = 3
 _EFFORT_PER_SEARCHED_ARC = 5
 _ROUNDING = 1e-9
+_LEEWAY = 1.001
+"""Waits on a grid are first in, first out only up to rounding."""
 _DONE = 0
 _OUT_OF_LABELS = 1
 _OUT_OF_PREFIXES = 2
@@ -53,10 +55,12 @@ class Excess(NamedTuple):
     """Sums over the samples.
 
     `known` is vehicles times (c − c*)/c*, with c* over the known walks; `missed` is what a search adds.
+    `unproven` is the most that searches which were cut off might still add.
     """
 
     known: Floats
     missed: Floats
+    unproven: Floats
     vehicles: Floats
 
 
@@ -87,7 +91,8 @@ class _Memory(NamedTuple):
     builder: TrieBuilder
     clock: Floats
     renumbered: Unsigned  # per old prefix: its number in the builder, or 0
-    best: Floats  # per commodity, as the next two
+    best: Floats  # per commodity, as the next three
+    lower_bound: Floats
     best_known: Floats
     spent: Floats
 
@@ -114,14 +119,15 @@ def generate_columns(
     margin: float,
     kept: Flags | None = None,
     counted: Flags | None = None,
+    most_labels: int = PARAMS.search.labels_in_a_round,
 ) -> Columns:
     """Add a walk where it saves more than the share `margin`; keep the walks in use and those in `kept`."""
     origins = problem.origins
     workers = problem.workers
     used = np.asarray(assignment.volume.any(axis=0))
-    by_commodity = Excess(*np.zeros((3, len(origins.entry))))
+    by_commodity = Excess(*np.zeros((4, len(origins.entry))))
     request = _Request(
-        problem.search_input(queues),
+        problem.search_input(queues, most_labels),
         origins,
         assignment,
         demand,
@@ -200,11 +206,11 @@ def _generate_share(problem: Problem, request: _Request, share: tuple[int, int])
             source=np.empty(walks, np.int32),
         )
         search = new_search(request.search_input.graph, labels, halt)
-        per_commodity = np.empty((3, len(request.origins.entry)))
+        per_commodity = np.empty((4, len(request.origins.entry)))
         memory = _Memory(
             search, new_builder(prefixes), np.empty(prefixes), np.empty(prefixes, np.uint32), *per_commodity
         )
-        by_interval = Excess(*np.zeros((3, len(request.demand))))
+        by_interval = Excess(*np.zeros((4, len(request.demand))))
         outcome, prefixes, found = _generate(request, share, memory, new, by_interval)
         if outcome == _DONE or halt[0]:
             per_walk = new.commodity[:found], new.leaf[:found], new.price_cost[:found], new.source[:found]
@@ -301,6 +307,7 @@ def _cost_walks(
     )
     for commodity in range(request.origins.start[origin], request.origins.start[origin + 1]):
         memory.best[commodity] = np.inf
+        memory.lower_bound[commodity] = np.inf
         memory.best_known[commodity] = np.inf
         memory.spent[commodity] = 0.0
     for walk in range(first, last):
@@ -331,12 +338,21 @@ def _search(
     demand = request.demand[request.samples.interval[origin, sample]]
     first = origins.start[origin]
     end = origins.start[origin + 1]
-    dearest = -1.0
+    # No fastest path takes longer than the cheapest walk of any vehicle type costs.
+    targets = 0
     for commodity in range(first, end):
-        dearest = max(dearest, memory.best[commodity] if demand[commodity] > 0 else -1.0)
-    if dearest < 0:
+        node = origins.destination[commodity]
+        if demand[commodity] > 0:
+            if search.to_beat[node] == -np.inf:
+                search.targets[targets] = node
+                search.to_beat[node] = np.inf
+                targets += 1
+            search.to_beat[node] = min(search.to_beat[node], memory.best[commodity] * _LEEWAY)
+    if targets == 0:
         return _DONE, size, walks
-    settled = fastest_paths(search_input, search, origins.node[origin], departure, departure + dearest)
+    fastest_paths(search_input, search, origins.node[origin], departure, targets)
+    for node in search.targets[:targets]:
+        search.to_beat[node] = -np.inf
     while first < end:
         vehicle = origins.vehicle[first]
         last = first
@@ -349,11 +365,14 @@ def _search(
                     targets += 1
                 search.to_beat[node] = max(search.to_beat[node], memory.best[last] * (1 - _ROUNDING))
             last += 1
-        if not cheapest_walks(search_input, search, vehicle, settled, targets):
+        if not cheapest_walks(search_input, search, vehicle, targets):
             return _OUT_OF_LABELS, size, walks
         for commodity in range(first, last):
             node = origins.destination[commodity]
-            if demand[commodity] <= 0 or search.winner[node] == NONE:
+            if demand[commodity] <= 0:
+                continue
+            memory.lower_bound[commodity] = search.lower_bound[node]
+            if search.winner[node] == NONE:
                 continue
             if search.to_beat[node] < memory.best[commodity] * (1 - max(request.margin, _ROUNDING)):
                 length = unwind(search, search.winner[node])
@@ -384,19 +403,27 @@ def _add_excess(request: _Request, origin: int, sample: int, memory: _Memory, by
         best_known = memory.best_known[commodity]
         if vehicles <= 0 or best_known == np.inf:
             continue
-        known = max(0.0, spent - vehicles * best_known) / max(best_known, LEAST_COST)
-        total = max(0.0, spent - vehicles * memory.best[commodity]) / max(memory.best[commodity], LEAST_COST)
-        missed = total - known if request.samples.searched[sample] else 0.0
-        _add_sample(request.by_commodity, commodity, known, missed, vehicles)
+        known = _excess(spent, vehicles, best_known)
+        found = _excess(spent, vehicles, memory.best[commodity])
+        most = _excess(spent, vehicles, min(memory.best[commodity], memory.lower_bound[commodity]))
+        missed = found - known if request.samples.searched[sample] else 0.0
+        figures = known, missed, most - found, vehicles
+        _add_sample(request.by_commodity, commodity, figures)
         if request.counted[commodity]:
-            _add_sample(by_interval, interval, known, missed, vehicles)
+            _add_sample(by_interval, interval, figures)
 
 
 @routine
-def _add_sample(sums: Excess, place: int, known: float, missed: float, vehicles: float) -> None:
-    sums.known[place] += known
-    sums.missed[place] += missed
-    sums.vehicles[place] += vehicles
+def _excess(spent: float, vehicles: float, least: float) -> float:
+    return max(0.0, spent - vehicles * least) / max(least, LEAST_COST)
+
+
+@routine
+def _add_sample(sums: Excess, place: int, figures: tuple[float, float, float, float]) -> None:
+    sums.known[place] += figures[0]
+    sums.missed[place] += figures[1]
+    sums.unproven[place] += figures[2]
+    sums.vehicles[place] += figures[3]
 
 
 @kernel

@@ -13,8 +13,9 @@ from evdash.equilibrium.loading.queues import Queues, fresh_wait_at, place_of, s
 from evdash.equilibrium.model.network import Graph, exit_time
 from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.trie import Assignment
-from evdash.equilibrium.runtime.arrays import Floats
+from evdash.equilibrium.runtime.arrays import Floats, unsigned
 from evdash.equilibrium.runtime.kernel import routine
+from evdash.equilibrium.runtime.vectors import WINDOW, add_to_window
 
 Entries = NDArray[np.float32]
 """A row for each joining of a queue: the queue, the work per slice, and the slices' bounds as places."""
@@ -91,12 +92,27 @@ def follow(
 
 
 @routine
-def add_work(work: Floats, entry: Entries, sign: float) -> None:
-    """Add one entry's work to its queue's bins, or with `sign` -1 take it back."""
-    bins = work[np.uint64(entry[QUEUE])]
+def add_work(queues: Queues, entry: Entries, sign: float) -> bool:
+    """Add one entry's work to its queue's bins, or with `sign` -1 take it back.
+
+    Returns whether the queue is then overloaded at about that time.
+    """
+    bins = queues.work[np.uint32(entry[QUEUE])]
+    width = queues.grid.width
     amount = sign * entry[WORK]
+    overloaded = False
     for bound in range(np.uint64(PLACES), np.uint64(len(entry) - 1)):
-        spread(bins, np.float64(entry[bound]), np.float64(entry[bound + np.uint64(1)]), amount)
+        first = np.float64(entry[bound])
+        last = np.float64(entry[bound + np.uint64(1)])
+        start = min(int(first), len(bins) - WINDOW)
+        if start >= 0 and last < start + WINDOW:
+            slope = 1 / max(last - first, 1e-9)
+            overloaded |= add_to_window(bins, width, start, (start - first) * slope, slope, amount)
+        else:
+            spread(bins, first, last, amount)
+            for b in range(int(first), int(max(first, last)) + 1):
+                overloaded |= bins[unsigned(b)] > width[unsigned(b)]
+    return overloaded
 
 
 @routine

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evdash.equilibrium.model.network import Graph, Network, exit_time
-from evdash.equilibrium.model.service import Service, backlog_after, wait_behind
+from evdash.equilibrium.model.service import Service, backlog_after, open_time, wait_behind
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, unsigned
 from evdash.equilibrium.runtime.kernel import kernel, routine
@@ -138,10 +138,18 @@ def backlog_at(queues: Queues, queue: int, place: float) -> float:
 @routine
 def wait_at(queues: Queues, queue: int, place: float, time: float) -> float:
     """The wait of a vehicle that joins at `time`, which lies at `place`, as last computed."""
-    backlog = backlog_at(queues, queue, place)
-    if queue < queues.service.special:
-        return wait_behind(queues.service, queue, queues.residual[queue], backlog, time)
-    return backlog
+    service = queues.service
+    if queue >= service.special:
+        return backlog_at(queues, queue, place)
+    bin_ = int(place)
+    restricted = service.window_start[queue] < service.window_start[queue + 1]
+    if restricted and queues.wait[queue, bin_ + 1] < queues.wait[queue, bin_]:
+        # A backlog falls only while capacity is open. Otherwise a later vehicle could enter first.
+        start = time - (place - bin_) * queues.grid.width[bin_]
+        whole = open_time(service, queue, start, start + queues.grid.width[bin_])
+        if whole > 0:
+            place = bin_ + min(1 - 1e-9, max(0.0, open_time(service, queue, start, time) / whole))
+    return wait_behind(service, queue, queues.residual[queue], backlog_at(queues, queue, place), time)
 
 
 @routine

@@ -98,15 +98,17 @@ class _March:
             if chargers_first and not turn:
                 if self._estimate.gap <= run.worth_certifying:
                     certificate, found = self._try_chargers_alone(found.assignment, earlier)
-                    if max(certificate.gap, certificate.charging) <= run.target_gap:
+                    if certificate.gap <= run.target_gap and certificate.charging <= run.charging_aim:
                         return "converged"
                 self._reload()
             elif turn and self._looks_settled():
                 certificate, found = run.examine(self._flow, self._queues, self._resolution)
-                if certificate.gap > run.target_gap:
+                if not run.meets_target(certificate) and self._gauss_seidel.misses(run.certified_queues):
+                    self._reload()
+                elif certificate.gap > run.target_gap:
                     if not self._refine_loading(certificate.gap, self._estimate.gap):
                         run.worth_certifying *= 0.8
-                elif certificate.charging > run.target_gap and self._goes_on_for_charging():
+                elif certificate.charging > run.target_gap and self._goes_on_for(certificate.charging):
                     if not self._refine_loading(certificate.charging, self._estimate.charging):
                         run.charging_worth_certifying *= 0.8
                 elif certificate.uncertain and self._may_look_closer():
@@ -132,6 +134,11 @@ class _March:
     def _gap(self) -> float:
         """Of the counted commodities."""
         return self._estimate.charging if self._for_charging else self._estimate.gap
+
+    @property
+    def _aim(self) -> float:
+        """For their gap."""
+        return self._run.charging_aim if self._for_charging else self._run.target_gap
 
     @property
     def _worst_gap(self) -> float:
@@ -184,18 +191,20 @@ class _March:
     def _looks_settled(self) -> bool:
         if self._estimate.gap > self._run.worth_certifying:
             return False
-        self._rounds_for_charging += 1
-        return (
-            self._estimate.charging <= self._run.charging_worth_certifying or not self._goes_on_for_charging()
-        )
+        charging = self._estimate.charging
+        self._rounds_for_charging += not self._must_lower(charging)
+        return charging <= self._run.charging_worth_certifying or not self._goes_on_for(charging)
 
-    def _goes_on_for_charging(self) -> bool:
-        return self._run.needs_charging_gap or self._rounds_for_charging <= PARAMS.rounds.most_for_charging
+    def _must_lower(self, charging_gap: float) -> bool:
+        return self._run.needs_charging_gap and charging_gap > 0.8 * self._run.target_gap
+
+    def _goes_on_for(self, charging_gap: float) -> bool:
+        return self._must_lower(charging_gap) or self._rounds_for_charging <= PARAMS.rounds.most_for_charging
 
     def _try_chargers_alone(self, flow: Assignment, earlier: Queues) -> tuple[Estimate, Columns]:
         run = self._run
         before = self._estimate
-        count = self._pass_count() - (1 if before.charging <= run.target_gap else 0)
+        count = self._pass_count() - (1 if before.charging <= run.charging_aim else 0)
         step_size = step_size_at(self._step, before.gap)
         self._flow, self._queues, moved = move_charging_vehicles(
             self._problem, flow, self._gauss_seidel, step_size, count
@@ -213,15 +222,18 @@ class _March:
         self._reload()
         return True
 
+    @property
+    def _is_small(self) -> bool:
+        return len(self._flow.trie.parent) * len(self._flow.volume) < PARAMS.rounds.small_flow
+
     def _may_look_closer(self) -> bool:
-        small = len(self._flow.trie.parent) * len(self._flow.volume) < PARAMS.rounds.small_flow
-        return small and self._closer_looks < PARAMS.rounds.most_closer_looks
+        return self._is_small and self._closer_looks < PARAMS.rounds.most_closer_looks
 
     def _look_closer(self, found: Columns) -> None:
         """Split the intervals around a brief queue, so that the gap does not hang on a few samples."""
         self._flow = found.assignment
         self._closer_looks = self._closer_looks + 1
-        self._split_by(found.by_interval.missed)
+        self._split_by(found.by_interval.missed, PARAMS.intervals.split_share)
         self._run_passes()
 
     def _needs_more_intervals(self) -> bool:
@@ -246,11 +258,17 @@ class _March:
 
     def _split_intervals(self) -> None:
         samples = within_each_interval(self._flow.times, len(self._problem.origins.node), 4, searched=0)
-        self._split_by(self._look(samples).by_interval.known)
+        intervals = PARAMS.intervals
+        over = max(
+            self._estimate.gap / self._run.target_gap, self._estimate.charging / self._run.charging_aim
+        )
+        enough = (1 - intervals.split_aim / max(over, 1.0)) / intervals.split_gain
+        share = min(intervals.split_share, max(intervals.least_split_share, enough))
+        self._split_by(self._look(samples).by_interval.known, share)
 
-    def _split_by(self, excess: Floats) -> None:
+    def _split_by(self, excess: Floats, share: float) -> None:
         self._gap_at_split = self._gap
-        times = split_where_needed(self._flow.times, excess)
+        times = split_where_needed(self._flow.times, excess, share)
         self._problem.require_memory(self._flow.trie, len(times) - 1, 0)
         self._multiplier = self._multiplier[np.searchsorted(self._flow.times, times[1:]) - 1]
         self._flow = spread_over(self._flow, times, self._problem.demand(times))
@@ -259,7 +277,9 @@ class _March:
 
     def _run_passes(self) -> None:
         step_size = step_size_at(self._step, self._gap)
-        enough = self._counted_vehicles * max(0.5 * self._run.target_gap, 0.1 * self._gap)
+        if self._estimate.gap < PARAMS.rounds.calm_gap and not self._is_small:
+            self._gauss_seidel.leave_out_quiet_roads()
+        enough = self._counted_vehicles * max(0.5 * self._aim, 0.1 * self._gap)
         outcome = self._gauss_seidel.run(
             self._flow, step_size, self._multiplier, self._counted, self._pass_count(), enough
         )

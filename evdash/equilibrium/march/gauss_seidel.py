@@ -29,8 +29,9 @@ from evdash.equilibrium.march.replicas import Replicas
 from evdash.equilibrium.model.network import Graph
 from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.trie import Assignment
+from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.problem import Problem
-from evdash.equilibrium.runtime.arrays import Flags, Floats, Ints, gaps
+from evdash.equilibrium.runtime.arrays import Flags, Ints, gaps
 from evdash.equilibrium.runtime.kernel import kernel, routine
 
 
@@ -69,6 +70,7 @@ class GaussSeidel:
         self._graph = graph
         self._residuals = problem.residuals
         self._narrowed = False
+        self._left_out = np.zeros(graph.queues, bool)
         self._origins = problem.origins
         self._halt = problem.workers.halt
         self._blocks = partition(flow)
@@ -85,6 +87,22 @@ class GaussSeidel:
         self._spare = [log.entries for log in self._logs]
         self._narrowed = True
         self._write_logs(part, with_work=False)
+
+    def leave_out_quiet_roads(self) -> None:
+        """Stop following the queues of the roads that are far from their capacity. That saves their work."""
+        if self._left_out.any():
+            return
+        queue = self._graph.queue.copy()
+        roads = np.flatnonzero(queue[: self._graph.roads] >= 0)
+        quiet = ~(self.queues.work > PARAMS.rounds.quiet_load * self.queues.grid.width).any(axis=1)
+        roads = roads[(quiet & ~self.queues.busy)[queue[roads]]]
+        self._left_out[queue[roads]] = True
+        queue[roads] = -1
+        self._graph = self._graph._replace(queue=queue)
+
+    def misses(self, busy: Flags) -> bool:
+        """Whether one of these queues has been left out."""
+        return bool((busy & self._left_out).any())
 
     def run(
         self,
@@ -143,9 +161,9 @@ class GaussSeidel:
 
         def enter(thread: int) -> None:
             tracks = new_tracks(flow.trie.widest, self._slices)
-            work = self._replicas.queues[thread].work
+            queues = self._replicas.queues[thread]
             for block, log in zip(self._blocks[thread::2], self._logs[thread::2], strict=True):
-                _enter(*given, block, tracks, log, work if with_work else work[:0], self._halt)
+                _enter(*given, block, tracks, log, queues, with_work, self._halt)
 
         self._replicas.change([enter] * len(self._replicas.queues))
 
@@ -170,7 +188,8 @@ def _enter(
     block: Block,
     tracks: Tracks,
     new: UndoLog,
-    work: Floats,
+    queues: Queues,
+    with_work: bool,
     halt: Flags,
 ) -> None:
     written = 0
@@ -180,8 +199,8 @@ def _enter(
         interval = block[cell, 0]
         origin = block[cell, 1]
         count = follow(graph, origins, flow, guess, interval, origin, tracks, new.entries[written:])
-        for entry in range(written, written + count if len(work) else 0):
-            add_work(work, new.entries[entry], 1.0)
+        for entry in range(written, written + count if with_work else 0):
+            add_work(queues, new.entries[entry], 1.0)
         new.rows[cell] = count
         written += count
 
@@ -245,11 +264,8 @@ def _apply(queues: Queues, entries: Entries, sign: float) -> None:
     """Add or take back the entries' work, and mark the waits that this outdates."""
     for row in range(len(entries)):
         entry = entries[row]
-        add_work(queues.work, entry, sign)
-        queue = np.uint64(entry[QUEUE])
-        first = np.uint64(entry[PLACES])
-        if sign > 0 and not queues.busy[queue]:
-            for b in range(first, np.uint64(entry[len(entry) - 1]) + np.uint64(1)):
-                queues.busy[queue] |= queues.work[queue, b] > queues.grid.width[b]
-        if queues.busy[queue]:
-            queues.fresh[queue] = min(queues.fresh[queue], max(0, int(entry[PLACES]) - 1))
+        queue = np.uint32(entry[QUEUE])
+        overloaded = add_work(queues, entry, sign)
+        if sign > 0:
+            queues.busy[queue] |= overloaded
+        queues.fresh[queue] = min(queues.fresh[queue], max(0, int(entry[PLACES]) - 1))

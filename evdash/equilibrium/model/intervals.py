@@ -31,12 +31,12 @@ def even_times(network: Network, count: int, *, like: Floats | None = None) -> F
     return _subdivided(corners, np.maximum(pieces, 1).astype(np.int64))
 
 
-def split_where_needed(times: Floats, excess: Floats) -> Floats:
-    """Halve the intervals that hold most of the excess cost."""
+def split_where_needed(times: Floats, excess: Floats, share: float) -> Floats:
+    """Halve the worst intervals, which hold this share of the excess cost."""
     order = (-excess).argsort(kind="stable")
     widths = gaps(times)
     held = excess[order].cumsum()
-    worst = order[: held.searchsorted(PARAMS.intervals.split_share * held[-1]) + 1]
+    worst = order[: held.searchsorted(share * held[-1]) + 1]
     pieces = np.ones(len(widths), np.int64)
     pieces[worst] = 2
     pieces[widths > PARAMS.intervals.widest_to_narrowest * median(widths[worst].tolist()) / 2] = 2

@@ -118,6 +118,16 @@ def open_share(service: Service, queue: int, time: float) -> tuple[float, float]
 
 
 @routine
+def open_time(service: Service, queue: int, start: float, end: float) -> float:
+    """The integral of the open share between two times."""
+    total = end - start
+    for window in range(service.window_start[queue], service.window_start[queue + 1]):
+        overlap = min(end, service.windows[window, 1]) - max(start, service.windows[window, 0])
+        total -= max(0.0, overlap) * (1 - service.windows[window, 2])
+    return float(total)
+
+
+@routine
 def wait_behind(service: Service, queue: int, residual: float, backlog: float, joins: float) -> float:
     """The wait of a vehicle that joins behind this backlog.
 

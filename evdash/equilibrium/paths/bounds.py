@@ -20,7 +20,7 @@ class Bounds(NamedTuple):
     """Destination d has the column `column[d]` of the tables."""
 
     column: Indices
-    ahead: NDArray[np.float32]  # [node, column]: free-flow time, and charge needed at consumption 1
+    ahead: NDArray[np.float32]  # [(free-flow time, charge needed at consumption 1), column, node]
     consumption: Floats  # per vehicle, as the rest
     spare: Floats  # the charge that it needs on top
     stop_cost: Floats  # of its cheapest stop, without the price of the energy under a curve
@@ -29,21 +29,15 @@ class Bounds(NamedTuple):
 
 
 def lower_bounds(network: Network, workers: Workers) -> Bounds:
-    """Search backwards from every destination that the fastest path may not serve."""
+    """Search backwards from every destination."""
     graph = network.graph
     fleet = network.fleet
     demand = network.commodities
     road_energy = fleet.energy[:, : graph.roads]
-    minds_price = (fleet.price_weight > 0) | (fleet.budget < np.inf)
-    constrained = (
-        (fleet.battery > 0)
-        | (minds_price & fleet.price[:, : graph.roads].any(axis=1))
-        | np.isinf(road_energy).any(axis=1)
-    )
-    destinations = np.bincount(demand.destination[constrained[demand.vehicle]]).nonzero()[0]
+    destinations = np.bincount(demand.destination).nonzero()[0]
     column = np.zeros(len(graph.through), np.int32)
     column[destinations] = np.arange(len(destinations))
-    ahead = np.empty((len(graph.through), len(destinations), 2), np.float32)
+    ahead = np.zeros((2, len(destinations), len(graph.through)), np.float32)
     consumption = np.array([v.consumption if v.battery else 0.0 for v in network.scenario.vehicles], float)
     using = consumption > 0
     energy = (road_energy[using] / consumption[using, None]).min(axis=0, initial=np.inf if using.any() else 0)
@@ -53,7 +47,8 @@ def lower_bounds(network: Network, workers: Workers) -> Bounds:
         heap = backward_heap(graph)
         least = np.empty(len(graph.through))
         for figure, length in enumerate((graph.time, energy)):
-            _fill(graph, length, destinations, share, heap, least, ahead, figure, workers.halt)
+            if length.any():
+                _fill(graph, length, destinations, share, heap, least, ahead[figure], workers.halt)
 
     workers.map(
         fill, shares(np.ones(len(destinations)), min(8, 2 * (len(destinations) * graph.roads // 15_000)))
@@ -88,7 +83,6 @@ def _fill(
     heap: Heap,
     least: Floats,
     ahead: NDArray[np.float32],
-    figure: int,
     halt: NDArray[np.bool_],
 ) -> None:
     for column in range(share[0], share[1]):
@@ -96,7 +90,7 @@ def _fill(
             return
         complete = search_backwards(graph, length, 0.0, destinations[column], heap, least)
         for node in range(len(least)):
-            ahead[node, column, figure] = least[node] * _ROUNDED_DOWN if complete else 0.0
+            ahead[column, node] = least[node] * _ROUNDED_DOWN if complete else 0.0
 
 
 @routine

@@ -12,7 +12,7 @@ import numpy as np
 from evdash.equilibrium.loading.queues import leave_at
 from evdash.equilibrium.model.battery import CHARGE_TOLERANCE, may_end, may_go_on, may_pay, traverse
 from evdash.equilibrium.paths.bounds import Bounds
-from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, unwind
+from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, set_slack, unwind
 from evdash.equilibrium.runtime.arrays import unsigned
 from evdash.equilibrium.runtime.heap import pop, push
 from evdash.equilibrium.runtime.kernel import routine
@@ -66,12 +66,13 @@ def _set_labels(
     graph = search_input.graph
     fleet = search_input.fleet
     labels = search.labels
-    origin = search.settled[0]
+    origin = search.origin[0]
     departure = labels.time[origin]
     weight = fleet.price_weight[vehicle]
     minds_price = weight > 0 or fleet.budget[vehicle] < np.inf
     for node in range(len(graph.through)):
         search.newest[node] = NONE
+    set_slack(search_input.bounds, search, targets)
     _admit(search, used, origin, departure, fleet.initial[vehicle], 0.0)
     labels.parent[used] = NONE
     labels.target_index[used] = 0
@@ -119,9 +120,9 @@ def _set_labels(
             if not (may_go_on(fleet, vehicle, charge) and may_pay(fleet, vehicle, paid)):
                 continue
             arrival = leave_at(graph, search_input.queues, arc, time)
-            if _is_dominated(search, head, arrival, charge, paid):
-                continue
             cost = arrival - departure + weight * paid
+            if cost > search.slack[head] or _is_dominated(search, head, arrival, charge, paid):
+                continue
             target_index, rank = _first_winnable(
                 search_input.bounds, search, vehicle, labels.target_index[label], targets, head, cost, charge
             )
@@ -194,13 +195,13 @@ def _first_winnable(
     charge: float,
 ) -> tuple[int, float]:
     """The first target from `first` on that a label may yet win, else `targets`; and the label's heap key."""
-    ahead = bounds.ahead[node]
     for i in range(first, targets):
         target = unsigned(search.targets[unsigned(i)])
         column = unsigned(bounds.column[target])
-        least = cost + ahead[column, 0]
+        least = cost + bounds.ahead[0, column, node]
         if least < search.to_beat[target]:
-            missing = bounds.consumption[vehicle] * ahead[column, 1] + bounds.spare[vehicle] - charge
+            needed = bounds.consumption[vehicle] * bounds.ahead[1, column, node]
+            missing = needed + bounds.spare[vehicle] - charge
             if missing > CHARGE_TOLERANCE:
                 least += max(
                     bounds.stop_cost[vehicle] + bounds.unit_cost[vehicle] * missing,

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evdash.equilibrium.loading.queues import Queues
 from evdash.equilibrium.model.battery import Fleet
@@ -14,6 +15,7 @@ from evdash.equilibrium.runtime.heap import Heap, new_heap
 from evdash.equilibrium.runtime.kernel import routine
 
 NONE = -1
+_ROUNDED_UP = 1 + 1e-5
 
 
 class Labels(NamedTuple):
@@ -38,8 +40,10 @@ class Search(NamedTuple):
     to_beat: Floats  # per node; the search lowers it. -inf where the node is no target
     winner: Indices  # per target node: the label that beat it, or NONE
     to_beat_before: Floats  # per target node: before the labels; -inf if the fastest path has settled it
+    lower_bound: Floats  # per target node: of the least cost, where the search was cut off; else inf
     newest: Indices  # per node: the first of its labels
-    settled: Indices  # the nodes in the order in which the fastest paths reach them
+    slack: NDArray[np.float32]  # per node: a label that costs more there can beat no target
+    origin: Indices  # one value
     path: Indices
     halt: Flags
 
@@ -52,13 +56,14 @@ class SearchInput(NamedTuple):
     bounds: Bounds
     stations: StationTables
     queues: Queues
+    most_labels: int  # for one destination between stations. Then it settles for a good walk and a bound
 
 
 def new_search(graph: Graph, labels: int, halt: Flags) -> Search:
     """Memory for searches of up to about that many labels."""
     nodes = len(graph.through)
     room = labels + nodes + len(graph.head)
-    targets, winner, newest, settled = np.empty((4, nodes), np.int32)
+    targets, winner, newest = np.empty((3, nodes), np.int32)
     return Search(
         Labels(*np.empty((3, room)), *np.empty((5, room), np.int32)),
         new_heap(room),
@@ -66,11 +71,27 @@ def new_search(graph: Graph, labels: int, halt: Flags) -> Search:
         np.full(nodes, -np.inf),
         winner,
         np.empty(nodes),
+        np.empty(nodes),
         newest,
-        settled,
+        np.empty(nodes, np.float32),
+        np.empty(1, np.int32),
         np.empty(room, np.int32),
         halt,
     )
+
+
+@routine
+def set_slack(bounds: Bounds, search: Search, targets: int) -> None:
+    """slack[v] = the most, over the first `targets`, of `to_beat` less the free-flow time from v."""
+    slack = search.slack
+    for node in range(len(slack)):
+        slack[node] = -np.inf
+    for target in search.targets[:targets]:
+        ahead = bounds.ahead[0, bounds.column[target]]
+        to_beat = np.float32(min(search.to_beat[target] * _ROUNDED_UP, 1e38))
+        for node in range(len(slack)):
+            left = to_beat - ahead[node]
+            slack[node] = left if left > slack[node] else slack[node]
 
 
 @routine

@@ -2,16 +2,16 @@
 
 The fastest paths ignore charge and price, and serve every vehicle type. Where one is feasible and free of
 tolls, nothing is cheaper. The other destinations go to `station_search` if the vehicle's trips are long, and
-else to `label_setting`. Both are exact.
+else to `label_setting`. Both are exact, or give a lower bound.
 """
 
 import numpy as np
 
 from evdash.equilibrium.loading.queues import leave_at
-from evdash.equilibrium.model.battery import may_end, may_go_on, may_pay, traverse
+from evdash.equilibrium.model.battery import Fleet, may_end, may_go_on, may_pay, traverse
 from evdash.equilibrium.model.network import exit_time
 from evdash.equilibrium.paths.label_setting import search_roads
-from evdash.equilibrium.paths.labels import NONE, Search, SearchInput
+from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, set_slack
 from evdash.equilibrium.paths.station_search import search_stations
 from evdash.equilibrium.runtime.arrays import unsigned
 from evdash.equilibrium.runtime.heap import pop, push
@@ -20,46 +20,43 @@ from evdash.equilibrium.runtime.kernel import kernel, routine
 
 @kernel
 def fastest_paths(
-    search_input: SearchInput, search: Search, origin: int, departure: float, latest: float
-) -> int:
-    """Dijkstra's search, up to the time `latest`. Returns how many nodes it settled."""
+    search_input: SearchInput, search: Search, origin: int, departure: float, targets: int
+) -> None:
+    """Dijkstra's search, on the paths that can reach one of the first `targets` within its `to_beat`."""
     graph = search_input.graph
+    search.origin[0] = origin
+    set_slack(search_input.bounds, search, targets)
     labels = search.labels
     for node in range(len(graph.through)):
         labels.time[node] = np.inf
     labels.time[origin] = departure
     labels.parent[origin] = NONE
     size = push(search.heap, 0, departure, origin)
-    count = 0
     while size:
         time, node, size = pop(search.heap, size)
         if time > labels.time[node]:
             continue
-        search.settled[count] = node
-        count += 1
         if node != origin and not graph.through[node]:
             continue
         for arc in graph.out_arcs[graph.out_start[node] : graph.out_start[node + 1]]:
             head = unsigned(graph.head[unsigned(arc)])
-            if exit_time(graph, arc, time, 0.0) < labels.time[head]:
+            latest = departure + search.slack[head]
+            if exit_time(graph, arc, time, 0.0) <= min(labels.time[head], latest):
                 arrival = leave_at(graph, search_input.queues, arc, time)
                 if arrival < labels.time[head] and arrival <= latest:
                     labels.time[head] = arrival
                     labels.parent[head] = node
                     labels.arc[head] = arc
                     size = push(search.heap, size, arrival, graph.head[arc])
-    return count
 
 
 @kernel
-def cheapest_walks(
-    search_input: SearchInput, search: Search, vehicle: int, settled: int, targets: int
-) -> bool:
+def cheapest_walks(search_input: SearchInput, search: Search, vehicle: int, targets: int) -> bool:
     """After `fastest_paths`, find each target's cheapest walk, if it beats `to_beat`.
 
     Returns False if the labels ran out of room or the search was halted. Reorders the targets.
     """
-    targets = _try_fastest(search_input, search, vehicle, settled, targets)
+    targets = _try_fastest(search_input, search, vehicle, targets)
     if targets == 0:
         return True
     if search_input.stations.row[vehicle] >= 0:
@@ -68,27 +65,29 @@ def cheapest_walks(
 
 
 @routine
-def _try_fastest(search_input: SearchInput, search: Search, vehicle: int, settled: int, targets: int) -> int:
+def _try_fastest(search_input: SearchInput, search: Search, vehicle: int, targets: int) -> int:
     """Settle the targets that the fastest path serves best. The others come first; returns their number."""
     fleet = search_input.fleet
     labels = search.labels
-    origin = search.settled[0]
+    origin = search.origin[0]
+    for node in range(len(search.slack)):
+        labels.paid[node] = -1.0
     labels.charge[origin] = fleet.initial[vehicle]
     labels.paid[origin] = 0.0
-    for node in search.settled[1:settled]:
-        parent = labels.parent[node]
-        charge, price = traverse(fleet, vehicle, labels.arc[node], labels.charge[parent])
-        labels.charge[node] = charge if may_go_on(fleet, vehicle, charge) else -np.inf
-        labels.paid[node] = labels.paid[parent] + price
     still_open = 0
     for i in range(targets):
         node = search.targets[i]
         search.winner[node] = NONE
+        search.lower_bound[node] = np.inf
         search.to_beat_before[node] = -np.inf
         travel = labels.time[node] - labels.time[origin]
-        if labels.time[node] < np.inf and may_end(fleet, vehicle, labels.charge[node]):
+        if travel < np.inf:
+            _follow_fastest(fleet, search, vehicle, node)
             cost = travel + fleet.price_weight[vehicle] * labels.paid[node]
-            if cost < search.to_beat[node] and may_pay(fleet, vehicle, labels.paid[node]):
+            allowed = may_end(fleet, vehicle, labels.charge[node]) and may_pay(
+                fleet, vehicle, labels.paid[node]
+            )
+            if allowed and cost < search.to_beat[node]:
                 search.to_beat[node] = cost
                 search.winner[node] = node
         if travel < search.to_beat[node]:
@@ -97,3 +96,24 @@ def _try_fastest(search_input: SearchInput, search: Search, vehicle: int, settle
             search.to_beat_before[node] = search.to_beat[node]
             still_open += 1
     return still_open
+
+
+@routine
+def _follow_fastest(fleet: Fleet, search: Search, vehicle: int, target: int) -> None:
+    """Set the charge and the price along the fastest path. Where the price is below 0, that is to do."""
+    labels = search.labels
+    length = 0
+    node = unsigned(target)
+    while labels.paid[node] < 0:
+        search.path[length] = node
+        length += 1
+        node = unsigned(labels.parent[node])
+    charge = labels.charge[node]
+    paid = labels.paid[node]
+    for place in range(length - 1, -1, -1):
+        node = unsigned(search.path[place])
+        charge, price = traverse(fleet, vehicle, labels.arc[node], charge)
+        charge = charge if may_go_on(fleet, vehicle, charge) else -np.inf
+        paid += price
+        labels.charge[node] = charge
+        labels.paid[node] = paid

@@ -5,6 +5,10 @@ roads each of them would spread over a whole corridor. Here a label that leaves 
 its goal: the site of its next stop, or the destination. `station_tables` then bounds the rest of the walk
 closely. Where one path to the goal is the fastest, the most frugal and the cheapest, and has no queue at
 that time, no other can be better, and the label jumps along it. Elsewhere it goes road by road.
+
+A trip of twenty stops has more nearly equal walks than can be listed. Its search is cut off, and the least
+key that is left bounds the cost from below. A coarse search, which counts similar labels as equal, then
+finds a good walk.
 """
 
 from typing import NamedTuple
@@ -12,10 +16,21 @@ from typing import NamedTuple
 import numpy as np
 
 from evdash.equilibrium.loading.queues import leave_at
-from evdash.equilibrium.model.battery import CHARGE_TOLERANCE, may_end, may_go_on, may_pay, traverse
+from evdash.equilibrium.model.battery import CHARGE_TOLERANCE, Fleet, may_end, may_go_on, may_pay, traverse
 from evdash.equilibrium.model.network import exit_time
+from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.labels import NONE, Search, SearchInput
-from evdash.equilibrium.paths.station_tables import COST, ENERGY, ROUNDING, TOLL, Table, level_of
+from evdash.equilibrium.paths.station_tables import (
+    COST,
+    ENERGY,
+    ROUNDING,
+    SPAN,
+    TOLL,
+    Table,
+    level_of,
+    piece_of,
+    pieces_of,
+)
 from evdash.equilibrium.runtime.arrays import unsigned
 from evdash.equilibrium.runtime.heap import pop, push
 from evdash.equilibrium.runtime.kernel import routine
@@ -23,6 +38,10 @@ from evdash.equilibrium.runtime.kernel import routine
 # In place of a label's arc.
 _PICKED = -1
 _JUMPED = -2
+# In place of a winner.
+_FAILED = -2
+_CUT_OFF = -3
+_UNLIMITED = 1 << 40
 _ROUNDED_DOWN = 1 - 2e-6
 """The tables add up in single precision."""
 
@@ -49,7 +68,7 @@ def search_stations(search_input: SearchInput, search: Search, vehicle: int, tar
     """Lower `to_beat` and set `winner` for the first `targets`. False if it could not finish."""
     tables = search_input.stations
     fleet = search_input.fleet
-    origin = np.int64(search.settled[0])
+    origin = np.int64(search.origin[0])
     minds_price = fleet.price_weight[vehicle] > 0 or fleet.budget[vehicle] < np.inf
     used = len(search_input.graph.through)
     for target in search.targets[:targets]:
@@ -63,18 +82,25 @@ def search_stations(search_input: SearchInput, search: Search, vehicle: int, tar
             tables.sites + int(destination),
             minds_price,
         )
-        winner = _search(search_input, search, query, target, used)
+        winner = _CUT_OFF
+        for attempt in range(3):
+            # A coarse search can miss the only feasible walks, and stranding must be exact.
+            if winner == _CUT_OFF or (winner == NONE and attempt == 2 and search.to_beat[target] == np.inf):
+                most = _UNLIMITED if attempt else search_input.most_labels
+                winner = _search(search_input, search, query, target, used, used + most, attempt == 1)
         if winner >= 0:
             used = _write_walk(search_input, search, query, winner, used)
             search.winner[target] = used - 1
-        if winner < NONE or used < 0:
+        if winner == _FAILED or used < 0:
             return False
     return True
 
 
 @routine
-def _search(search_input: SearchInput, search: Search, query: _Query, target: int, used: int) -> int:
-    """The label that beats `to_beat`, NONE without one, or less if the search could not finish."""
+def _search(
+    search_input: SearchInput, search: Search, query: _Query, target: int, used: int, most: int, coarse: bool
+) -> int:
+    """The label that beats `to_beat`, or NONE. It is cut off once `most` labels are in use."""
     graph = search_input.graph
     fleet = search_input.fleet
     tables = search_input.stations
@@ -90,12 +116,15 @@ def _search(search_input: SearchInput, search: Search, query: _Query, target: in
     size = push(search.heap, 0, 0.0, used)
     used += 1
     while size:
-        _, label, size = pop(search.heap, size)
+        key, label, size = pop(search.heap, size)
+        if used > most:
+            search.lower_bound[target] = key
+            return _CUT_OFF
         goal = labels.target_index[label]
         at = _State(int(labels.node[label]), labels.time[label], labels.charge[label], labels.paid[label])
         arcs = graph.out_arcs[graph.out_start[at.node] : graph.out_start[at.node + 1]]
         if used + len(arcs) + tables.sites + 2 > len(labels.time) or search.halt[0]:
-            return NONE - 1
+            return _FAILED
         if goal == NONE:
             for site in range(tables.sites + 1):
                 picked = site if site < tables.sites else query.last_goal
@@ -113,7 +142,7 @@ def _search(search_input: SearchInput, search: Search, query: _Query, target: in
             at = end
             arcs = graph.out_arcs[graph.out_start[at.node] : graph.out_start[at.node + 1]]
             if used + len(arcs) > len(labels.time):
-                return NONE - 1
+                return _FAILED
         arrived = at.node == tables.goal_node[goal]
         if arrived and goal == query.last_goal:
             # Its bound is its cost, and no other label's is lower.
@@ -129,7 +158,7 @@ def _search(search_input: SearchInput, search: Search, query: _Query, target: in
             if not feasible or (arrived and after.charge <= at.charge):
                 continue
             least = _least_cost(search_input, query, onward, after, goal)
-            if least < to_beat and not _is_dominated(search, onward, after):
+            if least < to_beat and not _is_dominated(fleet, search, vehicle, onward, after, coarse):
                 _write(search, used, label, arc, onward, after)
                 labels.next_at_node[used] = search.newest[after.node]
                 search.newest[after.node] = used
@@ -182,11 +211,20 @@ def _least_cost(search_input: SearchInput, query: _Query, goal: int, at: _State,
     charge = at.charge - legs[ENERGY, unsigned(at.node), unsigned(goal)]
     if not may_go_on(fleet, vehicle, charge):
         return np.inf
-    cost += legs[COST, unsigned(at.node), unsigned(goal)]
     paid = at.paid + (legs[TOLL, at.node, goal] if fleet.budget[vehicle] < np.inf else 0.0)
-    if goal == query.last_goal:
-        return cost if may_end(fleet, vehicle, charge) and may_pay(fleet, vehicle, paid) else np.inf
-    return float(cost + _ahead(search_input, query, tables.stopping, goal, charge, paid))
+    span = legs[SPAN, unsigned(at.node), unsigned(goal)]
+    pieces = pieces_of(span, fleet.battery[vehicle] / (tables.stopping.shape[4] - 1)) if span else 1
+    least = np.inf
+    for piece in range(pieces):
+        dearer, more = piece_of(span, tables.energy_weight[query.row], piece, pieces)
+        if goal == query.last_goal:
+            if may_end(fleet, vehicle, charge - more) and may_pay(fleet, vehicle, paid):
+                least = dearer
+        elif may_go_on(fleet, vehicle, charge - more):
+            least = min(
+                least, dearer + _ahead(search_input, query, tables.stopping, goal, charge - more, paid)
+            )
+    return float(cost + legs[COST, unsigned(at.node), unsigned(goal)] + least)
 
 
 @routine
@@ -203,15 +241,20 @@ def _ahead(
 
 
 @routine
-def _is_dominated(search: Search, goal: int, at: _State) -> bool:
+def _is_dominated(fleet: Fleet, search: Search, vehicle: int, goal: int, at: _State, coarse: bool) -> bool:
+    """A `coarse` search compares costs in place of times and prices, and overlooks a little charge."""
     labels = search.labels
+    weight = fleet.price_weight[vehicle] * coarse
+    latest = at.time + weight * at.paid + ROUNDING
+    emptiest = at.charge - CHARGE_TOLERANCE - coarse * PARAMS.search.coarse_charge * fleet.battery[vehicle]
+    dearest = np.inf if coarse and fleet.budget[vehicle] == np.inf else at.paid + CHARGE_TOLERANCE
     other = search.newest[at.node]
     while other != NONE:
         if (
             (labels.target_index[other] == goal)
-            & (labels.time[other] <= at.time + ROUNDING)
-            & (labels.charge[other] >= at.charge - CHARGE_TOLERANCE)
-            & (labels.paid[other] <= at.paid + CHARGE_TOLERANCE)
+            & (labels.time[other] + weight * labels.paid[other] <= latest)
+            & (labels.charge[other] >= emptiest)
+            & (labels.paid[other] <= dearest)
         ):
             return True
         other = labels.next_at_node[other]

@@ -6,8 +6,12 @@ destination and each level k of charge (at most k / levels of the battery), with
     stopping[s, k] = min over the options at s of: duration + λ̃ price + leaving[s, level after the stop]
     leaving[s, k]  = min over the goals g in range of: leg's cost + stopping[g, level after the leg]
 
-with 0 in place of `stopping` at the destination. Legs take their least cost and their least energy at once,
-and levels round up, so these are lower bounds. Value iteration solves the equations.
+with 0 in place of `stopping` at the destination. Levels round up, so these are lower bounds. Value
+iteration solves the equations.
+
+A leg's cheapest path need not be its most frugal, as beside a ferry. With c the least cost, e the least
+energy and B the least of cost + μ × energy, a path that uses x ≥ e costs at least max(c, B − μx). That falls
+to c over a span of x, which is cut into pieces. Each piece counts as a leg with its least cost and energy.
 """
 
 from typing import NamedTuple
@@ -26,8 +30,10 @@ from evdash.equilibrium.runtime.workers import Workers
 
 COST = 0
 ENERGY = 1
-TIME = 2
-TOLL = 3
+SPAN = 2
+TIME = 3
+TOLL = 4
+_FIGURES = 5
 ROUNDING = 1e-10
 
 Table = NDArray[np.float32]
@@ -39,7 +45,8 @@ class StationTables(NamedTuple):
     row: Indices  # per vehicle type; -1 where the search along the roads serves it
     goal_node: Indices  # the sites, then the destinations
     destination: Indices  # per node: its number among the destinations
-    legs: Floats  # [row, figure, node, goal]: the least of each figure on its own
+    energy_weight: Floats  # per row: μ
+    legs: Floats  # [row, figure, node, goal]: the span, and the least of each other figure on its own
     next_arc: Indices  # [row, goal, node]: of a path that has the least of all figures, else -1
     stopping: Table  # [row, measure, destination, site, level]. Measure 0 is the cost, 1 the price alone
     leaving: Table
@@ -67,10 +74,11 @@ def station_tables(network: Network, bounds: Bounds, workers: Workers) -> Statio
     measures = 2 if np.isfinite(fleet.budget[types]).any() else 1
     most = PARAMS.search.most_values
     levels = min(PARAMS.search.levels, most // (len(types) * measures * len(destinations) * len(sites)))
-    leg_values = 4 * len(types) * len(graph.through) * (len(sites) + len(destinations))
+    leg_values = _FIGURES * len(types) * len(graph.through) * (len(sites) + len(destinations))
     if levels < PARAMS.search.least_levels or leg_values > most:
         return _blank(np.full_like(row, -1), sites, destinations[:0], (0, len(graph.through), 0, 0))
     tables = _blank(row, sites, destinations, (len(types), len(graph.through), measures, levels))
+    tables.energy_weight[:] = PARAMS.search.energy_weight * bounds.charge_cost[types]
 
     def fill(number: int) -> bool:
         vehicle = types[number]
@@ -96,16 +104,18 @@ def with_long_trips(network: Network, bounds: Bounds) -> Flags:
     """Per vehicle type: whether the search between stations suits it."""
     fleet = network.fleet
     demand = network.commodities
-    suits = fleet.plug[..., 0].any(axis=1) | (network.graph.roads >= PARAMS.search.least_roads)
+    has_curve = fleet.plug[..., 0].any(axis=1)
+    suits = has_curve | (network.graph.roads >= PARAMS.search.least_roads)
     suits &= (fleet.energy[:, fleet.roads :] < 0).any(axis=1)
     if not suits.any():
         return np.asarray(suits)
     asked = suits[demand.vehicle]
     vehicle = demand.vehicle[asked]
-    needed = bounds.ahead[demand.origin[asked], bounds.column[demand.destination[asked]], 1]
+    needed = bounds.ahead[1, bounds.column[demand.destination[asked]], demand.origin[asked]]
     share = needed * bounds.consumption[vehicle] / fleet.battery[vehicle]
     long = (share >= PARAMS.search.long_trip) & (share < np.inf)
-    return np.bincount(vehicle[long], minlength=len(suits)) > 0
+    trips, long_trips = (np.bincount(chosen, minlength=len(suits)) for chosen in (vehicle, vehicle[long]))
+    return np.asarray(long_trips > np.where(has_curve, 0, PARAMS.search.long_trips * trips))
 
 
 def _rows(network: Network, chosen: Flags, row: Indices) -> list[int]:
@@ -131,7 +141,8 @@ def _blank(row: Indices, sites: Ints, destinations: Ints, size: tuple[int, int, 
         row,
         goals,
         number,
-        legs=np.empty((rows, 4, nodes, len(goals))),
+        energy_weight=np.empty(rows),
+        legs=np.empty((rows, _FIGURES, nodes, len(goals))),
         next_arc=np.empty((rows, len(goals), nodes), np.int32),
         stopping=np.full(shape, np.inf, np.float32),
         leaving=np.full(shape, np.inf, np.float32),
@@ -146,11 +157,12 @@ def _fill_legs_of(network: Network, vehicle: int, tables: StationTables, row: in
     energy = fleet.energy[vehicle, : graph.roads]
     time = graph.time[: graph.roads]
     toll = fleet.price[vehicle, : graph.roads] * (weight > 0 or fleet.budget[vehicle] < np.inf)
-    lengths = np.array([time + weight * toll, energy, time, toll])
+    cost = time + weight * toll
+    lengths = np.array([cost, energy, cost + tables.energy_weight[row] * energy, time, toll])
     lengths[:, np.isinf(energy)] = np.inf
     nodes = len(graph.through)
-    memory = backward_heap(graph), np.zeros((4, nodes)), np.empty(nodes, np.int32)
-    return _fill_legs(graph, lengths, 4 if toll.any() else 2, tables, row, *memory, halt)
+    memory = backward_heap(graph), np.zeros((_FIGURES, nodes)), np.empty(nodes, np.int32)
+    return _fill_legs(graph, lengths, _FIGURES if toll.any() else TIME, tables, row, *memory, halt)
 
 
 @kernel
@@ -165,7 +177,7 @@ def _fill_legs(
     reached: Indices,
     halt: Flags,
 ) -> bool:
-    """Without tolls only the first two figures are `searched`: the time is the cost."""
+    """Without tolls only the first three figures are `searched`: the time is the cost."""
     for goal, end in enumerate(tables.goal_node):
         for figure in range(searched):
             if halt[0] or not search_backwards(graph, lengths[figure], -np.inf, end, heap, least[figure]):
@@ -174,8 +186,10 @@ def _fill_legs(
         for node in range(len(next_arc)):
             least[TIME, node] = least[TIME if searched > TIME else COST, node]
             next_arc[node] = -1
-            for figure in range(4):
+            for figure in range(_FIGURES):
                 tables.legs[row, figure, node, goal] = least[figure, node]
+            span = (least[SPAN, node] - least[COST, node]) / tables.energy_weight[row] - least[ENERGY, node]
+            tables.legs[row, SPAN, node, goal] = span if span > 0 else 0.0
         # Backwards from the goal, along the roads that lie on a best path by every figure.
         reached[0] = end
         taken = 0
@@ -186,7 +200,9 @@ def _fill_legs(
             for arc in graph.in_arcs[graph.in_start[node] : graph.in_start[node + 1]]:
                 tail = graph.tail[arc]
                 best = arc < graph.roads and tail != end and next_arc[tail] < 0
-                for figure in range(4 if best else 0):
+                for figure in (COST, ENERGY, TIME, TOLL):
+                    if not best:
+                        break
                     best &= least[figure, node] + lengths[figure, arc] < least[figure, tail] + ROUNDING
                 if best:
                     next_arc[tail] = arc
@@ -199,6 +215,18 @@ def _fill_legs(
 def level_of(fleet: Fleet, vehicle: int, charge: float, levels: int) -> int:
     """The lowest level that holds this charge."""
     return int(min(levels, max(0.0, np.ceil(charge / fleet.battery[vehicle] * levels - 1e-7))))
+
+
+@routine
+def pieces_of(span: float, level: float) -> int:
+    """Into how many pieces a leg's span is cut, if a level holds this much charge."""
+    return int(min(PARAMS.search.most_pieces, 1 + span / (PARAMS.search.levels_per_piece * level)))
+
+
+@routine
+def piece_of(span: float, weight: float, piece: int, pieces: int) -> tuple[float, float]:
+    """What a piece adds to the leg's least cost and to its least energy."""
+    return weight * span * (pieces - 1 - piece) / pieces, span * piece / pieces
 
 
 @kernel
@@ -230,27 +258,39 @@ def _iterate(
     row = tables.row[vehicle]
     stopping = tables.stopping[row, measure, destination]
     leaving = tables.leaving[row, measure, destination]
-    values = tables.legs[row, TOLL if measure else COST]
-    energies = tables.legs[row, ENERGY]
     levels = leaving.shape[1] - 1
     unit = fleet.battery[vehicle] / levels
-    for site in range(tables.sites):
-        node = tables.goal_node[site]
-        for level in range(levels + 1):
-            if may_end(fleet, vehicle, (level + 1e-6) * unit - energies[node, tables.sites + destination]):
-                leaving[site, level] = values[node, tables.sites + destination]
+    first_time = True
     changed = True
     while changed and not halt[0]:
         changed = False
         for site in order:
-            node = tables.goal_node[site]
-            for goal in range(tables.sites):
-                energy = energies[node, goal]
-                if goal != site and may_go_on(fleet, vehicle, fleet.battery[vehicle] + ROUNDING - energy):
-                    first = level_of(fleet, vehicle, fleet.reserve[vehicle] + energy - 1e-6 * unit, levels)
-                    drop = int(np.floor(energy / unit + 1e-8))
-                    _lower(leaving[site], stopping[goal], np.float32(values[node, goal]), first, drop)
+            legs = tables.legs[row, :, tables.goal_node[site]]
+            for place in range(tables.sites + first_time):
+                goal = place if place < tables.sites else tables.sites + destination
+                least = legs[ENERGY, goal]
+                if goal == site or not may_go_on(fleet, vehicle, fleet.battery[vehicle] + ROUNDING - least):
+                    continue
+                span = 0.0 if measure else legs[SPAN, goal]
+                pieces = pieces_of(span, unit)
+                for piece in range(pieces):
+                    dearer, more = piece_of(span, tables.energy_weight[row], piece, pieces)
+                    value = np.float32(legs[TOLL if measure else COST, goal] + dearer)
+                    energy = least + more
+                    if place < tables.sites:
+                        first = level_of(
+                            fleet, vehicle, fleet.reserve[vehicle] + energy - 1e-6 * unit, levels
+                        )
+                        _lower(
+                            leaving[site], stopping[goal], value, first, int(np.floor(energy / unit + 1e-8))
+                        )
+                        continue
+                    for level in range(levels + 1):
+                        if may_end(fleet, vehicle, (level + 1e-6) * unit - energy):
+                            leaving[site, level] = min(leaving[site, level], value)
             changed |= _add_stops(options, site, stopping[site], leaving[site])
+        changed |= first_time
+        first_time = False
 
 
 @routine
