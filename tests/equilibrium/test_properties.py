@@ -99,7 +99,7 @@ def test_the_walk_search_equals_brute_force(seed, small, between_stations, monke
     """Under the waits of the result, either search finds the least cost among all listed walks."""
     result = solved(seed, small)
     scenario, network = result.scenario, traffic_of(result).network
-    chosen = (network.fleet.battery > 0) & between_stations & bool(network.stops)
+    chosen = (network.fleet.energy[:, network.graph.roads :] < 0).any(axis=1) & between_stations
     chosen &= np.isin(np.arange(len(chosen)), network.commodities.vehicle)
     monkeypatch.setattr(station_tables, "with_long_trips", lambda *_: chosen)
     traffic = Traffic(network, traffic_of(result).flow, traffic_of(result).queues)
