@@ -61,7 +61,8 @@ def credits(scenario: Scenario) -> list[str]:
 
 def commodity_label(result: Result, commodity: int, *, width: int = 200) -> str:
     """From where to where, and in what if there is a choice. Each name gets at most `width` characters."""
-    demand, names = result.scenario.demand[commodity], places(result).name
+    demand = result.scenario.demand[commodity]
+    names = places(result).name
     label = " → ".join(short_place(result, names[end], width) for end in (demand.origin, demand.destination))
     return f"{label}, {shortened(demand.vehicle, width)}" if len(result.scenario.vehicles) > 1 else label
 
@@ -142,8 +143,10 @@ def walk_labels(result: Result, shown: list[int]) -> list[str]:
 
 
 def _landmarks(result: Result, walk: int, siblings: list[int]) -> list[str]:
-    network, flow = traffic_of(result).network, traffic_of(result).flow
-    roads, arcs = network.graph.roads, flow.arcs(walk).tolist()
+    network = traffic_of(result).network
+    flow = traffic_of(result).flow
+    roads = network.graph.roads
+    arcs = flow.arcs(walk).tolist()
     driven = [network.edges[arc] for arc in arcs if arc < roads]
     passed = Counter(
         node

@@ -68,7 +68,8 @@ def _compare(
     from evdash.scenario.files import load
     from evdash.textio.spreadsheet import csv_bytes
 
-    old, new = load(before), load(after)
+    old = load(before)
+    new = load(after)
     check_units(old, new)
     if out and winners and out.resolve() == winners.resolve():
         raise InputError(f"{out}: both --out and --winners name this file. Give each its own.")
@@ -104,7 +105,8 @@ def _report(
 
     if baseline_result and not baseline:
         raise InputError("--baseline-result needs the scenario that it belongs to. Add --baseline SCENARIO.")
-    loaded, pinned = load(scenario), load(baseline) if baseline else None
+    loaded = load(scenario)
+    pinned = load(baseline) if baseline else None
     if pinned:
         check_units(pinned, loaded)
     check_writable(out, inputs=[scenario, result, baseline, baseline_result])

@@ -89,7 +89,7 @@ def compare(before: Result, after: Result) -> Comparison:
     """Compare two results.
 
     To tell real changes from the solver's inaccuracy, each result is solved a little further the first time
-    that it is compared. That takes about twice as long as its solve did.
+    that it is compared. That takes up to three times as long as its solve did.
 
     Args:
         before: The baseline, from `solve`.
@@ -142,7 +142,8 @@ def compare_with(before: Result, after: Result, errors_of: error_bound.ErrorsOf)
 def check_units(before: Scenario, after: Scenario) -> None:
     """Refuse two scenarios whose figures would mean different things."""
     for kind, size in (("time", minutes_per), ("energy", kwh_per), ("money", lambda _: None)):
-        old, new = getattr(before.units, kind) or "none", getattr(after.units, kind) or "none"
+        old = getattr(before.units, kind) or "none"
+        new = getattr(after.units, kind) or "none"
         if (size(old) or old.strip().casefold()) != (size(new) or new.strip().casefold()):
             raise InputError(
                 f'Cannot compare "{before.name}" with "{after.name}": their units of {kind} '

@@ -185,7 +185,8 @@ def _demand_in_sum(before: Scenario, after: Scenario, changed: int) -> Iterator[
 
 def _fields(was: BaseModel, now: BaseModel, scenario: Scenario, skip: str = "") -> Iterator[str]:
     for field in type(now).model_fields:
-        old, new = getattr(was, field), getattr(now, field)
+        old = getattr(was, field)
+        new = getattr(now, field)
         if old == new or field in _COSMETIC or field in skip.split():
             continue
         if isinstance(old or new, BaseModel):

@@ -28,7 +28,8 @@ class Match(NamedTuple):
 
 def match(before: Result, after: Result) -> Match:
     """Pair the demand entries, and weigh each pair by the trips that it shares."""
-    place, known = demand_numbers(before), before.scenario.demand
+    place = demand_numbers(before)
+    known = before.scenario.demand
     pairs = [
         (i, j, (was.times, was.rates) != (now.times, now.rates))
         for j, now in enumerate(after.scenario.demand)
@@ -57,11 +58,14 @@ def _side(result: Result, entries: Ints) -> Side:
 
 def _on_grid(result: Result, entries: Ints, cuts: Floats) -> tuple[Floats, Floats, Floats]:
     """Inflow rate, mean travel time and mean cost, each [entry, span between two cuts]."""
-    traffic, flow, intervals = traffic_of(result), traffic_of(result).flow, len(midpoints(result))
+    traffic = traffic_of(result)
+    flow = traffic_of(result).flow
+    intervals = len(midpoints(result))
     row = np.full(len(result.scenario.demand), -1)
     row[entries] = np.arange(len(entries))
     packets = np.flatnonzero(row[flow.walk_commodity[flow.packet_walk]] >= 0)
-    walk, volume = flow.packet_walk[packets], flow.packet_volume[packets]
+    walk = flow.packet_walk[packets]
+    volume = flow.packet_volume[packets]
     # One more column, which stays empty, stands for all times outside this result's.
     cell = row[flow.walk_commodity[walk]] * (intervals + 1) + flow.packet_interval[packets]
     column = np.searchsorted(flow.times, cuts[:-1], side="right") - 1
@@ -69,7 +73,8 @@ def _on_grid(result: Result, entries: Ints, cuts: Floats) -> tuple[Floats, Float
     def spread(values: Floats) -> Floats:
         return sums(cell, values, len(entries) * (intervals + 1)).reshape(len(entries), -1)[:, column]
 
-    departing, time = spread(volume), traffic.packet_travel_times[packets]
+    departing = spread(volume)
+    time = traffic.packet_travel_times[packets]
     return (
         departing / np.append(np.diff(flow.times), 1.0)[column],
         ratio(spread(volume * time), departing, 0.0),

@@ -102,9 +102,11 @@ def check(result: Result, *, each_iteration: Callable[[], None] = lambda: None, 
 def unknown(result: Result) -> Errors:
     """Without a check, any change may be an error. Who is served does not depend on the gap."""
     scenario = result.scenario
-    parts = scenario.demand, *[scenario.edges] * 2, *[scenario.stations] * 3
+    demand, edges, stations = (
+        np.full(len(parts), np.inf) for parts in (scenario.demand, scenario.edges, scenario.stations)
+    )
     scatter = np.where(np.isin(Headline._fields, _EXACT_FIGURES), _rounding(result), np.inf)
-    return Errors(np.zeros(len(scatter)), scatter, *(np.full(len(each), np.inf) for each in parts))
+    return Errors(np.zeros(len(scatter)), scatter, demand, edges, edges, stations, stations, stations)
 
 
 def pending(result: Result) -> Errors:
@@ -114,7 +116,7 @@ def pending(result: Result) -> Errors:
 
 def _errors(result: Result, further: Result, factor: float) -> Errors:
     def moved(figure: Callable[[Result], Any]) -> Floats:
-        return factor * (np.nan_to_num(figure(further)) - np.nan_to_num(figure(result)))
+        return np.asarray(factor * (np.nan_to_num(figure(further)) - np.nan_to_num(figure(result))))
 
     def on_map(name: str) -> Floats:
         return _at_least_typical(moved(lambda each: getattr(map_data.totals(each), name)))
@@ -169,11 +171,11 @@ def _time_in_queues(result: Result) -> Floats:
         "total_cost": demand.wait.sum(),
         "total_time": demand.wait.sum(),
     }
-    return np.nan_to_num(np.array([waits.get(key, 0.0) for key in Headline._fields], float))
+    return np.array([np.nan_to_num(waits.get(key, 0.0)) for key in Headline._fields], float)
 
 
 def _rounding(result: Result) -> Floats:
-    return ROUNDING * np.abs(np.nan_to_num(np.array(headline(result))))
+    return np.asarray(ROUNDING * np.abs(np.nan_to_num(headline(result))))
 
 
 def _at_least_typical(moves: Floats) -> Floats:

@@ -69,7 +69,8 @@ FIGURES = {
 @per_result
 def headline(result: Result) -> Headline:
     """The headline figures of a result."""
-    demand, modes = demand_totals(result), mode_totals(result)
+    demand = demand_totals(result)
+    modes = mode_totals(result)
     ev_served = demand.served[demand.electric].sum()
     return Headline(
         trip_time=float(ratio(demand.time.sum(), demand.served.sum())),

@@ -42,13 +42,16 @@ class Playback(NamedTuple):
 @per_result
 def totals(result: Result) -> Totals:
     """Flows, waits and stranded trips."""
-    scenario, line = result.scenario, timeline(result)
-    modes, at = mode_totals(result), chargers(result)
+    scenario = result.scenario
+    line = timeline(result)
+    modes = mode_totals(result)
+    at = chargers(result)
 
     def per_station(values: Floats) -> Floats:
         return grouped(at.station, values, len(scenario.stations))
 
-    flow, stops = per_edge(result, arc_trips(result)), per_station(modes.stops)
+    flow = per_edge(result, arc_trips(result))
+    stops = per_station(modes.stops)
     origins = traffic_of(result).network.commodities.origin
     return Totals(
         edge_flow=flow,
@@ -77,7 +80,9 @@ def _road_waits(result: Result) -> tuple[Floats, Floats]:
 @per_result
 def playback(result: Result) -> Playback:
     """The frames of the time slider."""
-    line, at, count = timeline(result), chargers(result), len(result.scenario.stations)
+    line = timeline(result)
+    at = chargers(result)
+    count = len(result.scenario.stations)
     frames = (
         per_edge(result, line.started) / line.width,
         per_edge(result, _road_waits(result)[0]),

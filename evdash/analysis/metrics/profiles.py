@@ -71,7 +71,8 @@ def midpoints(result: Result) -> Floats:
 @per_result
 def energy_profile(result: Result) -> Curve:
     """The paper's (21): each commodity's mean energy use per trip, summed over the commodities."""
-    cells, times = _cells(result), midpoints(result)
+    cells = _cells(result)
+    times = midpoints(result)
     total = sums(cells.interval, _energy(result).mean, len(times))
     return Curve(times, np.where(np.bincount(cells.interval, minlength=len(times)) > 0, total, np.nan))
 
@@ -79,7 +80,8 @@ def energy_profile(result: Result) -> Curve:
 @per_result
 def energy_per_trip(result: Result) -> Curve:
     """The mean energy use of the electric vehicles that depart."""
-    cells, times = _cells(result), midpoints(result)
+    cells = _cells(result)
+    times = midpoints(result)
     volume = cells.volume * demand_totals(result).electric[cells.commodity]
     used = sums(cells.interval, volume * _energy(result).mean, len(times))
     return Curve(times, ratio(used, sums(cells.interval, volume, len(times))))
@@ -88,7 +90,9 @@ def energy_per_trip(result: Result) -> Curve:
 @per_result
 def travel_time_profiles(result: Result) -> TravelTimes:
     """Travel times over all commodities. Means over commodities count those that depart in the interval."""
-    cells, times, spread = _cells(result), midpoints(result), _travel_time(result)
+    cells = _cells(result)
+    times = midpoints(result)
+    spread = _travel_time(result)
     departing = np.bincount(cells.interval, minlength=len(times))
     used = traffic_of(result).packet_travel_times[cells.packets]
     per_walk = np.add.reduceat(used, cells.first) / np.diff(cells.first, append=len(used))
@@ -153,7 +157,8 @@ def _travel_time(result: Result) -> Spread:
 
 def _per_cell(result: Result, per_packet: Floats) -> Spread:
     cells = _cells(result)
-    values, volume = per_packet[cells.packets], traffic_of(result).flow.packet_volume[cells.packets]
+    values = per_packet[cells.packets]
+    volume = traffic_of(result).flow.packet_volume[cells.packets]
     return Spread(
         minimum=np.minimum.reduceat(values, cells.first),
         mean=np.add.reduceat(values * volume, cells.first) / cells.volume,
@@ -162,11 +167,13 @@ def _per_cell(result: Result, per_packet: Floats) -> Spread:
 
 
 def _gathered(result: Result, per_cell: Spread, commodities: Ints) -> Spread:
-    cells, count = _cells(result), len(midpoints(result))
+    cells = _cells(result)
+    count = len(midpoints(result))
     wanted = np.zeros(len(result.scenario.demand), bool)
     wanted[commodities] = True
     mine = np.flatnonzero(wanted[cells.commodity])
-    interval, volume = cells.interval[mine], cells.volume[mine]
+    interval = cells.interval[mine]
+    volume = cells.volume[mine]
     return Spread(
         minimum=_extreme(np.fmin, interval, per_cell.minimum[mine], count),
         mean=ratio(sums(interval, per_cell.mean[mine] * volume, count), sums(interval, volume, count)),

@@ -65,7 +65,8 @@ def selected_stations(result: Result, selection: Selection) -> list[str]:
 
 def focus(result: Result, selection: Selection, group: str = "all") -> Focus:
     """The walks of one of the `GROUPS` that have to do with the selection."""
-    walk, network = walks(result), traffic_of(result).network
+    walk = walks(result)
+    network = traffic_of(result).network
     chosen, label = _concerned(result, selection)
     if group == "electric":
         vehicle = network.commodities.vehicle[traffic_of(result).flow.walk_commodity]
@@ -89,8 +90,10 @@ def narrowed_to(result: Result, selection: Selection) -> str:
 
 def highlight(result: Result, selection: Selection) -> Highlight:
     """The roads, stations and ends of the walks that a selection means."""
-    network, flow = traffic_of(result).network, traffic_of(result).flow
-    commodity, chosen = _commodity(result, selection), focus(result, selection)
+    network = traffic_of(result).network
+    flow = traffic_of(result).flow
+    commodity = _commodity(result, selection)
+    chosen = focus(result, selection)
     if not selection or (commodity is None and chosen.label == _EVERYTHING):
         return Highlight([], [], [], "")
     if selection["kind"] == "walk":
@@ -120,9 +123,11 @@ def _commodity(result: Result, selection: Selection) -> int | None:
 
 def _concerned(result: Result, selection: Selection) -> tuple[Flags, str]:
     """Per walk, whether the selection concerns it. What this result does not know selects everything."""
-    network, flow = traffic_of(result).network, traffic_of(result).flow
+    network = traffic_of(result).network
+    flow = traffic_of(result).flow
     kind, wanted = (selection["kind"], selection["id"]) if selection else (None, None)
-    commodity, stations = _commodity(result, selection), selected_stations(result, selection)
+    commodity = _commodity(result, selection)
+    stations = selected_stations(result, selection)
     if commodity is not None:
         return flow.walk_commodity == commodity, labels.commodity_label(result, commodity)
     if kind == "edge" and (edge := next((e for e in result.scenario.edges if e.id == wanted), None)):
@@ -133,7 +138,8 @@ def _concerned(result: Result, selection: Selection) -> tuple[Flags, str]:
         station = next(s for s in result.scenario.stations if s.id == wanted)
         return _using(result, stops), f"Charging at {labels.station_name(result, station)}"
     if kind == "node" and wanted in (places := labels.places(result)).number:
-        node, commodities = places.number[wanted], network.commodities
+        node = places.number[wanted]
+        commodities = network.commodities
         ends_here = (commodities.origin == node) | (commodities.destination == node)
         if (charging := _using(result, stops)).any():
             return charging, f"Charging at {places.name[wanted]}"

@@ -83,7 +83,8 @@ def _summary(result: Result) -> pd.DataFrame:
 
 
 def _edges(result: Result) -> pd.DataFrame:
-    edges, totals = result.scenario.edges, map_data.totals(result)
+    edges = result.scenario.edges
+    totals = map_data.totals(result)
     free_time = np.array([edge.time for edge in edges], float)
     names = labels.places(result).name
     used = np.where(totals.edge_flow > 0, 1.0, np.nan)
@@ -108,7 +109,9 @@ def _edges(result: Result) -> pd.DataFrame:
 
 
 def _stations(result: Result) -> pd.DataFrame:
-    stations, totals, at = result.scenario.stations, map_data.totals(result), chargers(result)
+    stations = result.scenario.stations
+    totals = map_data.totals(result)
+    at = chargers(result)
     return _by_station(
         result,
         {
@@ -130,7 +133,8 @@ def _stations(result: Result) -> pd.DataFrame:
 
 
 def _modes(result: Result) -> pd.DataFrame:
-    at, totals = chargers(result), mode_totals(result)
+    at = chargers(result)
+    totals = mode_totals(result)
     return _by_station(
         result,
         {
@@ -203,7 +207,8 @@ def _charging(result: Result) -> pd.DataFrame:
 
 
 def _walks(result: Result) -> pd.DataFrame:
-    flow, walk = traffic_of(result).flow, walks(result)
+    flow = traffic_of(result).flow
+    walk = walks(result)
     order = np.lexsort((-walk.trips, flow.walk_commodity))
     used = order[walk.trips[order] > 0]
     steps = np.array(traffic_of(result).network.steps, object)[flow.walk_arcs].tolist()

@@ -124,7 +124,8 @@ def demand_totals(result: Result) -> DemandTotals:
 @per_result
 def arc_trips(result: Result) -> Floats:
     """Vehicles per arc, over the whole period."""
-    flow, graph = traffic_of(result).flow, traffic_of(result).network.graph
+    flow = traffic_of(result).flow
+    graph = traffic_of(result).network.graph
     return sums(flow.walk_arcs, walks(result).trips[step_walks(result)], len(graph.time))
 
 

@@ -15,12 +15,14 @@ _MARGIN = 3
 
 def mismatch(result: Result) -> str | None:
     """Why the result cannot be one of its scenario. An edit that barely moves the equilibrium passes."""
-    scenario, traffic = result.scenario, traffic_of(result)
+    scenario = result.scenario
+    traffic = traffic_of(result)
     if not math.isfinite(result.gap):
         return None
     if {entry.demand for entry in result.stranded} - {entry.id for entry in scenario.demand}:
         return "it strands demand that the scenario does not have"
-    demand, stranded = demand_totals(result), stranded_trips(result)
+    demand = demand_totals(result)
+    stranded = stranded_trips(result)
     if not np.allclose(demand.served + stranded, demand.trips, rtol=1e-4):
         return "its trips are not those of the scenario"
     random = np.random.default_rng(0)
@@ -34,13 +36,15 @@ def mismatch(result: Result) -> str | None:
 
 
 def _sampled_excess(result: Result, random: np.random.Generator) -> Floats:
-    traffic, flow = traffic_of(result), traffic_of(result).flow
+    traffic = traffic_of(result)
+    flow = traffic_of(result).flow
     share = flow.packet_volume / flow.packet_volume.sum()
     # Those who charge are few and feel most edits, so they are drawn as often as all others.
     charging = share * (walks(result).stops[flow.packet_walk] > 0)
     chance = (share + charging / charging.sum()) / 2 if charging.any() else share
     packets = random.choice(len(share), _SAMPLES, p=chance)
-    walk, interval = flow.packet_walk[packets], flow.packet_interval[packets]
+    walk = flow.packet_walk[packets]
+    interval = flow.packet_interval[packets]
     departures = random.uniform(flow.times[interval], flow.times[interval + 1])
     least = traffic.least_costs(flow.walk_commodity[walk], departures)
     costs = traffic.travel_times(walk, departures) + walks(result).price_cost[walk]

@@ -45,7 +45,8 @@ def walk_costs(result: Result, walk: int, times: Floats) -> Floats:
 
 def walk_qopi(result: Result, chosen: list[int], times: Floats) -> Floats:
     """[walk, time]: the integrand of the paper's (20), against all feasible walks."""
-    traffic, flow = traffic_of(result), traffic_of(result).flow
+    traffic = traffic_of(result)
+    flow = traffic_of(result).flow
     commodities, row = np.unique(flow.walk_commodity[chosen], return_inverse=True)
     least = traffic.least_costs(commodities.repeat(len(times)), np.tile(times, len(commodities)))
     least = least.reshape(len(commodities), -1)[row]

@@ -109,7 +109,8 @@ def _caveat(view: View) -> str:
     """A curve over all trips also moves when other trips are served."""
     if not view.baseline:
         return ""
-    old, new = demand_totals(view.baseline).served, demand_totals(view.result).served
+    old = demand_totals(view.baseline).served
+    new = demand_totals(view.result).served
     return "" if old.shape == new.shape and np.allclose(old, new) else ", which serves other trips"
 
 
@@ -121,7 +122,8 @@ def _per_commodity(
     spread_of: Callable[[Result, Ints], Spread],
     y: charts.Axis,
 ) -> Block:
-    result, scenario = view.result, view.result.scenario
+    result = view.result
+    scenario = view.result.scenario
     chosen = focus(result, view.selection, group)
     owners = traffic_of(result).flow.walk_commodity[chosen.walks]
     trips = sums(owners, walks(result).trips[chosen.walks], len(scenario.demand))
@@ -132,13 +134,12 @@ def _per_commodity(
     shown, rest = np.split(ranked, [LARGEST + (len(ranked) == LARGEST + 1)])
     ids = [scenario.demand[commodity].id for commodity in shown.tolist()]
     colours = view.colours.of([f"demand:{id}" for id in ids])
-    times, field = profiles.midpoints(result), "mean" if measure == "range" else measure
+    times = profiles.midpoints(result)
+    field = "mean" if measure == "range" else measure
     traces = []
     for commodity, id, shade in zip(shown.tolist(), ids, colours, strict=True):
-        spread, label = (
-            spread_of(result, np.array([commodity])),
-            labels.commodity_label(result, commodity, width=14),
-        )
+        spread = spread_of(result, np.array([commodity]))
+        label = labels.commodity_label(result, commodity, width=14)
         if measure == "range":
             traces += _band(result, spread, label, shade)
         meta = {"selection": {"kind": "demand", "id": id, "color": shade}}
@@ -155,7 +156,8 @@ def _per_commodity(
 
 def _band(result: Result, spread: Spread, label: str, shade: str) -> list[charts.Trace]:
     """One closed outline per stretch of departures; a fill between two curves would bridge the gaps."""
-    times, known = profiles.midpoints(result), np.flatnonzero(~np.isnan(spread.mean))
+    times = profiles.midpoints(result)
+    known = np.flatnonzero(~np.isnan(spread.mean))
     x: list[float] = []
     y: list[float] = []
     for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):

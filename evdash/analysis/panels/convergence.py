@@ -19,7 +19,8 @@ def panel(history: Sequence[Iteration], target_gap: float | None, theme: Theme =
     """QoPI, gap and Δh per iteration, on logarithmic axes."""
     if not history:
         return [Nothing("No iterations to show", "They appear here as soon as a solve moves any traffic.")]
-    last, shown = history[-1], _thinned(history)
+    last = history[-1]
+    shown = _thinned(history)
     steps = np.array([step.number for step in shown], float) + (history[0].number == 0)
     certified = [step.certified for step in shown]
 
@@ -76,7 +77,8 @@ def _logarithmic(traces: list[charts.Trace], steps: Floats, title: str, theme: T
         "Iteration", type="log", tickvals=ticks, range=[-0.04 * span, 1.04 * span], hoverformat="d"
     )
     values = [value for trace in traces for value in trace["y"] if value]
-    low, high = math.floor(math.log10(min(values)) - 0.1), math.ceil(math.log10(max(values)) + 0.1)
+    low = math.floor(math.log10(min(values)) - 0.1)
+    high = math.ceil(math.log10(max(values)) + 0.1)
     decades: charts.Axis = {"range": [low, high], "dtick": 1 + (high - low) // 8}
     y = charts.axis(title, type="log", exponentformat="power", hoverformat=".3~g", **decades)
     return charts.figure(traces, x=x, y=y, theme=theme)

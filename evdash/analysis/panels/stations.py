@@ -89,7 +89,7 @@ class _Rows:
     def ranked(self, measure: str, baseline: Result | None) -> list[int]:
         """New stations first. Then those with most waiting in what is about waiting, and else the busiest."""
         known = {station.id for station in (baseline or self.result).scenario.stations}
-        is_old = [station.id in known for station in self.stations]
+        is_old = np.array([station.id in known for station in self.stations], float)
         waited = np.round(self.totals.waited, 3) * (measure in ("wait", "queue"))
         order: list[int] = np.lexsort((-self.totals.stops, -waited, is_old)).tolist()
         return order
@@ -130,7 +130,8 @@ def _over_time(view: View, measure: str, rows: _Rows, earlier: _Rows | None) -> 
     selected = selected_stations(view.result, view.selection)
     ranked = sorted(rows.ranked(measure, view.baseline), key=lambda i: rows.stations[i].id not in selected)
     count = LARGEST + (len(ranked) == LARGEST + 1)
-    shown, rest = ranked[:count], ranked[count:]
+    shown = ranked[:count]
+    rest = ranked[count:]
     hourly = len(rows.hours.bounds) > _LEAST_HOURS and measure not in ("queue", "revenue")
     shape = {"shape": "hv" if hourly else "linear"}
     times, values = rows.curves(measure, hourly=hourly)

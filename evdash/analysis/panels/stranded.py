@@ -50,8 +50,10 @@ def explanation(view: View) -> Notes:
 
 def by_origin(view: View) -> Plot:
     """Bars for the origins with most stranded trips, split by reason."""
-    result, names = view.result, labels.places(view.result).name
-    trips, before = _by_origin(result), _by_origin(view.baseline) if view.baseline else {}
+    result = view.result
+    names = labels.places(view.result).name
+    trips = _by_origin(result)
+    before = _by_origin(view.baseline) if view.baseline else {}
     now = {origin: sum(reasons.values()) for origin, reasons in trips.items()}
     was = {origin: sum(reasons.values()) for origin, reasons in before.items() if origin in names}
     shown = sorted(now | was, key=lambda origin: (-now.get(origin, 0), -was.get(origin, 0)))[:_ORIGINS]
@@ -90,7 +92,8 @@ def by_origin(view: View) -> Plot:
 
 def _by_origin(result: Result) -> dict[str, dict[str, float]]:
     trips: defaultdict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    demand, numbers = result.scenario.demand, demand_numbers(result)
+    demand = result.scenario.demand
+    numbers = demand_numbers(result)
     for entry in result.stranded:
         trips[demand[numbers[entry.demand]].origin][causes(result)[entry.demand]] += entry.trips
     return trips
@@ -101,7 +104,8 @@ def lacking(view: View) -> Block:
     extra, trips = rescued(view.result)
     if len(extra) == 1:
         return Nothing("More charge would not help", "These trips lack a road or the money for its tolls.")
-    steps, old = {"shape": "hv"}, rescued(view.baseline) if view.baseline else (extra, trips)
+    steps = {"shape": "hv"}
+    old = rescued(view.baseline) if view.baseline else (extra, trips)
     end = 1.1 * max(extra[-1], old[0][-1])
 
     def held(extra: Floats, trips: Floats) -> tuple[Floats, Floats]:
@@ -130,14 +134,16 @@ def rescued(result: Result) -> tuple[Floats, Floats]:
 
 def listing(view: View) -> Table:
     """The stranded entries, the largest first; those from a selected node alone, if it has any."""
-    result, selection = view.result, view.selection or {}
+    result = view.result
+    selection = view.selection or {}
     numbers = demand_numbers(result)
     entries: list[Stranded] = sorted((e for e in result.stranded if e.trips), key=lambda entry: -entry.trips)
     title = "Who is stranded"
     if selection.get("kind") == "node":
         local = [e for e in entries if result.scenario.demand[numbers[e.demand]].origin == selection["id"]]
         if local:
-            entries, title = local, f"Stranded at {labels.places(result).name[selection['id']]}"
+            entries = local
+            title = f"Stranded at {labels.places(result).name[selection['id']]}"
     rows = [
         Row(
             cells=[

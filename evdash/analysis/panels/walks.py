@@ -91,8 +91,10 @@ def _largest(view: View, chosen: Focus) -> list[_Shown]:
 
 
 def _inflow(view: View, chosen: Focus, shown: list[_Shown]) -> Plot:
-    result, steps = view.result, {"shape": "hv"}
-    bounds, units = traffic_of(result).flow.times, wording.unit(result.scenario, "rate")
+    result = view.result
+    steps = {"shape": "hv"}
+    bounds = traffic_of(result).flow.times
+    units = wording.unit(result.scenario, "rate")
     rates = [inflow(result, [each.walk]) for each in shown]
     traces = [
         each.line(bounds, charts.held(rate), line=steps) for each, rate in zip(shown, rates, strict=True)
@@ -127,12 +129,14 @@ def _time(view: View, shown: list[_Shown]) -> Plot:
 def _by_departure(
     view: View, shown: list[_Shown], title: str, note: str, measure: Callable[[Result, int, Floats], Floats]
 ) -> Plot:
-    result, bounds = view.result, traffic_of(view.result).flow.times
+    result = view.result
+    bounds = traffic_of(view.result).flow.times
     times = np.linspace(bounds[0], bounds[-1], _SAMPLES)
     interval = np.searchsorted(bounds[1:-1], times, side="right")
     traces = []
     for each in shown:
-        values, used = measure(result, each.walk, times), inflow(result, [each.walk])[interval] > 0
+        values = measure(result, each.walk, times)
+        used = inflow(result, [each.walk])[interval] > 0
         if not used.all():
             traces.append(each.line(times, values, line={"width": 1}, opacity=0.55, showlegend=False))
         traces.append(each.line(times, np.where(used, values, np.nan)))
@@ -144,7 +148,8 @@ def _by_departure(
 
 
 def _qopi(view: View, shown: list[_Shown]) -> Plot:
-    result, bounds = view.result, traffic_of(view.result).flow.times
+    result = view.result
+    bounds = traffic_of(view.result).flow.times
     count = int(
         np.clip(_SEARCH_BUDGET / len(shown) / len(traffic_of(result).network.graph.time), 20, _SAMPLES)
     )
@@ -158,13 +163,15 @@ def _qopi(view: View, shown: list[_Shown]) -> Plot:
 
 
 def _charge(view: View, shown: list[_Shown]) -> Block:
-    result, scenario = view.result, view.result.scenario
+    result = view.result
+    scenario = view.result.scenario
     electric = trips.demand_totals(result).electric[traffic_of(result).flow.walk_commodity]
     drawn = [each for each in shown if each.selected and electric[each.walk]]
     drawn = drawn or [each for each in shown if electric[each.walk]]
     if not drawn:
         return Nothing("No battery to follow", "These trips are made by vehicles without an energy limit.")
-    traces, notes = [], []
+    traces = []
+    notes = []
     for each in drawn:
         curve = charge_curve(result, each.walk)
         marker = {"size": [9 if stop else 4 for stop in curve.at_stop], "opacity": 1, "line": {"width": 0}}
@@ -184,8 +191,10 @@ def _charge(view: View, shown: list[_Shown]) -> Block:
 
 
 def _listing(view: View, chosen: Focus, shown: list[_Shown]) -> Table:
-    result, walk = view.result, trips.walks(view.result)
-    colours, rows = {each.walk: each.colour for each in shown}, []
+    result = view.result
+    walk = trips.walks(view.result)
+    colours = {each.walk: each.colour for each in shown}
+    rows = []
     for number in chosen.walks[: view.rows].tolist():
         label = labels.commodity_label(result, traffic_of(result).flow.walk_commodity[number])
         figures = (walk.time[number], walk.energy[number], walk.price[number])

@@ -154,8 +154,9 @@ def of_the_change(row: list[Tile], result: Result, case: BusinessCase) -> list[T
 
     def replaced(tile: Tile, value: float, context: str) -> Tile:
         fresh = Tile(tile.key, tile.label, "", tile.tab, *_sum_of(result, value), context=context)
-        is_unsure = tile.change.tone in ("muted", "warning")
-        return fresh._replace(change=tile.change, context="") if is_unsure else fresh
+        if tile.change.tone == "muted":
+            return fresh._replace(context="too close to call")
+        return fresh._replace(change=tile.change, context="") if tile.change.tone == "warning" else fresh
 
     return [replaced(tile, *own[tile.key]) if tile.key in own else tile for tile in row]
 

@@ -49,7 +49,8 @@ def panel(view: View, measure: str, question: Mapping[str, Any]) -> list[Block]:
 
 
 def _variants(result: Result, question: Mapping[str, Any]) -> list[Block]:
-    variants, baseline = question["variants"] or [], question["baseline"]
+    variants = question["variants"] or []
+    baseline = question["baseline"]
     if not variants:
         hint = "Keep this scenario under a name, try another plan, and see them side by side."
         return [Nothing("No variants yet", hint, [_KEEP])]

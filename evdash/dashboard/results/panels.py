@@ -132,5 +132,6 @@ def _groups() -> Component:
 def _plot(id: str) -> Component:
     save = icon_button(f"{id}-save", "Download this plot as an image", "image", className="results-save")
     graph = dcc.Graph(id=id, config=_CONFIG, responsive=True, className="graph")
-    heading, legend = html.Div(className="results-heading"), html.Div(className="results-legend")
+    heading = html.Div(className="results-heading")
+    legend = html.Div(className="results-legend")
     return html.Div([heading, save, graph, legend], className="results-plot")

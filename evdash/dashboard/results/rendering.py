@@ -44,7 +44,8 @@ PANELS = {
 
 def answer(question: Question) -> dict[str, Any]:
     """What the tab shows, and the colours given out so far, which the next question brings back."""
-    result, colours = state.result_of(question["result"]), Colours(dict(question["colours"]))
+    result = state.result_of(question["result"])
+    colours = Colours(dict(question["colours"]))
     if question["result"] and result is None:
         # A snapshot that a newer one has replaced.
         raise PreventUpdate
@@ -70,7 +71,8 @@ def answer(question: Question) -> dict[str, Any]:
 
 
 def _blocks(question: Question, view: View | None) -> list[Block]:
-    tab, panel = question["tab"], PANELS[question["tab"]]
+    tab = question["tab"]
+    panel = PANELS[question["tab"]]
     measure = question.get("measure") or next(iter(panel.measures), "")
     if tab == "convergence":
         return _convergence(question, view)
