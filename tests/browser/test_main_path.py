@@ -122,7 +122,7 @@ def test_place_pin_move_compare_undo_play_and_report(bench, tmp_path):
     reader.page.goto(reader.url)
     reader.page.wait_for_selector(".js-plotly-plot .main-svg")
     assert reader.page.inner_text("[data-figure=stranded] b") == f"{moved:,g}"
-    expect(reader.page.get_by_role("heading", name="Comparison")).to_be_visible()
+    expect(reader.page.get_by_role("heading", name="What changes", exact=True)).to_be_visible()
     assert reader.problems == []
 
 

@@ -39,7 +39,7 @@ def form(scenario: Scenario) -> list[Group]:
     ]
     classes = sorted(vehicle_classes(scenario), key=lambda members: members[0].battery is None)
     volumes = trips_by_vehicle(scenario)
-    few = len(classes) <= 2
+    few = len(classes) <= 3
     return [
         group("fleet", "", head),
         *(
