@@ -9,6 +9,7 @@ from evdash import InputError, load
 from evdash.cli import run
 from evdash.formats import limits
 from evdash.formats.report import sizes
+from evdash.formats.stations.common import kilowatts
 from evdash.scenario.files import parse
 from evdash.scenario.options import unit_doubts
 from evdash.scenario.units import kwh_per, minutes_per
@@ -96,6 +97,11 @@ def test_trips_by_period_become_a_profile(files):
 )
 def test_plugs_and_power_as_planners_list_them(table, expected):
     assert {power: count for (_, power), count in plugs(read(e=LINE, s=table)).items()} == expected
+
+
+@pytest.mark.parametrize("cell", ["22,5", "2.25E+01", "２２．５", "22500 W"])
+def test_a_registers_power_in_any_spelling(cell):
+    assert kilowatts(cell) == 22.5
 
 
 def test_a_price_has_the_currency_of_its_row():

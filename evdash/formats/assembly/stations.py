@@ -53,6 +53,8 @@ def add_station_lists(found: Inventory, lists: Inventory, name: str) -> None:
 def read_sites(found: Inventory, currency: str | None, report: Report) -> list[Site]:
     """The public stations in operation."""
     sieve = found.sieve
+    empty = [table.name for table in found.of("stations", *REGISTERS) if not len(table)]
+    report.add("warning", len(empty), "table", f"of stations without any rows: {some(empty)}.")
     for table in found.of("stations"):
         plain.read(table, sieve, currency, report)
     for table in found.of(*REGISTERS):

@@ -46,7 +46,7 @@ def _uses(table: Table, others: list[Table]) -> list[list[str]]:
     def members(cell: str) -> list[str]:
         if cells.is_missing(cell):
             return []
-        if table.header.writer is writers.AEQUILIBRAE:
+        if table.header.writer is writers.AEQUILIBRAE and re.fullmatch("[A-Za-z]+", cell.strip()):
             # One letter a mode, and every project starts with "c" for cars.
             return ["car" if "c" in cell else "none"]
         found = dict.fromkeys(_words(cell))

@@ -19,7 +19,7 @@ NO_POSITION = "without a readable position"
 MOST_PLUGS = 1000
 MOST_KW = 5000
 _FAST = re.compile(r"(?i)ccs|combo|chademo|supercharger|nacs|\bdc|hpc|rapid")
-_NUMBER = r"\d+(?:[.,]\d+)?"
+_NUMBER = r"\d+(?:[.,]\d+)?(?:[eE][-+]?\d{1,2})?"
 _POWER = re.compile(rf"(?:(\d{{1,3}}) ?[x×*] ?)?({_NUMBER})\s*(kwh|kw|kva|mw|w|v|a)?", re.IGNORECASE)
 
 
@@ -72,7 +72,7 @@ def kilowatts(cell: object) -> float | None:
 def listed_powers(text: str) -> tuple[float, ...]:
     """In kW, each as often as the text says: "1x22 kW; 3x7 kW" has four."""
     powers: list[float] = []
-    for times, digits, unit in _POWER.findall(text[:500]):
+    for times, digits, unit in _POWER.findall(normalize("NFKC", text[:500])):
         grouped = unit.lower() == "w" and cells.is_ambiguous(digits)
         value = float(digits.replace(",", ".")) * (1000 if grouped else 1)
         scale = {"w": 1e-3, "mw": 1e3, "v": 0, "a": 0}.get(unit.lower(), 1)
