@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class RoadClass(NamedTuple):
+    """What a road of one class has where its source is silent."""
+
     kmh: float
     lane_capacity: float  # vehicles per hour
     lanes: int = 1  # in each direction

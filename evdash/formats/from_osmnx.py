@@ -28,6 +28,6 @@ def scenario_from_graph(
     for key, feature in () if chargers is None else chargers.iterrows():
         tags = {tag: value for tag, value in feature.items() if isinstance(value, str)}
         centre = feature["geometry"].centroid
-        mapped.read("-".join(map(str, key)), centre.x, centre.y, tags, found.sieve)
+        mapped.read("-".join(map(str, key)), centre.x, centre.y, tags, found.listing)
     imported = importer.assemble()
     return Imported(imported.scenario.replace(name=name), imported.report)

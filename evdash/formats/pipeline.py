@@ -12,7 +12,7 @@ from evdash.errors import InputError
 from evdash.formats import defaults, limits
 from evdash.formats.assembly import networks
 from evdash.formats.assembly.demand import TRIP_KINDS, read_trips, with_new_demand, with_other_demand
-from evdash.formats.assembly.inventory import REGISTERS, Inventory, take_stock
+from evdash.formats.assembly.inventory import REGISTERS, Inventory, add_sources
 from evdash.formats.assembly.stations import add_station_lists, currency_of, read_sites, with_stations
 from evdash.formats.demand.synthetic import synthetic_trips
 from evdash.formats.draft import Draft, Site
@@ -62,11 +62,11 @@ class Importer:
         unpacker = Unpacker(self._report)
         lists = [] if stations is None else unpacker.sources([stations])
         listed = {source.data for source in lists}
-        take_stock(self.found, [s for s in unpacker.sources(sources) if s.data not in listed], self._report)
+        add_sources(self.found, [s for s in unpacker.sources(sources) if s.data not in listed], self._report)
         if stations is not None:
             name = stations.name if isinstance(stations, Source) else str(stations)
             add_station_lists(
-                self.found, take_stock(Inventory(self.found.mapping), lists, self._report), name
+                self.found, add_sources(Inventory(self.found.mapping), lists, self._report), name
             )
 
     def has_network(self) -> bool:

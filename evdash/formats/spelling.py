@@ -32,6 +32,7 @@ def _plain(name: str) -> str:
 
 
 def tell_respelled(spellings: dict[str, str], report: Report) -> None:
+    """Report the ids that were taken for another."""
     examples = some(f"{name} is {match}" for name, match in spellings.items())
     report.add("merged", len(spellings), "id", f"in another letter case: {examples}.")
 

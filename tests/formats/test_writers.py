@@ -86,7 +86,7 @@ def test_osm2gmns(extract, filled, tmp_path):
 def test_aequilibrae(example, tmp_path):
     examples = pytest.importorskip("aequilibrae.examples.create_example")
     project = examples.create_example(str(tmp_path / "project"), example)
-    links = pd.DataFrame(project.road.links.data)
+    links = pd.DataFrame(project.tables.links.data)
     project.close()
     imported = read(tmp_path / "project" / "project_database.sqlite")
     found = edges(imported)

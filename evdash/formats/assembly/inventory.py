@@ -13,7 +13,7 @@ from evdash.formats.osm.files import Extract
 from evdash.formats.report import Report, some
 from evdash.formats.sources import SHAPEFILE_PARTS, Source, Text
 from evdash.formats.stations import afdc, ocm, ocpi
-from evdash.formats.stations.common import Sieve
+from evdash.formats.stations.common import SiteList
 from evdash.formats.tabular.mapping import ColumnMapping
 from evdash.formats.tabular.records import feature_tables, record_table
 from evdash.formats.tabular.sheets import csv_table, excel_tables
@@ -50,7 +50,7 @@ class Inventory:
     matrices: list[omx.Matrices] = field(default_factory=list)
     scenarios: dict[str, Scenario] = field(default_factory=dict)
     unread: list[str] = field(default_factory=list)
-    sieve: Sieve = field(default_factory=Sieve)
+    listing: SiteList = field(default_factory=SiteList)
 
     def of(self, *kinds: str) -> list[Table]:
         return [table for table in self.tables if table.kind in kinds]
@@ -69,7 +69,7 @@ class Inventory:
             self.unread.append(f"{name} (no known columns{titles})")
 
 
-def take_stock(found: Inventory, sources: list[Source], report: Report) -> Inventory:
+def add_sources(found: Inventory, sources: list[Source], report: Report) -> Inventory:
     """Add the files to the inventory."""
     legacy = []
     for name, parts in layers.shapefiles(sources).items():

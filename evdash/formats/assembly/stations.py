@@ -47,25 +47,25 @@ def add_station_lists(found: Inventory, lists: Inventory, name: str) -> None:
     found.ocm += lists.ocm
     found.ocpi += lists.ocpi
     found.unread += lists.unread
-    read_chargers(lists.osm, found.sieve)
+    read_chargers(lists.osm, found.listing)
 
 
 def read_sites(found: Inventory, currency: str | None, report: Report) -> list[Site]:
     """The public stations in operation."""
-    sieve = found.sieve
+    listing = found.listing
     empty = [table.name for table in found.of("stations", *REGISTERS) if not len(table)]
     report.add("warning", len(empty), "table", f"of stations without any rows: {some(empty)}.")
     for table in found.of("stations"):
-        plain.read(table, sieve, currency, report)
+        plain.read(table, listing, currency, report)
     for table in found.of(*REGISTERS):
-        _READERS[table.kind](table, sieve)
+        _READERS[table.kind](table, listing)
     for place in found.ocm:
-        ocm.read(place, sieve)
+        ocm.read(place, listing)
     for location in found.ocpi:
-        ocpi.read(location, sieve)
-    read_chargers(found.osm, sieve)
-    sieve.tell(report)
-    return sieve.sites
+        ocpi.read(location, listing)
+    read_chargers(found.osm, listing)
+    listing.tell(report)
+    return listing.sites
 
 
 def currency_of(sites: Sequence[Site]) -> str | None:
@@ -79,6 +79,7 @@ def currency_of(sites: Sequence[Site]) -> str | None:
 
 
 def has_invented_stations(scenario: Scenario) -> bool:
+    """Whether its sources label the stations as assumed."""
     return any(source.part == "stations" and source.assumed for source in scenario.sources)
 
 

@@ -24,6 +24,7 @@ class Matrices(NamedTuple):
 
 
 def read_omx(source: Source, mapping: ColumnMapping) -> Matrices:
+    """The file's matrices, whose size is checked before they are read."""
     import h5py
 
     try:

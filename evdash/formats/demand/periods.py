@@ -131,6 +131,7 @@ def period_in(title: str) -> str | None:
 
 
 def written_clock(minutes: float) -> str:
+    """Minutes from midnight as "07:30"."""
     return f"{int(minutes) // 60 % 24:02}:{int(minutes) % 60:02}"
 
 

@@ -38,6 +38,7 @@ def car_slices(names: Sequence[str], place: str, noun: str, report: Report) -> d
 
 
 def is_skim(name: str) -> bool:
+    """Whether this names a matrix of times, distances or costs."""
     return any(map(_SKIM.fullmatch, _words(name)))
 
 

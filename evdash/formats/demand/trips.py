@@ -18,7 +18,7 @@ from evdash.formats.tabular.modes import is_car, is_goods, is_other_mode
 from evdash.formats.tabular.sheets import TOTALS
 from evdash.formats.tabular.table import Flags, Floats, Names, Table
 
-_NO_COUNT = re.compile(r"(?i)rate|per|pax|passenger|people|commuter|ton|share|%")
+_NO_COUNT = re.compile(r"(?i)rate|per|pax|passenger|people|ton|share|%")
 _OPTIONAL = {"vehicle": "", "start": np.nan, "end": np.nan, "clock": False, "nodes": False}
 
 
@@ -177,9 +177,8 @@ def _volumes(
     trips, unit = (np.ones(len(table)), None) if column is None else table.quantities(column)
     own = ~np.isnan(departures.start)
     factor, window = _scaled(unit, window)
-    start, end = (
-        np.where(own, times, usual) for times, usual in zip(departures, window or (np.nan,) * 2, strict=False)
-    )
+    start = np.where(own, departures.start, window[0] if window else np.nan)
+    end = np.where(own, departures.end, window[1] if window else np.nan)
     if unit and unit.per:
         rest = f"with a rate in {unit.name}: multiplied by the time over which it holds."
         report.add("assumed", own.sum(), "demand row", rest)

@@ -68,6 +68,7 @@ def template_files() -> dict[str, bytes]:
 
 
 def template_zip() -> bytes:
+    """The CSV templates as one file."""
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
         for name, data in template_files().items():

@@ -27,6 +27,8 @@ _CURRENCIES = {"USD": r"us|dollar|\$|^cents?$", "EUR": "eur|€", "GBP": "gbp|po
 
 
 class Config(NamedTuple):
+    """The name, units and coordinate system that config.csv states."""
+
     name: str | None = None
     short_length: Unit | None = None
     long_length: Unit | None = None
@@ -37,10 +39,12 @@ class Config(NamedTuple):
 
 
 def is_gmns(links: Table) -> bool:
+    """Whether a table of links names its ends as GMNS does."""
     return links.has("fromnodeid tonodeid")
 
 
 def read_config(table: Table | None) -> Config:
+    """Without a table, nothing is stated."""
     if table is None or not len(table):
         return Config()
     if len(table) > 1:

@@ -158,7 +158,7 @@ def _names(table: Table) -> np.ndarray:
 
 
 def _is_without_lanes(table: Table) -> Flags:
-    return (read_lanes(table) == 0) & ~(table.numbers(columns.CAPACITY, infinite=True) > 0)
+    return np.asarray((read_lanes(table) == 0) & ~(table.numbers(columns.CAPACITY, infinite=True) > 0))
 
 
 def _repeated(table: Table) -> Flags:

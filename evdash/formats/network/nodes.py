@@ -61,6 +61,7 @@ def crs_of(table: Table) -> str | None:
 
 
 def is_geographic(table: Table) -> bool:
+    """Whether the table's positions are its columns of longitude and latitude."""
     return table.has(columns.LONGITUDE, columns.LATITUDE) and not _has_points(table)
 
 

@@ -26,6 +26,8 @@ Entry = dict[str, Any]
 
 
 class Row(NamedTuple):
+    """One line of either list. `place` is its file and line."""
+
     place: str
     source: str
     target: str

@@ -23,6 +23,7 @@ _PLAUSIBLE_DELAY = (0.7, 3.0)
 
 
 def drop_self_loops(draft: Draft, report: Report) -> None:
+    """Leave out the roads that end where they start."""
     loops = draft.roads["source"] == draft.roads["target"]
     report.add("dropped", loops.sum(), "self-loop", f"leading nowhere ({draft.first(loops)}).")
     draft.roads = draft.roads[~loops].reset_index(drop=True)

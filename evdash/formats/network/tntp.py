@@ -58,11 +58,12 @@ def spaced_table(file: Text, mapping: ColumnMapping) -> Table | None:
     top = [row for _, row in _rows(file.text[:5000])][:10]
     if not top:
         return None
-    limits.check_lines(file.name, file.text)
     if all(len(row) == 3 and all(map(cells.is_number, row)) for row in top[:-1] or top):
+        limits.check_lines(file.name, file.text)
         return _table(file.name, "nodes", ["node", "x", "y"], list(_rows(file.text)), mapping)
     for index, titles in enumerate(top):
         if kind := kind_of(mapping.header(file.name, titles)):
+            limits.check_lines(file.name, file.text)
             rows = list(_rows(file.text))[index + 1 :]
             if all(len(row) == len(titles) for _, row in rows):
                 return _table(file.name, kind, titles, rows, mapping)

@@ -16,6 +16,7 @@ _MOST_PER_KM = 0.5
 
 
 def toll_currency(unit: Unit | None) -> str | None:
+    """The code of the currency that the unit names, if it names one."""
     return currency_code(unit.currency) if unit and unit.currency else None
 
 

@@ -17,6 +17,8 @@ Tags = dict[str, str]
 
 
 class Way(NamedTuple):
+    """A road, or a charger of any element type."""
+
     nodes: list[int]
     tags: Tags
     centre: tuple[float, float] | None = None  # where Overpass gives one in place of the nodes

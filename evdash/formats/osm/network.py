@@ -16,14 +16,15 @@ from evdash.formats.osm.tags import directions, road_class
 from evdash.formats.report import Report, some
 from evdash.formats.sources import title_of
 from evdash.formats.stations import mapped
-from evdash.formats.stations.common import Sieve
+from evdash.formats.stations.common import SiteList
 from evdash.formats.tabular import cells, units
 from evdash.scenario.positions import Projection
 
 _JOINED = {"length": sum, "hours": sum, "capacity": min, "name": itemgetter(0), "way": itemgetter(0)}
 
 
-def read_chargers(extract: Extract, sieve: Sieve) -> None:
+def read_chargers(extract: Extract, listing: SiteList) -> None:
+    """Add the extract's charging stations to the listing."""
     points = extract.points() if extract.chargers else {}
     # A site's relation may list its devices, each of which is tagged as a station too.
     within = {
@@ -36,7 +37,7 @@ def read_chargers(extract: Extract, sieve: Sieve) -> None:
         nodes = dict.fromkeys(node for part in (charger, *parts) for node in part.nodes)
         outline = [points[node] for node in nodes if node in points] or [(np.nan, np.nan)]
         x, y = charger.centre or np.mean(outline, axis=0).tolist()
-        mapped.read(name, x, y, charger.tags, sieve)
+        mapped.read(name, x, y, charger.tags, listing)
 
 
 def _is_counted(charger: Way) -> bool:

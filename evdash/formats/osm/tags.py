@@ -25,6 +25,7 @@ class Direction(NamedTuple):
 
 
 def is_charger(tags: Tags) -> bool:
+    """Whether this is a charging station, even a planned or disused one."""
     return any(tags.get(key) == "charging_station" for key in _LIFECYCLE)
 
 
@@ -34,6 +35,7 @@ def is_drivable(tags: Tags) -> bool:
 
 
 def road_class(tags: Tags) -> RoadClass | None:
+    """None for a way that is no public road."""
     kind = tags.get("highway", "")
     if kind.endswith("_link") and kind.removesuffix("_link") in ROAD_CLASSES:
         return ROAD_CLASSES["ramp"]

@@ -5,7 +5,7 @@ from typing import Any
 from evdash.formats import defaults, limits
 from evdash.formats.draft import Site
 from evdash.formats.stations import common
-from evdash.formats.stations.common import Sieve, count, degrees, fitted, kilowatts
+from evdash.formats.stations.common import SiteList, count, degrees, fitted, kilowatts
 from evdash.formats.stations.prices import read_prices
 from evdash.formats.tabular.records import children
 from evdash.formats.tabular.table import Table
@@ -40,7 +40,8 @@ def flat_records(content: Any) -> dict[int, dict[str, Any]]:
     return dict(enumerate(records, 1))
 
 
-def read(table: Table, sieve: Sieve) -> None:
+def read(table: Table, listing: SiteList) -> None:
+    """Add the table's stations to the listing."""
     outputs = [table.raw(f"ev{name}poweroutput") for name in _CONNECTORS if table.has(f"ev{name}poweroutput")]
     ids = table.ids("id stationid")
     # The list of units repeats its station's row for each. In the list of stations a repeat is a duplicate.
@@ -74,8 +75,8 @@ def read(table: Table, sieve: Sieve) -> None:
             site.guessed_plugs = site.guessed_power = not stated
         site.prices = read_prices(prices[row])
         if fuel[row] != "elec":
-            sieve.add(site, common.NOT_ELECTRIC)
+            listing.add(site, common.NOT_ELECTRIC)
         elif status[row] in ("p", "t") or access[row].startswith(("planned", "temporarily")):
-            sieve.add(site, common.PLANNED)
+            listing.add(site, common.PLANNED)
         else:
-            sieve.add(site, common.PRIVATE if access[row].startswith("private") else None)
+            listing.add(site, common.PRIVATE if access[row].startswith("private") else None)

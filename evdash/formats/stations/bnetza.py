@@ -2,7 +2,7 @@
 
 from evdash.formats import defaults
 from evdash.formats.draft import Site
-from evdash.formats.stations.common import PLANNED, Sieve, count, degrees, fitted, kilowatts
+from evdash.formats.stations.common import PLANNED, SiteList, count, degrees, fitted, kilowatts
 from evdash.formats.tabular.table import Table
 
 REGISTER = "Bundesnetzagentur"
@@ -12,7 +12,7 @@ _ROUNDING = 0.95
 _SHARED = "whose charge points together exceed the device's rating: they share it, as when all are in use."
 
 
-def read(table: Table, sieve: Sieve) -> None:
+def read(table: Table, listing: SiteList) -> None:
     """A row is one device. Each of its charge points serves one vehicle, whatever sockets it has."""
     points = [table.raw(f"nennleistungstecker{n} p{n}") for n in range(1, _LISTED_POINTS + 1)]
     ids = table.ids("ladeeinrichtungsid")
@@ -46,4 +46,4 @@ def read(table: Table, sieve: Sieve) -> None:
             guessed_plugs=not plugs,
             remark=_SHARED * shared,
         )
-        sieve.add(site, None if status[row] in ("", "inbetrieb") else PLANNED)
+        listing.add(site, None if status[row] in ("", "inbetrieb") else PLANNED)

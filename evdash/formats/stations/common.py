@@ -23,7 +23,7 @@ _NUMBER = r"\d+(?:[.,]\d+)?(?:[eE][-+]?\d{1,2})?"
 _POWER = re.compile(rf"(?:(\d{{1,3}}) ?[x×*] ?)?({_NUMBER})\s*(kwh|kw|kva|mw|w|v|a)?", re.IGNORECASE)
 
 
-class Sieve:
+class SiteList:
     """Collects the sites that can be used, and the names of the others by cause."""
 
     def __init__(self) -> None:

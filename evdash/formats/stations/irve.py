@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 
 from evdash.formats import defaults
 from evdash.formats.draft import Prices, Site
-from evdash.formats.stations.common import NOT_ELECTRIC, Sieve, count, degrees, kilowatts
+from evdash.formats.stations.common import NOT_ELECTRIC, SiteList, count, degrees, kilowatts
 from evdash.formats.stations.prices import read_prices
 from evdash.formats.tabular import cells
 from evdash.formats.tabular.table import Table
@@ -17,7 +17,7 @@ _YES = ("true", "1", "oui", "vrai")
 _FEWER = "with fewer rows than nbre_pdc says: each row counts as one charge point."
 
 
-def read(table: Table, sieve: Sieve) -> None:
+def read(table: Table, listing: SiteList) -> None:
     """A row is one charge point. The national file repeats those that several bodies publish."""
     stations = _ids(table, "idstationitinerance", "idstationlocal", "idstation")
     points = _ids(table, "idpdcitinerance", "idpdclocal", "idpdc")
@@ -46,7 +46,7 @@ def read(table: Table, sieve: Sieve) -> None:
             guessed_power=not all(stated),
             remark=_FEWER * (at_place[places[row]] < count(numbers[row])),
         )
-        sieve.add(site, NOT_ELECTRIC if two_wheeled[row] in _YES else None)
+        listing.add(site, NOT_ELECTRIC if two_wheeled[row] in _YES else None)
 
 
 def _ids(table: Table, *choices: str) -> list[str]:

@@ -11,7 +11,7 @@ from evdash.formats.draft import Prices, Site
 from evdash.formats.network.lines import shapes_of
 from evdash.formats.stations import common
 from evdash.formats.stations.common import (
-    Sieve,
+    SiteList,
     count,
     degrees,
     fitted,
@@ -41,7 +41,7 @@ class _Socket(NamedTuple):
     guessed: bool
 
 
-def read(name: str, x: float, y: float, tags: dict[str, str], sieve: Sieve) -> None:
+def read(name: str, x: float, y: float, tags: dict[str, str], listing: SiteList) -> None:
     """`capacity` is how many vehicles can charge at once, which may be fewer than the sockets."""
     overall = next(filter(None, (kilowatts(tags.get(key)) for key in _OUTPUTS)), None)
     kinds = {key.split(":")[1] for key in tags if key.startswith("socket:")}
@@ -66,14 +66,14 @@ def read(name: str, x: float, y: float, tags: dict[str, str], sieve: Sieve) -> N
     others = any(tags.get(kind) in ("yes", "designated") for kind in ("bicycle", "scooter", "boat", "bus"))
     others |= bool(kinds and not usable)
     if tags.get("amenity") != "charging_station" or "yes" in (tags.get("disused"), tags.get("construction")):
-        sieve.add(site, common.PLANNED)
+        listing.add(site, common.PLANNED)
     elif cars == "no" or (others and not cars and not any(map(_FOR_CARS.search, kinds))):
-        sieve.add(site, common.NOT_ELECTRIC)
+        listing.add(site, common.NOT_ELECTRIC)
     else:
-        sieve.add(site, common.PRIVATE if {cars, tags.get("access")} & _CLOSED else None)
+        listing.add(site, common.PRIVATE if {cars, tags.get("access")} & _CLOSED else None)
 
 
-def read_table(table: Table, sieve: Sieve) -> None:
+def read_table(table: Table, listing: SiteList) -> None:
     """Features with their tags as columns, as Overpass Turbo and OSMnx export them."""
     centres = shapely.centroid(shapes_of(np.array(table.raw(columns.GEOMETRY), object)))
     ids, longitude, latitude = table.texts("id osmid"), table.raw(columns.X), table.raw(columns.Y)
@@ -84,9 +84,9 @@ def read_table(table: Table, sieve: Sieve) -> None:
         has_shape = centre is not None and not centre.is_empty
         x, y = (centre.x, centre.y) if has_shape else (degrees(longitude[row]), degrees(latitude[row]))
         if tags.get("amenity") == "charging_station":
-            read(ids[row].replace("/", "-"), x, y, tags, sieve)
+            read(ids[row].replace("/", "-"), x, y, tags, listing)
         else:
-            sieve.add(Site(REGISTER, ids[row], tags.get("name", ""), []), common.NOT_ELECTRIC)
+            listing.add(Site(REGISTER, ids[row], tags.get("name", ""), []), common.NOT_ELECTRIC)
 
 
 def _sockets(kind: str, tags: dict[str, str], overall: float | None) -> list[_Socket]:

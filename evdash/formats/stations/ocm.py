@@ -6,7 +6,7 @@ from typing import Any
 from evdash.formats import defaults
 from evdash.formats.draft import Site
 from evdash.formats.stations import common
-from evdash.formats.stations.common import Sieve, count, degrees, fitted, from_current, kilowatts
+from evdash.formats.stations.common import SiteList, count, degrees, fitted, from_current, kilowatts
 from evdash.formats.stations.prices import read_prices
 from evdash.formats.tabular import cells, columns
 from evdash.formats.tabular.table import Table
@@ -32,7 +32,8 @@ def places(content: Any) -> list[Record]:
     return [record for record in records if "addressinfo" in record]
 
 
-def read(place: Record, sieve: Sieve) -> None:
+def read(place: Record, listing: SiteList) -> None:
+    """Add one place of the JSON to the listing."""
     address = _record(place["addressinfo"])
     listed = place.get("connections")
     connections = [_record(connection) for connection in listed] if isinstance(listed, list) else []
@@ -59,12 +60,12 @@ def read(place: Record, sieve: Sieve) -> None:
         guessed_plugs=not (points or counted),
     )
     if _reference(place, "statustype") in _OUT_OF_SERVICE or (connections and not working):
-        sieve.add(site, common.PLANNED)
+        listing.add(site, common.PLANNED)
     else:
-        sieve.add(site, common.PRIVATE if _reference(place, "usagetype") in _PRIVATE else None)
+        listing.add(site, common.PRIVATE if _reference(place, "usagetype") in _PRIVATE else None)
 
 
-def read_table(table: Table, sieve: Sieve) -> None:
+def read_table(table: Table, listing: SiteList) -> None:
     """The CSV export and the compact GeoJSON, which name levels and connectors, but no power."""
     ids, names = table.ids("id"), table.texts(f"locationtitle {columns.NAME}")
     levels, connectors = table.raw("chargertype level"), table.raw("connectiontype")
@@ -89,9 +90,9 @@ def read_table(table: Table, sieve: Sieve) -> None:
             guessed_plugs=not plugs,
         )
         if _NOT_IN_SERVICE.match(status[row]):
-            sieve.add(site, common.PLANNED)
+            listing.add(site, common.PLANNED)
         else:
-            sieve.add(site, common.PRIVATE if usage[row].startswith("privat") else None)
+            listing.add(site, common.PRIVATE if usage[row].startswith("privat") else None)
 
 
 def _record(item: Any) -> Record:

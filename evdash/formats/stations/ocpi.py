@@ -5,7 +5,7 @@ from typing import Any
 from evdash.formats import defaults
 from evdash.formats.draft import Site
 from evdash.formats.stations import common
-from evdash.formats.stations.common import Sieve, count, degrees, from_current
+from evdash.formats.stations.common import SiteList, count, degrees, from_current
 from evdash.formats.tabular import cells
 from evdash.formats.tabular.records import child, children
 
@@ -22,7 +22,7 @@ def locations(content: Any) -> list[dict[str, Any]]:
     return records if any("evses" in record for record in records) else []
 
 
-def read(location: dict[str, Any], sieve: Sieve) -> None:
+def read(location: dict[str, Any], listing: SiteList) -> None:
     """An EVSE serves one vehicle at a time, with the strongest of its connectors."""
     listed = children(location.get("evses"))
     working = [evse for evse in listed if str(evse.get("status")).upper() not in _OUT_OF_SERVICE]
@@ -43,9 +43,9 @@ def read(location: dict[str, Any], sieve: Sieve) -> None:
         site.plugs.append(power or (defaults.DC_KW if direct else defaults.AC_KW))
         site.guessed_power |= power is None
     if not for_cars:
-        sieve.add(site, common.NOT_ELECTRIC if working else common.PLANNED)
+        listing.add(site, common.NOT_ELECTRIC if working else common.PLANNED)
     else:
-        sieve.add(site, common.PRIVATE if location.get("publish") is False else None)
+        listing.add(site, common.PRIVATE if location.get("publish") is False else None)
 
 
 def _power(connector: dict[str, Any]) -> float | None:

@@ -15,7 +15,7 @@ from evdash.formats.stations.common import (
     MOST_PLUGS,
     PLANNED,
     PRIVATE,
-    Sieve,
+    SiteList,
     fitted,
     kilowatts,
     listed_powers,
@@ -39,7 +39,7 @@ _NOT_PUBLIC = re.compile(r"no|(privat|employee|staff|resident|restricted|fleet).
 _WEAKEST_KW = 1.0
 
 
-def read(table: Table, sieve: Sieve, currency: str | None, report: Report) -> None:
+def read(table: Table, listing: SiteList, currency: str | None, report: Report) -> None:
     """Rows with the same id are chargers of one station. `currency` is the scenario's, if that is known."""
     limits.check(table.name, len(table), limits.MAX_STATIONS, "stations")
     nodes, (x, y, geographic) = table.ids(columns.STATION_NODE), _positions(table)
@@ -91,7 +91,7 @@ def read(table: Table, sieve: Sieve, currency: str | None, report: Report) -> No
             repeated[row] = is_copy and not site.id
         seen.add(rows[row])
         private = _NOT_PUBLIC.fullmatch(access[row]) or status[row].startswith("privat")
-        sieve.add(site, PLANNED if _NOT_OPEN.fullmatch(status[row]) else PRIVATE if private else None)
+        listing.add(site, PLANNED if _NOT_OPEN.fullmatch(status[row]) else PRIVATE if private else None)
     rest = f"equal to an earlier one: read as one more charger there ({table.places(repeated)})."
     report.add("warning", repeated.sum(), "station row", rest)
 

@@ -66,6 +66,7 @@ def _levels(text: str) -> set[str]:
 
 
 def commonest_currency(sites: Sequence[Site]) -> str | None:
+    """The currency that most of the sites' prices name."""
     counts = Counter(currency_code(site.prices.currency) for site in sites if site.prices.currency)
     return counts.most_common(1)[0][0] if counts else None
 

@@ -109,9 +109,9 @@ def _state(table: Table, position: int) -> str:
         # Here a name or an id may well be that of a mode or a period.
         tells_apart = key in ("name", "label", "title", "source") and _repeats_pairs(table)
         is_slice = tells_apart or re.search("mode|period|scenario|vehicle|class", key)
-        harmless = re.fullmatch(_REMARKS, key) and not is_slice
+        harmless = bool(re.fullmatch(_REMARKS, key)) and not is_slice
     else:
-        harmless = re.fullmatch(known, key) or columns.is_identifier(title)
+        harmless = bool(re.fullmatch(known, key)) or columns.is_identifier(title)
     is_row_number = position == 0 and not title
     return "harmless" if harmless or is_row_number or _is_blank(table, position) else "unused"
 

@@ -34,6 +34,7 @@ def word(cell: str) -> str:
 
 
 def is_missing(cell: str) -> bool:
+    """Whether the cell is blank, or says so as "n/a" does."""
     return cell.strip().casefold() in _MISSING
 
 
@@ -84,6 +85,7 @@ def duration(cell: str) -> tuple[float, bool] | None:
 
 
 def is_number(cell: str) -> bool:
+    """Whether the cell holds a number, with either decimal mark."""
     value = number(cell)
     return value is not None and not math.isnan(value)
 

@@ -20,10 +20,12 @@ _GOODS = re.compile(r".*trucks?|lorry|[hl]gv|freight|lkw|vans?")
 
 
 def is_car(word: str) -> bool:
+    """Whether this stands for driving a private car."""
     return bool(_CAR.fullmatch(word))
 
 
 def is_goods(word: str) -> bool:
+    """Whether this stands for a truck or a van."""
     return bool(_GOODS.fullmatch(word))
 
 

@@ -107,6 +107,7 @@ def parse(text: str, dimensions: Container[str]) -> Unit | None:
 
 
 def is_unit(text: str) -> bool:
+    """Whether this is a unit of any dimension."""
     return bool(_readings(text))
 
 
