@@ -5,7 +5,10 @@ AequilibraE also needs SpatiaLite.
 """
 
 import bz2
+import subprocess
+import sys
 from collections import Counter
+from importlib.util import find_spec
 
 import numpy as np
 import osmnx
@@ -18,6 +21,14 @@ from evdash.analysis.export.downloads import gmns_files
 from tests.formats.helpers import SAMPLES, edges, pairs, read, warnings
 
 pytestmark = pytest.mark.filterwarnings("ignore")
+
+AEQUILIBRAE = """
+import sys
+from aequilibrae.examples.create_example import create_example
+project = create_example("project", sys.argv[1])
+project.tables.links.data.to_csv("links.csv")
+project.close()
+"""
 
 
 @pytest.fixture(params=["village", "West-Oakland"])
@@ -84,10 +95,11 @@ def test_osm2gmns(extract, filled, tmp_path):
 
 @pytest.mark.parametrize("example", ["sioux_falls", "nauru", "coquimbo"])
 def test_aequilibrae(example, tmp_path):
-    examples = pytest.importorskip("aequilibrae.examples.create_example")
-    project = examples.create_example(str(tmp_path / "project"), example)
-    links = pd.DataFrame(project.tables.links.data)
-    project.close()
+    if not find_spec("aequilibrae"):
+        pytest.skip("aequilibrae is not installed")
+    # In a process of its own, which keeps SpatiaLite's libraries apart from those in pyogrio's wheel.
+    subprocess.run([sys.executable, "-c", AEQUILIBRAE, example], cwd=tmp_path, check=True)
+    links = pd.read_csv(tmp_path / "links.csv")
     imported = read(tmp_path / "project" / "project_database.sqlite")
     found = edges(imported)
     links = links[links["modes"].str.contains("c") & (links["a_node"] != links["b_node"])]
@@ -97,9 +109,8 @@ def test_aequilibrae(example, tmp_path):
             road = found[f"{link['link_id']}{'-back' * (side == 'ba' and link['direction'] == 0)}"]
             assert (road.source, road.target) == tuple(str(link[f"{end}_node"]) for end in side)
             assert road.length_km * 1000 == approx(link["distance"])
-            minutes, kmh, capacity = (
-                link[f"{name}_{side}"] or 0 for name in ("travel_time", "speed", "capacity")
-            )
+            minutes = link.get(f"travel_time_{side}", link.get("free_flow_time", 0))
+            kmh, capacity = link[f"speed_{side}"], link[f"capacity_{side}"]
             if minutes > 0 or kmh > 0:
                 assert road.time == approx(minutes if minutes > 0 else link["distance"] / kmh * 0.06)
             if capacity > 0:
