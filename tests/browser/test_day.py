@@ -23,7 +23,6 @@ def test_a_closure_a_ban_the_fleet_the_day_and_the_costs_are_set_without_a_file(
 
     page.click("#page-fleet")
     bench.field("Winter, −10 °C").click()
-    bench.unfold("Family car")
     bench.fill("Reserve", "20")
     bench.press("Add a starting charge")
     bench.unfold("Catalogue")
