@@ -58,7 +58,7 @@ def parse(
     A file is refused unread if it would take more than `memory_limit` bytes, or more than is free.
     """
     with _no_collection():
-        content = (
+        content: Any = (
             parse_json(data, source, memory_limit=memory_limit)
             if isinstance(data, bytes | str | io.IOBase)
             else data

@@ -10,7 +10,9 @@ from evdash.scenario.bundled import DEFAULT_INSTANCE
 def _fill_caches() -> None:
     fill_cache()
     warm_up()
-    report(evdash.solve(evdash.load(DEFAULT_INSTANCE), gap=0.1))
+    day = evdash.load(DEFAULT_INSTANCE)
+    report(evdash.solve(day, gap=0.1))
+    evdash.size(day, 5, max_solves=3, cores=1)
     small = evdash.load("nguyen-c")
     report(evdash.solve(small), baseline=evdash.solve(small, method="fixed-point", max_iterations=1))
     evdash.site(evdash.load("sioux-falls"), count=2, max_solves=8)

@@ -102,6 +102,7 @@ def _owner() -> list[Component]:
     """Whose work this is, and the ways to change that."""
     services, account = current_services(), current_account()
     actions: list[Component] = []
+    note: list[str | Component]
     if account:
         note = ["Every edit is saved to the account ", html.Strong(account.name), "."]
         if any(holdings(services.storage, browser_user())):

@@ -138,6 +138,6 @@ def _kilobytes(result: "Result") -> int:
 
     traffic = traffic_of(result)
     queues = traffic.loaded_queues
-    arrays = [*traffic.flow, *((queues.wait, queues.work) if queues else ())]
+    arrays: list[Any] = [*traffic.flow, *((queues.wait, queues.work) if queues else ())]
     # The panels derive about as much again.
     return weight(result.scenario) + 2 * sum(array.nbytes for array in arrays) // 1000
