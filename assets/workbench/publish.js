@@ -6,7 +6,7 @@ import { isRunning, isStale, state, update, watch } from "./store.js";
 const VIEW = ["workspace", "baseline", "variants", "selection", "theme", "presenting"];
 const STREAMED = ["result", "progress"];
 // Most solves end within this time, and redrawing the old result meanwhile would delay the new one.
-const QUIET_MS = 350;
+const QUIET_MS = 700;
 const LOOK_AGAIN_MS = 15;
 
 const published = {};
