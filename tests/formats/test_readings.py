@@ -122,6 +122,11 @@ def test_the_weekday_takes_trips_as_the_busiest_hour_or_as_the_day():
     assert read(**files).scenario.version == 1
 
 
+def test_a_registers_stations_are_competitors_and_a_planners_own_are_not():
+    imported = read(SAMPLES / "village.osm", s="id,node,plugs\nown,1,2\n", options={"preset": "weekday"})
+    assert {s.id: s.competitor for s in imported.scenario.stations} == {"own": False, "node-30": True}
+
+
 def test_the_command_adds_stations_and_trips_to_a_region(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     before = load("ireland")

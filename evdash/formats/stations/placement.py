@@ -216,5 +216,9 @@ def _stations(scenario: Scenario, placed: list[tuple[Site, str]], report: Report
         ]
         names = list(dict.fromkeys(filter(None, (site.name for site in sites))))
         title = f"{names[0]} and {len(names) - 1} more" if len(names) > 1 else next(iter(names), None)
-        stations.append(Station(id=name, name=title, node=node, modes=tuple(modes)))
+        # What a public register lists is built already, and is no investment of the planner's.
+        theirs = bool(scenario.economics) and all(site.register != plain.REGISTER for site in sites)
+        stations.append(Station(id=name, name=title, node=node, modes=tuple(modes), competitor=theirs))
+    rest = "of a public register: taken as competitors, whose costs and revenue are not yours."
+    report.add("assumed", sum(station.competitor for station in stations), "station", rest)
     return stations
