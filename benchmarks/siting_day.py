@@ -5,6 +5,7 @@ python -m benchmarks.siting_day cuts | whole [SCENARIO]
 
 import argparse
 import time
+from itertools import product
 from statistics import median
 
 import numpy as np
@@ -20,7 +21,7 @@ from evdash.scenario.models import Scenario
 from evdash.studies.outcome import summarise
 from evdash.studies.siting import surrogate
 from evdash.studies.siting.siting import Siting
-from evdash.studies.specification.siting_spec import SitingSpec
+from evdash.studies.specification.siting_spec import SEARCH_SOLVES, SitingSpec, specify_siting
 
 ECONOMICS = {"days_per_year": 365, "electricity_price": 0.18, "efficiency": 0.92, "demand_charge": 41}
 COSTS = {"charger": "dc150", "site_cost": 50_000, "plug_cost": 60_000}
@@ -74,35 +75,32 @@ def evenly_spaced_nodes(scenario: Scenario, count: int) -> list[str]:
     return chosen
 
 
-def _value(siting: Siting, figures: dict[str, float], before: dict[str, float]) -> float:
+def _value(objective: str, figures: dict[str, float], before: dict[str, float]) -> float:
     """The mean wait, or the value that the plan adds."""
-    return figures["npv"] - before["npv"] if siting._spec.objective == "npv" else figures["charger_wait"]
+    return figures["npv"] - before["npv"] if objective == "npv" else figures["charger_wait"]
 
 
-def _cuts(scenario: Scenario, seeds: range = range(3)) -> None:
-    """Up to two sites among five, within a budget. The search may solve a fifth of the plans."""
-    print_head("Cut", "Aim", "Plans", "Solved", "No new station", "The search", "The best", "Short by")
+def _cuts(scenario: Scenario, seeds: range = range(3, 6)) -> None:
+    """Up to three sites among five, within a budget. The search may solve a fifth of the plans, or all."""
+    print_head("Cut", "Aim", "Solved", "No new station", "The search", "The best", "Short by")
     for seed in seeds:
         part, candidates = cut(scenario, seed)
-        options = {"candidates": candidates, "budget": 350_000, "max_solves": 18, "cores": 1, **COSTS}
-        found = [evdash.site(part, objective=objective, **options) for objective in OBJECTIVES]
-        spec = found[0]._spec
+        options = {"candidates": candidates, "budget": 350_000, **COSTS}
+        spec = specify_siting(part, **options)
         start = evdash.solve(part, gap=TIGHT_GAP, cores=1)
         plans = [tuple((spec.candidates[i], n) for i, n in plan) for plan in spec.space(len(candidates))]
         every = {plan: judged(part, spec, plan, start) for plan in plans}
-        for siting in found:
-            values = {plan: _value(siting, figures, every[()]) for plan, figures in every.items()}
-            best = (max if siting._spec.objective == "npv" else min)(values.values())
+        for objective, max_solves in product(OBJECTIVES, (18, SEARCH_SOLVES)):
+            siting = evdash.site(part, objective=objective, max_solves=max_solves, cores=1, **options)
+            values = {plan: _value(objective, figures, every[()]) for plan, figures in every.items()}
+            best = (max if objective == "npv" else min)(values.values())
             own = values[siting._findings.ranking[0].sites]
-            shown = (f"{value:,.6g}" for value in (values[()], own, best))
-            solved = siting._findings.plans_solved
+            shown = (
+                f"{value:,.0f}" if objective == "npv" else f"{value:.3f}" for value in (values[()], own, best)
+            )
+            short = abs(own - best) / (abs(best) or 1)
             print_row(
-                seed,
-                siting._spec.objective,
-                len(plans),
-                solved,
-                *shown,
-                f"{abs(own / best - 1) if best else own:.2%}",
+                seed, objective, f"{siting._findings.plans_solved} of {len(plans)}", *shown, f"{short:.2%}"
             )
 
 

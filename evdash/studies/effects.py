@@ -31,6 +31,11 @@ def added_value(investment: float, before: Outcome | None, after: Outcome) -> Ad
     return Added(investment, *changes)
 
 
+def has_electricity_price(scenario: Scenario) -> bool:
+    """Without one, revenue passes for profit."""
+    return bool(scenario.economics and scenario.economics.electricity_price)
+
+
 def effects(
     scenario: Scenario, before: Outcome, after: Outcome, added: Added, waits: Iterable[str] = tuple(_SERVICE)
 ) -> list[str]:
@@ -57,7 +62,7 @@ def effects(
             f"It {payback}: the net present value is "
             f"{rounded(added.npv, scenario.units.money)}, after what it takes from our other stations."
         )
-    elif abs(added.npv) > before.joint_tolerance(after, "npv"):
+    elif has_electricity_price(scenario) and abs(added.npv) > before.joint_tolerance(after, "npv"):
         verb = "rises" if added.npv > 0 else "falls"
         change = rounded(abs(added.npv), scenario.units.money)
         lines.append(f"The net present value of our stations {verb} by {change}.")

@@ -1,6 +1,6 @@
 """The question "How many plugs", and its answer."""
 
-from dash import Dash, Input, Output, State
+from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
 from evdash.analysis import wording
@@ -9,7 +9,7 @@ from evdash.dashboard.current import current_session
 from evdash.dashboard.studies.actions import start
 from evdash.dashboard.studies.controls import amount, card, edited_scenario, next_step, row, table
 from evdash.dashboard.studies.lookup import sizing_of
-from evdash.dashboard.widgets import bar_button
+from evdash.dashboard.widgets import bar_button, sends
 from evdash.errors import InputError
 from evdash.runs.user.studies import Study
 from evdash.scenario.units import minutes_per, significant
@@ -37,6 +37,9 @@ def finding(study: Study, *, is_applied: bool) -> list[Component]:
     step = next_step("Apply these plugs", is_applied=is_applied, action="apply_plugs", id=study.id)
     title = "Fewest plugs" if sizing.complete else "Plugs so far"
     last = [step] if sizing.complete or not is_applied else []
+    if sizing.complete and is_applied:
+        command = {"do": "set_solver", "field": "gap", "value": 100 * sizing._spec.gap}
+        last.append(html.Button("Solve as closely as the study", className="chip", **sends(command)))
     return [
         card(title, sizing._headline(), sizing._effects(), sizing._remarks(), *last),
         table(sizing._block()),

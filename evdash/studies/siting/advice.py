@@ -9,7 +9,7 @@ from evdash.analysis import wording
 from evdash.analysis.economics.accounts import rounded
 from evdash.scenario.models import Scenario
 from evdash.scenario.names import located, node_names
-from evdash.studies.effects import Added, added_value, effects
+from evdash.studies.effects import Added, added_value, effects, has_electricity_price
 from evdash.studies.siting.findings import Findings, Solved, bought
 from evdash.studies.specification.siting_spec import SitingSpec
 
@@ -130,9 +130,8 @@ class Advice:
                 remarks.append(
                     f"Its cost and times include the {wording.counted(rescued, 'trip')} that it rescues."
                 )
-        economics = self.scenario.economics
-        if self.spec.objective == "npv" and not (economics and economics.electricity_price):
-            remarks.append("Electricity has no price yet, so the value is too high.")
+        if self.has_costs and "npv" in best.figures and not has_electricity_price(self.scenario):
+            remarks.append("Electricity has no price yet, so the value counts revenue as profit.")
         if found.complete and len(found.ranking) > 1 and found.ranking[1].tied:
             remarks.append("The runner-up is as good, to within the solver's accuracy.")
             remarks += self._more_valuable()

@@ -129,6 +129,20 @@ class PlanEvaluation:
             least, self.rough[old].joint_tolerance(self.rough[new], self._spec.goal.figure)
         )
 
+    def possibly_better(self, closer: Outcomes) -> list[Plan]:
+        """The other plans that would be the best if a closer solve moved them as far as one of these."""
+        finalists = self.ranked(closer)
+        if not finalists:
+            return []
+        best = self.score(closer[finalists[0]])
+        moved = max(abs(self.score(closer[p]).value - self.score(self.rough[p]).value) for p in finalists)
+        others = ((plan, self.score(self.rough[plan])) for plan in self.ranking if plan not in closer)
+        return [
+            plan
+            for plan, score in others
+            if score.stranded <= best.stranded + self.slack and score.value - moved < best.value
+        ]
+
     def named(self, plan: Plan) -> tuple[tuple[str, int], ...]:
         """The plan with node ids for numbers."""
         return tuple((self.nodes[site], plugs) for site, plugs in plan)

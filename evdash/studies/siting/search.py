@@ -138,8 +138,11 @@ class Search:
         while plans.ranking and idle < _PATIENCE and len(plans.rough) <= self._spec.max_solves:
             leader = plans.ranking[0]
             for plan in plans.ranking[:_FINALISTS]:
-                proposed += [other for other in shortlist.around(plan) if other not in plans.rough]
-                if len(proposed) >= _BATCH:
+                unsolved = [other for other in shortlist.around(plan) if other not in plans.rough]
+                # The surrogate may overrate one site in every plan, so sites that have proved good go first.
+                proposed += [p for p in unsolved if dict(p).keys() <= dict(plan).keys()][: _BATCH // 2]
+                proposed += unsolved
+                if len(set(proposed)) >= _BATCH:
                     break
             if not solve(proposed + shortlist.best(), _BATCH):
                 break
@@ -155,9 +158,11 @@ class Search:
         plans = self._plans
         ranked = plans.ranking
         is_city = len(self._scenario.demand) * len(self._scenario.edges) > _CITY_SIZE
-        close = sum(plans.tied(plans.rough[ranked[0]], plans.rough[plan]) for plan in ranked)
-        count = _FINALISTS if is_city else min(max(_FINALISTS, close), 2 * _FINALISTS)
-        first = self._tighten(ranked[:count], self._spec.gap / _TIGHTER, plans.rough)
+        first = self._tighten(ranked[:_FINALISTS], self._spec.gap / _TIGHTER, plans.rough)
+        if not is_city and (more := plans.possibly_better(first)[: 2 * _FINALISTS]):
+            self._announce("Checking the best plans closely", len(more), effort=_TIGHT_EFFORT)
+            first = first | plans.tighten(more, self._spec.gap / _TIGHTER, plans.rough)
+            self._finals = first = with_measured_tolerance(first, plans.rough)
         finalists = plans.ranked(first)[:_FINALISTS]
         gap = self._spec.gap / _TIGHTER**2
         unclear = (plans.tied(first[a], first[b]) and not first[b].meets(gap) for a, b in pairwise(finalists))

@@ -139,6 +139,9 @@ class Sizing:
             remarks.append("The limit on solves was reached, so a few more plugs may be spared.")
         if found.after and (remark := found.after.remark(self._spec.gap)):
             remarks.append(f"The figures are uncertain. {remark}.")
+        elif found.complete:
+            gap = wording.percent(self._spec.gap)
+            remarks.append(f"The waits are those at a gap of {gap}. A rougher solve can show longer ones.")
         if any(station.enabled and station.competitor for station in self._scenario.stations):
             remarks.append("Competitors keep their plugs, and their waits may be longer.")
         return remarks
