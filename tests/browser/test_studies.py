@@ -115,7 +115,8 @@ def test_from_a_budget_to_a_brief_and_then_to_fewer_plugs(bench):
     press(bench, "Apply these plugs")
     assert [s["modes"][0]["plugs"] for s in bench.settle().scenario()["stations"]] == [2, 1]
     press(bench, "Solve as closely as the study")
-    assert bench.settle().state("workspace.options.gap") == 1e-4
+    bench.settle().page.click("#page-solver")
+    expect(bench.field("Target gap")).to_have_value("0.01")
 
     bench.page.locator("#studies-kind").get_by_text("Where to build").click()
     bench.open_file(one_road())
