@@ -62,6 +62,8 @@ def effects(
             f"It {payback}: the net present value is "
             f"{rounded(added.npv, scenario.units.money)}, after what it takes from our other stations."
         )
+        if added.npv > 0 and any(station.enabled and station.competitor for station in scenario.stations):
+            lines.append("That counts drivers won from competitors, who are assumed not to respond.")
     elif has_electricity_price(scenario) and abs(added.npv) > before.joint_tolerance(after, "npv"):
         verb = "rises" if added.npv > 0 else "falls"
         change = rounded(abs(added.npv), scenario.units.money)

@@ -127,6 +127,8 @@ class BusinessCase:
             f"{period_in_words(scenario)}. Traffic and prices stay the same for {self._horizon}, "
             f"discounted at {wording.percent(terms.discount_rate)} a year, without tax or resale value."
         ]
+        if any(station.enabled and station.competitor for station in scenario.stations):
+            lines[0] += " Competitors keep their prices and plugs."
         if scenario.random_arrivals:
             lines.append(
                 "The billed peak is an estimate: the quarter-hour that random arrivals bring once a year, "
