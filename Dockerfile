@@ -11,7 +11,7 @@ RUN python -m venv /opt/evdash \
         --use-pep517 --requirement requirements.lock \
     && find /opt/evdash \( -type d -name tests -o -name '*.js.map' \) -prune -exec rm -r {} +
 
-COPY pyproject.toml README.md ./
+COPY pyproject.toml README.md LICENSE ./
 COPY assets assets
 COPY instances instances
 COPY evdash evdash

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 from scipy.spatial import Delaunay, distance_matrix
 
 from evdash.scenario.distances import adjacency
-from evdash.scenario.models import Edge, Mode, Scenario, Vehicle, changed
+from evdash.scenario.models import Edge, Mode, Scenario, Station, Vehicle, changed
 from evdash.scenario.parts import Tariff
 
 Entry = dict[str, Any]
@@ -41,7 +41,11 @@ def random_scenario(seed: int, *, small: bool = False) -> Scenario:
 
 
 def random_day(seed: int, *, small: bool = False) -> Scenario:
-    """Such a scenario with curves, reserves, rules by vehicle, restrictions and random arrivals."""
+    """Such a scenario with curves, reserves, rules by vehicle, restrictions and random arrivals.
+
+    Only what has a capacity is restricted. Otherwise all who wait leave in one instant, and the model does
+    not say in which order they join the next queue.
+    """
     scenario = random_scenario(seed, small=small)
     rng = np.random.default_rng([seed, small, 2])
     horizon = max(entry.times[-1] for entry in scenario.demand)
@@ -50,7 +54,7 @@ def random_day(seed: int, *, small: bool = False) -> Scenario:
         changed(
             station,
             modes=[_by_power(rng, mode, battery, small) for mode in station.modes],
-            restrictions=_restrictions(rng, horizon) if rng.random() < 0.2 else [],
+            restrictions=_restrictions(rng, horizon) if rng.random() < 0.2 and _has_queues(station) else [],
         )
         for station in scenario.stations
     ]
@@ -59,7 +63,7 @@ def random_day(seed: int, *, small: bool = False) -> Scenario:
     edges = [
         changed(
             edge,
-            restrictions=_restrictions(rng, horizon) if rng.random() < restricted else [],
+            restrictions=_restrictions(rng, horizon) if rng.random() < restricted and edge.capacity else [],
             by_vehicle=_rule(rng, scenario, edge) if rng.random() < ruled else None,
         )
         for edge in scenario.edges
@@ -230,6 +234,10 @@ def _by_power(rng: Random, mode: Mode, battery: float, small: bool) -> Mode:
         durations=tuple(full.duration * share for share in ([0.6, 1.0] if small else [0.25, 0.5, 0.9])),
         tariff=Tariff(per_energy=full.price / battery, per_session=full.price * rng.choice([0, 0.1])),
     )
+
+
+def _has_queues(station: Station) -> bool:
+    return all(mode.plugs or mode.capacity for mode in station.modes)
 
 
 def _restrictions(rng: Random, horizon: float) -> list[Entry]:

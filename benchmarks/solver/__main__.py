@@ -8,22 +8,24 @@ from typing import Annotated
 import psutil
 import typer
 
-from benchmarks.solver import baseline, generated, growth, paper, plot, published, targets, uxsim_peer
+from benchmarks.solver import baseline, generated, growth, paper, plot, published, release, targets, uxsim_peer
 from benchmarks.solver.harness import Settings, Unavailable
 
 _ROOT = Path(__file__).resolve().parents[2]
 _SECTIONS = {
+    "release": release.compare,
     "methods": baseline.methods,
     "compile": baseline.compiling,
     "published": published.compare,
     "uxsim": uxsim_peer.compare,
     "targets": targets.targets,
-    "restart": targets.restart,
+    "warm": targets.warm_start,
     "cores": targets.cores,
     "stop": targets.stop,
     "growth": growth.growth,
     "generated": generated.generated,
     "paper": paper.tables,
+    "table2": paper.table_2,
     "plot": plot.gap_against_time,
 }
 Section = StrEnum("Section", list(_SECTIONS))  # type: ignore[misc]
@@ -37,13 +39,14 @@ def main(
     ),
     only: Annotated[str, typer.Option(help='Scenarios to run, such as "sioux-*,nguyen-c-4".')] = "*",
     time_limit: Annotated[float, typer.Option(help="Seconds for each of our solves.")] = 120,
+    release: Annotated[Path | None, typer.Option(help="A checkout of an earlier release.")] = None,
     published: Annotated[Path | None, typer.Option(help="A checkout of the paper's code.")] = None,
     peer_seconds: Annotated[float, typer.Option(help="CPU seconds for each run of the paper's code.")] = 300,
     reuse_peers: Annotated[bool, typer.Option(help="Take the peers' figures from an earlier run.")] = False,
     count: Annotated[int, typer.Option(help="How many generated scenarios.")] = 500,
 ) -> None:
     """Measure the solver, and print each section as Markdown."""
-    settings = Settings(data, out, only, time_limit, published, peer_seconds, reuse_peers, count)
+    settings = Settings(data, out, only, time_limit, release, published, peer_seconds, reuse_peers, count)
     out.mkdir(parents=True, exist_ok=True)
     print(
         f"{os.cpu_count()} cores ({platform.machine()}), {psutil.virtual_memory().total / 1e9:.0f} GB, "

@@ -35,6 +35,7 @@ class Settings(NamedTuple):
     out: Path
     only: str
     time_limit: float
+    release: Path | None
     published: Path | None
     peer_seconds: float
     reuse_peers: bool

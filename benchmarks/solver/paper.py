@@ -7,6 +7,7 @@ import numpy as np
 import evdash
 from benchmarks.solver.harness import Settings, load_kernels, print_table
 from benchmarks.solver.targets import PAPER
+from evdash.equilibrium.fixed_point.presets import paper_qopi
 from evdash.equilibrium.fixed_point.walks import MAX_WALKS, enumerate_walks
 from evdash.equilibrium.model.network import build_network
 from evdash.equilibrium.result import traffic_of
@@ -34,6 +35,36 @@ def tables(settings: Settings) -> None:
             ]
 
     print_table(["Scenario", "Walks", "Used", "QoPI at midpoints", "QoPI", "Status", "Stranded"], rows())
+
+
+def table_2(_: Settings) -> None:
+    """QoPI at the midpoints under the paper's preset, and as the authors' runs and code would give it."""
+
+    def rows() -> Iterator[list[object]]:
+        for name in (f"example1-{variant}" for variant in "abc"):
+            scenario = evdash.load(name)
+            preset = evdash.solve(scenario, method="fixed-point", preset="paper")
+            longer = evdash.solve(
+                scenario, method="fixed-point", preset="paper", epsilon=0.001, max_iterations=20_000
+            )
+            figures = preset.qopi_midpoint, longer.qopi_midpoint, _authors_sum(longer), paper_qopi(scenario)
+            yield [f"`{name}`", *(f"{value:.1e}" for value in figures)]
+
+    print_table(["Scenario", "The preset", "With ε = 0.001", "Added up as their code does", "Table 2"], rows())
+
+
+def _authors_sum(result: evdash.Result) -> float:
+    """For one commodity without prices. Their (new − old) / 2 + min(new, old) lacks an absolute value."""
+    traffic = traffic_of(result)
+    flow = traffic.flow
+    middles = (flow.times[:-1] + flow.times[1:]) / 2
+    least = traffic.least_costs(np.zeros(len(middles), int), middles)
+    excess = np.zeros((len(flow.walk_commodity), len(middles) + 1))
+    travel = traffic.travel_times(flow.packet_walk, middles[flow.packet_interval])
+    excess[flow.packet_walk, flow.packet_interval + 1] = flow.packet_volume * (travel - least[flow.packet_interval])
+    old, new = excess[:, :-1], excess[:, 1:]
+    total = (((new - old) / 2 + np.minimum(new, old)) / least).sum() + new[:, -1].sum() / 2 / least[-1]
+    return float(total / flow.packet_volume.sum())
 
 
 def _count(scenario: evdash.Scenario) -> str:

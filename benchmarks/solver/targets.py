@@ -1,4 +1,4 @@
-"""The solver alone: time to each target gap, restarts, a second core, and how soon it stops."""
+"""The solver alone: time to each target gap, warm starts, a second core, and how soon it stops."""
 
 import math
 import threading
@@ -62,11 +62,11 @@ def _floor(path: Path, gap: float) -> float:
         return time.perf_counter() - began
 
 
-def restart(settings: Settings) -> None:
+def warm_start(settings: Settings) -> None:
     """A solve after one edit, from scratch and from the result before it."""
 
     def rows() -> Iterator[list[object]]:
-        for name in settings.chosen(["anaheim-city"]):
+        for name in settings.chosen(["anaheim-city", "germany-day"]):
             scenario = evdash.load(settings.scenario(name))
             before = evdash.solve(scenario, time_limit=settings.time_limit)
             for edit, variant in _edits(scenario):
@@ -75,7 +75,7 @@ def restart(settings: Settings) -> None:
                 gaps = [outcome(result.status, result.gap) for result in (cold, warm)]
                 yield [f"`{name}`: {edit}", slow, gaps[0], fast, gaps[1], slow / fast]
 
-    print_table(["Edit", "From scratch, s", "Gap", "Restart, s", "Gap", "Times faster"], rows())
+    print_table(["Edit", "From scratch, s", "Gap", "Warm start, s", "Gap", "Times faster"], rows())
 
 
 def _edits(scenario: evdash.Scenario) -> Iterator[tuple[str, evdash.Scenario]]:

@@ -99,6 +99,8 @@ class Rounds(NamedTuple):
     """Rounds without progress after which a solve ends. Several splits fit into them."""
     intervals_per_search: int = 6
     """A round searches each origin once for this many. A walk that is found serves all intervals."""
+    least_searches: int = 2
+    """Per origin and round. One would see only one end of a peak."""
     few_prefixes: int = 1000
     """With fewer, searches are cheap and too few to average out, so there are three times as many."""
     samples_per_search: int = 4
@@ -111,6 +113,12 @@ class Rounds(NamedTuple):
     """Below, the shares no longer move."""
     most_closer_looks: int = 3
     """Splits around a brief queue on which a small flow's certified gap hangs."""
+    worth_certifying: float = 0.95
+    """An estimate below this share of the target is likely to pass the certificate."""
+    charging_worth_certifying: float = 1.0
+    """The same for the charging gap. Its estimate is noisier, and a further round often brings a split."""
+    too_hopeful: float = 1.6
+    """A certificate that is this many times the estimate is so by more than chance."""
     most_bins: int = 32
     """Per interval. A loading that is still too coarse then needs more intervals."""
 
@@ -157,6 +165,8 @@ class Certificate(NamedTuple):
     """Each origin is sampled at times of its own, so what more of them miss alike was not hit by luck."""
     bins_per_narrowest: int = 15
     """The narrowest intervals lie where waits change fastest."""
+    finer_under_restrictions: int = 4
+    """This many times the bins. The platoon that a closure lets go queues more briefly than any interval."""
     few_intervals: int = 100
     """Budgets count at least this many, so that a solve with few intervals stays quick."""
     sliced_size: int = 1_600_000

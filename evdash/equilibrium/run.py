@@ -64,10 +64,8 @@ class Run:
         """The charging gap that a solve goes on for, where it can."""
         self.margin = 0.1 * self.charging_aim
         """The share of a walk's cost that a new walk must save to be worth adding."""
-        self.worth_certifying = 0.9 * terms.gap
-        """An estimated gap below this is likely to pass the certificate."""
-        self.charging_worth_certifying = 0.8 * self.charging_aim
-        """The same for the charging gap, whose estimate rests on fewer vehicles."""
+        self.worth_certifying = PARAMS.rounds.worth_certifying * terms.gap
+        self.charging_worth_certifying = PARAMS.rounds.charging_worth_certifying * self.charging_aim
         self.needs_charging_gap = bool(self.network.later_fields)
         """Whether `converged` depends on it. Under the rules of version 1 it never did."""
         self.served = np.zeros(len(self.network.commodities.origin), bool)

@@ -4,6 +4,7 @@ import pytest
 
 import evdash
 from benchmarks.solver.targets import PAPER
+from evdash.scenario.models import changed
 
 GAPS = dict.fromkeys([*PAPER, "sioux-two-stations", "sioux-all-stations"], 1e-4) | {"sioux-city": 1e-3}
 del GAPS["sioux-b-6"]
@@ -34,3 +35,9 @@ def test_small_batteries_strand_trips(shared, referee, name, stranded):
     assert result.converged
     assert {e.demand: e.reason for e in result.stranded} == dict.fromkeys(stranded.split(), "out of range")
     assert referee.judge(result.scenario.to_json(), result.to_json())["valid"]
+
+
+def test_a_flow_that_circles_its_equilibrium_settles(shared):
+    scenario = evdash.load(shared / "scenarios" / "sioux-all-stations.json")
+    lighter = [changed(entry, rates=[0.65 * rate for rate in entry.rates]) for entry in scenario.demand]
+    assert evdash.solve(scenario.replace(demand=lighter), gap=1e-5).converged

@@ -50,6 +50,8 @@ def load_finely(
         int(PARAMS.certificate.bins_per_narrowest * widths.mean() / widths.min()),
         PARAMS.certificate.binned_queues // (max(graph.queues, 1) * intervals),
     )
+    if len(problem.network.service.windows):
+        wanted *= PARAMS.certificate.finer_under_restrictions
     bins = max(3 * solver.bins - 1, wanted | 1)
     tolerance = min(gap, 1e-2) * (0.3 if slices < 7 else 0.1)
     guess = problem.fitted(guess, flow, bins)

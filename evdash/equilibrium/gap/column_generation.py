@@ -192,7 +192,8 @@ def _generate_share(problem: Problem, request: _Request, share: tuple[int, int])
     last = request.origins.start[share[1]]
     searches = np.count_nonzero(request.samples.searched)
     walks = trie.first_walk[last] - trie.first_walk[first] + searches * (last - first)
-    new_prefixes = (share[1] - share[0]) * 8 * len(request.search_input.graph.through) + 1000
+    most_for_one = 8 * len(request.search_input.graph.through)
+    new_prefixes = (share[1] - share[0]) * min(most_for_one, max(trie.widest, 4000)) + most_for_one + 1000
     labels = FIRST_LABELS
     while True:
         prefixes = trie.start[share[1]] - trie.start[share[0]] + new_prefixes
@@ -213,8 +214,10 @@ def _generate_share(problem: Problem, request: _Request, share: tuple[int, int])
         by_interval = Excess(*np.zeros((4, len(request.demand))))
         outcome, prefixes, found = _generate(request, share, memory, new, by_interval)
         if outcome == _DONE or halt[0]:
-            per_walk = new.commodity[:found], new.leaf[:found], new.price_cost[:found], new.source[:found]
-            return _NewTries(new.prefixes, new.parent[:prefixes], new.arc[:prefixes], *per_walk), by_interval
+            # Copies let the next share use the same room.
+            per_prefix = (array[:prefixes].copy() for array in (new.parent, new.arc))
+            per_walk = (array[:found].copy() for array in (new.commodity, new.leaf, new.price_cost, new.source))
+            return _NewTries(new.prefixes, *per_prefix, *per_walk), by_interval
         if outcome == _OUT_OF_LABELS:
             labels = more_labels(labels, problem.memory)
         else:

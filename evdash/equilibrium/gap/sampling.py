@@ -22,7 +22,7 @@ def for_a_round(flow: Assignment, turn: int) -> Samples:
     """A few times over the whole horizon, shifted anew for each origin and each `turn`."""
     rounds = PARAMS.rounds
     denser = 3 if len(flow.trie.parent) < rounds.few_prefixes else 1
-    searched = max(2, denser * len(flow.volume) // rounds.intervals_per_search)
+    searched = max(rounds.least_searches, denser * len(flow.volume) // rounds.intervals_per_search)
     samples = _blank(
         len(flow.trie.start) - 1, rounds.samples_per_search * searched, rounds.samples_per_search
     )

@@ -5,7 +5,9 @@ intervals' ends (passes), unequal costs between the ends (split intervals), and 
 and slices). Once the gap meets the target, the same cures go by the charging gap.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +19,7 @@ from evdash.equilibrium.initial_flow import spread_over
 from evdash.equilibrium.loading.batch import FIRST_RESOLUTION, Resolution
 from evdash.equilibrium.loading.queues import Queues, outgrown
 from evdash.equilibrium.march.flow_shift import first_multipliers, step_size_at
-from evdash.equilibrium.march.gauss_seidel import GaussSeidel
+from evdash.equilibrium.march.gauss_seidel import GaussSeidel, PassResult
 from evdash.equilibrium.march.station_edit import move_charging_vehicles, with_road_waits, without_new_jams
 from evdash.equilibrium.model.intervals import split_where_needed
 from evdash.equilibrium.model.network import Graph
@@ -105,14 +107,15 @@ class _March:
                 certificate, found = run.examine(self._flow, self._queues, self._resolution)
                 if not run.meets_target(certificate) and self._gauss_seidel.misses(run.certified_queues):
                     self._reload()
-                elif certificate.gap > run.target_gap:
-                    if not self._refine_loading(certificate.gap, self._estimate.gap):
-                        run.worth_certifying *= 0.8
-                elif certificate.charging > run.target_gap and self._goes_on_for(certificate.charging):
-                    if not self._refine_loading(certificate.charging, self._estimate.charging):
-                        run.charging_worth_certifying *= 0.8
+                elif certificate.gap > run.target_gap or (
+                    certificate.charging > run.target_gap and self._goes_on_for(certificate.charging)
+                ):
+                    if self._needs_the_certificates_split(certificate):
+                        self._split_as_certified(found, found.by_interval.known + found.by_interval.missed)
+                        continue
                 elif certificate.uncertain and self._may_look_closer():
-                    self._look_closer(found)
+                    self._closer_looks += 1
+                    self._split_as_certified(found, found.by_interval.missed)
                     continue
                 else:
                     return "converged"
@@ -196,7 +199,7 @@ class _March:
         return charging <= self._run.charging_worth_certifying or not self._goes_on_for(charging)
 
     def _must_lower(self, charging_gap: float) -> bool:
-        return self._run.needs_charging_gap and charging_gap > 0.8 * self._run.target_gap
+        return self._run.needs_charging_gap and charging_gap > self._run.target_gap
 
     def _goes_on_for(self, charging_gap: float) -> bool:
         return self._must_lower(charging_gap) or self._rounds_for_charging <= PARAMS.rounds.most_for_charging
@@ -214,13 +217,31 @@ class _March:
             self._flow, with_road_waits(run.network.graph, self._queues, earlier), self._resolution
         )
 
-    def _refine_loading(self, certified_gap: float, estimated_gap: float) -> bool:
-        """Refine it if an estimate was too hopeful by more than chance. Returns whether it was."""
-        if certified_gap <= 1.6 * estimated_gap or self._resolution.bins >= PARAMS.rounds.most_bins:
+    def _needs_the_certificates_split(self, certificate: Estimate) -> bool:
+        """Answer a certificate that missed its target. True if a finer loading alone will not do."""
+        run = self._run
+        overall = certificate.gap > run.target_gap
+        certified = certificate.gap if overall else certificate.charging
+        if certified <= PARAMS.rounds.too_hopeful * (
+            self._estimate.gap if overall else self._estimate.charging
+        ):
+            if overall:
+                run.worth_certifying *= 0.8
+            else:
+                run.charging_worth_certifying *= 0.8
             return False
-        self._resolution = Resolution(self._resolution.slices + 1, 2 * self._resolution.bins)
+        refined_before = self._resolution != FIRST_RESOLUTION
+        if self._resolution.bins < PARAMS.rounds.most_bins:
+            self._resolution = Resolution(self._resolution.slices + 1, 2 * self._resolution.bins)
+        if refined_before and self._has_room_to_split:
+            return True
         self._reload()
-        return True
+        return False
+
+    @property
+    def _has_room_to_split(self) -> bool:
+        room = min(limits.MAX_INTERVALS, limits.MAX_INTERVALS_TIMES_PREFIXES // len(self._flow.trie.parent))
+        return 2 * len(self._flow.volume) <= room
 
     @property
     def _is_small(self) -> bool:
@@ -229,18 +250,16 @@ class _March:
     def _may_look_closer(self) -> bool:
         return self._is_small and self._closer_looks < PARAMS.rounds.most_closer_looks
 
-    def _look_closer(self, found: Columns) -> None:
-        """Split the intervals around a brief queue, so that the gap does not hang on a few samples."""
+    def _split_as_certified(self, found: Columns, excess: Floats) -> None:
+        """Split where the certificate sees what the solver does not: a brief queue, or a closure's jump."""
         self._flow = found.assignment
-        self._closer_looks = self._closer_looks + 1
-        self._split_by(found.by_interval.missed, PARAMS.intervals.split_share)
+        self._split_by(excess, PARAMS.intervals.split_share)
         self._run_passes()
 
     def _needs_more_intervals(self) -> bool:
-        room = min(limits.MAX_INTERVALS, limits.MAX_INTERVALS_TIMES_PREFIXES // len(self._flow.trie.parent))
         gap = self._gap
         missed = self._estimate.charging_missed if self._for_charging else self._estimate.missed
-        if 2 * len(self._flow.volume) > room:
+        if not self._has_room_to_split:
             return False
         if self._residuals.idle_rounds > PARAMS.rounds.stuck_after:
             return True
@@ -279,19 +298,36 @@ class _March:
         step_size = step_size_at(self._step, self._gap)
         if self._estimate.gap < PARAMS.rounds.calm_gap and not self._is_small:
             self._gauss_seidel.leave_out_quiet_roads()
-        enough = self._counted_vehicles * max(0.5 * self._aim, 0.1 * self._gap)
-        outcome = self._gauss_seidel.run(
-            self._flow, step_size, self._multiplier, self._counted, self._pass_count(), enough
-        )
-        self._queues = self._gauss_seidel.queues
-        if outgrown(self._queues):
-            self._reload()
+        passes = partial(self._gauss_seidel.run, self._flow, step_size, self._multiplier, self._counted)
+        if step_size.restrained:
+            outcome = self._take_the_mean_of(passes)
+        else:
+            outcome = passes(
+                self._pass_count(), self._counted_vehicles * max(0.5 * self._aim, 0.1 * self._gap)
+            )
+            self._queues = self._gauss_seidel.queues
+            if outgrown(self._queues):
+                self._reload()
         self._residual = outcome.excess / self._counted_vehicles
         self._moved = 2 * outcome.moved
         self._residuals.note(self._residual)
         if self._residuals.idle_rounds and self._residuals.idle_rounds % 3 == 0:
             # Too long a step makes vehicles swing between walks for ever.
             self._step = max(PARAMS.shift.least_step, 0.7 * self._step)
+
+    def _take_the_mean_of(self, passes: Callable[[int, float], PassResult]) -> PassResult:
+        """Where later departures overtake earlier ones, the flow circles the equilibrium at any step size.
+
+        The mean of its positions lies nearer to the centre.
+        """
+        count = self._pass_count()
+        total = np.zeros_like(self._flow.volume)
+        for _ in range(count):
+            outcome = passes(2, 0.0)
+            total += self._flow.volume
+        self._flow.volume[:] = total / count
+        self._reload()
+        return outcome._replace(excess=self._gap_at_ends() * self._counted_vehicles)
 
     def _pass_count(self) -> int:
         affordable = PARAMS.rounds.small_flow // (len(self._flow.trie.parent) * len(self._flow.volume))
