@@ -8,7 +8,17 @@ from typing import Annotated
 import psutil
 import typer
 
-from benchmarks.solver import baseline, generated, growth, paper, plot, published, release, targets, uxsim_peer
+from benchmarks.solver import (
+    baseline,
+    generated,
+    growth,
+    paper,
+    plot,
+    published,
+    release,
+    targets,
+    uxsim_peer,
+)
 from benchmarks.solver.harness import Settings, Unavailable
 
 _ROOT = Path(__file__).resolve().parents[2]

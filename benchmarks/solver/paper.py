@@ -50,7 +50,9 @@ def table_2(_: Settings) -> None:
             figures = preset.qopi_midpoint, longer.qopi_midpoint, _authors_sum(longer), paper_qopi(scenario)
             yield [f"`{name}`", *(f"{value:.1e}" for value in figures)]
 
-    print_table(["Scenario", "The preset", "With ε = 0.001", "Added up as their code does", "Table 2"], rows())
+    print_table(
+        ["Scenario", "The preset", "With ε = 0.001", "Added up as their code does", "Table 2"], rows()
+    )
 
 
 def _authors_sum(result: evdash.Result) -> float:
@@ -61,7 +63,9 @@ def _authors_sum(result: evdash.Result) -> float:
     least = traffic.least_costs(np.zeros(len(middles), int), middles)
     excess = np.zeros((len(flow.walk_commodity), len(middles) + 1))
     travel = traffic.travel_times(flow.packet_walk, middles[flow.packet_interval])
-    excess[flow.packet_walk, flow.packet_interval + 1] = flow.packet_volume * (travel - least[flow.packet_interval])
+    excess[flow.packet_walk, flow.packet_interval + 1] = flow.packet_volume * (
+        travel - least[flow.packet_interval]
+    )
     old, new = excess[:, :-1], excess[:, 1:]
     total = (((new - old) / 2 + np.minimum(new, old)) / least).sum() + new[:, -1].sum() / 2 / least[-1]
     return float(total / flow.packet_volume.sum())

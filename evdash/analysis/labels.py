@@ -11,8 +11,8 @@ from evdash.analysis.cache import per_result
 from evdash.analysis.wording import name, number, percent, period, quantity, shortened, unit
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.scenario.models import Mode, Scenario, Station
-from evdash.scenario.names import is_named, node_names, station_names
 from evdash.scenario.parts import Restriction
+from evdash.scenario.places.names import is_named, node_names, station_names
 
 _BEARING = re.compile(r"(?:(?P<way>[\d.]+ km [NESW]+) of|near) (?P<town>.+?)(?P<number> \(\d+\))?")
 

@@ -43,7 +43,7 @@ def _export(
     from evdash.analysis.export import downloads
     from evdash.analysis.export.geojson import check_positions
     from evdash.scenario.files import load
-    from evdash.scenario.positions import projection
+    from evdash.scenario.places.positions import projection
 
     loaded, inputs = load(scenario), [scenario, result]
     is_geopackage = out.suffix.lower() == ".gpkg" and format in (None, Format.GPKG)

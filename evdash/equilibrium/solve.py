@@ -11,13 +11,16 @@ from typing import Any, get_args
 from evdash.equilibrium.initial_flow import first_times, spread_over, with_a_walk_for_all
 from evdash.equilibrium.limits import MemoryBudget, check_size
 from evdash.equilibrium.march.driver import march
+from evdash.equilibrium.march.replicas import Replicas
 from evdash.equilibrium.model.network import build_network
-from evdash.equilibrium.model.trie import bare_assignment, to_assignment
+from evdash.equilibrium.model.origins import group_by_origin
+from evdash.equilibrium.model.trie import arc_sums, bare_assignment, to_assignment
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.result import Method, Progress, Result, traffic_of
 from evdash.equilibrium.run import Run, Terms
 from evdash.equilibrium.runtime.memory import keep_freed_memory
 from evdash.equilibrium.runtime.workers import Halted, Workers
+from evdash.equilibrium.traffic import Traffic
 from evdash.equilibrium.warm_start import warm_start
 from evdash.errors import InputError
 from evdash.scenario.models import Scenario
@@ -136,15 +139,28 @@ def _compile(method: Method) -> Result:
     """Solve a small scenario twice, so that compiling counts towards no solve's time."""
     keep_freed_memory()
     road = {"from": "a", "to": "b", "capacity": 1, "energy": 1}
+    # The curve and the trip's length bring in the search between stations.
     scenario = Scenario().replace(
         nodes=[{"id": "a"}, {"id": "b"}],
         edges=[{"id": "short", "time": 1, **road}, {"id": "long", "time": 2, **road}],
-        vehicles=[{"id": "ev", "battery": 2}],
+        stations=[{"id": "s", "node": "a", "modes": [{"id": "m", "power": 1, "durations": [1]}]}],
+        vehicles=[{"id": "ev", "battery": 1.5, "initial": 0.5, "curve": [[1, 1]]}],
         demand=[{"id": "ab", "from": "a", "to": "b", "vehicle": "ev", "times": [0, 4], "rates": [2]}],
     )
     terms = Terms(method, 0.01, math.inf, None, None)
     paper = {"intervals": 4, "max_iterations": 3}
-    return _solve(scenario, terms, _solve(scenario, terms, None, 1, paper), 1, paper)
+    result = _solve(scenario, terms, _solve(scenario, terms, None, 1, paper), 1, paper)
+    if method == "march":
+        _compile_for_larger_flows(traffic_of(result))
+    return result
+
+
+def _compile_for_larger_flows(traffic: Traffic) -> None:
+    """Two threads and random arrivals have kernels of their own."""
+    network = traffic.network
+    flow = traffic.assignment
+    Replicas(network.graph, traffic.queues, Workers(1), threads=2).settle()
+    arc_sums(group_by_origin(network.commodities), flow.trie, flow.volume[0], len(network.graph.head))
 
 
 def _checked_method(method: str, start: Result | None, paper: dict[str, Any]) -> Method:

@@ -21,7 +21,7 @@ from evdash.scenario.catalogue.days import day_profile
 from evdash.scenario.catalogue.economics import default_economics
 from evdash.scenario.catalogue.vehicles import kwh_per_km_at, weekday_fleet
 from evdash.scenario.models import Scenario, Units, changed
-from evdash.scenario.names import node_names
+from evdash.scenario.places.names import node_names
 
 UNITS = Units(time="min", energy="kWh", money="EUR")
 CHARGER = CHARGERS["dc150"]

@@ -9,7 +9,10 @@ from evdash.scenario.models import REQUIRED_IN_FILES, Scenario
 def schema() -> dict[str, Any]:
     """What an editor can check. References and unique ids are beyond a schema; `load` checks those."""
     generated = Scenario.model_json_schema()
-    generated["properties"]["$schema"] = {"type": "string", "description": "Where an editor finds this schema."}
+    generated["properties"]["$schema"] = {
+        "type": "string",
+        "description": "Where an editor finds this schema.",
+    }
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         **generated,

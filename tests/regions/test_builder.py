@@ -11,7 +11,7 @@ from evdash.geodata.coast import on_land
 from evdash.scenario.bundled import instance_paths
 from evdash.scenario.distances import distances
 from evdash.scenario.models import dumps
-from evdash.scenario.names import node_names
+from evdash.scenario.places.names import node_names
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ import pytest
 import evdash
 from evdash.regions import city as download
 from evdash.regions.process import messages
-from evdash.scenario.names import node_names
+from evdash.scenario.places.names import node_names
 from tests.regions.mock_openstreetmap import MockOpenStreetMap
 
 

@@ -5,7 +5,7 @@ import evdash
 from evdash.scenario.catalogue.chargers import CHARGERS, charger_mode, nearest_charger
 from evdash.scenario.files import parse
 from evdash.scenario.models import changed
-from evdash.scenario.positions import positions, projection
+from evdash.scenario.places.positions import positions, projection
 
 
 @pytest.fixture

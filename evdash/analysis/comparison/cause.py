@@ -10,7 +10,7 @@ from evdash.scenario.edits.assumptions import is_simplified, simplified
 from evdash.scenario.edits.fleet.electric_share import electric_share
 from evdash.scenario.edits.fleet.winter import is_winter, with_winter
 from evdash.scenario.models import Scenario
-from evdash.scenario.names import located, node_names
+from evdash.scenario.places.names import located, node_names
 
 _LONGEST = 70
 

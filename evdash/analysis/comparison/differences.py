@@ -11,8 +11,8 @@ from evdash.analysis.wording import Kind, counted, number, percent, quantity, un
 from evdash.scenario.edits.demand import trips
 from evdash.scenario.edits.fleet.electric_share import electric_share
 from evdash.scenario.models import Demand, Edge, Mode, Node, Option, Scenario, Station, Vehicle
-from evdash.scenario.names import located, node_names, road_name, station_names
 from evdash.scenario.parts import VehicleRule
+from evdash.scenario.places.names import located, node_names, road_name, station_names
 
 Part = TypeVar("Part", Node, Edge, Station, Mode, Option, Vehicle, Demand)
 

@@ -17,7 +17,7 @@ from evdash.errors import InputError
 from evdash.scenario.catalogue.chargers import investment
 from evdash.scenario.economics import Economics
 from evdash.scenario.models import Scenario
-from evdash.scenario.names import station_names
+from evdash.scenario.places.names import station_names
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from evdash.analysis.panels.blocks import Action, Block, Cell, Notes, Nothing, P
 from evdash.analysis.plots import charts
 from evdash.analysis.plots.theme import BETTER, NEUTRAL, PALETTE, faded
 from evdash.equilibrium.result import Result
-from evdash.scenario.names import station_names
+from evdash.scenario.places.names import station_names
 from evdash.scenario.units import significant
 
 MEASURES = {"value": "Value", "load": "Grid", "risk": "What if"}

@@ -13,7 +13,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from evdash.analysis import wording
 from evdash.analysis.economics.accounts import Accounts
 from evdash.analysis.economics.case import BusinessCase
-from evdash.scenario.names import station_names
+from evdash.scenario.places.names import station_names
 
 MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _WHOLE = "#,##0"

@@ -12,7 +12,7 @@ from evdash.scenario.edits.assumptions import SIMPLE_SOURCE, is_simplified
 from evdash.scenario.edits.fleet.electric_share import electric_share
 from evdash.scenario.edits.fleet.winter import is_winter
 from evdash.scenario.models import Mode, Scenario, Station, Tariff
-from evdash.scenario.names import located
+from evdash.scenario.places.names import located
 
 _MOST_ROWS = 200
 _MODEL = (

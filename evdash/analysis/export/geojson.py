@@ -8,7 +8,7 @@ from evdash.analysis.metrics.tables import records, table
 from evdash.equilibrium.result import Result
 from evdash.errors import InputError
 from evdash.scenario.models import Scenario
-from evdash.scenario.positions import projection
+from evdash.scenario.places.positions import projection
 
 Layer = Literal["edges", "stations"]
 LAYERS: tuple[Layer, ...] = ("edges", "stations")

@@ -11,7 +11,7 @@ import pandas as pd
 from evdash.analysis.export.geojson import LAYERS, check_positions, geometries
 from evdash.analysis.metrics.tables import table
 from evdash.equilibrium.result import Result
-from evdash.scenario.positions import projection
+from evdash.scenario.places.positions import projection
 
 _SHAPES = {"edges": "LineString", "stations": "Point"}
 _TABLES = ("summary", "modes", "hours", "sources")

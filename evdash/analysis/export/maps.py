@@ -12,7 +12,7 @@ from evdash.analysis.metrics.error_bound import ErrorsOf
 from evdash.analysis.metrics.trips import demand_totals, sums
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.runtime.arrays import Floats
-from evdash.scenario.names import is_named
+from evdash.scenario.places.names import is_named
 
 _SIZE = (620, 620)
 _SIZE_IN_BRIEF = (400, 450)

@@ -12,8 +12,8 @@ from evdash.equilibrium.runtime.arrays import Floats
 from evdash.geodata import coast
 from evdash.geodata.sphere import KM_PER_DEGREE, Box
 from evdash.scenario.models import Scenario
-from evdash.scenario.names import road_name
-from evdash.scenario.positions import positions, projection
+from evdash.scenario.places.names import road_name
+from evdash.scenario.places.positions import positions, projection
 
 _MARGIN = 34
 _PARALLEL_SWING = 0.16  # of the road's length, for each earlier road between the same nodes

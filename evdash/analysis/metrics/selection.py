@@ -14,7 +14,7 @@ from evdash.analysis import labels
 from evdash.analysis.metrics.trips import demand_numbers, step_walks, walk_steps, walks
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.runtime.arrays import Flags, Ints
-from evdash.scenario.names import road_name
+from evdash.scenario.places.names import road_name
 
 Selection = Mapping[str, Any] | None
 

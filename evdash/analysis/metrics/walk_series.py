@@ -9,7 +9,7 @@ from evdash.analysis import labels, wording
 from evdash.analysis.metrics.trips import ratio, sums, walks
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.runtime.arrays import Floats
-from evdash.scenario.names import located
+from evdash.scenario.places.names import located
 
 
 class ChargeCurve(NamedTuple):

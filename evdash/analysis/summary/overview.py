@@ -13,7 +13,7 @@ from evdash.analysis.metrics.headline import headline
 from evdash.analysis.metrics.hours import worst_hour
 from evdash.analysis.summary.tiles import Tile, tiles, value_is_clear
 from evdash.equilibrium.result import Result
-from evdash.scenario.names import located
+from evdash.scenario.places.names import located
 
 
 class Overview(NamedTuple):

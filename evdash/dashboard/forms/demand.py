@@ -11,7 +11,7 @@ from evdash.scenario.catalogue.days import DAY_SOURCE, DAYS
 from evdash.scenario.edits.day import day_of, hourly_trips
 from evdash.scenario.edits.demand import PROFILES, period, trips
 from evdash.scenario.models import Demand, Scenario
-from evdash.scenario.names import node_names
+from evdash.scenario.places.names import node_names
 from evdash.scenario.units import kwh_per, minutes_per
 
 _BARS = 48

@@ -4,7 +4,7 @@ from evdash.analysis.labels import design
 from evdash.analysis.wording import counted
 from evdash.dashboard.forms.items import Group, button, buttons, group, note, select, steps
 from evdash.scenario.models import Scenario, Station
-from evdash.scenario.names import station_names
+from evdash.scenario.places.names import station_names
 
 _LISTED = 100
 _LISTED_OPEN = 6

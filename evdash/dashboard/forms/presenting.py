@@ -11,7 +11,7 @@ from evdash.scenario.edits.fleet.electric_share import electric_share
 from evdash.scenario.edits.fleet.winter import is_winter
 from evdash.scenario.edits.money import mean_price, our_stations, total_plugs
 from evdash.scenario.models import Edge, Scenario, Station, Tariff
-from evdash.scenario.names import road_name
+from evdash.scenario.places.names import road_name
 
 
 def form(scenario: Scenario) -> list[Group]:

@@ -8,7 +8,7 @@ from evdash.dashboard.forms.restrictions import restrictions_group, rules_group
 from evdash.dashboard.forms.station import charger_buttons, station_title
 from evdash.scenario.edits.roads import opposite
 from evdash.scenario.models import Edge, Node, Scenario
-from evdash.scenario.names import node_names
+from evdash.scenario.places.names import node_names
 
 
 def node_form(scenario: Scenario, node: Node) -> list[Group]:

@@ -18,7 +18,7 @@ from evdash.dashboard.forms.items import (
 from evdash.dashboard.forms.restrictions import restrictions_group
 from evdash.scenario.catalogue.chargers import CHARGERS, investment
 from evdash.scenario.models import Mode, Scenario, Station, Tariff
-from evdash.scenario.names import located, node_names, station_names
+from evdash.scenario.places.names import located, node_names, station_names
 from evdash.scenario.units import power_unit
 
 

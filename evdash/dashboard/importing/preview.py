@@ -6,7 +6,7 @@ import numpy as np
 
 from evdash.formats.report import HEADINGS, Imported, sizes
 from evdash.scenario.models import Scenario
-from evdash.scenario.positions import positions, projection
+from evdash.scenario.places.positions import positions, projection
 from evdash.scenario.units import kwh_per, minutes_per
 
 _SIZE = 1000

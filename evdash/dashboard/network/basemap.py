@@ -9,7 +9,7 @@ from evdash.geodata.coast import outlines
 from evdash.geodata.sphere import KM_PER_DEGREE, Box, Points, wrapped
 from evdash.geodata.towns import towns, towns_in
 from evdash.scenario.models import Scenario
-from evdash.scenario.positions import projection
+from evdash.scenario.places.positions import projection
 from evdash.settings import Settings
 
 # A coarse sheet that fills any screen, and on it a fine one to zoom into. For each: how many times the

@@ -12,9 +12,9 @@ from evdash.analysis import wording
 from evdash.analysis.labels import design
 from evdash.dashboard.network.basemap import frame
 from evdash.scenario.models import Scenario
-from evdash.scenario.names import is_named, node_names, station_names
 from evdash.scenario.parts import Restriction
-from evdash.scenario.positions import positions, projection
+from evdash.scenario.places.names import is_named, node_names, station_names
+from evdash.scenario.places.positions import positions, projection
 
 _BOW = 0.16  # of a parallel road's length: how far it swings out from the one before
 _ALONG = np.linspace(0, 1, 9)[1:-1, None]

@@ -13,7 +13,7 @@ from evdash.dashboard.studies.actions import start
 from evdash.dashboard.studies.controls import edited_scenario, options, row, select
 from evdash.dashboard.widgets import bar_button
 from evdash.errors import InputError
-from evdash.scenario.names import station_names
+from evdash.scenario.places.names import station_names
 from evdash.studies.specification.parameters import PARAMETERS, parameter_label, usual_values
 from evdash.studies.specification.sweep_spec import specify_sweep
 

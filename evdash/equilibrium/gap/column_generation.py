@@ -215,9 +215,15 @@ def _generate_share(problem: Problem, request: _Request, share: tuple[int, int])
         outcome, prefixes, found = _generate(request, share, memory, new, by_interval)
         if outcome == _DONE or halt[0]:
             # Copies let the next share use the same room.
-            per_prefix = (array[:prefixes].copy() for array in (new.parent, new.arc))
-            per_walk = (array[:found].copy() for array in (new.commodity, new.leaf, new.price_cost, new.source))
-            return _NewTries(new.prefixes, *per_prefix, *per_walk), by_interval
+            return _NewTries(
+                new.prefixes,
+                new.parent[:prefixes].copy(),
+                new.arc[:prefixes].copy(),
+                new.commodity[:found].copy(),
+                new.leaf[:found].copy(),
+                new.price_cost[:found].copy(),
+                new.source[:found].copy(),
+            ), by_interval
         if outcome == _OUT_OF_LABELS:
             labels = more_labels(labels, problem.memory)
         else:

@@ -88,8 +88,8 @@ class Network:
         digest = blake2b(digest_size=16)
         for array in version_1:
             digest.update(np.ascontiguousarray(array, "<f8").tobytes())
-        for name, array in self.later_fields.items():
-            digest.update(name.encode() + np.ascontiguousarray(array, "<f8").tobytes())
+        for name, values in self.later_fields.items():
+            digest.update(name.encode() + np.ascontiguousarray(values, "<f8").tobytes())
         return digest.hexdigest()
 
     @cached_property

@@ -80,7 +80,7 @@ def steady_wait(plugs: ArrayLike, busy_share: ArrayLike, residual: ArrayLike) ->
     """The mean wait W at a constant load. `residual` is R. It is inf from a `busy_share` of 1 on."""
     free = np.multiply(plugs, np.maximum(0.0, np.subtract(1.0, busy_share)))
     with np.errstate(divide="ignore"):
-        return np.asarray(erlang_c(plugs, busy_share) * residual / free)
+        return np.asarray(erlang_c(plugs, busy_share) * np.asarray(residual) / free)
 
 
 @lru_cache(maxsize=1024)

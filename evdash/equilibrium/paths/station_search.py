@@ -206,7 +206,7 @@ def _least_cost(search_input: SearchInput, query: _Query, goal: int, at: _State,
     vehicle = query.vehicle
     cost = at.time - query.departure + fleet.price_weight[vehicle] * at.paid
     if goal == NONE:
-        return cost + _ahead(search_input, query, tables.leaving, site, at.charge, at.paid)
+        return float(cost + _ahead(search_input, query, tables.leaving, site, at.charge, at.paid))
     legs = tables.legs[query.row]
     charge = at.charge - legs[ENERGY, unsigned(at.node), unsigned(goal)]
     if not may_go_on(fleet, vehicle, charge):

@@ -68,7 +68,7 @@ def station_tables(network: Network, bounds: Bounds, workers: Workers) -> Statio
     row = np.full(len(fleet.battery), -1, np.int32)
     types = _rows(network, with_long_trips(network, bounds), row)
     if not types:
-        return _blank(row, np.zeros(0, np.int64), np.zeros(0, np.int64), (0, 0, 0, 0))
+        return _blank(row, row[:0], row[:0], (0, 0, 0, 0))
     sites, site_of_stop = np.unique(graph.tail[graph.roads :], return_inverse=True)
     destinations = np.unique(network.commodities.destination[row[network.commodities.vehicle] >= 0])
     measures = 2 if np.isfinite(fleet.budget[types]).any() else 1
@@ -104,7 +104,7 @@ def with_long_trips(network: Network, bounds: Bounds) -> Flags:
     """Per vehicle type: whether the search between stations suits it."""
     fleet = network.fleet
     demand = network.commodities
-    has_curve = fleet.plug[..., 0].any(axis=1)
+    has_curve = np.asarray(fleet.plug[..., 0].any(axis=1))
     suits = has_curve | (network.graph.roads >= PARAMS.search.least_roads)
     suits &= (fleet.energy[:, fleet.roads :] < 0).any(axis=1)
     if not suits.any():
@@ -131,7 +131,9 @@ def _rows(network: Network, chosen: Flags, row: Indices) -> list[int]:
     return list(first.values())
 
 
-def _blank(row: Indices, sites: Ints, destinations: Ints, size: tuple[int, int, int, int]) -> StationTables:
+def _blank(
+    row: Indices, sites: Indices, destinations: Indices, size: tuple[int, int, int, int]
+) -> StationTables:
     rows, nodes, measures, levels = size
     goals = np.concatenate([sites, destinations]).astype(np.int32)
     number = np.zeros(nodes, np.int32)

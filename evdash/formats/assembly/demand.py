@@ -27,7 +27,7 @@ from evdash.scenario.edits.parts import with_source, without_source
 from evdash.scenario.edits.weekday import with_weekday
 from evdash.scenario.fields import DataSource
 from evdash.scenario.models import Scenario
-from evdash.scenario.positions import projection
+from evdash.scenario.places.positions import projection
 from evdash.scenario.units import minutes_per
 
 SYNTHETIC_SOURCE = DataSource(

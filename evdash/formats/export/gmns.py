@@ -5,7 +5,7 @@ import pandas as pd
 
 from evdash.formats.defaults import SPEED_KMH
 from evdash.scenario.models import Edge, Scenario
-from evdash.scenario.positions import positions, projection
+from evdash.scenario.places.positions import positions, projection
 from evdash.scenario.units import kwh_per, minutes_per
 
 _UNLIMITED = 999_999_999

@@ -10,7 +10,7 @@ from evdash.formats.draft import Draft, Site, objects
 from evdash.formats.report import Report
 from evdash.formats.tabular.table import Floats
 from evdash.scenario.models import Node, Scenario
-from evdash.scenario.positions import projection
+from evdash.scenario.places.positions import projection
 
 _EARTH = pyproj.Geod(ellps="WGS84")
 _NEAR_DEGREES = 0.05

@@ -18,7 +18,7 @@ from evdash.formats.sources import title_of
 from evdash.formats.stations import mapped
 from evdash.formats.stations.common import SiteList
 from evdash.formats.tabular import cells, units
-from evdash.scenario.positions import Projection
+from evdash.scenario.places.positions import Projection
 
 _JOINED = {"length": sum, "hours": sum, "capacity": min, "name": itemgetter(0), "way": itemgetter(0)}
 

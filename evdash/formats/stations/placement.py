@@ -19,7 +19,7 @@ from evdash.formats.stations.prices import usable_prices
 from evdash.formats.tabular.table import Floats
 from evdash.scenario.catalogue.chargers import charger_mode, nearest_charger
 from evdash.scenario.models import Mode, Scenario, Station, changed
-from evdash.scenario.positions import Projection, projection
+from evdash.scenario.places.positions import Projection, projection
 from evdash.scenario.units import kwh_per
 
 # Where two lists hold the same station, the earlier one is believed.

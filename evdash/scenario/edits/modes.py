@@ -7,7 +7,7 @@ from evdash.scenario.catalogue.chargers import charger_mode, rebuilt
 from evdash.scenario.edits import typed
 from evdash.scenario.edits.parts import Edited, find, ids_of, read_field, swapped, unused_id, without
 from evdash.scenario.models import Mode, Scenario, Station, Tariff, changed
-from evdash.scenario.names import station_names
+from evdash.scenario.places.names import station_names
 
 
 def _durations(value: Any) -> tuple[float, ...]:

@@ -12,8 +12,8 @@ from evdash.scenario.edits.fleet.classes import class_members
 from evdash.scenario.edits.parts import Edited, find, read_field, swapped
 from evdash.scenario.edits.roads import opposite
 from evdash.scenario.models import Edge, Scenario, Station, changed
-from evdash.scenario.names import road_name, station_names
 from evdash.scenario.parts import Restriction, VehicleRule
+from evdash.scenario.places.names import road_name, station_names
 from evdash.scenario.units import significant
 
 _RULE = {

@@ -19,7 +19,7 @@ from evdash.scenario.edits.parts import (
     without,
 )
 from evdash.scenario.models import Edge, Node, Scenario, Units, Vehicle, build, changed
-from evdash.scenario.positions import positions, projection
+from evdash.scenario.places.positions import positions, projection
 from evdash.scenario.units import kwh_per, minutes_per
 
 # The first road of a network, per kilometre drawn: 50 km/h, one lane and a mid-size car.

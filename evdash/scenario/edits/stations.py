@@ -16,7 +16,7 @@ from evdash.scenario.edits.parts import (
     without,
 )
 from evdash.scenario.models import Scenario, changed
-from evdash.scenario.names import located, node_names, station_names
+from evdash.scenario.places.names import located, node_names, station_names
 
 _FIELDS = {
     "name": typed.optional(typed.text),

@@ -26,7 +26,7 @@ from evdash.errors import InputError
 from evdash.hints import did_you_mean
 from evdash.scenario.catalogue.chargers import CHARGERS, rebuilt
 from evdash.scenario.models import Scenario
-from evdash.scenario.names import node_names, road_name
+from evdash.scenario.places.names import node_names, road_name
 from evdash.studies.corridors.closing import cheapest_sites
 from evdash.studies.specification.checks import candidate_nodes, check_number, check_scenario
 from evdash.studies.specification.design import Costs, Design, choose_design, with_plugs

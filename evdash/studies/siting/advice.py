@@ -8,7 +8,7 @@ from itertools import takewhile
 from evdash.analysis import wording
 from evdash.analysis.economics.accounts import rounded
 from evdash.scenario.models import Scenario
-from evdash.scenario.names import located, node_names
+from evdash.scenario.places.names import located, node_names
 from evdash.studies.effects import Added, added_value, effects, has_electricity_price
 from evdash.studies.siting.findings import Findings, Solved, bought
 from evdash.studies.specification.siting_spec import SitingSpec

@@ -5,7 +5,7 @@ from evdash.analysis.economics.accounts import rounded
 from evdash.analysis.panels.blocks import Block, Notes, Plan, Plot, Row, Table
 from evdash.analysis.plots import charts
 from evdash.analysis.plots.theme import BETTER, Theme
-from evdash.scenario.names import node_names
+from evdash.scenario.places.names import node_names
 from evdash.studies.outcome import MEASURES, heading
 from evdash.studies.siting.siting import Siting
 

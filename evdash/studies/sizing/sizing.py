@@ -13,7 +13,7 @@ from evdash.analysis.panels.blocks import Cell, Notes, Plan, Row, Table
 from evdash.errors import InputError
 from evdash.scenario.catalogue.chargers import investment
 from evdash.scenario.models import Scenario
-from evdash.scenario.names import station_names
+from evdash.scenario.places.names import station_names
 from evdash.studies.effects import added_value, effects
 from evdash.studies.execution.resume import open_setting
 from evdash.studies.execution.solves import Setting, Stopped, Tally, open_solves

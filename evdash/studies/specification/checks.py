@@ -8,7 +8,7 @@ from evdash.errors import InputError
 from evdash.hints import did_you_mean
 from evdash.scenario.base import LARGEST
 from evdash.scenario.models import Scenario
-from evdash.scenario.names import node_names
+from evdash.scenario.places.names import node_names
 
 MOST_SOLVES = 100_000
 

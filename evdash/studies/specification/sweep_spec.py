@@ -7,7 +7,7 @@ from typing import Literal
 from evdash.errors import InputError
 from evdash.hints import did_you_mean
 from evdash.scenario.models import Scenario
-from evdash.scenario.names import station_names
+from evdash.scenario.places.names import station_names
 from evdash.studies.outcome import Stored
 from evdash.studies.specification.checks import check_basics, check_number, listed_names, look_up
 from evdash.studies.specification.parameters import PARAMETERS, check_values

@@ -4,7 +4,11 @@ import evdash
 from evdash.equilibrium.model.network import build_network
 from evdash.scenario.models import changed
 
-RELEASED = {'example1-a': 'eb3029b56cba9d1915fbbe5503539c24', 'example1-c': 'f276b50e2a7877fe01c271ca23507797', 'nguyen-c': 'fe2bcc1da93e0ad0f19318973e5fa587'}
+RELEASED = {
+    "example1-a": "eb3029b56cba9d1915fbbe5503539c24",
+    "example1-c": "f276b50e2a7877fe01c271ca23507797",
+    "nguyen-c": "fe2bcc1da93e0ad0f19318973e5fa587",
+}
 """As release 0.1 wrote them into its result files."""
 
 CLOSURE = [{"start": 1, "end": 2}]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from evdash.scenario.edits.roads import blank_scenario
-from evdash.scenario.positions import positions
+from evdash.scenario.places.positions import positions
 
 
 def test_a_new_road_is_like_the_others_for_its_length(town, edit):

@@ -8,7 +8,7 @@ import numpy as np
 
 from evdash.geodata.towns import Bearing, bearings
 from evdash.scenario.models import Edge, Node, Scenario, Station
-from evdash.scenario.positions import projection
+from evdash.scenario.places.positions import projection
 from evdash.scenario.units import kwh_per
 
 # An id such as "Dublin" or "hub" is a name already. "139", "n12" and "s" are not.

@@ -1,5 +1,5 @@
 from evdash.scenario.models import Scenario, changed
-from evdash.scenario.names import located, node_names, road_name, station_names
+from evdash.scenario.places.names import located, node_names, road_name, station_names
 
 REAL = {"time": "min", "energy": "kWh"}
 ATHLONE = (-7.937, 53.422)
