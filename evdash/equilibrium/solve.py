@@ -10,6 +10,7 @@ from typing import Any, get_args
 
 from evdash.equilibrium.initial_flow import first_times, spread_over, with_a_walk_for_all
 from evdash.equilibrium.limits import MemoryBudget, check_size
+from evdash.equilibrium.march.contraction import contracted
 from evdash.equilibrium.march.driver import march
 from evdash.equilibrium.march.replicas import Replicas
 from evdash.equilibrium.model.network import build_network
@@ -160,7 +161,9 @@ def _compile_for_larger_flows(traffic: Traffic) -> None:
     network = traffic.network
     flow = traffic.assignment
     Replicas(network.graph, traffic.queues, Workers(1), threads=2).settle()
-    arc_sums(group_by_origin(network.commodities), flow.trie, flow.volume[0], len(network.graph.head))
+    origins = group_by_origin(network.commodities)
+    contracted(network.graph, origins, flow)
+    arc_sums(origins, flow.trie, flow.volume[0], len(network.graph.head))
 
 
 def _checked_method(method: str, start: Result | None, paper: dict[str, Any]) -> Method:

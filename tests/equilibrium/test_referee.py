@@ -15,7 +15,7 @@ def test_it_converges_and_the_referee_agrees(shared, referee, name, gap):
     result = evdash.solve(evdash.load(shared / "scenarios" / f"{name}.json"), gap=gap)
     assert result.converged
     # At its full resolution the referee takes seconds for each of the larger ones.
-    quicker = {} if name.startswith("example1") else {"searches": 3000, "slices": 32}
+    quicker = {} if name.startswith("example1") else {"searches": 3000, "slices": 64}
     verdict = referee.judge(result.scenario.to_json(), result.to_json(), **quicker)
     assert result.gap == pytest.approx(verdict["gap"], rel=0.25, abs=1e-5)
     assert result.mean_travel_time == pytest.approx(verdict["mean_travel_time"], rel=1e-3)

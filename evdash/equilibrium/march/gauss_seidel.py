@@ -17,6 +17,7 @@ from evdash.equilibrium.loading.incremental import (
     new_tracks,
 )
 from evdash.equilibrium.loading.queues import Queues
+from evdash.equilibrium.march.contraction import contracted
 from evdash.equilibrium.march.flow_shift import (
     AdaptiveStep,
     ShiftMemory,
@@ -119,7 +120,11 @@ class GaussSeidel:
         """
         adaptive = AdaptiveStep(multiplier, np.zeros(flow.volume.shape, np.float32))
         replicas = self._replicas.queues
-        given = _PassInput(self._graph, self._origins, flow, step_size, adaptive, counted, enough, self._halt)
+        whole = flow
+        graph, flow = (
+            contracted(self._graph, self._origins, flow) if self._blocks[1:] else (self._graph, flow)
+        )
+        given = _PassInput(graph, self._origins, flow, step_size, adaptive, counted, enough, self._halt)
         widest = flow.trie.widest
         memories = [
             (new_tracks(widest, self._slices), new_shift_memory(given.graph, widest)) for _ in replicas
@@ -150,7 +155,7 @@ class GaussSeidel:
         else:
             self._replicas.change([partial(run_block, 0, 0, count)])
         if len(self.queues.service.tables) and not self._narrowed:
-            self.queues.residual[:] = self._residuals(flow)
+            self.queues.residual[:] = self._residuals(whole)
         self._replicas.settle()
         return PassResult(*map(sum, zip(*latest, strict=True)))
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.loading.queues import leave_at
+from evdash.equilibrium.loading.queues import wait_for
 from evdash.equilibrium.model.battery import CHARGE_TOLERANCE, Fleet, may_end, may_go_on, may_pay, traverse
 from evdash.equilibrium.model.network import exit_time
 from evdash.equilibrium.params import PARAMS
@@ -25,6 +25,7 @@ from evdash.equilibrium.paths.station_tables import (
     ENERGY,
     ROUNDING,
     SPAN,
+    TIME,
     TOLL,
     Table,
     level_of,
@@ -54,6 +55,7 @@ class _Query(NamedTuple):
     destination: int  # its number in the tables
     last_goal: int  # the same among the goals
     minds_price: bool
+    levels_per_charge: float
 
 
 class _State(NamedTuple):
@@ -81,6 +83,7 @@ def search_stations(search_input: SearchInput, search: Search, vehicle: int, tar
             int(destination),
             tables.sites + int(destination),
             minds_price,
+            (tables.stopping.shape[4] - 1) / fleet.battery[vehicle],
         )
         winner = _CUT_OFF
         for attempt in range(3):
@@ -129,6 +132,8 @@ def _search(
             for site in range(tables.sites + 1):
                 picked = site if site < tables.sites else query.last_goal
                 least = _least_cost(search_input, query, picked, at)
+                if least < to_beat and site < tables.sites:
+                    least += _least_wait(search_input, query, site, at)
                 if least < to_beat:
                     _write(search, used, label, _PICKED, picked, at)
                     size = push(search.heap, size, least, used)
@@ -150,10 +155,15 @@ def _search(
             return label
         if not (graph.through[at.node] or at.node == query.origin):
             continue
+        queue = NONE
+        wait = 0.0
         for arc in arcs:
             if (arc >= graph.roads) != arrived:
                 continue
-            feasible, after = _take(search_input, query, arc, at)
+            if graph.queue[arc] != queue:  # the options of a mode share theirs
+                queue = graph.queue[arc]
+                wait = wait_for(search_input.queues, queue, at.time)
+            feasible, after = _take(search_input, query, arc, at, wait)
             onward = NONE if arrived else goal
             if not feasible or (arrived and after.charge <= at.charge):
                 continue
@@ -168,11 +178,11 @@ def _search(
 
 
 @routine
-def _take(search_input: SearchInput, query: _Query, arc: int, at: _State) -> tuple[bool, _State]:
+def _take(search_input: SearchInput, query: _Query, arc: int, at: _State, wait: float) -> tuple[bool, _State]:
     """Whether the vehicle may take an arc, and its state after it."""
     graph = search_input.graph
     charge, price = traverse(search_input.fleet, query.vehicle, arc, at.charge)
-    time = leave_at(graph, search_input.queues, arc, at.time)
+    time = exit_time(graph, arc, at.time, wait)
     after = _State(int(graph.head[unsigned(arc)]), time, charge, at.paid + price * query.minds_price)
     return may_go_on(search_input.fleet, query.vehicle, charge), after
 
@@ -188,9 +198,12 @@ def _jump(search_input: SearchInput, query: _Query, goal: int, start: _State) ->
     at = start
     while next_arc[unsigned(at.node)] >= 0:
         arc = next_arc[unsigned(at.node)]
-        feasible, after = _take(search_input, query, arc, at)
+        feasible, after = _take(search_input, query, arc, at, 0.0)
         passable = graph.through[unsigned(at.node)] or at.node == query.origin
-        if not (feasible and passable) or after.time > exit_time(graph, arc, at.time, 0.0):
+        if (
+            not (feasible and passable)
+            or wait_for(search_input.queues, graph.queue[unsigned(arc)], at.time) > 0
+        ):
             return False, start
         at = after
     # A full battery may have lost some recuperation.
@@ -213,7 +226,7 @@ def _least_cost(search_input: SearchInput, query: _Query, goal: int, at: _State,
         return np.inf
     paid = at.paid + (legs[TOLL, at.node, goal] if fleet.budget[vehicle] < np.inf else 0.0)
     span = legs[SPAN, unsigned(at.node), unsigned(goal)]
-    pieces = pieces_of(span, fleet.battery[vehicle] / (tables.stopping.shape[4] - 1)) if span else 1
+    pieces = pieces_of(span * query.levels_per_charge)
     least = np.inf
     for piece in range(pieces):
         dearer, more = piece_of(span, tables.energy_weight[query.row], piece, pieces)
@@ -228,11 +241,31 @@ def _least_cost(search_input: SearchInput, query: _Query, goal: int, at: _State,
 
 
 @routine
+def _least_wait(search_input: SearchInput, query: _Query, site: int, at: _State) -> float:
+    """What the next stop's queue adds to `_least_cost`. Nobody starts to charge sooner by arriving later.
+
+    A leg whose bound is more than its least time gets 0: a slower path may find a shorter wait.
+    """
+    graph = search_input.graph
+    legs = search_input.stations.legs[query.row, :, at.node, site]
+    if legs[COST] > legs[TIME] or pieces_of(legs[SPAN] * query.levels_per_charge) > 1:
+        return 0.0
+    node = search_input.stations.goal_node[site]
+    least = np.inf
+    queue = NONE - 1
+    for arc in graph.out_arcs[graph.out_start[node] : graph.out_start[node + 1]]:
+        if arc >= graph.roads and graph.queue[arc] != queue:
+            queue = graph.queue[arc]
+            least = min(least, wait_for(search_input.queues, queue, at.time + legs[TIME]))
+    return _ROUNDED_DOWN * least
+
+
+@routine
 def _ahead(
     search_input: SearchInput, query: _Query, table: Table, site: int, charge: float, paid: float
 ) -> float:
     fleet = search_input.fleet
-    level = unsigned(level_of(fleet, query.vehicle, charge, table.shape[4] - 1))
+    level = unsigned(level_of(charge * query.levels_per_charge, table.shape[4] - 1))
     if fleet.budget[query.vehicle] < np.inf:
         price = _ROUNDED_DOWN * table[query.row, 1, query.destination, site, level]
         if not may_pay(fleet, query.vehicle, paid + price):

@@ -214,20 +214,22 @@ def _fill_legs(
 
 
 @routine
-def level_of(fleet: Fleet, vehicle: int, charge: float, levels: int) -> int:
-    """The lowest level that holds this charge."""
-    return int(min(levels, max(0.0, np.ceil(charge / fleet.battery[vehicle] * levels - 1e-7))))
+def level_of(charge: float, levels: int) -> int:
+    """The lowest level that holds this charge, which is given in levels."""
+    return int(min(levels, max(0.0, charge + (1 - 1e-7))))
 
 
 @routine
-def pieces_of(span: float, level: float) -> int:
-    """Into how many pieces a leg's span is cut, if a level holds this much charge."""
-    return int(min(PARAMS.search.most_pieces, 1 + span / (PARAMS.search.levels_per_piece * level)))
+def pieces_of(span: float) -> int:
+    """Into how many pieces a leg's span is cut, which is given in levels."""
+    return int(min(PARAMS.search.most_pieces, 1 + span * (1 / PARAMS.search.levels_per_piece)))
 
 
 @routine
 def piece_of(span: float, weight: float, piece: int, pieces: int) -> tuple[float, float]:
     """What a piece adds to the leg's least cost and to its least energy."""
+    if pieces == 1:
+        return 0.0, 0.0
     return weight * span * (pieces - 1 - piece) / pieces, span * piece / pieces
 
 
@@ -241,7 +243,7 @@ def _fill_options(
         for level in range(levels + 1):
             after, price = traverse(fleet, vehicle, arc, level * fleet.battery[vehicle] / levels)
             value = weights[0] * graph.time[arc] + weights[1] * price
-            options.level[stop, level] = level_of(fleet, vehicle, after, levels)
+            options.level[stop, level] = level_of(after / fleet.battery[vehicle] * levels, levels)
             options.value[stop, level] = value if after > -np.inf else np.inf
 
 
@@ -274,15 +276,13 @@ def _iterate(
                 if goal == site or not may_go_on(fleet, vehicle, fleet.battery[vehicle] + ROUNDING - least):
                     continue
                 span = 0.0 if measure else legs[SPAN, goal]
-                pieces = pieces_of(span, unit)
+                pieces = pieces_of(span / unit)
                 for piece in range(pieces):
                     dearer, more = piece_of(span, tables.energy_weight[row], piece, pieces)
                     value = np.float32(legs[TOLL if measure else COST, goal] + dearer)
                     energy = least + more
                     if place < tables.sites:
-                        first = level_of(
-                            fleet, vehicle, fleet.reserve[vehicle] + energy - 1e-6 * unit, levels
-                        )
+                        first = level_of((fleet.reserve[vehicle] + energy) / unit - 1e-6, levels)
                         _lower(
                             leaving[site], stopping[goal], value, first, int(np.floor(energy / unit + 1e-8))
                         )
