@@ -31,8 +31,8 @@ _STOPWATCH = """() => {
   };
   const onHeadline = () => {
     const { checked, result, scenario, progress, pending } = window.evdash.state;
-    lap(hasFigures && checked?.includes(result.key) ? "checked" : "headline")();
-    hasFigures = !pending.length && !progress.running && result.scenario === scenario.key;
+    lap(hasFigures && checked?.includes(result?.key) ? "checked" : "headline")();
+    hasFigures = !pending.length && !progress.running && result?.scenario === scenario.key;
   };
   addEventListener("mouseup", onClick, true);
   const deep = { childList: true, subtree: true };

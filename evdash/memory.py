@@ -1,5 +1,7 @@
-"""How much memory this process may still take."""
+"""How much memory this process may still take, and how its threads share it."""
 
+import ctypes
+import platform
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -8,6 +10,7 @@ import psutil
 
 # A container's limit, under versions 2 and 1 of Linux's control groups.
 _CONTROL_GROUPS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_M_ARENA_MAX = -8
 
 
 def available_memory() -> int:
@@ -26,3 +29,9 @@ def available_memory() -> int:
             with suppress(OSError, ValueError):
                 headrooms.append(int(Path(file).read_text()) - used.rss)
     return max(0, int(min(headrooms)))
+
+
+def share_one_heap() -> None:
+    """glibc gives each thread a heap that keeps what it frees, so a server would hold each one's peak."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)

@@ -3,6 +3,7 @@ import { toast } from "./dom.js";
 import { state, update } from "./store.js";
 
 const PATIENCE_MS = 120_000;
+const LOOK_AGAIN_MS = 20;
 const RETRY_MS = 1500;
 
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -55,7 +56,7 @@ export const isFetching = () => following > 0;
  * A function that fetches `question` anew. Calls made while it waits merge into one, for the newest state.
  * `request` gives null if there is nothing to ask; `use` gets the reply (then null) and the request.
  */
-export function follower(question, request, use) {
+export function follower(question, request, use, mustWait = () => false) {
   let waiting = false;
   let wanted = false;
   return async function follow() {
@@ -64,6 +65,7 @@ export function follower(question, request, use) {
     waiting = true;
     following++;
     while (wanted) {
+      while (mustWait()) await pause(LOOK_AGAIN_MS);
       wanted = false;
       const asked = request();
       const reply = asked && (await ask(question, asked).catch(() => undefined));

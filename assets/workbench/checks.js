@@ -1,5 +1,6 @@
 // Asking for the checks that tell a real change from the solver's inaccuracy (evdash/dashboard/results/checks.py).
 import { follower } from "./api.js";
+import { headlineIsDue } from "./headline.js";
 import { isRunning, isStale, state, update, watch } from "./store.js";
 
 const RETRY_MS = 500;
@@ -12,10 +13,12 @@ function request() {
 }
 
 export function startChecks() {
-  const follow = follower("check", request, (reply, asked) => {
+  const use = (reply, asked) => {
     if (reply?.done) update({ checked: asked.results.join() });
     else if (reply) setTimeout(follow, RETRY_MS);
-  });
+  };
+  // A check is a solve, and would take the processor from the headline figures.
+  const follow = follower("check", request, use, headlineIsDue);
   watch(["result", "baseline", "variants", "progress"], follow);
   watch(["checked"], ({ checked }) => window.evdashResults.setChecked(checked));
 }

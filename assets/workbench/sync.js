@@ -4,7 +4,7 @@ import { ask, pause } from "./api.js";
 import { toast } from "./dom.js";
 import { isRunning, state, update, updateByValue } from "./store.js";
 
-const FIRST_POLL_MS = 40;
+const FIRST_POLL_MS = 20;
 const SLOWEST_POLL_MS = 250;
 const RETRY_MS = 1000;
 const ERROR_RETRY_MS = 3000;
@@ -50,7 +50,7 @@ async function processQueue() {
 
 // Quick solves are polled quickly; long ones leave the server in peace.
 function restUntilPoll() {
-  const rest = Math.min(SLOWEST_POLL_MS, FIRST_POLL_MS + (performance.now() - runSeenAt) / 20);
+  const rest = Math.min(SLOWEST_POLL_MS, FIRST_POLL_MS + (performance.now() - runSeenAt) / 30);
   return Promise.race([pause(rest), new Promise((resolve) => (wake = resolve))]);
 }
 

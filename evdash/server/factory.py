@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 from evdash.dashboard.current import SERVICES, current_services, current_session
 from evdash.errors import InputError
 from evdash.formats.limits import MAX_UPLOAD_BYTES
+from evdash.memory import share_one_heap
 from evdash.runs.errors import StorageError
 from evdash.runs.services import Services
 from evdash.server.access import guard_access
@@ -30,6 +31,7 @@ def create_app(settings: Settings) -> Flask:
     """The whole product as a WSGI application."""
     from evdash.dashboard.app import create_dashboard
 
+    share_one_heap()
     server = create_server(settings)
     create_dashboard(server, url_prefix=settings.url_prefix)
     return server

@@ -15,7 +15,7 @@ Point = TypeVar("Point")
 HISTORY_POINTS = 400
 _HISTORY_SECONDS = 0.08
 # A solve that ends sooner is better off without a snapshot: drawing one would delay the answer.
-_FIRST_SNAPSHOT_SECONDS = 0.4
+_FIRST_SNAPSHOT_SECONDS = 0.7
 _SNAPSHOT_SECONDS = 0.6
 _SNAPSHOT_SHARE = 0.1
 
