@@ -50,7 +50,9 @@ def signed(value: float, unit: str | None = None, digits: int = 3) -> str:
 
 
 def percent(fraction: float | None) -> str:
-    """A share to two digits."""
+    """A share to two digits, and without an exponent."""
+    if fraction is not None and 0 < fraction < 1e-6:
+        return "under 0.0001 %"
     return NOTHING if fraction is None else quantity(100 * fraction, "%", 2)
 
 

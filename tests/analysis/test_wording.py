@@ -42,3 +42,7 @@ def test_a_day_has_clock_times_without_a_start_clock_and_past_midnight():
     assert wording.clock(day, 25 * 60) == "01:00 +1 d"
     assert charts.time_axis(day, 0, 30 * 60)["range"] == ["2000-01-01T00:00:00", "2000-01-02T06:00:00"]
     assert wording.clock(parse(cases.town() | {"start_clock": None}), 20) == "20 min"
+
+
+def test_a_tiny_share_has_no_exponent():
+    assert [wording.percent(share) for share in (3.4e-7, 2e-6, 0)] == ["under 0.0001 %", "0.0002 %", "0 %"]

@@ -113,6 +113,8 @@ class _March:
                     if self._needs_the_certificates_split(certificate):
                         self._split_as_certified(found, found.by_interval.known + found.by_interval.missed)
                         continue
+                    # It knows better than the estimate whether more intervals are needed.
+                    self._estimate = certificate
                 elif certificate.uncertain and self._may_look_closer():
                     self._closer_looks += 1
                     self._split_as_certified(found, found.by_interval.missed)
