@@ -133,3 +133,21 @@ def test_only_the_later_rules_make_converged_depend_on_the_charging_gap():
     assert max(result.gap, result.charging_gap) <= 1e-3
     early = evdash.solve(evdash.load("ireland"), time_limit=0)
     assert not (early.converged or early.charging_settled)
+
+
+def test_a_competitor_makes_the_charging_gap_tighter():
+    assert evdash.solve(evdash.load("ireland")).charging_gap < 1e-4
+
+
+def test_a_solve_that_outgrows_its_memory_says_so():
+    scenario = evdash.load("nguyen-c")
+    result = evdash.solve(scenario, gap=1e-7, memory_limit=5e6)
+    assert result.status == "memory_limit"
+    assert result.gap > 1e-7
+    with pytest.raises(evdash.InputError, match="MB of memory"):
+        evdash.solve(scenario, memory_limit=1e3)
+
+
+def test_random_arrivals_need_whole_plugs():
+    with pytest.raises(evdash.InputError, match=r'station "s".*2\.5.*[Ww]hole'):
+        charging(2.5, [0, 60], [0.01])
