@@ -22,7 +22,7 @@ from tests.browser.workbench import LAPTOP, Workbench, browsing
 
 IMAGE_USER = 10001
 AS_IMAGE_USER = ["setpriv", f"--reuid={IMAGE_USER}", f"--regid={IMAGE_USER}", "--clear-groups"]
-IMAGE_PATHS = re.compile(r"(?<![\w/])(/opt/evdash|/src|/data|/var/cache/evdash)\b")
+IMAGE_PATHS = re.compile(r"(?<![\w/])(/opt/evdash|/src|/data|/var/cache)\b")
 
 
 def shell(line, cwd, env=None, prefix=()):
