@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from evdash.cli import studies
-from evdash.cli.results import ResultArgument, result_for
+from evdash.cli.results import BaselineResultOption, ResultArgument, load_with_baseline, result_for
 from evdash.cli.solve import GapOption, ScenarioArgument, TimeLimitOption
-from evdash.errors import InputError
 from evdash.textio.atomic import check_writable, write_atomic
 
 if TYPE_CHECKING:
@@ -29,9 +28,7 @@ def _appraise(
     baseline: Annotated[
         str | None, typer.Option(metavar="SCENARIO", help="Also value the change from this scenario.")
     ] = None,
-    baseline_result: Annotated[
-        Path | None, typer.Option(metavar="RESULT", help="Take the baseline's result from this file.")
-    ] = None,
+    baseline_result: BaselineResultOption = None,
     days_per_year: Annotated[
         float | None, typer.Option(metavar="N", help="How often the scenario's period recurs in a year.")
     ] = None,
@@ -41,12 +38,8 @@ def _appraise(
     """Work out what the stations cost and earn."""
     from evdash.analysis.economics.case import appraise, check_same_units
     from evdash.analysis.economics.terms import terms_of
-    from evdash.scenario.files import load
 
-    if baseline_result and not baseline:
-        raise InputError("--baseline-result needs the scenario that it belongs to. Add --baseline SCENARIO.")
-    loaded = load(scenario)
-    pinned = load(baseline) if baseline else None
+    loaded, pinned = load_with_baseline(scenario, baseline, baseline_result)
     terms_of(loaded, days_per_year)
     if pinned:
         check_same_units(pinned, loaded)

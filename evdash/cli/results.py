@@ -17,12 +17,26 @@ ResultArgument = Annotated[
     Path | None,
     typer.Argument(metavar="[RESULT]", help="Its result from evdash solve. Without one, it is solved now."),
 ]
+BaselineResultOption = Annotated[
+    Path | None, typer.Option(metavar="RESULT", help="Take the baseline's result from this file.")
+]
 
 
 def register(app: typer.Typer) -> None:
     """Add the commands."""
     app.command("compare")(_compare)
     app.command("report")(_report)
+
+
+def load_with_baseline(
+    scenario: str, baseline: str | None, baseline_result: Path | None
+) -> tuple["Scenario", "Scenario | None"]:
+    """The scenario, and its baseline if one is named."""
+    from evdash.scenario.files import load
+
+    if baseline_result and not baseline:
+        raise InputError("--baseline-result needs the scenario that it belongs to. Add --baseline SCENARIO.")
+    return load(scenario), load(baseline) if baseline else None
 
 
 def result_for(scenario: "Scenario", saved: Path | None, gap: float, time_limit: float | None) -> "Result":
@@ -92,21 +106,15 @@ def _report(
     baseline: Annotated[
         str | None, typer.Option(metavar="SCENARIO", help="Compare with this scenario.")
     ] = None,
-    baseline_result: Annotated[
-        Path | None, typer.Option(metavar="RESULT", help="Take the baseline's result from this file.")
-    ] = None,
+    baseline_result: BaselineResultOption = None,
     gap: GapOption = 1e-3,
     time_limit: TimeLimitOption = None,
 ) -> None:
     """Write a report: one HTML file that opens offline."""
     from evdash.analysis.comparison.compare import check_units
     from evdash.analysis.export.report import report
-    from evdash.scenario.files import load
 
-    if baseline_result and not baseline:
-        raise InputError("--baseline-result needs the scenario that it belongs to. Add --baseline SCENARIO.")
-    loaded = load(scenario)
-    pinned = load(baseline) if baseline else None
+    loaded, pinned = load_with_baseline(scenario, baseline, baseline_result)
     if pinned:
         check_units(pinned, loaded)
     check_writable(out, inputs=[scenario, result, baseline, baseline_result])
