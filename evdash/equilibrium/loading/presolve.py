@@ -22,6 +22,14 @@ def without_idle_queues(network: Network) -> Graph:
     return lean
 
 
+def with_only_road_queues(graph: Graph, kept: Flags) -> Graph:
+    """The graph with no queue on the roads whose queue is not `kept`. The stations keep theirs."""
+    queue = graph.queue.copy()
+    roads = np.flatnonzero(queue[: graph.roads] >= 0)
+    queue[roads[~kept[queue[roads]]]] = -1
+    return graph._replace(queue=queue)
+
+
 @kernel
 def _drop(graph: Graph, special: int, energy: Floats, source: Flags, outflow: Floats) -> None:
     """`outflow` falls from inf to the most that can leave each road: its capacity, or what feeds it."""

@@ -17,10 +17,11 @@ from evdash.equilibrium.gap.estimate import NO_ESTIMATE, Estimate, estimated
 from evdash.equilibrium.gap.sampling import at_ends, for_a_round, within_each_interval
 from evdash.equilibrium.initial_flow import spread_over
 from evdash.equilibrium.loading.batch import FIRST_RESOLUTION, Resolution
+from evdash.equilibrium.loading.presolve import with_only_road_queues
 from evdash.equilibrium.loading.queues import Queues, outgrown
 from evdash.equilibrium.march.flow_shift import first_multipliers, step_size_at
 from evdash.equilibrium.march.gauss_seidel import GaussSeidel, PassResult
-from evdash.equilibrium.march.station_edit import move_charging_vehicles, with_road_waits, without_new_jams
+from evdash.equilibrium.march.station_edit import move_charging_vehicles, with_road_waits
 from evdash.equilibrium.model.intervals import split_where_needed
 from evdash.equilibrium.model.network import Graph
 from evdash.equilibrium.model.trie import Assignment, to_flow
@@ -90,7 +91,9 @@ class _March:
         run = self._run
         earlier = self._queues
         # The first flow's queues may outlast the grid. They shrink in the first pass.
-        self._load(without_new_jams(self._problem.loaded_graph, earlier) if chargers_first else None)
+        # If only chargers move, queues on roads that had none would just slow the passes down.
+        graph = with_only_road_queues(self._problem.loaded_graph, earlier.busy) if chargers_first else None
+        self._load(graph)
         for turn in range(limits.MAX_ROUNDS):
             if run.interrupted() or self._estimates.idle_rounds > PARAMS.rounds.stalled_after:
                 return "stalled"

@@ -16,6 +16,7 @@ from evdash.equilibrium.loading.incremental import (
     new_entries,
     new_tracks,
 )
+from evdash.equilibrium.loading.presolve import with_only_road_queues
 from evdash.equilibrium.loading.queues import Queues
 from evdash.equilibrium.march.contraction import contracted
 from evdash.equilibrium.march.flow_shift import (
@@ -93,13 +94,10 @@ class GaussSeidel:
         """Stop following the queues of the roads that are far from their capacity. That saves their work."""
         if self._left_out.any():
             return
-        queue = self._graph.queue.copy()
-        roads = np.flatnonzero(queue[: self._graph.roads] >= 0)
-        quiet = ~(self.queues.work > PARAMS.rounds.quiet_load * self.queues.grid.width).any(axis=1)
-        roads = roads[(quiet & ~self.queues.busy)[queue[roads]]]
-        self._left_out[queue[roads]] = True
-        queue[roads] = -1
-        self._graph = self._graph._replace(queue=queue)
+        loaded = (self.queues.work > PARAMS.rounds.quiet_load * self.queues.grid.width).any(axis=1)
+        before = self._graph.queue
+        self._graph = with_only_road_queues(self._graph, loaded | self.queues.busy)
+        self._left_out[before[before != self._graph.queue]] = True
 
     def misses(self, busy: Flags) -> bool:
         """Whether one of these queues has been left out."""

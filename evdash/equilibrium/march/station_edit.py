@@ -31,14 +31,6 @@ def move_charging_vehicles(
     return flow._replace(volume=volume), gauss_seidel.queues, outcome.moved
 
 
-def without_new_jams(graph: Graph, earlier: Queues) -> Graph:
-    """The graph with queues only on the roads that had one. The others would slow the passes down."""
-    queue = graph.queue.copy()
-    roads = np.flatnonzero(queue[: graph.roads] >= 0)
-    queue[roads[~earlier.busy[queue[roads]]]] = -1
-    return graph._replace(queue=queue)
-
-
 def with_road_waits(graph: Graph, queues: Queues, earlier: Queues) -> Queues:
     """The stations' waits from `queues`, and the roads' from `earlier`."""
     joined = regridded(queues, earlier.grid)
