@@ -1,9 +1,11 @@
 """How much memory this process may still take, and how its threads share it."""
 
 import ctypes
+import gc
 import platform
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -29,6 +31,18 @@ def available_memory() -> int:
             with suppress(OSError, ValueError):
                 headrooms.append(int(Path(file).read_text()) - used.rss)
     return max(0, int(min(headrooms)))
+
+
+@contextmanager
+def no_collection() -> Iterator[None]:
+    """For making many objects without cycles. The collector would walk those made so far again and again."""
+    if enabled := gc.isenabled():
+        gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def share_one_heap() -> None:

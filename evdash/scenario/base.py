@@ -1,5 +1,6 @@
 """What all parts of a scenario are made of: kinds of number, and an immutable model."""
 
+from functools import cache
 from typing import Annotated, Any, TypeVar, cast
 
 from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
@@ -42,6 +43,15 @@ class Part(BaseModel):
         serialize_by_alias=True,
         use_attribute_docstrings=True,
     )
+
+    def model_post_init(self, _context: Any, /) -> None:
+        """Share the set of given fields, often the largest thing here. pydantic changes only copies."""
+        object.__setattr__(self, "__pydantic_fields_set__", _shared(frozenset(self.__pydantic_fields_set__)))
+
+
+@cache
+def _shared(names: frozenset[str]) -> set[str]:
+    return set(names)
 
 
 AnyPart = TypeVar("AnyPart", bound=Part)

@@ -44,6 +44,8 @@ def unknown(name: str, kind: str, known: Collection[str]) -> str:
 
 
 def _duplicates(entries: Sequence[Any], place: str) -> Iterator[str]:
+    if len({entry.id for entry in entries}) == len(entries):
+        return
     first: dict[str, int] = {}
     for number, entry in enumerate(entries, 1):
         if first.setdefault(entry.id, number) != number:
@@ -57,6 +59,8 @@ def _dangling(
     scenario: ScenarioFields, part: str, reference: Callable[[Any], str], field: str, target: str
 ) -> Iterator[str]:
     known = dict.fromkeys(entry.id for entry in getattr(scenario, target))
+    if known.keys() >= set(map(reference, getattr(scenario, part))):
+        return
     for entry in getattr(scenario, part):
         if (name := reference(entry)) not in known:
             yield f"{_KINDS[part]} {quoted(entry.id)}, {field}: {unknown(name, _KINDS[target], known)}"

@@ -17,8 +17,9 @@ MOST_DURATIONS = 250_000
 """Of all modes together. Each is a few bytes in the file, and becomes a charging option."""
 
 # Peak bytes of memory for each byte, object, list, field, text and value, from the file to the scenario.
+# They cover files in which nothing repeats. A city's demand takes a third of this.
 _PER_BYTE = 3
-_PER_SIGN = {"{": 500, "[": 150, ":": 110, '"': 25, ",": 50}
+_PER_SIGN = {"{": 400, "[": 130, ":": 60, '"': 15, ",": 50}
 # Text with a character beyond ASCII may take four bytes a character, and is copied to tell its encoding.
 _PER_BYTE_BEYOND_ASCII = 10
 _CHUNK = 1 << 20

@@ -1,6 +1,5 @@
 """Reading scenarios, and JSON files in general."""
 
-import gc
 import io
 import json
 import logging
@@ -8,11 +7,13 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from evdash.errors import InputError
 from evdash.hints import closest, did_you_mean, listed, quoted
+from evdash.memory import no_collection
 from evdash.scenario.bundled import instance_paths
 from evdash.scenario.file_size import MOST_FIELDS, check_options, check_text, read_within_memory
 from evdash.scenario.models import REQUIRED_IN_FILES, VERSION, Scenario, dumps
@@ -25,6 +26,10 @@ __all__ = ["dumps", "load", "parse", "parse_json", "read_bytes", "read_json", "w
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 # An escaped backslash and a whole pair are matched too, so that neither is taken for a half.
 _ESCAPE = re.compile(r"\\(?:\\|ud[89ab]\w\w\\ud[c-f]\w\w|(?P<half>ud[89a-f][0-9a-f]{2}))", re.IGNORECASE)
+_LONG_LISTS = ("nodes", "edges", "stations", "vehicles", "demand")
+# Each value of these fields comes many times, and is kept once.
+_REFERENCES = ("from", "to", "vehicle")
+_RECENT_NUMBERS = 256
 
 
 def load(path: str | Path) -> Scenario:
@@ -57,7 +62,7 @@ def parse(
 
     A file is refused unread if it would take more than `memory_limit` bytes, or more than is free.
     """
-    with _no_collection():
+    with no_collection():
         content: Any = (
             parse_json(data, source, memory_limit=memory_limit)
             if isinstance(data, bytes | str | io.IOBase)
@@ -65,16 +70,26 @@ def parse(
         )
         _check_outline(content, source)
         check_options(content, source)
-        return _validated(content, source)
+        return _validated(content, source, consume=content is not data)
 
 
-def _validated(content: Any, source: str) -> Scenario:
+def _validated(content: Any, source: str, *, consume: bool) -> Scenario:
     content = {name: value for name, value in content.items() if name != "$schema"}
+    lists = {
+        name: _consumed(content[name]) for name in _LONG_LISTS if consume and type(content.get(name)) is list
+    }
     with explained(Scenario, content, source):
-        scenario = Scenario.model_validate(content, by_alias=True, by_name=False)
+        scenario = Scenario.model_validate(content | lists, by_alias=True, by_name=False)
     if missing := [name for name in REQUIRED_IN_FILES if name not in content]:
         raise InputError(f"{source}: the field {quoted(missing[0])} is missing. Add it, if only as [].")
     return scenario
+
+
+def _consumed(entries: list[Any]) -> Iterator[Any]:
+    """Each entry makes room for its model. A bad one ends the validation, and so stays for the message."""
+    for index, entry in enumerate(entries):
+        yield entry
+        entries[index] = None
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -119,6 +134,7 @@ def parse_json(data: bytes | str | BinaryIO, source: str, *, memory_limit: float
         )
     if not text or text.isspace():
         raise InputError(f"{source}: the file is empty. Check that it was saved or copied whole.")
+    names: dict[str, str] = {}
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(pairs) > MOST_FIELDS:
@@ -128,14 +144,18 @@ def parse_json(data: bytes | str | BinaryIO, source: str, *, memory_limit: float
             )
         content = dict(pairs)
         if len(content) < len(pairs):
-            names = [name for name, _ in pairs]
-            twice = next(name for name, kept in zip(names, [*content, None], strict=False) if name != kept)
+            fields = [name for name, _ in pairs]
+            twice = next(name for name, kept in zip(fields, [*content, None], strict=False) if name != kept)
             place = f" in the entry {quoted(content['id'])}" if "id" in content else ""
             raise InputError(f"{source}: the field {quoted(twice)} appears twice{place}. Keep one.")
+        for field in _REFERENCES:
+            if type(name := content.get(field)) is str:
+                content[field] = names.setdefault(name, name)
         return content
 
     try:
-        return json.loads(whole_characters(text), object_pairs_hook=unique)
+        shared_float = lru_cache(_RECENT_NUMBERS)(float)
+        return json.loads(whole_characters(text), object_pairs_hook=unique, parse_float=shared_float)
     except json.JSONDecodeError as error:
         place = f"{source}, line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: this is not valid JSON. {_json_fix(error)}") from None
@@ -191,18 +211,6 @@ def _check_outline(content: Any, source: str) -> None:
             f"{source}: this is not a scenario, which has {listed(REQUIRED_IN_FILES)}. "
             'For a network in another format, use "evdash import".'
         )
-
-
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """Reading makes no cycles, and the collector would walk all that was read so far again and again."""
-    if enabled := gc.isenabled():
-        gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _neighbours(file: Path) -> list[str]:

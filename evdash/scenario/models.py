@@ -2,7 +2,7 @@
 
 import gzip
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from hashlib import blake2b
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
+from evdash.memory import no_collection
 from evdash.scenario.base import build
 from evdash.scenario.catalogue.chargers import stations_with
 from evdash.scenario.checks import cross_check
@@ -35,7 +36,7 @@ class Scenario(ScenarioFields):
 
         Entries are models, or dicts as in a file. The other fields are shared and not checked again.
         """
-        with explained(Scenario, fields):
+        with no_collection(), explained(Scenario, fields):
             checked = ScenarioFields.model_validate(fields)
         copy = self.model_copy(update={name: getattr(checked, name) for name in fields})
         copy.__dict__["_digests"] = {name: d for name, d in self._digests.items() if name not in fields}
@@ -110,9 +111,15 @@ def dumps(scenario: Scenario) -> bytes:
     encode = json.JSONEncoder(ensure_ascii=False).encode
 
     def written(value: object) -> str:
-        if isinstance(value, list) and value:
+        if isinstance(value, list | Iterator) and value:
             return "[\n  " + ",\n  ".join(map(encode, value)) + "\n ]"
         return encode(value)
 
-    lines = ",\n".join(f' "{name}": {written(value)}' for name, value in scenario.to_json().items())
+    content = scenario.model_copy(update={"demand": ()}).to_json()
+    if scenario.demand:
+        # One at a time: as dicts they would take more memory than the scenario.
+        content["demand"] = (
+            entry.model_dump(mode="json", exclude_defaults=True) for entry in scenario.demand
+        )
+    lines = ",\n".join(f' "{name}": {written(value)}' for name, value in content.items())
     return f"{{\n{lines}\n}}\n".encode()

@@ -1,6 +1,8 @@
 """The parts of a scenario as validated, immutable models. All numbers are in the scenario's own units."""
 
+from functools import lru_cache
 from itertools import pairwise
+from math import copysign
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -289,6 +291,17 @@ class Vehicle(Part):
         return self
 
 
+@lru_cache(8)
+def _rising(times: tuple[float, ...], _sign: float) -> tuple[float, ...]:
+    """Checked once, and then shared by equal entries. The sign tells 0.0 from -0.0, as a file does."""
+    for earlier, later in pairwise(times):
+        if later <= earlier:
+            raise ValueError(
+                f'"times" goes from {earlier:.12g} to {later:.12g}. Make each time later than the one before.'
+            )
+    return times
+
+
 class Demand(Part):
     """One commodity: a piecewise constant inflow."""
 
@@ -312,12 +325,7 @@ class Demand(Part):
                 f'"times" has {len(self.times)} values and "rates" has {len(self.rates)}. '
                 'Give one more time than rates, as in "times": [0, 60], "rates": [2].'
             )
-        for earlier, later in pairwise(self.times):
-            if later <= earlier:
-                raise ValueError(
-                    f'"times" goes from {earlier:.12g} to {later:.12g}. '
-                    "Make each time later than the one before."
-                )
+        self.__dict__["times"] = _rising(self.times, copysign(1, self.times[0]))
         return self
 
 

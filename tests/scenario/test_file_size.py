@@ -20,6 +20,15 @@ def many(entry, count):
     return f"[{(entry + ',') * (count - 1)}{entry}]"
 
 
+def peak_of_reading(data):
+    tracemalloc.start()
+    try:
+        parse(data)
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
 def refusal_and_peak(data, **options):
     tracemalloc.start()
     try:
@@ -93,15 +102,22 @@ def test_what_multiplies_when_read_has_a_limit(parts, said):
                 ]
             ),
         },
+        {"vehicles": json.dumps([{"id": n} for n in range(11_000)])},
         {"notes": json.dumps(["x" * MB + "🙂"], ensure_ascii=False)},
     ],
-    ids=["nodes", "edges", "wide text"],
+    ids=["nodes", "edges", "vehicles", "wide text"],
 )
 def test_the_estimate_covers_what_reading_takes(parts):
     data = scenario_with(**parts)
-    tracemalloc.start()
-    parse(data)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    peak = peak_of_reading(data)
     assert parse(data, memory_limit=3 * peak)
     assert "too large" in refusal_and_peak(data, memory_limit=peak)[0]
+
+
+def test_a_demand_entry_takes_under_a_kilobyte_at_the_peak():
+    shared = {"from": "here", "to": "there", "vehicle": "car", "times": [0.0, 15.0, 45.0, 60.0]}
+    demand = [{"id": str(n), "rates": [n / 2, n / 4, n / 2]} | shared for n in range(20_000)]
+    data = scenario_with(
+        nodes='[{"id":"here"},{"id":"there"}]', vehicles='[{"id":"car"}]', demand=json.dumps(demand)
+    )
+    assert peak_of_reading(data) < 1000 * len(demand)

@@ -4,7 +4,7 @@ import pytest
 import evdash
 from evdash.scenario.catalogue.chargers import CHARGERS, charger_mode, nearest_charger
 from evdash.scenario.files import parse
-from evdash.scenario.models import changed
+from evdash.scenario.models import Demand, Node, changed
 from evdash.scenario.places.positions import positions, projection
 
 
@@ -109,3 +109,12 @@ def test_nodes_without_coordinates_get_places_of_their_own():
         points = positions(grid.replace(nodes=nodes))
         apart = np.linalg.norm(points[:, None] - points, axis=2)[np.triu_indices(len(points), 1)]
         assert apart.min() > 0.005 * apart.max()
+
+
+def test_what_equal_parts_share_does_not_carry_a_change_from_one_to_the_other():
+    one, other = Node(id="a"), Node(id="b")
+    assert one.model_copy(update={"name": "A"}).model_fields_set == {"id", "name"}
+    assert one.model_fields_set == other.model_fields_set == {"id"}
+    trip = {"id": "d", "from": "a", "to": "b", "vehicle": "car", "rates": [1]}
+    starts = [Demand.model_validate(trip | {"times": [start, 1]}).times[0] for start in (-0.0, 0.0)]
+    assert list(map(str, starts)) == ["-0.0", "0.0"]
