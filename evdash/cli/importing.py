@@ -115,6 +115,10 @@ def _import(
             help="Of a scenario file. By default only invented stations are replaced.",
         ),
     ] = None,
+    synthetic_trips: Annotated[
+        float | None,
+        typer.Option(metavar="N", help="For a network without trips: N in the peak hour, between all zones."),
+    ] = None,
     max_pairs: Annotated[
         int, typer.Option(min=1, help="Past this many origin-destination pairs, pool the smallest.")
     ] = MAX_PAIRS,
@@ -149,6 +153,7 @@ def _import(
         preset=preset and preset.value,
         stations=stations,
         replace_stations=replace_stations,
+        synthetic_trips=synthetic_trips,
         max_pairs=max_pairs,
     )
     if out is not None:

@@ -18,6 +18,7 @@ def import_scenario(
     stations: str | Path | None = None,
     replace_stations: bool | None = None,
     preset: str | None = None,
+    synthetic_trips: float | None = None,
     max_pairs: int = MAX_PAIRS,
 ) -> Imported:
     """Make a scenario from files, whose formats are recognised from their content.
@@ -36,6 +37,8 @@ def import_scenario(
         replace_stations: Whether the stations replace those of a scenario file. By default they replace
             those that are labelled as invented.
         preset: "weekday" for a day of 24 hours, the catalogue's cars and random arrivals.
+        synthetic_trips: For a network that comes without trips: so many in the peak hour, from a gravity
+            model between all its zones.
         max_pairs: Past this many origin-destination pairs, the smallest are pooled.
 
     Returns:
@@ -58,5 +61,6 @@ def import_scenario(
         columns=columns or {},
         replace_stations=replace_stations,
         preset=preset,
+        synthetic_trips=synthetic_trips,
         max_pairs=max_pairs,
     )

@@ -37,6 +37,8 @@ MAX_LINES = 6_000_000
 MAX_TRIP_ROWS = 6_000_000
 """Pairs with trips, counted once for each period and vehicle."""
 
+MAX_SYNTHETIC_TRIPS = 1_000_000_000
+
 MAX_PERIODS = 288
 """Distinct times in the departure profile of one pair: a day in steps of five minutes."""
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from evdash.errors import InputError
-from evdash.formats.limits import MAX_FEATURES, MAX_PAIRS
+from evdash.formats.limits import MAX_FEATURES, MAX_PAIRS, MAX_SYNTHETIC_TRIPS
 from evdash.hints import quoted
 
 LENGTH_UNITS = ("m", "km", "ft", "mi")
@@ -27,6 +27,7 @@ class Options:
     replace_stations: bool | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     preset: str | None = None
+    synthetic_trips: float | None = None
     max_pairs: int = MAX_PAIRS
     max_roads: int = MAX_FEATURES
 
@@ -46,5 +47,9 @@ class Options:
             )
         if not isinstance(self.columns, Mapping):
             raise InputError('Give the columns as a mapping, such as {"Dist": "length (m)"}.')
+        if self.synthetic_trips is not None and not 1 <= self.synthetic_trips <= MAX_SYNTHETIC_TRIPS:
+            raise InputError(
+                f"The synthetic trips must number 1 to {MAX_SYNTHETIC_TRIPS:,}, not {self.synthetic_trips:g}."
+            )
         if self.max_pairs < 1:
             raise InputError(f"The most pairs to keep must be 1 or more, not {self.max_pairs}.")

@@ -95,6 +95,11 @@ class Importer:
                 'register, a table with "plugs" and a position, or one with "origin", '
                 '"destination" and "trips". Columns with other names can be assigned to these fields.'
             )
+        if options.synthetic_trips and (base or kind == paper.EDGES or found.names(*TRIP_KINDS)):
+            raise InputError(
+                "A number of synthetic trips is for a network in real units that comes without trips. "
+                "Leave the number out, or import the roads alone."
+            )
         sites = read_sites(found, base.units.money if base else options.currency, report)
         if base is not None:
             scenario = _extended(base, found, options, report)

@@ -137,3 +137,27 @@ def test_a_synthetic_demand_is_labelled_repeatable_and_fits_the_roads():
         for node in range(int(a), int(a) + steps) if steps < 40 else ():
             load[node % 80] += trips
     assert 15 < max(load.values()) < 35
+
+
+def test_pooling_does_not_pass_over_the_first_and_last_destinations():
+    table = "".join(f"{a},{b},1\n" for a, b in product(range(60), repeat=2) if a != b)
+    arriving = Counter()
+    imported = read(edges=ring(60), demand=f"{HEADER}\n{table}", options={"max_pairs": 360})
+    for (_, destination), trips in pairs(imported).items():
+        arriving[destination] += trips
+    assert [arriving[str(node)] for node in range(60)] == approx([59] * 60, rel=0.5)
+
+
+def test_a_given_number_of_synthetic_trips_starts_at_every_place_and_falls_off_with_time():
+    trips = pairs(read(edges=ring(80, 30), options={"synthetic_trips": 8000}))
+    assert [sum(trips[a, b] for a, b in trips if a == str(node)) for node in range(80)] == approx([100] * 80)
+    assert trips["0", "7"] / trips["0", "1"] == approx(np.exp(-1))
+
+
+@pytest.mark.parametrize(
+    ("tables", "count", "said"),
+    [({}, 0, "must number 1 to"), ({"demand": f"{HEADER}\na,c,600\n"}, 50, "comes without trips")],
+)
+def test_a_number_of_synthetic_trips_that_cannot_apply_is_refused(tables, count, said):
+    with pytest.raises(InputError, match=said):
+        read(edges=LINE, **tables, options={"synthetic_trips": count})

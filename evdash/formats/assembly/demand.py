@@ -12,7 +12,7 @@ from evdash.formats.demand.entries import DEFAULT_PATTERN, entries, first_minute
 from evdash.formats.demand.periods import WHOLE_DAY, written_clock
 from evdash.formats.demand.placement import check_load, drivable, pooled
 from evdash.formats.demand.slices import car_slices, is_slice
-from evdash.formats.demand.synthetic import synthetic_trips
+from evdash.formats.demand.synthetic import regional_trips, synthetic_trips
 from evdash.formats.demand.trips import during, read_list, read_matrices, read_matrix
 from evdash.formats.draft import Draft, node_frame, road_frame
 from evdash.formats.network import tntp
@@ -73,7 +73,12 @@ def with_new_demand(
 ) -> Scenario:
     """A bare network with these trips or synthetic ones, and the default fleet and hour or the weekday's."""
     prefix = "synthetic-" * (trips is None)
-    trips = synthetic_trips(draft, report) if trips is None else drivable(trips, draft, zones, report)
+    if trips is not None:
+        trips = drivable(trips, draft, zones, report)
+    elif options.synthetic_trips:
+        trips = regional_trips(draft, options.synthetic_trips, report)
+    else:
+        trips = synthetic_trips(draft, report)
     check_load(trips, draft, report)
     trips = pooled(trips, options.max_pairs, report)
     untimed, untyped = int(trips["start"].isna().sum()), _pairs(trips[trips["vehicle"] == ""])

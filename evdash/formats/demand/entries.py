@@ -15,13 +15,14 @@ from evdash.formats.draft import unique_ids
 from evdash.formats.report import Report, some
 from evdash.formats.tabular import cells
 from evdash.formats.tabular.table import Floats
+from evdash.memory import no_collection
 from evdash.scenario.catalogue.days import day_profile
 from evdash.scenario.edits.demand import trips as trips_of
 from evdash.scenario.models import Demand, Scenario, Units
 from evdash.scenario.units import minutes_per, significant
 
 _MIXED_PAIRS = 5000
-_GOLDEN = 0.6180339887498949
+GOLDEN = 0.6180339887498949
 # Departures over more minutes than this are a day's, which is shown from midnight.
 _LONGEST_PEAK = 720
 
@@ -93,6 +94,7 @@ def first_minute(trips: pd.DataFrame) -> float | None:
     return 0.0 if timed["end"].max() - first > _LONGEST_PEAK else first
 
 
+@no_collection()
 def entries(
     trips: pd.DataFrame, names: pd.Index, pattern: Pattern, clock: float, report: Report, prefix: str = ""
 ) -> list[Demand]:
@@ -153,7 +155,7 @@ def _shares(pairs: pd.DataFrame, pattern: Pattern, report: Report) -> pd.DataFra
         ]
         # The golden ratio deals the types out evenly, over pairs of every size.
         small = group.drop(large.index).sort_values("trips", kind="stable")
-        types = np.searchsorted(np.cumsum(shares)[:-1], np.arange(len(small)) * _GOLDEN % 1)
+        types = np.searchsorted(np.cumsum(shares)[:-1], np.arange(len(small)) * GOLDEN % 1)
         parts.append(
             pd.DataFrame({"pair": small.index, "vehicle": np.array(names, object)[types], "share": 1.0})
         )

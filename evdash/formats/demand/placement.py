@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from evdash.errors import InputError
+from evdash.formats.demand.entries import GOLDEN
 from evdash.formats.draft import Draft
 from evdash.formats.reach import Reach
 from evdash.formats.report import Report, many, some
@@ -70,8 +71,9 @@ def pooled(trips: pd.DataFrame, most: int, report: Report) -> pd.DataFrame:
     total = groups.transform("sum").to_numpy()
     share = total / np.maximum(np.floor(total / high), 1)
     # Evenly spaced marks along each origin's trips: a pair takes one share for each mark that falls on it.
-    reached = groups.cumsum().to_numpy() / share
-    marks = np.floor(reached + 0.5) - np.floor(reached - small["trips"].to_numpy() / share + 0.5)
+    # Each origin's are shifted, or none would fall on the first and last destinations.
+    reached = groups.cumsum().to_numpy() / share + (0.5 + groups.ngroup().to_numpy() * GOLDEN) % 1
+    marks = np.floor(reached) - np.floor(reached - small["trips"].to_numpy() / share)
     drawn = small.assign(trips=marks * share)[marks > 0]
     drawn["trips"] *= total[marks > 0] / drawn.groupby(groups.ngroup()[marks > 0])["trips"].transform("sum")
     report.add(
