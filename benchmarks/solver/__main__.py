@@ -9,7 +9,9 @@ import psutil
 import typer
 
 from benchmarks.solver import (
+    aequilibrae_peer,
     baseline,
+    dyntapy_peer,
     generated,
     growth,
     loading,
@@ -30,6 +32,8 @@ _SECTIONS = {
     "compile": baseline.compiling,
     "published": published.compare,
     "uxsim": uxsim_peer.compare,
+    "dyntapy": dyntapy_peer.compare,
+    "aequilibrae": aequilibrae_peer.compare,
     "targets": targets.targets,
     "warm": targets.warm_start,
     "cores": targets.cores,
@@ -55,6 +59,7 @@ def main(
     time_limit: Annotated[float, typer.Option(help="Seconds for each of our solves.")] = 120,
     release: Annotated[Path | None, typer.Option(help="A checkout of an earlier release.")] = None,
     published: Annotated[Path | None, typer.Option(help="A checkout of the paper's code.")] = None,
+    dyntapy: Annotated[Path | None, typer.Option(help="A Python interpreter that has dyntapy.")] = None,
     peer_seconds: Annotated[float, typer.Option(help="CPU seconds for each run of the paper's code.")] = 300,
     reuse_peers: Annotated[bool, typer.Option(help="Take the peers' figures from an earlier run.")] = False,
     count: Annotated[int, typer.Option(help="How many generated scenarios.")] = 500,
@@ -67,11 +72,12 @@ def main(
         f"Python {platform.python_version()}, numba {metadata.version('numba')}; "
         f"load average at the start {psutil.getloadavg()[0]:.1f}.\n"
     )
+    options = {"dyntapy": {"python": dyntapy}}
     for name in sections or _SECTIONS:
         section = _SECTIONS[name]
         print(f"## {(section.__doc__ or name).splitlines()[0].rstrip('.')}\n", flush=True)
         try:
-            section(settings)
+            section(settings, **options.get(name, {}))
         except Unavailable as missing:
             print(f"Skipped: {missing}.\n")
 

@@ -4,7 +4,6 @@ import contextlib
 import io
 import random
 import time
-from collections import defaultdict
 from importlib import metadata
 from importlib.util import find_spec
 from itertools import pairwise
@@ -22,6 +21,7 @@ from benchmarks.solver.harness import (
     peak_megabytes,
     print_table,
 )
+from benchmarks.solver.peers import without_batteries
 from evdash.scenario.units import minutes_per
 
 # UXsim's default lane passes 0.8 vehicles a second at 20 m/s.
@@ -38,7 +38,7 @@ def compare(settings: Settings) -> None:
     """Beside UXsim, on Sioux Falls with all pairs."""
     if find_spec("uxsim") is None:
         raise Unavailable('it needs UXsim: pip install -e ".[benchmark]"')
-    scenario = _without_batteries(evdash.load(settings.scenario("sioux-city")))
+    scenario = without_batteries(evdash.load(settings.scenario("sioux-city")))
     theirs = settings.peer_run("uxsim", lambda: in_fresh_process(_run, scenario, _DAYS))
     gap = min(theirs["gaps"])
     name = f"UXsim {metadata.version('uxsim')}, {len(theirs['gaps'])} iterations"
@@ -59,17 +59,6 @@ def compare(settings: Settings) -> None:
         f"{theirs['finished']:.1%} of its trips ended, in {theirs['travel_time']:.1f} {scenario.units.time} "
         f"on average; ours take {evdash.solve(scenario).mean_travel_time:.1f}.\n"
     )
-
-
-def _without_batteries(scenario: evdash.Scenario) -> evdash.Scenario:
-    rates: dict[tuple[str, str, tuple[float, ...]], Any] = defaultdict(float)
-    for entry in scenario.demand:
-        rates[entry.origin, entry.destination, entry.times] += np.array(entry.rates)
-    demand = [
-        {"id": str(number), "from": a, "to": b, "vehicle": "car", "times": times, "rates": total.tolist()}
-        for number, ((a, b, times), total) in enumerate(rates.items())
-    ]
-    return scenario.replace(stations=[], vehicles=[{"id": "car"}], demand=demand)
 
 
 def _run(scenario: evdash.Scenario, days: int) -> dict[str, Any]:
