@@ -126,6 +126,12 @@ class Rounds(NamedTuple):
 class Search(NamedTuple):
     """When walks are searched from station to station, and with how fine a bound."""
 
+    most_site_columns: int = 256
+    """More stations, if they also outnumber the destinations, share their tables of free-flow times."""
+    most_slack_targets: int = 128
+    """With more, finding the nodes that lie on the way to one takes longer than searching all."""
+    halvings: int = 6
+    """Of the span that holds the latest useful arrival at a station."""
     long_trip: float = 0.5
     """It is used where trips take this share of the battery. Shorter ones seldom stop twice."""
     long_trips: float = 0.2

@@ -35,7 +35,16 @@ class Problem:
     network: Network
     workers: Workers
     memory: MemoryBudget = field(default_factory=MemoryBudget)
+    target_gap: float = 0.0
     _latest_demand: list[Floats] = field(default_factory=list)
+
+    @property
+    def tie(self) -> float:
+        """Costs within this share count as equal: a thousandth of the target at most.
+
+        From 4e-7 on, it covers the rounding of the bounds, which then settle most trips without a search.
+        """
+        return min(5e-7, max(1e-9, 1e-3 * self.target_gap))
 
     @cached_property
     def origins(self) -> Origins:

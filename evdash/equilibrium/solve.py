@@ -109,7 +109,7 @@ def _solve(
     began = time.perf_counter()
     network = build_network(scenario, like=traffic_of(start).network if start else None)
     with Workers(cores) as workers:
-        problem = Problem(network, workers, MemoryBudget(terms.memory_limit))
+        problem = Problem(network, workers, MemoryBudget(terms.memory_limit), terms.gap)
         run = Run(problem, terms, began)
         times = first_times(network, start, terms.gap)
         flow = bare_assignment(problem.origins, times)

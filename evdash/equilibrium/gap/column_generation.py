@@ -19,6 +19,7 @@ from evdash.equilibrium.model.trie import (
     write_out,
 )
 from evdash.equilibrium.params import PARAMS
+from evdash.equilibrium.paths.first_stop import may_win_without_a_stop
 from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, new_search, unwind
 from evdash.equilibrium.paths.search import cheapest_walks, fastest_paths
 from evdash.equilibrium.problem import Problem
@@ -35,7 +36,6 @@ _BYTES_PER_LABEL = 64
 # Effort, in traced prefixes.
 _EFFORT_PER_WALK = 3
 _EFFORT_PER_SEARCHED_ARC = 5
-_ROUNDING = 1e-9
 _LEEWAY = 1.001
 """Waits on a grid are first in, first out only up to rounding."""
 _DONE = 0
@@ -106,6 +106,7 @@ class _Request(NamedTuple):
     kept: Flags
     counted: Flags
     margin: float
+    tie: float
     by_commodity: Excess
 
 
@@ -135,6 +136,7 @@ def generate_columns(
         used if kept is None else used | kept,
         np.ones(len(origins.entry), bool) if counted is None else counted,
         margin,
+        problem.tie,
         by_commodity,
     )
     answers = workers.map(lambda share: _generate_share(problem, request, share), _shares(request))
@@ -347,19 +349,23 @@ def _search(
     demand = request.demand[request.samples.interval[origin, sample]]
     first = origins.start[origin]
     end = origins.start[origin + 1]
-    # No fastest path takes longer than the cheapest walk of any vehicle type costs.
+    tied = 1 - request.tie
+    start = origins.node[origin]
     targets = 0
     for commodity in range(first, end):
         node = origins.destination[commodity]
-        if demand[commodity] > 0:
-            if search.to_beat[node] == -np.inf:
-                search.targets[targets] = node
-                search.to_beat[node] = np.inf
-                targets += 1
-            search.to_beat[node] = min(search.to_beat[node], memory.best[commodity] * _LEEWAY)
-    if targets == 0:
-        return _DONE, size, walks
-    fastest_paths(search_input, search, origins.node[origin], departure, targets)
+        to_beat = memory.best[commodity] * tied
+        if demand[commodity] <= 0 or search.to_beat[node] > -np.inf:
+            continue
+        if may_win_without_a_stop(search_input, origins.vehicle[commodity], start, node, to_beat):
+            search.targets[targets] = node
+            search.to_beat[node] = np.inf
+            targets += 1
+    # No fastest path takes longer than the cheapest walk of any vehicle type costs.
+    for commodity in range(first, end):
+        node = origins.destination[commodity]
+        search.to_beat[node] = min(search.to_beat[node], memory.best[commodity] * _LEEWAY)
+    fastest_paths(search_input, search, start, departure, targets)
     for node in search.targets[:targets]:
         search.to_beat[node] = -np.inf
     while first < end:
@@ -372,7 +378,7 @@ def _search(
                 if search.to_beat[node] == -np.inf:
                     search.targets[targets] = node
                     targets += 1
-                search.to_beat[node] = max(search.to_beat[node], memory.best[last] * (1 - _ROUNDING))
+                search.to_beat[node] = max(search.to_beat[node], memory.best[last] * tied)
             last += 1
         if not cheapest_walks(search_input, search, vehicle, targets):
             return _OUT_OF_LABELS, size, walks
@@ -383,7 +389,7 @@ def _search(
             memory.lower_bound[commodity] = search.lower_bound[node]
             if search.winner[node] == NONE:
                 continue
-            if search.to_beat[node] < memory.best[commodity] * (1 - max(request.margin, _ROUNDING)):
+            if search.to_beat[node] < memory.best[commodity] * (1 - max(request.margin, request.tie)):
                 length = unwind(search, search.winner[node])
                 prefix = 0
                 if prefixes + size + length > len(new.parent):

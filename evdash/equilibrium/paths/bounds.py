@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evdash.equilibrium.model.network import Graph, Network
-from evdash.equilibrium.runtime.arrays import Floats, Indices, Ints
+from evdash.equilibrium.params import PARAMS
+from evdash.equilibrium.runtime.arrays import Floats, Indices, Ints, gaps, unsigned
 from evdash.equilibrium.runtime.heap import Heap, new_heap, pop, push
 from evdash.equilibrium.runtime.kernel import kernel, routine
 from evdash.equilibrium.runtime.workers import Workers, shares
@@ -17,10 +18,15 @@ _TRIES_PER_ARC = 20
 
 
 class Bounds(NamedTuple):
-    """Destination d has the column `column[d]` of the tables."""
+    """A destination, a site or an origin that is a zone has the column `column[node]` of the tables.
+
+    A site is a node with a station. The tables' paths pass through no zone, but a walk may pass through
+    its own origin: `time_ahead` and `energy_ahead` allow for that.
+    """
 
     column: Indices
     ahead: NDArray[np.float32]  # [(free-flow time, charge needed at consumption 1), column, node]
+    sites: Indices
     consumption: Floats  # per vehicle, as the rest
     spare: Floats  # the charge that it needs on top
     stop_cost: Floats  # of its cheapest stop, without the price of the energy under a curve
@@ -29,15 +35,15 @@ class Bounds(NamedTuple):
 
 
 def lower_bounds(network: Network, workers: Workers) -> Bounds:
-    """Search backwards from every destination."""
+    """Search backwards from every destination and site."""
     graph = network.graph
     fleet = network.fleet
-    demand = network.commodities
     road_energy = fleet.energy[:, : graph.roads]
-    destinations = np.bincount(demand.destination).nonzero()[0]
-    column = np.zeros(len(graph.through), np.int32)
-    column[destinations] = np.arange(len(destinations))
-    ahead = np.zeros((2, len(destinations), len(graph.through)), np.float32)
+    recuperates = bool((road_energy < 0).any())
+    sites = np.bincount(graph.tail[graph.roads :]).nonzero()[0].astype(np.int32)
+    column, ends, end_start = _columns(network, sites)
+    count = len(end_start) - 1
+    ahead = np.zeros((2, count, len(graph.through)), np.float32)
     consumption = np.array([v.consumption if v.battery else 0.0 for v in network.scenario.vehicles], float)
     using = consumption > 0
     energy = (road_energy[using] / consumption[using, None]).min(axis=0, initial=np.inf if using.any() else 0)
@@ -46,13 +52,14 @@ def lower_bounds(network: Network, workers: Workers) -> Bounds:
     def fill(share: tuple[int, int]) -> None:
         heap = backward_heap(graph)
         least = np.empty(len(graph.through))
+        # A round trip through the origin may gain charge.
+        passable = graph.through, graph.through | recuperates
         for figure, length in enumerate((graph.time, energy)):
             if length.any():
-                _fill(graph, length, destinations, share, heap, least, ahead[figure], workers.halt)
+                roads = graph._replace(through=passable[figure])
+                _fill(roads, length, ends, end_start, share, heap, least, ahead[figure], workers.halt)
 
-    workers.map(
-        fill, shares(np.ones(len(destinations)), min(8, 2 * (len(destinations) * graph.roads // 15_000)))
-    )
+    workers.map(fill, shares(np.ones(count), min(32, 2 * (count * graph.roads // 15_000))))
     gain = -fleet.energy[:, graph.roads :]
     cost = graph.time[graph.roads :] + fleet.price_weight[:, None] * fleet.price[:, graph.roads :]
     cost[gain <= 0] = np.inf
@@ -60,25 +67,68 @@ def lower_bounds(network: Network, workers: Workers) -> Bounds:
     return Bounds(
         column,
         ahead,
+        sites,
         consumption,
         # Recuperation on the last roads may bring a vehicle from its reserve up to its final charge.
-        spare=np.where((road_energy < 0).any(), fleet.reserve, fleet.final),
+        spare=np.where(recuperates, fleet.reserve, fleet.final),
         stop_cost=cost.min(axis=1, initial=np.inf),
         unit_cost=unit_cost.min(axis=1, initial=1e300, where=gain > 0),
         charge_cost=(cost / np.where(gain > 0, gain, 1.0) + unit_cost).min(axis=1, initial=np.inf),
     )
 
 
+def _columns(network: Network, sites: Indices) -> tuple[Indices, Ints, Ints]:
+    """Each node's column, and the nodes at which each column's paths end. Very many sites share theirs."""
+    graph = network.graph
+    demand = network.commodities
+    has_own = np.zeros(len(graph.through), bool)
+    has_own[demand.origin] = True
+    has_own &= ~graph.through
+    has_own[demand.destination] = True
+    own = has_own.nonzero()[0]
+    others = sites[~has_own[sites]]
+    together = 1 + len(others) // max(len(own), PARAMS.search.most_site_columns)
+    end_start = np.concatenate([np.arange(len(own)), len(own) + np.arange(0, len(others), together), [0]])
+    ends = np.concatenate([own, others])
+    end_start[-1] = len(ends)
+    column = np.zeros(len(graph.through), np.int32)
+    column[ends] = np.arange(len(end_start) - 1).repeat(gaps(end_start))
+    return column, ends, end_start
+
+
+@routine
+def time_ahead(graph: Graph, bounds: Bounds, origin: int, node: int, end: int) -> float:
+    """The least free-flow time from `node` to `end`, on a walk from `origin`."""
+    return _least_ahead(graph, bounds, 0, origin, node, end)
+
+
+@routine
+def energy_ahead(graph: Graph, bounds: Bounds, vehicle: int, origin: int, node: int, end: int) -> float:
+    """The least charge above its reserve that a vehicle needs for that way."""
+    return float(bounds.consumption[unsigned(vehicle)] * _least_ahead(graph, bounds, 1, origin, node, end))
+
+
+@routine
+def _least_ahead(graph: Graph, bounds: Bounds, figure: int, origin: int, node: int, end: int) -> float:
+    column = unsigned(bounds.column[unsigned(end)])
+    least = np.float64(bounds.ahead[figure, column, unsigned(node)])
+    if graph.through[unsigned(origin)]:
+        return least
+    back = np.float64(bounds.ahead[figure, unsigned(bounds.column[unsigned(origin)]), unsigned(node)])
+    return min(least, back + bounds.ahead[figure, column, unsigned(origin)])
+
+
 def backward_heap(graph: Graph) -> Heap:
     """Room for `search_backwards`."""
-    return new_heap(_TRIES_PER_ARC * graph.roads + 1)
+    return new_heap(_TRIES_PER_ARC * graph.roads + len(graph.through))
 
 
 @kernel
 def _fill(
     graph: Graph,
     length: Floats,
-    destinations: Ints,
+    ends: Ints,
+    end_start: Ints,
     share: tuple[int, int],
     heap: Heap,
     least: Floats,
@@ -88,34 +138,39 @@ def _fill(
     for column in range(share[0], share[1]):
         if halt[0]:
             return
-        complete = search_backwards(graph, length, 0.0, destinations[column], heap, least)
+        complete = search_backwards(graph, length, 0.0, ends[end_start[column] : end_start[column + 1]], heap, least)
         for node in range(len(least)):
             ahead[column, node] = least[node] * _ROUNDED_DOWN if complete else 0.0
 
 
 @routine
 def search_backwards(
-    graph: Graph, length: Floats, floor: float, destination: int, heap: Heap, least: Floats
+    graph: Graph, length: Floats, floor: float, ends: Ints | Indices, heap: Heap, least: Floats
 ) -> bool:
-    """The least sum of `length` from each node to the destination, with no partial sum below `floor`.
+    """The least sum of `length` from each node to one of `ends`, with no partial sum below `floor`.
 
     With a floor of 0, that is what a vehicle must have to pay for every road. False if it had to give up.
     """
     for node in range(len(least)):
         least[node] = np.inf
-    least[destination] = 0.0
-    size = push(heap, 0, 0.0, destination)
+    size = 0
+    for end in ends:
+        least[end] = 0.0
+        size = push(heap, size, 0.0, end)
     pushed = 0
     while size:
         needed, node, size = pop(heap, size)
-        if needed > least[node]:
+        if needed > least[unsigned(node)]:
             continue
-        for arc in graph.in_arcs[graph.in_start[node] : graph.in_start[node + 1]]:
+        for place in range(np.uint64(graph.in_start[node]), np.uint64(graph.in_start[node + 1])):
+            arc = unsigned(graph.in_arcs[place])
+            tail = unsigned(graph.tail[arc])
             before = max(floor, needed + length[arc]) if arc < graph.roads else np.inf
-            if before < least[graph.tail[arc]]:
+            if before < least[tail]:
                 pushed += 1
                 if pushed > _TRIES_PER_ARC * graph.roads:
                     return False
-                least[graph.tail[arc]] = before
-                size = push(heap, size, before, graph.tail[arc])
+                least[tail] = before
+                if graph.through[tail]:
+                    size = push(heap, size, before, graph.tail[arc])
     return True

@@ -11,8 +11,9 @@ import numpy as np
 
 from evdash.equilibrium.loading.queues import leave_at
 from evdash.equilibrium.model.battery import CHARGE_TOLERANCE, may_end, may_go_on, may_pay, traverse
-from evdash.equilibrium.paths.bounds import Bounds
-from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, set_slack, unwind
+from evdash.equilibrium.paths.bounds import energy_ahead, time_ahead
+from evdash.equilibrium.paths.first_stop import drop_settled_targets
+from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, allow_a_return, set_slack, unwind
 from evdash.equilibrium.runtime.arrays import unsigned
 from evdash.equilibrium.runtime.heap import pop, push
 from evdash.equilibrium.runtime.kernel import routine
@@ -25,6 +26,7 @@ def search_roads(search_input: SearchInput, search: Search, vehicle: int, target
     """Lower `to_beat` and set `winner` for the first `targets`. False if it could not finish."""
     used = len(search_input.graph.through)
     for relaxed in (True, False):
+        targets = drop_settled_targets(search_input, search, vehicle, targets) if targets else 0
         if targets == 0:
             break
         used = _set_labels(search_input, search, vehicle, targets, used, relaxed)
@@ -73,9 +75,12 @@ def _set_labels(
     for node in range(len(graph.through)):
         search.newest[node] = NONE
     set_slack(search_input.bounds, search, targets)
+    allow_a_return(search_input, search, search.slack)
+    allow_a_return(search_input, search, search.first_slack)
     _admit(search, used, origin, departure, fleet.initial[vehicle], 0.0)
     labels.parent[used] = NONE
     labels.target_index[used] = 0
+    labels.stopped[used] = False
     size = push(search.heap, 0, 0.0, used)
     used += 1
     while size:
@@ -87,7 +92,7 @@ def _set_labels(
             continue
         cost = time - departure + weight * labels.paid[label]
         target_index, rank = _first_winnable(
-            search_input.bounds,
+            search_input,
             search,
             vehicle,
             labels.target_index[label],
@@ -121,16 +126,20 @@ def _set_labels(
                 continue
             arrival = leave_at(graph, search_input.queues, arc, time)
             cost = arrival - departure + weight * paid
-            if cost > search.slack[head] or _is_dominated(search, head, arrival, charge, paid):
+            stopped = labels.stopped[label] | (arc >= graph.roads)
+            if (cost > search.slack[head]) | (~stopped & (arrival - departure > search.first_slack[head])):
+                continue
+            if _is_dominated(search, head, arrival, charge, paid):
                 continue
             target_index, rank = _first_winnable(
-                search_input.bounds, search, vehicle, labels.target_index[label], targets, head, cost, charge
+                search_input, search, vehicle, labels.target_index[label], targets, head, cost, charge
             )
             if target_index == targets:
                 continue
             _admit(search, used, head, arrival, charge, paid)
             labels.parent[used] = label
             labels.arc[used] = arc
+            labels.stopped[used] = stopped
             labels.target_index[used] = target_index
             if (
                 cost < search.to_beat[head]
@@ -185,7 +194,7 @@ def _admit(search: Search, label: int, node: int, time: float, charge: float, pa
 
 @routine
 def _first_winnable(
-    bounds: Bounds,
+    search_input: SearchInput,
     search: Search,
     vehicle: int,
     first: int,
@@ -195,12 +204,14 @@ def _first_winnable(
     charge: float,
 ) -> tuple[int, float]:
     """The first target from `first` on that a label may yet win, else `targets`; and the label's heap key."""
+    graph = search_input.graph
+    bounds = search_input.bounds
+    origin = search.origin[0]
     for i in range(first, targets):
         target = unsigned(search.targets[unsigned(i)])
-        column = unsigned(bounds.column[target])
-        least = cost + bounds.ahead[0, column, node]
+        least = cost + time_ahead(graph, bounds, origin, node, target)
         if least < search.to_beat[target]:
-            needed = bounds.consumption[vehicle] * bounds.ahead[1, column, node]
+            needed = energy_ahead(graph, bounds, vehicle, origin, node, target) if charge < np.inf else 0.0
             missing = needed + bounds.spare[vehicle] - charge
             if missing > CHARGE_TOLERANCE:
                 least += max(

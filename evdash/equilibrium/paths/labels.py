@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from evdash.equilibrium.loading.queues import Queues
 from evdash.equilibrium.model.battery import Fleet
 from evdash.equilibrium.model.network import Graph
+from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.bounds import Bounds
 from evdash.equilibrium.paths.station_tables import StationTables
 from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices
@@ -29,6 +30,15 @@ class Labels(NamedTuple):
     arc: Indices
     next_at_node: Indices  # the next label at the same node
     target_index: Indices  # the first target that it may still improve; between stations, its goal
+    stopped: Flags  # whether it has charged
+
+
+class FirstStops(NamedTuple):
+    """The sites that a vehicle may reach without charging."""
+
+    node: Indices
+    cost: Floats  # at least, from the departure to the end of the stop
+    slack: Floats  # a walk that costs more by then can beat no target
 
 
 class Search(NamedTuple):
@@ -43,6 +53,8 @@ class Search(NamedTuple):
     lower_bound: Floats  # per target node: of the least cost, where the search was cut off; else inf
     newest: Indices  # per node: the first of its labels
     slack: NDArray[np.float32]  # per node: a label that costs more there can beat no target
+    first_slack: NDArray[np.float32]  # per node: nor can one that takes longer there and has yet to stop
+    first_stops: FirstStops
     origin: Indices  # one value
     path: Indices
     halt: Flags
@@ -65,7 +77,7 @@ def new_search(graph: Graph, labels: int, halt: Flags) -> Search:
     room = labels + nodes + len(graph.head)
     targets, winner, newest = np.empty((3, nodes), np.int32)
     return Search(
-        Labels(*np.empty((3, room)), *np.empty((5, room), np.int32)),
+        Labels(*np.empty((3, room)), *np.empty((5, room), np.int32), np.empty(room, bool)),
         new_heap(room),
         targets,
         np.full(nodes, -np.inf),
@@ -74,6 +86,8 @@ def new_search(graph: Graph, labels: int, halt: Flags) -> Search:
         np.empty(nodes),
         newest,
         np.empty(nodes, np.float32),
+        np.empty(nodes, np.float32),
+        FirstStops(np.empty(nodes, np.int32), np.empty(nodes), np.empty(nodes)),
         np.empty(1, np.int32),
         np.empty(room, np.int32),
         halt,
@@ -84,14 +98,32 @@ def new_search(graph: Graph, labels: int, halt: Flags) -> Search:
 def set_slack(bounds: Bounds, search: Search, targets: int) -> None:
     """slack[v] = the most, over the first `targets`, of `to_beat` less the free-flow time from v."""
     slack = search.slack
+    few = targets <= PARAMS.search.most_slack_targets
+    most = -np.inf
+    for target in search.targets[: 0 if few else targets]:
+        most = max(most, search.to_beat[target] * _ROUNDED_UP)
     for node in range(len(slack)):
-        slack[node] = -np.inf
-    for target in search.targets[:targets]:
-        ahead = bounds.ahead[0, bounds.column[target]]
-        to_beat = np.float32(min(search.to_beat[target] * _ROUNDED_UP, 1e38))
-        for node in range(len(slack)):
-            left = to_beat - ahead[node]
-            slack[node] = left if left > slack[node] else slack[node]
+        slack[node] = most
+    for target in search.targets[: targets if few else 0]:
+        widen(bounds, slack, target, search.to_beat[target])
+
+
+@routine
+def widen(bounds: Bounds, slack: NDArray[np.float32], end: int, limit: float) -> None:
+    """Let `slack` admit the labels that may reach `end` within `limit`."""
+    ahead = bounds.ahead[0, bounds.column[end]]
+    rounded = np.float32(min(limit * _ROUNDED_UP, 1e38))
+    for node in range(len(slack)):
+        left = rounded - ahead[node]
+        slack[node] = left if left > slack[node] else slack[node]
+
+
+@routine
+def allow_a_return(search_input: SearchInput, search: Search, slack: NDArray[np.float32]) -> None:
+    """A walk that has gained charge may pass through its origin again, even where that is a zone."""
+    origin = search.origin[0]
+    if not search_input.graph.through[origin] and slack[origin] >= 0:
+        widen(search_input.bounds, slack, origin, slack[origin])
 
 
 @routine

@@ -10,6 +10,8 @@ import numpy as np
 from evdash.equilibrium.loading.queues import leave_at
 from evdash.equilibrium.model.battery import Fleet, may_end, may_go_on, may_pay, traverse
 from evdash.equilibrium.model.network import exit_time
+from evdash.equilibrium.paths.bounds import time_ahead
+from evdash.equilibrium.paths.first_stop import may_win_without_a_stop
 from evdash.equilibrium.paths.label_setting import search_roads
 from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, set_slack
 from evdash.equilibrium.paths.station_search import search_stations
@@ -25,13 +27,14 @@ def fastest_paths(
     """Dijkstra's search, on the paths that can reach one of the first `targets` within its `to_beat`."""
     graph = search_input.graph
     search.origin[0] = origin
-    set_slack(search_input.bounds, search, targets)
     labels = search.labels
-    for node in range(len(graph.through)):
-        labels.time[node] = np.inf
+    if targets:
+        set_slack(search_input.bounds, search, targets)
+        for node in range(len(graph.through)):
+            labels.time[node] = np.inf
     labels.time[origin] = departure
     labels.parent[origin] = NONE
-    size = push(search.heap, 0, departure, origin)
+    size = push(search.heap, 0, departure, origin) if targets else 0
     while size:
         time, node, size = pop(search.heap, size)
         if time > labels.time[node]:
@@ -52,8 +55,9 @@ def fastest_paths(
 
 @kernel
 def cheapest_walks(search_input: SearchInput, search: Search, vehicle: int, targets: int) -> bool:
-    """After `fastest_paths`, find each target's cheapest walk, if it beats `to_beat`.
+    """Find each target's cheapest walk, if it beats `to_beat`.
 
+    `fastest_paths` must have had the targets that `may_win_without_a_stop`.
     Returns False if the labels ran out of room or the search was halted. Reorders the targets.
     """
     targets = _try_fastest(search_input, search, vehicle, targets)
@@ -70,18 +74,23 @@ def _try_fastest(search_input: SearchInput, search: Search, vehicle: int, target
     fleet = search_input.fleet
     labels = search.labels
     origin = search.origin[0]
-    for node in range(len(search.slack)):
-        labels.paid[node] = -1.0
-    labels.charge[origin] = fleet.initial[vehicle]
-    labels.paid[origin] = 0.0
+    followed = False
     still_open = 0
     for i in range(targets):
         node = search.targets[i]
         search.winner[node] = NONE
         search.lower_bound[node] = np.inf
         search.to_beat_before[node] = -np.inf
+        direct = may_win_without_a_stop(search_input, vehicle, origin, node, search.to_beat[node])
         travel = labels.time[node] - labels.time[origin]
-        if travel < np.inf:
+        if not direct:
+            travel = time_ahead(search_input.graph, search_input.bounds, origin, origin, node)
+        elif travel < search.to_beat[node]:
+            for other in range(0 if followed else len(search.slack)):
+                labels.paid[other] = -1.0
+            followed = True
+            labels.charge[origin] = fleet.initial[vehicle]
+            labels.paid[origin] = 0.0
             _follow_fastest(fleet, search, vehicle, node)
             cost = travel + fleet.price_weight[vehicle] * labels.paid[node]
             allowed = may_end(fleet, vehicle, labels.charge[node]) and may_pay(

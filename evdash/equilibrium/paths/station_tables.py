@@ -164,6 +164,8 @@ def _fill_legs_of(network: Network, vehicle: int, tables: StationTables, row: in
     lengths[:, np.isinf(energy)] = np.inf
     nodes = len(graph.through)
     memory = backward_heap(graph), np.zeros((_FIGURES, nodes)), np.empty(nodes, np.int32)
+    # The legs serve every origin, and a walk may pass through its own.
+    graph = graph._replace(through=np.ones(nodes, bool))
     return _fill_legs(graph, lengths, _FIGURES if toll.any() else TIME, tables, row, *memory, halt)
 
 
@@ -181,8 +183,9 @@ def _fill_legs(
 ) -> bool:
     """Without tolls only the first three figures are `searched`: the time is the cost."""
     for goal, end in enumerate(tables.goal_node):
+        ends = tables.goal_node[goal : goal + 1]
         for figure in range(searched):
-            if halt[0] or not search_backwards(graph, lengths[figure], -np.inf, end, heap, least[figure]):
+            if halt[0] or not search_backwards(graph, lengths[figure], -np.inf, ends, heap, least[figure]):
                 return False
         next_arc = tables.next_arc[row, goal]
         for node in range(len(next_arc)):
