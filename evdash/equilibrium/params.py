@@ -130,6 +130,8 @@ class Search(NamedTuple):
     """More stations, if they also outnumber the destinations, share their tables of free-flow times."""
     most_slack_targets: int = 128
     """With more, finding the nodes that lie on the way to one takes longer than searching all."""
+    batch_width: float = 2.0
+    """In usual roads. Wider batches take more items too early, and narrower ones more looks at the rest."""
     halvings: int = 6
     """Of the span that holds the latest useful arrival at a station."""
     long_trip: float = 0.5

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from evdash.equilibrium.model.network import Graph, Network
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.runtime.arrays import Floats, Indices, Ints, gaps, unsigned
-from evdash.equilibrium.runtime.heap import Heap, new_heap, pop, push
-from evdash.equilibrium.runtime.kernel import kernel, routine
+from evdash.equilibrium.runtime.frontier import Frontier, add, new_frontier, take_batch
+from evdash.equilibrium.runtime.kernel import kernel, routine, shared_routine
 from evdash.equilibrium.runtime.workers import Workers, shares
 
 _ROUNDED_DOWN = 1 - 2e-7
@@ -27,6 +27,8 @@ class Bounds(NamedTuple):
     column: Indices
     ahead: NDArray[np.float32]  # [(free-flow time, charge needed at consumption 1), column, node]
     sites: Indices
+    recuperates: bool
+    batch_width: float  # for a search by time
     consumption: Floats  # per vehicle, as the rest
     spare: Floats  # the charge that it needs on top
     stop_cost: Floats  # of its cheapest stop, without the price of the energy under a curve
@@ -50,14 +52,14 @@ def lower_bounds(network: Network, workers: Workers) -> Bounds:
     energy[np.isinf(energy)] = 0.0
 
     def fill(share: tuple[int, int]) -> None:
-        heap = backward_heap(graph)
+        frontier = backward_frontier(graph)
         least = np.empty(len(graph.through))
         # A round trip through the origin may gain charge.
         passable = graph.through, graph.through | recuperates
         for figure, length in enumerate((graph.time, energy)):
             if length.any():
                 roads = graph._replace(through=passable[figure])
-                _fill(roads, length, ends, end_start, share, heap, least, ahead[figure], workers.halt)
+                _fill(roads, length, ends, end_start, share, frontier, least, ahead[figure], workers.halt)
 
     workers.map(fill, shares(np.ones(count), min(32, 2 * (count * graph.roads // 15_000))))
     gain = -fleet.energy[:, graph.roads :]
@@ -68,6 +70,8 @@ def lower_bounds(network: Network, workers: Workers) -> Bounds:
         column,
         ahead,
         sites,
+        recuperates,
+        batch_width(graph.time[: graph.roads]),
         consumption,
         # Recuperation on the last roads may bring a vehicle from its reserve up to its final charge.
         spare=np.where(recuperates, fleet.reserve, fleet.final),
@@ -118,9 +122,20 @@ def _least_ahead(graph: Graph, bounds: Bounds, figure: int, origin: int, node: i
     return min(least, back + bounds.ahead[figure, column, unsigned(origin)])
 
 
-def backward_heap(graph: Graph) -> Heap:
+def backward_frontier(graph: Graph) -> Frontier:
     """Room for `search_backwards`."""
-    return new_heap(_TRIES_PER_ARC * graph.roads + len(graph.through))
+    return new_frontier((_TRIES_PER_ARC + 1) * len(graph.head) + len(graph.through))
+
+
+@shared_routine
+def batch_width(length: Floats) -> float:
+    """For a search's `Frontier`: about a usual road's length, whatever a few very long ones are."""
+    total = count = 0.0
+    for value in length[:: 1 + len(length) // 64]:
+        if 0 < abs(value) < np.inf:
+            total += np.log(abs(value))
+            count += 1
+    return float(PARAMS.search.batch_width * np.exp(total / count)) if count else 0.0
 
 
 @kernel
@@ -130,7 +145,7 @@ def _fill(
     ends: Ints,
     end_start: Ints,
     share: tuple[int, int],
-    heap: Heap,
+    frontier: Frontier,
     least: Floats,
     ahead: NDArray[np.float32],
     halt: NDArray[np.bool_],
@@ -138,14 +153,14 @@ def _fill(
     for column in range(share[0], share[1]):
         if halt[0]:
             return
-        complete = search_backwards(graph, length, 0.0, ends[end_start[column] : end_start[column + 1]], heap, least)
+        complete = search_backwards(graph, length, 0.0, ends[end_start[column] : end_start[column + 1]], frontier, least)
         for node in range(len(least)):
             ahead[column, node] = least[node] * _ROUNDED_DOWN if complete else 0.0
 
 
 @routine
 def search_backwards(
-    graph: Graph, length: Floats, floor: float, ends: Ints | Indices, heap: Heap, least: Floats
+    graph: Graph, length: Floats, floor: float, ends: Ints | Indices, frontier: Frontier, least: Floats
 ) -> bool:
     """The least sum of `length` from each node to one of `ends`, with no partial sum below `floor`.
 
@@ -156,21 +171,26 @@ def search_backwards(
     size = 0
     for end in ends:
         least[end] = 0.0
-        size = push(heap, size, 0.0, end)
-    pushed = 0
+        size = add(frontier, size, 0.0, end, True)
+    width = batch_width(length)
+    tries = _TRIES_PER_ARC * graph.roads
     while size:
-        needed, node, size = pop(heap, size)
-        if needed > least[unsigned(node)]:
-            continue
-        for place in range(np.uint64(graph.in_start[node]), np.uint64(graph.in_start[node + 1])):
-            arc = unsigned(graph.in_arcs[place])
-            tail = unsigned(graph.tail[arc])
-            before = max(floor, needed + length[arc]) if arc < graph.roads else np.inf
-            if before < least[tail]:
-                pushed += 1
-                if pushed > _TRIES_PER_ARC * graph.roads:
-                    return False
-                least[tail] = before
-                if graph.through[tail]:
-                    size = push(heap, size, before, graph.tail[arc])
+        count, size = take_batch(frontier, size, width)
+        for i in range(np.uint64(count)):
+            node = unsigned(frontier.batch[i])
+            needed = least[node]
+            first = np.uint64(graph.in_start[node])
+            last = np.uint64(graph.in_start[node + 1]) if frontier.batch_key[i] <= needed else first
+            for place in range(first, last):
+                arc = unsigned(graph.in_arcs[place])
+                if arc >= graph.roads:
+                    break
+                tail = unsigned(graph.tail[arc])
+                before = max(floor, needed + length[arc])
+                lower = before < least[tail]
+                least[tail] = before if lower else least[tail]
+                size = add(frontier, size, before, tail, lower & graph.through[tail])
+                tries -= lower
+            if tries < 0:
+                return False
     return True

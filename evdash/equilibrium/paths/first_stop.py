@@ -9,9 +9,10 @@ import numpy as np
 from evdash.equilibrium.loading.queues import leave_at
 from evdash.equilibrium.model.battery import CHARGE_TOLERANCE, may_go_on
 from evdash.equilibrium.params import PARAMS
-from evdash.equilibrium.paths.bounds import energy_ahead, time_ahead
+from evdash.equilibrium.paths.bounds import Bounds, energy_ahead, time_ahead
 from evdash.equilibrium.paths.labels import Search, SearchInput, widen
 from evdash.equilibrium.runtime.kernel import routine
+from evdash.equilibrium.runtime.vectors import larger
 
 
 @routine
@@ -106,9 +107,10 @@ def _set_first_slack(search_input: SearchInput, search: Search, vehicle: int, ta
     origin = search.origin[0]
     for node in range(len(search.first_slack)):
         search.first_slack[node] = -np.inf
+        search.first_need[node] = np.inf
     for target in search.targets[:targets]:
         if _lacking(search_input, vehicle, origin, target) <= 0:
-            widen(bounds, search.first_slack, target, search.to_beat[target])
+            _head_for(bounds, search, target, search.to_beat[target])
     for stop in range(count):
         site = stops.node[stop]
         if stops.slack[stop] == -np.inf:
@@ -123,4 +125,15 @@ def _set_first_slack(search_input: SearchInput, search: Search, vehicle: int, ta
             else:
                 late = middle
             middle = (early + late) / 2
-        widen(bounds, search.first_slack, site, late)
+        _head_for(bounds, search, site, late)
+    if not graph.through[origin] and bounds.recuperates:
+        _head_for(bounds, search, origin, search.first_slack[origin])
+
+
+@routine
+def _head_for(bounds: Bounds, search: Search, end: int, latest: float) -> None:
+    widen(bounds, search.first_slack, end, latest)
+    needed = bounds.ahead[1, bounds.column[end]]
+    least = search.first_need
+    for node in range(len(least)):
+        least[node] = -larger(-least[node], -needed[node])

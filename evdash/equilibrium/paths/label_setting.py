@@ -7,18 +7,33 @@ The search first runs relaxed, as if one charging stop lasted for ever, which le
 it finds is the cheapest of all if it turns out to be feasible. The other destinations are searched exactly.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from evdash.equilibrium.loading.queues import leave_at
-from evdash.equilibrium.model.battery import CHARGE_TOLERANCE, may_end, may_go_on, may_pay, traverse
+from evdash.equilibrium.model.battery import CHARGE_TOLERANCE, Fleet, may_end, may_go_on, may_pay, traverse
+from evdash.equilibrium.model.network import Graph, exit_time
 from evdash.equilibrium.paths.bounds import energy_ahead, time_ahead
 from evdash.equilibrium.paths.first_stop import drop_settled_targets
-from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, allow_a_return, set_slack, unwind
+from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, set_slack, unwind, widen
 from evdash.equilibrium.runtime.arrays import unsigned
+from evdash.equilibrium.runtime.frontier import add, take_batch
 from evdash.equilibrium.runtime.heap import pop, push
 from evdash.equilibrium.runtime.kernel import routine
 
 _DOMINATED = -2
+
+
+class _Step(NamedTuple):
+    """A label that has no number yet."""
+
+    node: int
+    time: float
+    charge: float
+    paid: float
+    cost: float
+    stopped: bool
 
 
 @routine
@@ -29,7 +44,11 @@ def search_roads(search_input: SearchInput, search: Search, vehicle: int, target
         targets = drop_settled_targets(search_input, search, vehicle, targets) if targets else 0
         if targets == 0:
             break
-        used = _set_labels(search_input, search, vehicle, targets, used, relaxed)
+        _begin(search_input, search, vehicle, targets, used)
+        if relaxed:
+            used = _search_relaxed(search_input, search, vehicle, targets, used)
+        else:
+            used = _search_exactly(search_input, search, vehicle, targets, used)
         if used < 0:
             return False
         targets = _reopen_infeasible(search_input, search, vehicle, targets) if relaxed else 0
@@ -61,96 +80,137 @@ def _reopen_infeasible(search_input: SearchInput, search: Search, vehicle: int, 
 
 
 @routine
-def _set_labels(
-    search_input: SearchInput, search: Search, vehicle: int, targets: int, used: int, relaxed: bool
-) -> int:
+def _begin(search_input: SearchInput, search: Search, vehicle: int, targets: int, root: int) -> None:
+    labels = search.labels
+    origin = search.origin[0]
+    for node in range(len(search.newest)):
+        search.newest[node] = NONE
+    set_slack(search_input.bounds, search, targets)
+    if not search_input.graph.through[origin]:
+        # After a stop, a walk may come back to its origin and pass through it.
+        widen(search_input.bounds, search.slack, origin, search.slack[origin])
+    start = _Step(origin, labels.time[origin], search_input.fleet.initial[vehicle], 0.0, 0.0, False)
+    _admit(search_input.fleet, search, vehicle, root, start)
+    labels.parent[root] = NONE
+    labels.target_index[root] = 0
+
+
+@routine
+def _search_relaxed(search_input: SearchInput, search: Search, vehicle: int, targets: int, root: int) -> int:
+    """Extend the labels in the order of their cost. Returns how many are in use, or -1 on failure."""
+    graph = search_input.graph
+    labels = search.labels
+    frontier = search.frontier
+    size = add(frontier, 0, 0.0, root, True)
+    used = root + 1
+    dearest = np.inf
+    while size:
+        count, size = take_batch(frontier, size, search_input.bounds.batch_width)
+        won = False
+        for i in range(np.uint64(count)):
+            label = unsigned(frontier.batch[i])
+            if (labels.next_at_node[label] == _DOMINATED) | (frontier.batch_key[i] >= dearest):
+                continue
+            node = unsigned(labels.node[label])
+            if used + graph.out_start[node + 1] - graph.out_start[node] > len(labels.time) or search.halt[0]:
+                return -1
+            for place in range(np.uint64(graph.out_start[node]), np.uint64(graph.out_start[node + 1])):
+                arc = unsigned(graph.out_arcs[place])
+                useful, step = _take(search_input, search, vehicle, label, arc, True)
+                if useful:
+                    won |= _admit(search_input.fleet, search, vehicle, used, step)
+                    labels.parent[used] = label
+                    labels.arc[used] = arc
+                    size = add(frontier, size, step.cost, used, _is_passable(graph, search, step.node))
+                    used += 1
+        if won:
+            dearest = 0.0
+            for target in search.targets[:targets]:
+                dearest = max(dearest, search.to_beat[target])
+    return used
+
+
+@routine
+def _search_exactly(search_input: SearchInput, search: Search, vehicle: int, targets: int, root: int) -> int:
     """Extend every label that may yet win a target. Returns how many are in use, or -1 on failure."""
     graph = search_input.graph
     fleet = search_input.fleet
     labels = search.labels
-    origin = search.origin[0]
-    departure = labels.time[origin]
-    weight = fleet.price_weight[vehicle]
-    minds_price = weight > 0 or fleet.budget[vehicle] < np.inf
-    for node in range(len(graph.through)):
-        search.newest[node] = NONE
-    set_slack(search_input.bounds, search, targets)
-    allow_a_return(search_input, search, search.slack)
-    allow_a_return(search_input, search, search.first_slack)
-    _admit(search, used, origin, departure, fleet.initial[vehicle], 0.0)
-    labels.parent[used] = NONE
-    labels.target_index[used] = 0
-    labels.stopped[used] = False
-    size = push(search.heap, 0, 0.0, used)
-    used += 1
+    departure = labels.time[root]
+    size = push(search.heap, 0, 0.0, root)
+    used = root + 1
     while size:
         _, item, size = pop(search.heap, size)
         label = unsigned(item)
         node = unsigned(labels.node[label])
-        time = labels.time[label]
-        if labels.next_at_node[label] == _DOMINATED or (node != origin and not graph.through[node]):
+        if labels.next_at_node[label] == _DOMINATED:
             continue
-        cost = time - departure + weight * labels.paid[label]
+        first = labels.target_index[label]
+        cost = labels.time[label] - departure + fleet.price_weight[vehicle] * labels.paid[label]
         target_index, rank = _first_winnable(
-            search_input,
-            search,
-            vehicle,
-            labels.target_index[label],
-            targets,
-            node,
-            cost,
-            labels.charge[label],
+            search_input, search, vehicle, first, targets, node, cost, labels.charge[label]
         )
-        if target_index != labels.target_index[label]:
+        if target_index != first:
             labels.target_index[label] = target_index
             if target_index < targets:
                 size = push(search.heap, size, rank, label)
             continue
         if used + graph.out_start[node + 1] - graph.out_start[node] > len(labels.time) or search.halt[0]:
             return -1
-        before = unsigned(label if labels.parent[label] == NONE else labels.parent[label])
         for place in range(np.uint64(graph.out_start[node]), np.uint64(graph.out_start[node + 1])):
             arc = unsigned(graph.out_arcs[place])
-            head = unsigned(graph.head[arc])
-            charge, price = traverse(fleet, vehicle, arc, min(labels.charge[label], fleet.battery[vehicle]))
-            if labels.charge[label] == np.inf and charge > -np.inf:
-                charge = np.inf
-            if (head == labels.node[before]) & (charge <= labels.charge[before]):
-                continue  # a turn back
-            if arc >= graph.roads:
-                if charge <= labels.charge[label]:
-                    continue
-                charge = np.inf if relaxed else charge
-            paid = labels.paid[label] + price if minds_price else 0.0
-            if not (may_go_on(fleet, vehicle, charge) and may_pay(fleet, vehicle, paid)):
-                continue
-            arrival = leave_at(graph, search_input.queues, arc, time)
-            cost = arrival - departure + weight * paid
-            stopped = labels.stopped[label] | (arc >= graph.roads)
-            if (cost > search.slack[head]) | (~stopped & (arrival - departure > search.first_slack[head])):
-                continue
-            if _is_dominated(search, head, arrival, charge, paid):
+            useful, step = _take(search_input, search, vehicle, label, arc, False)
+            if not useful:
                 continue
             target_index, rank = _first_winnable(
-                search_input, search, vehicle, labels.target_index[label], targets, head, cost, charge
+                search_input, search, vehicle, first, targets, step.node, step.cost, step.charge
             )
-            if target_index == targets:
-                continue
-            _admit(search, used, head, arrival, charge, paid)
-            labels.parent[used] = label
-            labels.arc[used] = arc
-            labels.stopped[used] = stopped
-            labels.target_index[used] = target_index
-            if (
-                cost < search.to_beat[head]
-                and search.to_beat_before[head] > -np.inf
-                and may_end(fleet, vehicle, charge)
-            ):
-                search.to_beat[head] = cost
-                search.winner[head] = used
-            size = push(search.heap, size, rank, used)
-            used += 1
+            if target_index < targets:
+                _admit(fleet, search, vehicle, used, step)
+                labels.parent[used] = label
+                labels.arc[used] = arc
+                labels.target_index[used] = target_index
+                if _is_passable(graph, search, step.node):
+                    size = push(search.heap, size, rank, used)
+                used += 1
     return used
+
+
+@routine
+def _is_passable(graph: Graph, search: Search, node: int) -> bool:
+    return bool(graph.through[unsigned(node)] | (node == search.origin[0]))
+
+
+@routine
+def _take(
+    search_input: SearchInput, search: Search, vehicle: int, label: int, arc: int, relaxed: bool
+) -> tuple[bool, _Step]:
+    """Where an arc takes a label, and whether that is feasible, within the slack and not dominated."""
+    graph = search_input.graph
+    fleet = search_input.fleet
+    labels = search.labels
+    head = unsigned(graph.head[arc])
+    departure = labels.time[unsigned(search.origin[0])]
+    weight = fleet.price_weight[unsigned(vehicle)]
+    before = labels.charge[label]
+    charge, price = traverse(fleet, vehicle, arc, min(before, fleet.battery[unsigned(vehicle)]))
+    charges = arc >= graph.roads
+    stopped = labels.stopped[label] | charges
+    useful = ~charges | (charge > before)
+    charge = np.inf if relaxed & stopped & (charge > -np.inf) else charge
+    minds_price = (weight > 0) | (fleet.budget[unsigned(vehicle)] < np.inf)
+    paid = labels.paid[label] + price if minds_price else 0.0
+    spare = charge - search_input.bounds.consumption[unsigned(vehicle)] * search.first_need[head]
+    useful &= may_go_on(fleet, vehicle, charge) & may_pay(fleet, vehicle, paid)
+    useful &= stopped | may_go_on(fleet, vehicle, spare)
+    latest = min(search.slack[head] - weight * paid, np.inf if stopped else search.first_slack[head])
+    time = exit_time(graph, arc, labels.time[label], 0.0)
+    # Most arcs fail even without a wait, which is dearer to look up.
+    useful &= time - departure <= latest
+    if useful:
+        time = leave_at(graph, search_input.queues, arc, labels.time[label])
+        useful = time - departure <= latest and not _is_dominated(search, head, time, charge, paid)
+    return useful, _Step(head, time, charge, paid, time - departure + weight * paid, stopped)
 
 
 @routine
@@ -167,13 +227,16 @@ def _is_dominated(search: Search, node: int, time: float, charge: float, paid: f
 
 
 @routine
-def _admit(search: Search, label: int, node: int, time: float, charge: float, paid: float) -> None:
-    """Put a label first at its node, and retire those that it dominates."""
+def _admit(fleet: Fleet, search: Search, vehicle: int, label: int, step: _Step) -> bool:
+    """Put a label first at its node, and retire those that it dominates. Returns whether it wins a target."""
     labels = search.labels
+    node = unsigned(step.node)
+    _, time, charge, paid, cost, stopped = step
     labels.time[label] = time
     labels.charge[label] = charge
     labels.paid[label] = paid
     labels.node[label] = node
+    labels.stopped[label] = stopped
     kept = label
     next_at_node = search.newest[node]
     while next_at_node != NONE:
@@ -190,6 +253,11 @@ def _admit(search: Search, label: int, node: int, time: float, charge: float, pa
         next_at_node = following
     labels.next_at_node[kept] = NONE
     search.newest[node] = label
+    if cost < search.to_beat[node] and search.to_beat_before[node] > -np.inf and may_end(fleet, vehicle, charge):
+        search.to_beat[node] = cost
+        search.winner[node] = label
+        return True
+    return False
 
 
 @routine
@@ -211,7 +279,7 @@ def _first_winnable(
         target = unsigned(search.targets[unsigned(i)])
         least = cost + time_ahead(graph, bounds, origin, node, target)
         if least < search.to_beat[target]:
-            needed = energy_ahead(graph, bounds, vehicle, origin, node, target) if charge < np.inf else 0.0
+            needed = energy_ahead(graph, bounds, vehicle, origin, node, target)
             missing = needed + bounds.spare[vehicle] - charge
             if missing > CHARGE_TOLERANCE:
                 least += max(

@@ -12,8 +12,10 @@ from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.bounds import Bounds
 from evdash.equilibrium.paths.station_tables import StationTables
 from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices
+from evdash.equilibrium.runtime.frontier import Frontier, new_frontier
 from evdash.equilibrium.runtime.heap import Heap, new_heap
 from evdash.equilibrium.runtime.kernel import routine
+from evdash.equilibrium.runtime.vectors import larger
 
 NONE = -1
 _ROUNDED_UP = 1 + 1e-5
@@ -46,6 +48,7 @@ class Search(NamedTuple):
 
     labels: Labels
     heap: Heap
+    frontier: Frontier
     targets: Indices
     to_beat: Floats  # per node; the search lowers it. -inf where the node is no target
     winner: Indices  # per target node: the label that beat it, or NONE
@@ -54,6 +57,7 @@ class Search(NamedTuple):
     newest: Indices  # per node: the first of its labels
     slack: NDArray[np.float32]  # per node: a label that costs more there can beat no target
     first_slack: NDArray[np.float32]  # per node: nor can one that takes longer there and has yet to stop
+    first_need: NDArray[np.float32]  # per node: or has less charge there, counted at consumption 1
     first_stops: FirstStops
     origin: Indices  # one value
     path: Indices
@@ -74,19 +78,19 @@ class SearchInput(NamedTuple):
 def new_search(graph: Graph, labels: int, halt: Flags) -> Search:
     """Memory for searches of up to about that many labels."""
     nodes = len(graph.through)
-    room = labels + nodes + len(graph.head)
+    room = labels + nodes + 3 * len(graph.head)
     targets, winner, newest = np.empty((3, nodes), np.int32)
     return Search(
         Labels(*np.empty((3, room)), *np.empty((5, room), np.int32), np.empty(room, bool)),
         new_heap(room),
+        new_frontier(room),
         targets,
         np.full(nodes, -np.inf),
         winner,
         np.empty(nodes),
         np.empty(nodes),
         newest,
-        np.empty(nodes, np.float32),
-        np.empty(nodes, np.float32),
+        *np.empty((3, nodes), np.float32),
         FirstStops(np.empty(nodes, np.int32), np.empty(nodes), np.empty(nodes)),
         np.empty(1, np.int32),
         np.empty(room, np.int32),
@@ -114,16 +118,7 @@ def widen(bounds: Bounds, slack: NDArray[np.float32], end: int, limit: float) ->
     ahead = bounds.ahead[0, bounds.column[end]]
     rounded = np.float32(min(limit * _ROUNDED_UP, 1e38))
     for node in range(len(slack)):
-        left = rounded - ahead[node]
-        slack[node] = left if left > slack[node] else slack[node]
-
-
-@routine
-def allow_a_return(search_input: SearchInput, search: Search, slack: NDArray[np.float32]) -> None:
-    """A walk that has gained charge may pass through its origin again, even where that is a zone."""
-    origin = search.origin[0]
-    if not search_input.graph.through[origin] and slack[origin] >= 0:
-        widen(search_input.bounds, slack, origin, slack[origin])
+        slack[node] = larger(slack[node], rounded - ahead[node])
 
 
 @routine

@@ -16,7 +16,7 @@ from evdash.equilibrium.paths.label_setting import search_roads
 from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, set_slack
 from evdash.equilibrium.paths.station_search import search_stations
 from evdash.equilibrium.runtime.arrays import unsigned
-from evdash.equilibrium.runtime.heap import pop, push
+from evdash.equilibrium.runtime.frontier import add, take_batch
 from evdash.equilibrium.runtime.kernel import kernel, routine
 
 
@@ -34,23 +34,29 @@ def fastest_paths(
             labels.time[node] = np.inf
     labels.time[origin] = departure
     labels.parent[origin] = NONE
-    size = push(search.heap, 0, departure, origin) if targets else 0
+    frontier = search.frontier
+    size = add(frontier, 0, departure, origin, targets > 0)
     while size:
-        time, node, size = pop(search.heap, size)
-        if time > labels.time[node]:
-            continue
-        if node != origin and not graph.through[node]:
-            continue
-        for arc in graph.out_arcs[graph.out_start[node] : graph.out_start[node + 1]]:
-            head = unsigned(graph.head[unsigned(arc)])
-            latest = departure + search.slack[head]
-            if exit_time(graph, arc, time, 0.0) <= min(labels.time[head], latest):
-                arrival = leave_at(graph, search_input.queues, arc, time)
-                if arrival < labels.time[head] and arrival <= latest:
-                    labels.time[head] = arrival
-                    labels.parent[head] = node
-                    labels.arc[head] = arc
-                    size = push(search.heap, size, arrival, graph.head[arc])
+        # A batch adds one item per arc at most. Taking all of them empties the frontier.
+        roomy = size + len(graph.head) < len(frontier.key) - len(graph.head)
+        count, size = take_batch(frontier, size, search_input.bounds.batch_width if roomy else np.inf)
+        for i in range(np.uint64(count)):
+            node = unsigned(frontier.batch[i])
+            time = frontier.batch_key[i]
+            first = np.uint64(graph.out_start[node])
+            last = np.uint64(graph.out_start[node + 1]) if time <= labels.time[node] else first
+            for place in range(first, last):
+                arc = unsigned(graph.out_arcs[place])
+                head = unsigned(graph.head[arc])
+                latest = departure + search.slack[head]
+                arrival = exit_time(graph, arc, time, 0.0)
+                if (arrival < labels.time[head]) & (arrival <= latest):
+                    arrival = leave_at(graph, search_input.queues, arc, time)
+                    if (arrival < labels.time[head]) & (arrival <= latest):
+                        labels.time[head] = arrival
+                        labels.parent[head] = node
+                        labels.arc[head] = arc
+                        size = add(frontier, size, arrival, head, graph.through[head])
 
 
 @kernel

@@ -22,10 +22,11 @@ from numpy.typing import NDArray
 from evdash.equilibrium.model.battery import Fleet, may_end, may_go_on, traverse
 from evdash.equilibrium.model.network import Graph, Network
 from evdash.equilibrium.params import PARAMS
-from evdash.equilibrium.paths.bounds import Bounds, backward_heap, search_backwards
+from evdash.equilibrium.paths.bounds import Bounds, backward_frontier, search_backwards
 from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, Ints
-from evdash.equilibrium.runtime.heap import Heap
+from evdash.equilibrium.runtime.frontier import Frontier
 from evdash.equilibrium.runtime.kernel import kernel, routine
+from evdash.equilibrium.runtime.vectors import larger
 from evdash.equilibrium.runtime.workers import Workers
 
 COST = 0
@@ -163,7 +164,7 @@ def _fill_legs_of(network: Network, vehicle: int, tables: StationTables, row: in
     lengths = np.array([cost, energy, cost + tables.energy_weight[row] * energy, time, toll])
     lengths[:, np.isinf(energy)] = np.inf
     nodes = len(graph.through)
-    memory = backward_heap(graph), np.zeros((_FIGURES, nodes)), np.empty(nodes, np.int32)
+    memory = backward_frontier(graph), np.zeros((_FIGURES, nodes)), np.empty(nodes, np.int32)
     # The legs serve every origin, and a walk may pass through its own.
     graph = graph._replace(through=np.ones(nodes, bool))
     return _fill_legs(graph, lengths, _FIGURES if toll.any() else TIME, tables, row, *memory, halt)
@@ -176,7 +177,7 @@ def _fill_legs(
     searched: int,
     tables: StationTables,
     row: int,
-    heap: Heap,
+    frontier: Frontier,
     least: Floats,
     reached: Indices,
     halt: Flags,
@@ -185,7 +186,7 @@ def _fill_legs(
     for goal, end in enumerate(tables.goal_node):
         ends = tables.goal_node[goal : goal + 1]
         for figure in range(searched):
-            if halt[0] or not search_backwards(graph, lengths[figure], -np.inf, ends, heap, least[figure]):
+            if halt[0] or not search_backwards(graph, lengths[figure], -np.inf, ends, frontier, least[figure]):
                 return False
         next_arc = tables.next_arc[row, goal]
         for node in range(len(next_arc)):
@@ -306,7 +307,7 @@ def _lower(leaving: Table, stopping: Table, value: np.float32, first: int, drop:
     mine = leaving[first:end]
     onward = stopping[first - drop :]
     for level in range(len(mine)):
-        mine[level] = min(mine[level], value + onward[level])
+        mine[level] = -larger(-mine[level], -(value + onward[level]))
     for level in range(end, len(leaving)):
         leaving[level] = min(leaving[level], value + stopping[len(leaving) - 1])
 

@@ -44,4 +44,16 @@ def _add_to_window(
     return types.boolean(bins, limits, types.int64, number, number, number), generate
 
 
+def _larger(_: Any, one: Any, other: Any) -> tuple[Any, Any]:
+    """Of two numbers, neither NaN. `a[i] = max(a[i], x)` compiles to a masked store, which can be very slow."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = arguments[0].type
+        function = builder.module.declare_intrinsic("llvm.maxnum", [kind], ir.FunctionType(kind, [kind, kind]))
+        return builder.call(function, arguments, fastmath=("nnan", "nsz"))
+
+    return one(one, one), generate
+
+
 add_to_window: Any = intrinsic(_add_to_window)
+larger: Any = intrinsic(_larger)
