@@ -83,6 +83,8 @@ class Rounds(NamedTuple):
     """Per round. A search for walks costs as much as several passes."""
     most_passes: int = 8
     """After that many, new walks gain more than another pass."""
+    periods: int = 8
+    """A pass takes one origin's intervals of a period in a row, which outdates fewer waits."""
     small_flow: int = 10_000
     """Up to this size a round costs little more than its calls, so it makes more passes."""
     calm_gap: float = 0.02
@@ -97,7 +99,7 @@ class Rounds(NamedTuple):
     """Rounds without progress after which the intervals are split anyway."""
     stalled_after: int = 90
     """Rounds without progress after which a solve ends. Several splits fit into them."""
-    intervals_per_search: int = 6
+    intervals_per_search: int = 3
     """A round searches each origin once for this many. A walk that is found serves all intervals."""
     least_searches: int = 2
     """Per origin and round. One would see only one end of a peak."""
@@ -210,13 +212,6 @@ class Threads(NamedTuple):
 
     loading: int = 30_000
     column_generation: int = 80_000
-    passes: int = 12_000
-    """Smaller flows also settle better on one thread."""
-    per_pair_of_blocks: int = 6_000
-    """More blocks keep both threads busier, and each costs a wait."""
-    most_blocks: int = 8
-    periods: int = 8
-    """A pass takes one origin's intervals of a period in a row, which outdates fewer waits."""
 
 
 class Params(NamedTuple):

@@ -10,9 +10,7 @@ from typing import Any, get_args
 
 from evdash.equilibrium.initial_flow import first_times, spread_over, with_a_walk_for_all
 from evdash.equilibrium.limits import MemoryBudget, check_size
-from evdash.equilibrium.march.contraction import contracted
 from evdash.equilibrium.march.driver import march
-from evdash.equilibrium.march.replicas import Replicas
 from evdash.equilibrium.model.network import build_network
 from evdash.equilibrium.model.origins import group_by_origin
 from evdash.equilibrium.model.trie import arc_sums, bare_assignment, to_assignment
@@ -21,7 +19,6 @@ from evdash.equilibrium.result import Method, Progress, Result, traffic_of
 from evdash.equilibrium.run import Run, Terms
 from evdash.equilibrium.runtime.memory import keep_freed_memory
 from evdash.equilibrium.runtime.workers import Halted, Workers
-from evdash.equilibrium.traffic import Traffic
 from evdash.equilibrium.warm_start import warm_start
 from evdash.errors import InputError
 from evdash.scenario.models import Scenario
@@ -152,18 +149,11 @@ def _compile(method: Method) -> Result:
     paper = {"intervals": 4, "max_iterations": 3}
     result = _solve(scenario, terms, _solve(scenario, terms, None, 1, paper), 1, paper)
     if method == "march":
-        _compile_for_larger_flows(traffic_of(result))
+        # Only random arrivals need this kernel.
+        network = traffic_of(result).network
+        flow = traffic_of(result).assignment
+        arc_sums(group_by_origin(network.commodities), flow.trie, flow.volume[0], len(network.graph.head))
     return result
-
-
-def _compile_for_larger_flows(traffic: Traffic) -> None:
-    """Two threads and random arrivals have kernels of their own."""
-    network = traffic.network
-    flow = traffic.assignment
-    Replicas(network.graph, traffic.queues, Workers(1), threads=2).settle()
-    origins = group_by_origin(network.commodities)
-    contracted(network.graph, origins, flow)
-    arc_sums(origins, flow.trie, flow.volume[0], len(network.graph.head))
 
 
 def _checked_method(method: str, start: Result | None, paper: dict[str, Any]) -> Method:

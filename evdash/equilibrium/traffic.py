@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evdash.equilibrium.gap.certificate import certify, load_finely, midpoint_qopi
-from evdash.equilibrium.gap.column_generation import FIRST_LABELS, more_labels
-from evdash.equilibrium.loading.incremental import Entries, Tracks, follow, new_entries, new_tracks
+from evdash.equilibrium.gap.column_generation import FIRST_LABELS, more_labels, trace
 from evdash.equilibrium.loading.queues import Queues, backlog_at, leave_at, place_of, sample_waits, spread
 from evdash.equilibrium.model.flow import Flow, StepCharges, step_charges, walk_prices
 from evdash.equilibrium.model.network import Graph, Network
 from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.service import share_delayed
-from evdash.equilibrium.model.trie import Assignment, to_assignment
+from evdash.equilibrium.model.trie import Assignment, count_vehicles, to_assignment
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.labels import Search, SearchInput, new_search
 from evdash.equilibrium.paths.search import cheapest_walks, fastest_paths
@@ -156,7 +155,7 @@ class Traffic:
         flow = self.assignment
         totals = ArcTotals(*np.zeros((4, len(graph.head), len(bounds) - 1)))
         slices = int(np.clip(_SLICED_STEPS // max(1, len(flow.trie.parent) * len(flow.volume)), 2, 32))
-        memory = new_tracks(flow.trie.widest, slices), new_entries(flow.trie.widest, slices)
+        memory = np.empty(flow.trie.widest), np.empty((slices + 1, flow.trie.widest))
         span = float(bounds[0]), float(bounds[-1])
         _add_up(graph, self._problem.origins, flow, self.queues, *memory, span, totals)
         return totals
@@ -199,12 +198,13 @@ def _add_up(
     origins: Origins,
     flow: Assignment,
     queues: Queues,
-    tracks: Tracks,
-    entries: Entries,
+    load: Floats,
+    clocks: Floats,
     span: tuple[float, float],
     totals: ArcTotals,
 ) -> None:
-    slices = tracks.clocks.shape[1] - 1
+    slices = len(clocks) - 1
+    trie = flow.trie
     bins = totals.joined.shape[1]
 
     def place(time: float) -> float:
@@ -212,13 +212,19 @@ def _add_up(
 
     for interval in range(len(flow.volume)):
         for origin in range(len(origins.node)):
-            follow(graph, origins, flow, queues, interval, origin, tracks, entries)
-            root = flow.trie.start[origin]
-            for prefix in range(1, flow.trie.start[origin + 1] - root):
-                arc = flow.trie.arc[root + prefix]
-                vehicles = tracks.load[prefix] / slices
-                joins = tracks.clocks[flow.trie.parent[root + prefix]]
-                ends = tracks.clocks[prefix]
+            parent = trie.parent[trie.start[origin] : trie.start[origin + 1]]
+            arcs = trie.arc[trie.start[origin] :]
+            walks = slice(trie.first_walk[origins.start[origin]], trie.first_walk[origins.start[origin + 1]])
+            count_vehicles(parent, trie.leaf[walks], flow.volume[interval][walks], load)
+            for bound in range(slices + 1):
+                share = bound / slices
+                departure = (1 - share) * flow.times[interval] + share * flow.times[interval + 1]
+                trace(graph, queues, parent, arcs, departure, clocks[bound])
+            for prefix in range(1, len(parent)):
+                arc = arcs[prefix]
+                vehicles = load[prefix] / slices
+                joins = clocks[:, parent[prefix]]
+                ends = clocks[:, prefix]
                 for s in range(slices if vehicles > 0 else 0):
                     first = ends[s] - graph.time[arc]
                     last = ends[s + 1] - graph.time[arc]

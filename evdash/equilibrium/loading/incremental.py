@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evdash.equilibrium.loading.contraction import QueueTrie
 from evdash.equilibrium.loading.queues import Queues, fresh_wait_at, place_of, spread
-from evdash.equilibrium.model.network import Graph, exit_time
 from evdash.equilibrium.model.origins import Origins
-from evdash.equilibrium.model.trie import Assignment
+from evdash.equilibrium.model.trie import count_vehicles
 from evdash.equilibrium.runtime.arrays import Floats, unsigned
 from evdash.equilibrium.runtime.kernel import routine
 from evdash.equilibrium.runtime.vectors import WINDOW, add_to_window
@@ -24,19 +24,26 @@ WORK = 1
 PLACES = 2
 
 
+class Packets(NamedTuple):
+    """A flow on a contracted trie."""
+
+    origins: Origins
+    times: Floats
+    trie: QueueTrie
+    volume: Floats  # [interval, walk]
+
+
 class Tracks(NamedTuple):
     """Working memory for following one origin's packets of one interval."""
 
     load: Floats  # per prefix: the vehicles that take it
-    clocks: Floats  # [prefix, bound of a slice]
-    last_place: (
-        Floats  # per prefix: where the last vehicle joins its queue; empty unless the caller traces it
-    )
+    clocks: Floats  # [bound of a slice, prefix]: when they leave its queue
+    places: Floats  # the same: where they join it
 
 
 def new_tracks(prefixes: int, slices: int) -> Tracks:
     """Room for a trie of that many prefixes."""
-    return Tracks(np.empty(prefixes), np.empty((prefixes, slices + 1)), np.empty(0))
+    return Tracks(np.empty(prefixes), *np.empty((2, slices + 1, prefixes)))
 
 
 def new_entries(count: int, slices: int) -> Entries:
@@ -45,50 +52,44 @@ def new_entries(count: int, slices: int) -> Entries:
 
 
 @routine
-def follow(
-    graph: Graph,
-    origins: Origins,
-    flow: Assignment,
-    queues: Queues,
-    interval: int,
-    origin: int,
-    tracks: Tracks,
-    entries: Entries,
-) -> int:
-    """Send one origin's packets of one interval through the queues. Returns how many entries it wrote."""
-    root = flow.trie.start[origin]
-    end = flow.trie.start[origin + 1]
-    parent = flow.trie.parent[root:end]
-    arcs = flow.trie.arc[root:end]
-    clocks = tracks.clocks
-    _count_vehicles(origins, flow, interval, origin, parent, tracks.load)
-    bounds = np.uint64(clocks.shape[1])
-    per_slice = 1 / (clocks.shape[1] - 1)
-    count = 0
-    untraced = np.uint64(clocks.shape[1] - (len(tracks.last_place) > 0))
-    for bound in range(bounds):
-        share = bound / (bounds - 1.0)
-        clocks[0, bound] = (1 - share) * flow.times[interval] + share * flow.times[interval + 1]
-    for prefix in range(np.uint64(1), np.uint64(end - root)):
-        if tracks.load[prefix] <= 0:
-            continue
-        arc = arcs[prefix]
-        before = parent[prefix]
-        queue = graph.queue[arc]
-        busy = queue >= 0 and queues.busy[np.uint32(queue)]
-        entry = entries[np.uint64(count)]
-        entry[QUEUE] = queue
-        entry[WORK] = tracks.load[prefix] * graph.service[arc] * per_slice
-        count += queue >= 0
-        if untraced < bounds:
-            entry[np.uint64(PLACES) + untraced] = tracks.last_place[prefix]
-        for bound in range(untraced):
-            joins = clocks[before, bound]
-            place = place_of(queues.grid, joins)
-            entry[np.uint64(PLACES) + bound] = place
-            wait = fresh_wait_at(queues, queue, place, joins) if busy else 0.0
-            clocks[prefix, bound] = exit_time(graph, arc, joins, wait)
-    return count
+def follow(packets: Packets, queues: Queues, interval: int, origin: int, tracks: Tracks, bound: int) -> None:
+    """Send the vehicle at one bound of the slices through an origin's trie."""
+    trie = packets.trie
+    root = trie.start[origin]
+    parent = trie.parent[root : trie.start[origin + 1]]
+    queue = trie.queue[root:]
+    approach = trie.approach[root:]
+    clock = tracks.clocks[bound]
+    places = tracks.places[bound]
+    share = bound / (len(tracks.clocks) - 1)
+    clock[0] = (1 - share) * packets.times[interval] + share * packets.times[interval + 1]
+    for prefix in range(np.uint64(1), np.uint64(len(parent))):
+        joins = clock[parent[prefix]] + approach[prefix]
+        places[prefix] = place = place_of(queues.grid, joins)
+        clock[prefix] = joins + fresh_wait_at(queues, queue[prefix], place, joins)
+
+
+@routine
+def write_entries(packets: Packets, interval: int, origin: int, tracks: Tracks, entries: Entries) -> int:
+    """Log the packets, once all bounds have been followed. Returns how many entries that takes."""
+    trie = packets.trie
+    root = trie.start[origin]
+    parent = trie.parent[root : trie.start[origin + 1]]
+    first = trie.first_walk[packets.origins.start[origin]]
+    last = trie.first_walk[packets.origins.start[origin + 1]]
+    count_vehicles(parent, trie.leaf[first:last], packets.volume[interval, first:last], tracks.load)
+    per_slice = 1 / (len(tracks.places) - 1)
+    count = np.uint64(0)
+    for prefix in range(np.uint64(1), np.uint64(len(parent))):
+        entry = entries[count]
+        entry[QUEUE] = trie.queue[np.uint64(root) + prefix]
+        entry[WORK] = tracks.load[prefix] * trie.service[np.uint64(root) + prefix] * per_slice
+        entry[PLACES] = tracks.places[0, prefix]
+        entry[PLACES + 1] = tracks.places[1, prefix]
+        for bound in range(np.uint64(2), np.uint64(len(tracks.places))):
+            entry[np.uint64(PLACES) + bound] = tracks.places[bound, prefix]
+        count += np.uint64(tracks.load[prefix] > 0)
+    return int(np.int64(count))
 
 
 @routine
@@ -113,17 +114,3 @@ def add_work(queues: Queues, entry: Entries, sign: float) -> bool:
             for b in range(int(first), int(max(first, last)) + 1):
                 overloaded |= bins[unsigned(b)] > width[unsigned(b)]
     return overloaded
-
-
-@routine
-def _count_vehicles(
-    origins: Origins, flow: Assignment, interval: int, origin: int, parent: NDArray[np.uint32], load: Floats
-) -> None:
-    first = flow.trie.first_walk[origins.start[origin]]
-    last = flow.trie.first_walk[origins.start[origin + 1]]
-    for prefix in range(len(parent)):
-        load[prefix] = 0.0
-    for walk in range(np.uint64(first), np.uint64(last)):
-        load[flow.trie.leaf[walk]] += flow.volume[interval, walk]
-    for prefix in range(len(parent) - 1, 0, -1):
-        load[parent[np.uint64(prefix)]] += load[np.uint64(prefix)]

@@ -168,8 +168,8 @@ def leave_at(graph: Graph, queues: Queues, arc: int, joins: float) -> float:
 
 @routine
 def fresh_wait_at(queues: Queues, queue: int, place: float, time: float) -> float:
-    """The wait of a busy queue, after taking in any new work."""
-    if place >= queues.fresh[np.uint32(queue)]:
+    """The wait after taking in any new work. A queue that is not busy holds zeros."""
+    if (place >= queues.fresh[np.uint32(queue)]) & queues.busy[np.uint32(queue)]:
         refresh(queues, queue, int(place) + 1)
     return wait_at(queues, queue, place, time)
 

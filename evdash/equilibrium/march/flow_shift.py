@@ -18,13 +18,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evdash.equilibrium.gap.column_generation import LEAST_COST
-from evdash.equilibrium.loading.queues import Queues, backlog_at, fresh_wait_at, place_of
-from evdash.equilibrium.model.network import Graph, exit_time
+from evdash.equilibrium.loading.contraction import QueueTrie
+from evdash.equilibrium.loading.incremental import Packets, Tracks
+from evdash.equilibrium.loading.queues import Queues, backlog_at, place_of
 from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.service import open_share, random_state, relaxation
 from evdash.equilibrium.model.trie import Assignment, Unsigned
 from evdash.equilibrium.params import PARAMS
-from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices
+from evdash.equilibrium.runtime.arrays import Flags, Floats
 from evdash.equilibrium.runtime.kernel import routine
 
 
@@ -46,18 +47,17 @@ class AdaptiveStep(NamedTuple):
 class ShiftMemory(NamedTuple):
     """Working memory for weighing two walks against each other."""
 
-    clock: Floats  # per prefix, as the next two
-    place: Floats  # where it joins its queue
-    wait: Floats
-    added: Floats  # per queue: the work that this origin's moves have added so far
+    state: Floats  # per prefix: its queue's wait, or less than 0 its idle time
+    apart: Unsigned  # the prefixes that only one of the two walks has
+    added: Floats  # per queue, as the next three: the work that this origin's moves have added so far
     lead: NDArray[np.float32]  # [origin, queue]: the same for its earlier intervals; empty unless restrained
-    slot: Indices  # per queue: its place in the lists below, or -1
-    queue: Indices
-    backlog: Floats  # its wait, or less than 0 its idle time
+    net_entries: Floats  # by the cheaper walk less those by the dearer; 0 between two uses
+    net_service: Floats
+    queue: Unsigned  # per slot, as the rest: the queues in which the walks differ
+    backlog: Floats  # the `state`
     service: Floats  # the work that one moved vehicle adds
-    entries: Floats  # by the cheaper walk less those by the dearer, times the wait's slope past the kink
+    entries: Floats  # the net entries, times the wait's slope past the kink
     linear: Floats  # the same, times the slope that the wait has throughout
-    time: Floats
 
 
 def step_size_at(step: float, gap: float) -> StepSize:
@@ -75,77 +75,79 @@ def first_multipliers(origins: Origins, flow: Assignment) -> NDArray[np.float32]
     return np.ones((len(flow.volume), len(origins.entry)), np.float32)
 
 
-def new_shift_memory(graph: Graph, prefixes: int) -> ShiftMemory:
+def new_shift_memory(queues: int, prefixes: int, restrained_origins: int) -> ShiftMemory:
     """Room for a trie of that many prefixes."""
-    clock, place, wait = np.empty((3, prefixes))
-    slot, queue = np.full((2, graph.queues), -1, np.int32)
-    added, *per_slot = np.zeros((6, graph.queues))
-    return ShiftMemory(clock, place, wait, added, np.zeros((0, 0), np.float32), slot, queue, *per_slot)
+    apart, queue = np.empty((2, prefixes), np.uint32)
+    state, *per_slot = np.empty((5, prefixes))
+    added, *net = np.zeros((3, queues))
+    lead = np.zeros((restrained_origins, queues), np.float32)
+    return ShiftMemory(state, apart, added, lead, net[0], net[1], queue, *per_slot)
 
 
 @routine
 def equalise(
-    graph: Graph,
-    origins: Origins,
-    flow: Assignment,
+    packets: Packets,
     queues: Queues,
     interval: int,
     origin: int,
     step_size: StepSize,
     adaptive: AdaptiveStep,
     counted: Flags,
+    tracks: Tracks,
     memory: ShiftMemory,
 ) -> tuple[float, float]:
-    """Returns the `counted` vehicles times their (c − c*)/c* beforehand, and the vehicles moved."""
-    trie = flow.trie
-    volume = flow.volume[interval]
-    clock = memory.clock
-    root = trie.start[origin]
-    end = trie.start[origin + 1]
-    parent = trie.parent[root:end]
-    arc = trie.arc[root:end]
-    departure = flow.times[interval + 1]
-    width = flow.times[interval + 1] - flow.times[interval]
-    _trace(graph, queues, parent, arc, departure, memory)
+    """Returns the `counted` vehicles times their (c − c*)/c* beforehand, and the vehicles moved.
+
+    `tracks` holds the way of the interval's last vehicle.
+    """
+    origins = packets.origins
+    trie = packets.trie
+    volume = packets.volume[interval]
+    clock = tracks.clocks[len(tracks.clocks) - 1]
+    departure = packets.times[interval + 1]
+    width = packets.times[interval + 1] - packets.times[interval]
+    prefixes = _prefixes_of(trie, origin)
+    noted = False
     drift = adaptive.drift[interval]
-    lead = memory.lead[origin]
+    lead = memory.lead[origin if step_size.restrained else 0, : memory.lead.shape[1] * step_size.restrained]
     excess = 0.0
     moved = 0.0
     for queue in range(len(lead) if interval == 0 else 0):
         lead[queue] = 0.0
-    for commodity in range(origins.start[origin], origins.start[origin + 1]):
-        first = trie.first_walk[commodity]
-        last = trie.first_walk[commodity + 1]
+    for commodity in range(np.uint64(origins.start[origin]), np.uint64(origins.start[origin + 1])):
+        first = np.uint64(trie.first_walk[commodity])
+        last = np.uint64(trie.first_walk[commodity + np.uint64(1)])
         if last - first < 2:
             continue
         best = first
         least = np.inf
         vehicles = 0.0
         for walk in range(first, last):
-            cost = clock[trie.leaf[walk]] - departure + trie.price_cost[walk]
+            cost = clock[trie.leaf[walk]] - departure + trie.fixed_cost[walk]
             vehicles += volume[walk]
-            if cost < least:
-                best = walk
-                least = cost
+            best = walk if cost < least else best
+            least = cost if cost < least else least
         multiplier = adaptive.multiplier[interval, commodity]
         onward = 0.0
         gained = 0.0
         best_drift = drift[best]
         step = step_size.step * np.sqrt(multiplier)
         for walk in range(first, last):
-            dearer = clock[trie.leaf[walk]] - departure + trie.price_cost[walk] - least
-            if volume[walk] <= 0 or dearer <= 0:
+            dearer = clock[trie.leaf[walk]] - departure + trie.fixed_cost[walk] - least
+            excess += counted[commodity] * volume[walk] * dearer / max(least, LEAST_COST)
+            if (volume[walk] <= 0) | (dearer <= 0):
                 drift[walk] = 0.0
                 continue
-            excess += counted[commodity] * volume[walk] * dearer / max(least, LEAST_COST)
-            listed = _list_queues(graph, queues, parent, arc, trie.leaf[best], trie.leaf[walk], width, memory)
+            if not noted:
+                _note_states(prefixes, queues, clock, width, memory)
+                noted = True
+            listed = _list_queues(prefixes, queues, clock, trie.leaf[best], trie.leaf[walk], width, memory)
             if step_size.restrained:
                 dearer -= _closed_so_far(memory, listed, lead) * max(0.0, 1 - step) / step
             resistance = step_size.damping * least / (vehicles * multiplier)
             amount = _amount(memory, listed, dearer, step, resistance, volume[walk])
             for i in range(listed):
                 memory.added[memory.queue[i]] += amount * memory.service[i]
-                memory.slot[memory.queue[i]] = -1
             volume[walk] -= amount
             volume[best] += amount
             gained += amount
@@ -158,83 +160,88 @@ def equalise(
             adaptive.multiplier[interval, commodity] = min(
                 max(multiplier, PARAMS.shift.least_multiplier), PARAMS.shift.most_multiplier
             )
-    if moved:
-        for queue in range(len(lead)):
+    for queue in prefixes.queue[1 : len(prefixes.queue) if moved else 0]:
+        if step_size.restrained:
             lead[queue] += memory.added[queue]
-        for queue in range(len(memory.added)):
-            memory.added[queue] = 0.0
+        memory.added[queue] = 0.0
     return excess, moved
 
 
+class _Prefixes(NamedTuple):
+    """One origin's part of a `QueueTrie`."""
+
+    parent: Unsigned
+    queue: Unsigned
+    service: Floats
+    approach: Floats
+
+
 @routine
-def _trace(
-    graph: Graph, queues: Queues, parent: Unsigned, arc: Unsigned, departure: float, memory: ShiftMemory
-) -> None:
-    """Follow a departure through the trie. Each place and wait is noted, as it is needed again and again."""
-    memory.clock[0] = departure
-    for prefix in range(np.uint64(1), np.uint64(len(parent))):
-        reached = memory.clock[parent[prefix]]
-        queue = graph.queue[arc[prefix]]
-        wait = 0.0
-        place = place_of(queues.grid, reached)
-        if queue >= 0 and queues.busy[np.uint32(queue)]:
-            wait = fresh_wait_at(queues, queue, place, reached)
-        memory.clock[prefix] = exit_time(graph, arc[prefix], reached, wait)
-        memory.place[prefix] = place
-        memory.wait[prefix] = wait
+def _prefixes_of(trie: QueueTrie, origin: int) -> _Prefixes:
+    own = slice(trie.start[origin], trie.start[origin + 1])
+    return _Prefixes(trie.parent[own], trie.queue[own], trie.service[own], trie.approach[own])
+
+
+@routine
+def _note_states(prefixes: _Prefixes, queues: Queues, clock: Floats, width: float, memory: ShiftMemory) -> None:
+    for prefix in range(np.uint64(1), np.uint64(len(prefixes.parent))):
+        joins = clock[prefixes.parent[prefix]] + prefixes.approach[prefix]
+        wait = clock[prefix] - joins
+        idle = _idle_time(queues, prefixes.queue[prefix], joins, width, 1.0)
+        memory.state[prefix] = wait if wait > 0 else -idle
 
 
 @routine
 def _list_queues(
-    graph: Graph,
+    prefixes: _Prefixes,
     queues: Queues,
-    parent: Unsigned,
-    arc: Unsigned,
+    clock: Floats,
     cheaper: int,
     dearer: int,
     width: float,
     memory: ShiftMemory,
 ) -> int:
-    """List the queues on two walks from where they part. Returns their number."""
-    listed = 0
+    """List the queues in which two walks differ. Returns their number."""
+    steps = np.uint64(0)
     while cheaper != dearer:
-        prefix = max(cheaper, dearer)
-        sign = 1.0 if cheaper > dearer else -1.0
-        cheaper, dearer = (parent[prefix], dearer) if cheaper > dearer else (cheaper, parent[prefix])
-        queue = graph.queue[arc[prefix]]
-        if queue < 0:
-            continue
-        slot = memory.slot[queue]
-        joined = memory.clock[parent[prefix]]
-        if slot < 0:
-            slot = memory.slot[queue] = listed
-            memory.queue[slot] = queue
-            memory.service[slot] = 0.0
-            memory.entries[slot] = 0.0
-            memory.linear[slot] = 0.0
-            memory.time[slot] = joined
-            memory.backlog[slot] = memory.wait[prefix]
-            listed += 1
-        memory.service[slot] += sign * graph.service[arc[prefix]]
-        memory.entries[slot] += sign
-    for slot in range(listed):
-        if memory.entries[slot] and memory.queue[slot] < queues.service.special:
-            _model_special_queue(queues, slot, width, memory)
-        elif memory.entries[slot] and memory.backlog[slot] <= 0:
-            memory.backlog[slot] = -_idle_time(queues, memory.queue[slot], memory.time[slot], width, 1.0)
-    return listed
+        on_cheaper = cheaper > dearer
+        prefix = cheaper if on_cheaper else dearer
+        sign = 1.0 if on_cheaper else -1.0
+        cheaper = prefixes.parent[prefix] if on_cheaper else cheaper
+        dearer = dearer if on_cheaper else prefixes.parent[prefix]
+        memory.net_entries[prefixes.queue[prefix]] += sign
+        memory.net_service[prefixes.queue[prefix]] += sign * prefixes.service[prefix]
+        memory.apart[steps] = prefix
+        steps += np.uint64(1)
+    slot = np.uint64(0)
+    for i in range(steps):
+        prefix = memory.apart[i]
+        queue = prefixes.queue[prefix]
+        entries = memory.net_entries[queue]
+        service = memory.net_service[queue]
+        memory.net_entries[queue] = 0.0
+        memory.net_service[queue] = 0.0
+        memory.queue[slot] = queue
+        memory.backlog[slot] = memory.state[prefix]
+        memory.service[slot] = service
+        memory.entries[slot] = entries
+        memory.linear[slot] = 0.0
+        if queue < queues.service.special and entries:
+            joins = clock[prefixes.parent[prefix]] + prefixes.approach[prefix]
+            _model_special_queue(queues, slot, joins, clock[prefix], width, memory)
+        slot += np.uint64((entries != 0) | (service != 0))
+    return int(np.int64(slot))
 
 
 @routine
-def _model_special_queue(queues: Queues, slot: int, width: float, memory: ShiftMemory) -> None:
+def _model_special_queue(queues: Queues, slot: int, joins: float, enters: float, width: float, memory: ShiftMemory) -> None:
     """Set a slot's kink and slopes under restrictions or random arrivals."""
     service = queues.service
     queue = memory.queue[slot]
-    joins = memory.time[slot]
     backlog = backlog_at(queues, queue, place_of(queues.grid, joins))
     factor, _ = open_share(service, queue, joins)
     # The last of the work ahead is served at the capacity that is open when the vehicle enters.
-    factor_on_entry, _ = open_share(service, queue, joins + memory.backlog[slot])
+    factor_on_entry, _ = open_share(service, queue, enters)
     memory.entries[slot] /= factor_on_entry or 1.0
     if service.table[queue] < 0:
         memory.backlog[slot] = backlog if backlog > 0 else -_idle_time(queues, queue, joins, width, factor)
@@ -263,7 +270,7 @@ def _closed_so_far(memory: ShiftMemory, listed: int, lead: NDArray[np.float32]) 
 
 @routine
 def _idle_time(queues: Queues, queue: int, time: float, width: float, factor: float) -> float:
-    bin_ = int(place_of(queues.grid, time - width / 2))
+    bin_ = np.uint64(place_of(queues.grid, time - width / 2))
     return float(width * max(0.0, factor - queues.work[queue, bin_] / queues.grid.width[bin_]))
 
 
@@ -273,12 +280,13 @@ def _amount(
 ) -> float:
     """How many vehicles must move to close the share `step` of the cost difference."""
     for i in range(listed):
-        dearer -= memory.linear[i] * memory.added[memory.queue[i]]
+        added = memory.added[memory.queue[i]]
+        now = memory.backlog[i] + added
+        dearer -= memory.linear[i] * added + memory.entries[i] * (max(0.0, now) - max(0.0, memory.backlog[i]))
         resistance += max(0.0, memory.linear[i] * memory.service[i])
-        if memory.entries[i]:
-            now = memory.backlog[i] + memory.added[memory.queue[i]]
-            dearer -= memory.entries[i] * (max(0.0, now) - max(0.0, memory.backlog[i]))
-            memory.backlog[i] = now
+        # From here on, `entries` is the slope of the difference, and `backlog` the amount at the kink.
+        memory.entries[i] = max(0.0, memory.entries[i] * memory.service[i])
+        memory.backlog[i] = -now / memory.service[i]
     left = step * dearer
     amount = 0.0
     while left > 0:
@@ -286,12 +294,9 @@ def _amount(
         slope = resistance
         until = most
         for i in range(listed):
-            if memory.entries[i] * memory.service[i] > 0:
-                kink = -memory.backlog[i] / memory.service[i]
-                if (kink <= amount) == (memory.service[i] > 0):
-                    slope += memory.entries[i] * memory.service[i]
-                if amount < kink < until:
-                    until = kink
+            kink = memory.backlog[i]
+            slope += memory.entries[i] * ((kink <= amount) == (memory.service[i] > 0))
+            until = kink if (amount < kink) & (kink < until) else until
         if slope * (until - amount) > left:
             return amount + left / slope
         left = left - slope * (until - amount) if until < most else 0.0

@@ -1,24 +1,31 @@
-"""Passes through the departure intervals, in which every move is seen by the next (Gauss-Seidel)."""
+"""Passes through the departure intervals, in which every move is seen by the next (Gauss-Seidel).
 
-from functools import partial
+A cell is one origin in one interval. A pass goes through the horizon in a few periods, and in each takes one
+origin's intervals in a row. Interval by interval, every cell would outdate the waits that the next one needs.
+
+One thread does it all. Two would answer the same differences in cost, and need twice the passes.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from evdash.equilibrium.loading.contraction import contracted
 from evdash.equilibrium.loading.incremental import (
     PLACES,
     QUEUE,
     Entries,
+    Packets,
     Tracks,
     add_work,
     follow,
     new_entries,
     new_tracks,
+    write_entries,
 )
 from evdash.equilibrium.loading.presolve import with_only_road_queues
-from evdash.equilibrium.loading.queues import Queues
-from evdash.equilibrium.march.contraction import contracted
+from evdash.equilibrium.loading.queues import Queues, blank_queues, settle
 from evdash.equilibrium.march.flow_shift import (
     AdaptiveStep,
     ShiftMemory,
@@ -26,10 +33,7 @@ from evdash.equilibrium.march.flow_shift import (
     equalise,
     new_shift_memory,
 )
-from evdash.equilibrium.march.partition import Block, partition, schedule
-from evdash.equilibrium.march.replicas import Replicas
 from evdash.equilibrium.model.network import Graph
-from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.trie import Assignment
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.problem import Problem
@@ -38,7 +42,7 @@ from evdash.equilibrium.runtime.kernel import kernel, routine
 
 
 class UndoLog(NamedTuple):
-    """The entries behind a block's work in the queues, kept so that they can be taken back exactly."""
+    """The entries behind the work in the queues, kept so that they can be taken back exactly."""
 
     entries: Entries
     rows: Ints  # per cell
@@ -52,9 +56,8 @@ class PassResult(NamedTuple):
 
 
 class _PassInput(NamedTuple):
-    graph: Graph
-    origins: Origins
-    flow: Assignment
+    packets: Packets
+    cells: Ints  # each a row of interval and origin
     step_size: StepSize
     adaptive: AdaptiveStep
     counted: Flags
@@ -63,32 +66,25 @@ class _PassInput(NamedTuple):
 
 
 class GaussSeidel:
-    """The queues of a flow on fixed intervals, and the passes that change both.
-
-    The next pass starts on the first block while this one is on the second, each on a thread of its own.
-    """
+    """The queues of a flow on fixed intervals, and the passes that change both."""
 
     def __init__(self, problem: Problem, graph: Graph, flow: Assignment, guess: Queues, slices: int) -> None:
+        self._problem = problem
         self._graph = graph
-        self._residuals = problem.residuals
         self._narrowed = False
         self._left_out = np.zeros(graph.queues, bool)
-        self._origins = problem.origins
-        self._halt = problem.workers.halt
-        self._blocks = partition(flow)
+        self._cells = _in_order(len(flow.volume), len(problem.origins.node))
         self._guess = guess
         self._slices = slices
-        self._spare = [new_entries(0, slices) for _ in self._blocks]
-        self._replicas = Replicas(graph, guess, problem.workers, threads=len(self._blocks[:2]))
-        self.queues = self._replicas.queues[0]
-        self._write_logs(flow, with_work=True)
-        self._replicas.settle()
+        self._spare = new_entries(0, slices)
+        self.queues = blank_queues(graph.queues, guess.grid, guess.service, guess.residual.copy())
+        self._write_log(flow)
+        settle(self.queues)
 
     def narrow_to(self, part: Assignment) -> None:
         """Before any pass: move only this part of the flow from now on. The rest stays in the queues."""
-        self._spare = [log.entries for log in self._logs]
         self._narrowed = True
-        self._write_logs(part, with_work=False)
+        self._write_log(part)
 
     def leave_out_quiet_roads(self) -> None:
         """Stop following the queues of the roads that are far from their capacity. That saves their work."""
@@ -114,81 +110,58 @@ class GaussSeidel:
     ) -> PassResult:
         """Make `count` passes, changing `multiplier`, `flow.volume` and `queues`. Returns the last result.
 
-        A single block stops early once the excess of the `counted` commodities is below `enough`.
+        They stop early once the excess of the `counted` commodities is below `enough`.
         """
+        workers = self._problem.workers
+        packets, tracks, new = self._prepare(flow)
         adaptive = AdaptiveStep(multiplier, np.zeros(flow.volume.shape, np.float32))
-        replicas = self._replicas.queues
-        whole = flow
-        graph, flow = (
-            contracted(self._graph, self._origins, flow) if self._blocks[1:] else (self._graph, flow)
-        )
-        given = _PassInput(graph, self._origins, flow, step_size, adaptive, counted, enough, self._halt)
-        widest = flow.trie.widest
-        memories = [
-            (new_tracks(widest, self._slices), new_shift_memory(given.graph, widest)) for _ in replicas
-        ]
-        latest = [PassResult(0.0, 0.0)] * len(self._blocks)
-        rows = self._most_entries(flow)
-        restrained_queues = given.graph.queues if step_size.restrained else 0
-        leads = np.zeros((count, len(given.origins.node), restrained_queues), np.float32)
-
-        def run_block(number: int, block: int, passes: int, thread: int) -> None:
-            old = self._logs[block]
-            new = self._blank_log(block, rows[block])
-            if passes > 1 and len(old.entries) < rows[block]:
-                old = old._replace(entries=np.concatenate([old.entries, new.entries]))
-            tracks, memory = memories[thread]
-            tracks = tracks._replace(last_place=memory.place)
-            memory = memory._replace(lead=leads[number])
-            done, *found = _run_passes(
-                given, replicas[thread], self._blocks[block], passes, tracks, memory, old, new
-            )
-            spare, self._logs[block] = (old, new) if done % 2 else (new, old)
-            self._spare[block] = spare.entries
-            latest[block] = PassResult(*found)
-
-        if self._blocks[1:]:
-            for wave in schedule(len(self._blocks), count):
-                self._replicas.change([partial(run_block, number, block, 1) for number, block in wave])
-        else:
-            self._replicas.change([partial(run_block, 0, 0, count)])
+        given = _PassInput(packets, self._cells, step_size, adaptive, counted, enough, workers.halt)
+        restrained_origins = len(packets.origins.node) if step_size.restrained else 0
+        memory = new_shift_memory(self._graph.queues, len(tracks.load), restrained_origins)
+        old = self._log
+        if len(old.entries) < len(new.entries):
+            old = old._replace(entries=new_entries(len(new.entries), self._slices))
+            used = self._log.rows.sum()
+            old.entries[:used] = self._log.entries[:used]
+        done, excess, moved = _run_passes(given, self.queues, count, tracks, memory, old, new)
+        workers.check()
+        spare, self._log = (old, new) if done % 2 else (new, old)
+        self._spare = spare.entries
         if len(self.queues.service.tables) and not self._narrowed:
-            self.queues.residual[:] = self._residuals(whole)
-        self._replicas.settle()
-        return PassResult(*map(sum, zip(*latest, strict=True)))
+            self.queues.residual[:] = self._problem.residuals(flow)
+        settle(self.queues)
+        return PassResult(excess, moved)
 
-    def _write_logs(self, flow: Assignment, *, with_work: bool) -> None:
-        self._logs = [self._blank_log(block, rows) for block, rows in enumerate(self._most_entries(flow))]
-        self._spare = [new_entries(0, self._slices) for _ in self._blocks]
-        given = self._graph, self._origins, flow, self._guess
+    def _write_log(self, flow: Assignment) -> None:
+        workers = self._problem.workers
+        packets, tracks, self._log = self._prepare(flow)
+        _enter(packets, self._cells, self._guess, tracks, self._log, self.queues, not self._narrowed, workers.halt)
+        workers.check()
 
-        def enter(thread: int) -> None:
-            tracks = new_tracks(flow.trie.widest, self._slices)
-            queues = self._replicas.queues[thread]
-            for block, log in zip(self._blocks[thread::2], self._logs[thread::2], strict=True):
-                _enter(*given, block, tracks, log, queues, with_work, self._halt)
-
-        self._replicas.change([enter] * len(self._replicas.queues))
-
-    def _most_entries(self, flow: Assignment) -> list[int]:
-        prefixes = gaps(flow.trie.start)
-        return [int(prefixes[block[:, 1]].sum()) for block in self._blocks]
-
-    def _blank_log(self, block: int, rows: int) -> UndoLog:
+    def _prepare(self, flow: Assignment) -> tuple[Packets, Tracks, UndoLog]:
+        origins = self._problem.origins
+        trie = contracted(self._graph, origins, flow.trie)
+        rows = trie.start[-1] * len(flow.volume)
         # Only the rows that get written take up memory, and a used array spares the faults of a new one.
-        entries = (
-            self._spare[block] if len(self._spare[block]) >= rows else new_entries(2 * rows, self._slices)
+        entries = self._spare if len(self._spare) >= rows else new_entries(2 * rows, self._slices)
+        return (
+            Packets(origins, flow.times, trie, flow.volume),
+            new_tracks(int(gaps(trie.start).max()), self._slices),
+            UndoLog(entries, np.zeros(len(self._cells), np.int64)),
         )
-        return UndoLog(entries, np.zeros(len(self._blocks[block]), np.int64))
+
+
+def _in_order(intervals: int, origins: int) -> Ints:
+    interval, origin = np.divmod(np.arange(intervals * origins), origins)
+    order = np.lexsort((origin, interval * PARAMS.rounds.periods // intervals))
+    return np.array([interval, origin]).T[order].copy()
 
 
 @kernel
 def _enter(
-    graph: Graph,
-    origins: Origins,
-    flow: Assignment,
+    packets: Packets,
+    cells: Ints,
     guess: Queues,
-    block: Block,
     tracks: Tracks,
     new: UndoLog,
     queues: Queues,
@@ -196,12 +169,12 @@ def _enter(
     halt: Flags,
 ) -> None:
     written = 0
-    for cell in range(len(block)):
+    for cell in range(len(cells)):
         if halt[0]:
             return
-        interval = block[cell, 0]
-        origin = block[cell, 1]
-        count = follow(graph, origins, flow, guess, interval, origin, tracks, new.entries[written:])
+        interval, origin = cells[cell]
+        _follow_cell(packets, guess, cells, cell, tracks)
+        count = write_entries(packets, interval, origin, tracks, new.entries[written:])
         for entry in range(written, written + count if with_work else 0):
             add_work(queues, new.entries[entry], 1.0)
         new.rows[cell] = count
@@ -212,7 +185,6 @@ def _enter(
 def _run_passes(
     given: _PassInput,
     queues: Queues,
-    block: Block,
     passes: int,
     tracks: Tracks,
     memory: ShiftMemory,
@@ -220,9 +192,7 @@ def _run_passes(
     new: UndoLog,
 ) -> tuple[int, float, float]:
     """Returns the passes done, and what the last one found. The logs swap roles after each."""
-    graph = given.graph
-    origins = given.origins
-    flow = given.flow
+    packets = given.packets
     excess = 0.0
     moved = 0.0
     for done in range(1, passes + 1):
@@ -230,26 +200,17 @@ def _run_passes(
         written = 0
         excess = 0.0
         moved = 0.0
-        for cell in range(len(block)):
+        for cell in range(len(given.cells)):
             if given.halt[0]:
                 return done, excess, moved
-            interval = block[cell, 0]
-            origin = block[cell, 1]
+            interval, origin = given.cells[cell]
+            _follow_cell(packets, queues, given.cells, cell, tracks)
             found, shifted = equalise(
-                graph,
-                origins,
-                flow,
-                queues,
-                interval,
-                origin,
-                given.step_size,
-                given.adaptive,
-                given.counted,
-                memory,
+                packets, queues, interval, origin, given.step_size, given.adaptive, given.counted, tracks, memory
             )
             excess += found
             moved += shifted
-            count = follow(graph, origins, flow, queues, interval, origin, tracks, new.entries[written:])
+            count = write_entries(packets, interval, origin, tracks, new.entries[written:])
             count_before = old.rows[cell]
             _apply(queues, old.entries[read : read + count_before], -1.0)
             _apply(queues, new.entries[written : written + count], 1.0)
@@ -260,6 +221,19 @@ def _run_passes(
             return done, excess, moved
         old, new = new, old
     return passes, excess, moved
+
+
+@routine
+def _follow_cell(packets: Packets, queues: Queues, cells: Ints, cell: int, tracks: Tracks) -> None:
+    """Follow all bounds of the slices. Where the cell before ended as this one begins, the first is known."""
+    interval, origin = cells[cell]
+    goes_on = cell > 0 and cells[cell - 1, 1] == origin and cells[cell - 1, 0] == interval - 1
+    first = tracks.places[0]
+    last = tracks.places[len(tracks.places) - 1]
+    for prefix in range(packets.trie.start[origin + 1] - packets.trie.start[origin] if goes_on else 0):
+        first[prefix] = last[prefix]
+    for bound in range(int(goes_on), len(tracks.clocks)):
+        follow(packets, queues, interval, origin, tracks, bound)
 
 
 @routine

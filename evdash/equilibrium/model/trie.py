@@ -110,6 +110,17 @@ def write_out(builder: TrieBuilder, size: int, parent: Unsigned, arc: Unsigned, 
         leaves[walk] = builder.parent[leaves[walk]]
 
 
+@routine
+def count_vehicles(parent: Unsigned, leaves: Unsigned, volume: Floats, load: Floats) -> None:
+    """Set `load` to the vehicles that take each prefix of one origin's trie."""
+    for prefix in range(len(parent)):
+        load[prefix] = 0.0
+    for walk in range(len(leaves)):
+        load[leaves[walk]] += volume[walk]
+    for prefix in range(len(parent) - 1, 0, -1):
+        load[parent[np.uint64(prefix)]] += load[np.uint64(prefix)]
+
+
 def walk_sums(origins: Origins, trie: Trie, per_arc: Floats) -> Floats:
     """Add up a figure along each walk."""
     sums = np.empty(len(trie.leaf))

@@ -99,9 +99,13 @@ class Workers:
         tasks = list(tasks)
         alone = len(tasks) < 2 or self.cores < 2
         answers = [work(task) for task in tasks] if alone else self._side_by_side(work, tasks)
+        self.check()
+        return answers
+
+    def check(self) -> None:
+        """Raise Halted if the kernels have been told to stop."""
         if self.halt[0]:
             raise Halted
-        return answers
 
     def _side_by_side(self, work: Callable[[Task], Answer], tasks: list[Task]) -> list[Answer]:
         self._pool = self._pool or ThreadPoolExecutor(self.cores - 1, "evdash-kernel")
