@@ -4,7 +4,7 @@ import math
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
@@ -106,11 +106,11 @@ def _solve(
 
 def solve_with_progress(scenario: "Scenario", **options: Any) -> "Result":
     """`solve`, with a bar on a terminal. A first Ctrl-C stops it and keeps the best flow."""
-    with _progress_bar(options.get("gap", 1e-3)) as show:
+    with _progress_bar(options.get("gap", 1e-3)) as callbacks:
         from evdash.equilibrium.solve import solve
 
         with stop_on_interrupt() as stop:
-            return solve(scenario, on_progress=show, stop=stop, **options)
+            return solve(scenario, stop=stop, **callbacks, **options)
 
 
 @contextmanager
@@ -133,9 +133,9 @@ def stop_on_interrupt() -> Iterator[threading.Event]:
 
 
 @contextmanager
-def _progress_bar(target: float) -> Iterator[Callable[["Progress"], None] | None]:
+def _progress_bar(target: float) -> Iterator[dict[str, Any]]:
     if not sys.stderr.isatty():
-        yield None
+        yield {}
         return
     from rich import progress as bars
     from rich.console import Console
@@ -149,7 +149,10 @@ def _progress_bar(target: float) -> Iterator[Callable[["Progress"], None] | None
             text = f"iteration {latest.number}, gap {latest.gap:.1e} (target {target:.1e})"
             bar.update(task, total=1, completed=_share_done(latest.gap, target), description=text)
 
-        yield show
+        def show_activity(activity: str, share: float) -> None:
+            bar.update(task, description=f"{activity} ({share:.0%})")
+
+        yield {"on_progress": show, "on_activity": show_activity}
 
 
 def _share_done(gap: float, target: float) -> float:

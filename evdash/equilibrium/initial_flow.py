@@ -41,7 +41,11 @@ def with_a_walk_for_all(problem: Problem, flow: Assignment) -> tuple[Assignment,
     without = gaps(flow.trie.first_walk) == 0
     # Reach is far quicker to find than cost, and a search for what cannot be reached would try everything.
     has_battery = network.fleet.battery[origins.vehicle] > 0
+    workers.announce("Checking ranges")
     lack = lacking_charge(network, origins, without & has_battery, workers)
+    workers.announce("Measuring distances")
+    _ = problem.stations
+    workers.announce("Finding routes")
     if (wanted := without & (lack == 0)).any():
         samples = at_midpoints(flow.times[:2], len(origins.node))
         all_walks = np.ones(len(flow.trie.leaf), bool)

@@ -99,7 +99,8 @@ class Rounds(NamedTuple):
     """Rounds without progress after which the intervals are split anyway."""
     stalled_after: int = 90
     """Rounds without progress after which a solve ends. Several splits fit into them."""
-    intervals_per_search: int = 3
+    denser: int = 2
+    intervals_per_search: int = 6
     """A round searches each origin once for this many. A walk that is found serves all intervals."""
     least_searches: int = 2
     """Per origin and round. One would see only one end of a peak."""
@@ -113,8 +114,10 @@ class Rounds(NamedTuple):
     """Beside competitors they aim at this share of the target: waits of seconds decide who sells."""
     finest_for_competitors: float = 1e-5
     """Below, the shares no longer move."""
-    most_closer_looks: int = 3
-    """Splits around a brief queue on which a small flow's certified gap hangs."""
+    most_closer_looks: int = 6
+    """Splits around a brief queue or a jump on which a certified gap hangs."""
+    closer_look_flow: int = 100_000
+    """In a flow of this size they even out, and a further certificate would take too long."""
     worth_certifying: float = 0.95
     """An estimate below this share of the target is likely to pass the certificate."""
     charging_worth_certifying: float = 1.0
@@ -176,7 +179,7 @@ class Certificate(NamedTuple):
     bins_per_narrowest: int = 15
     """The narrowest intervals lie where waits change fastest."""
     finer_under_restrictions: int = 4
-    """This many times the bins. The platoon that a closure lets go queues more briefly than any interval."""
+    """Times the bins and samples. The platoon that a closure lets go queues only briefly."""
     few_intervals: int = 100
     """Budgets count at least this many, so that a solve with few intervals stays quick."""
     sliced_size: int = 1_600_000
@@ -186,6 +189,8 @@ class Certificate(NamedTuple):
     searched_arcs: int = 900_000
     uncertain_share: float = 0.3
     """Where unknown walks make up more of a small gap, they often come from one brief queue."""
+    most_sampling_error: float = 0.07
+    """As a share of the gap. The format lets a judge differ by three times as much."""
     uncertain_gaps: tuple[float, float] = (3e-6, 5e-3)
     """Below, nobody asks; above, so many walks are missed that samples even out."""
     smallest_told_gap: float = 4e-5

@@ -23,7 +23,7 @@ from evdash.equilibrium.paths.reachability import Stranded
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.result import Iteration, Method, Progress, Result, Status
 from evdash.equilibrium.runtime.arrays import gaps
-from evdash.equilibrium.runtime.workers import Halted
+from evdash.equilibrium.runtime.workers import Halted, OnActivity
 from evdash.equilibrium.traffic import Traffic
 
 GRACE_SECONDS = 0.5
@@ -39,6 +39,7 @@ class Terms(NamedTuple):
     on_progress: Callable[[Progress], None] | None
     stop: threading.Event | None
     memory_limit: float | None = None
+    on_activity: OnActivity | None = None
 
 
 class _Kept(NamedTuple):
@@ -120,6 +121,7 @@ class Run:
         traffic: Callable[[], Traffic],
     ) -> None:
         """Report an iteration. `traffic` is only called if somebody wants to see it."""
+        self.problem.workers.on_activity = None
         figures = float(change), float(relative_change), float(gap), float(qopi)
         self._history.append(Iteration(len(self._history) + 1, self.seconds, *figures, certified=False))
         if self._terms.on_progress is not None:

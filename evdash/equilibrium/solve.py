@@ -34,6 +34,7 @@ def solve(
     method: str = "march",
     start: Result | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    on_activity: Callable[[str, float], None] | None = None,
     stop: threading.Event | None = None,
     cores: int | None = None,
     memory_limit: float | None = None,
@@ -52,6 +53,7 @@ def solve(
         method: "march", or "fixed-point" for the paper's Algorithm 1.
         start: A result to begin with, also of another scenario.
         on_progress: Called after every iteration.
+        on_activity: Until the first iteration, called with what the solver is doing and the share of it done.
         stop: Once it is set, the best flow so far is returned.
         cores: All by default. Their number does not change the result.
         memory_limit: In bytes. The memory that is free is a limit too.
@@ -86,6 +88,7 @@ def solve(
         on_progress,
         stop,
         memory_limit,
+        on_activity,
     )
     return _solve(scenario, terms, start, cores, {"preset": preset, **paper})
 
@@ -105,7 +108,7 @@ def _solve(
 ) -> Result:
     began = time.perf_counter()
     network = build_network(scenario, like=traffic_of(start).network if start else None)
-    with Workers(cores) as workers:
+    with Workers(cores, terms.on_activity) as workers:
         problem = Problem(network, workers, MemoryBudget(terms.memory_limit), terms.gap)
         run = Run(problem, terms, began)
         times = first_times(network, start, terms.gap)

@@ -27,7 +27,7 @@ def of_run(run: RunStatus) -> Status:
     """A solve that has no result: not yet, or not at all."""
     if run.state == "running":
         if not run.history:
-            return status("solving", f"Finding routes, {run.seconds:.0f} s")
+            return status("solving", f"{run.activity or 'Finding routes'}, {run.seconds:.0f} s")
         gap = run.history[-1].gap
         estimate = f", gap about {wording.percent(gap)}" if math.isfinite(gap) else ""
         return status("solving", f"Solving{estimate}, {run.seconds:.0f} s")

@@ -68,16 +68,13 @@ def certify(
     """
     origin_count = len(problem.origins.node)
     intervals = len(flow.volume)
-    count = max(
-        4,
-        _affordable(
-            PARAMS.certificate.sampled_size,
-            len(flow.trie.parent) * intervals,
-            PARAMS.certificate.most_samples,
-        ),
-    )
+    certificate = PARAMS.certificate
+    finer = certificate.finer_under_restrictions if len(problem.network.service.windows) else 1
+    size = len(flow.trie.parent) * intervals
+    count = max(4, _affordable(finer**2 * certificate.sampled_size, size, finer * certificate.most_samples))
+    usual = min(count, certificate.most_samples)
     affordable = _affordable(
-        PARAMS.certificate.searched_arcs, origin_count * intervals * len(problem.network.graph.head), count
+        PARAMS.certificate.searched_arcs, origin_count * intervals * len(problem.network.graph.head), usual
     )
 
     def sampled(searched: int) -> tuple[Estimate, Columns]:
@@ -99,8 +96,10 @@ def certify(
         and estimate.uncertain
         and _missed_by_few(problem.origins, found)
     ):
-        return sampled(affordable)
-    return estimate, found
+        estimate, found = sampled(affordable)
+    # The variance of evenly spaced samples is about half of their squared successive differences.
+    vehicles = found.by_interval.vehicles.sum() * usual / count
+    return estimate._replace(sampling_error=np.sqrt(found.scatter.sum() / 2) / (vehicles or 1.0)), found
 
 
 def midpoint_qopi(problem: Problem, flow: Assignment, queues: Queues) -> float:

@@ -70,6 +70,7 @@ class Columns(NamedTuple):
     assignment: Assignment
     by_commodity: Excess
     by_interval: Excess  # of the counted commodities
+    scatter: Floats  # per interval: the squared differences in `known` from one sample to the next
 
 
 class _NewTries(NamedTuple):
@@ -143,7 +144,7 @@ def generate_columns(
     new, by_interval = answers[0]
     if answers[1:]:
         new = _NewTries(*map(np.concatenate, zip(*(new for new, _ in answers), strict=True)))
-        by_interval = Excess(*np.sum([excess for _, excess in answers], axis=0))
+        by_interval = np.sum([sums for _, sums in answers], axis=0)
     walks = len(new.commodity)
     first_walk = np.zeros(len(origins.entry) + 1, np.int64)
     trie = Trie(
@@ -151,7 +152,7 @@ def generate_columns(
     )
     extended = Assignment(assignment.times, trie, np.empty((len(assignment.volume), walks)))
     _sort_by_commodity(new, assignment.volume, np.empty(walks, np.int32), extended)
-    return Columns(extended, by_commodity, by_interval)
+    return Columns(extended, by_commodity, Excess(*by_interval[:4]), by_interval[4])
 
 
 def more_labels(labels: int, memory: MemoryBudget) -> int:
@@ -186,7 +187,7 @@ def _shares(request: _Request) -> list[tuple[int, int]]:
     return shares(prefixes * samples + searching, min(32, 2 * pairs), tapered=pairs > 1)
 
 
-def _generate_share(problem: Problem, request: _Request, share: tuple[int, int]) -> tuple[_NewTries, Excess]:
+def _generate_share(problem: Problem, request: _Request, share: tuple[int, int]) -> tuple[_NewTries, Floats]:
     """Run the kernel on some origins, with more room each time that it runs out."""
     halt = problem.workers.halt
     trie = request.assignment.trie
@@ -213,7 +214,7 @@ def _generate_share(problem: Problem, request: _Request, share: tuple[int, int])
         memory = _Memory(
             search, new_builder(prefixes), np.empty(prefixes), np.empty(prefixes, np.uint32), *per_commodity
         )
-        by_interval = Excess(*np.zeros((4, len(request.demand))))
+        by_interval = np.zeros((5, len(request.demand)))
         outcome, prefixes, found = _generate(request, share, memory, new, by_interval)
         if outcome == _DONE or halt[0]:
             # Copies let the next share use the same room.
@@ -236,15 +237,20 @@ def _generate_share(problem: Problem, request: _Request, share: tuple[int, int])
 
 @kernel
 def _generate(
-    request: _Request, share: tuple[int, int], memory: _Memory, new: _NewTries, by_interval: Excess
+    request: _Request, share: tuple[int, int], memory: _Memory, new: _NewTries, sums: Floats
 ) -> tuple[int, int, int]:
-    """Returns how it ended, and the prefixes and walks that it wrote."""
+    """Returns how it ended, and the prefixes and walks that it wrote.
+
+    `sums` has a row for each figure of the intervals' `Excess`, and one for the scatter.
+    """
+    by_interval = Excess(sums[0], sums[1], sums[2], sums[3])
     prefixes = walks = 0
     for origin in range(share[0], share[1]):
         first_walk = walks
         size, walks = _copy_kept_walks(request, origin, memory, new, walks)
         if prefixes + size > len(new.parent):
             return _OUT_OF_PREFIXES, 0, 0
+        last = 0.0
         for sample in range(len(request.samples.searched)):
             if memory.search.halt[0]:
                 return _DONE, 0, 0
@@ -253,7 +259,13 @@ def _generate(
                 outcome, size, walks = _search(request, origin, sample, memory, size, new, prefixes, walks)
                 if outcome != _DONE:
                     return outcome, 0, 0
+            interval = request.samples.interval[origin, sample]
+            before = by_interval.known[interval]
             _add_excess(request, origin, sample, memory, by_interval)
+            known = by_interval.known[interval] - before
+            if sample and request.samples.interval[origin, sample - 1] == interval:
+                sums[4, interval] += (known - last) ** 2
+            last = known
         write_out(memory.builder, size, new.parent[prefixes:], new.arc[prefixes:], new.leaf[first_walk:walks])
         new.prefixes[origin - share[0]] = size
         prefixes += size

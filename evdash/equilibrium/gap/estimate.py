@@ -22,6 +22,13 @@ class Estimate(NamedTuple):
     charging: float  # the gap of the commodities that use a walk with a stop
     charging_missed: float
     charges: Flags  # per commodity: whether it is one of those
+    sampling_error: float = 0.0  # of the gap, with fewer samples. Only a certificate knows it
+
+    @property
+    def hangs_on_few_samples(self) -> bool:
+        """It does where most of the gap lies just past a jump in cost, as a closure causes."""
+        certificate = PARAMS.certificate
+        return self.sampling_error > max(certificate.most_sampling_error * self.gap, certificate.uncertain_gaps[0])
 
     @property
     def uncertain(self) -> bool:

@@ -118,9 +118,9 @@ class _March:
                         continue
                     # It knows better than the estimate whether more intervals are needed.
                     self._estimate = certificate
-                elif certificate.uncertain and self._may_look_closer():
+                elif (doubt := self._doubt(certificate, found)) is not None:
                     self._closer_looks += 1
-                    self._split_as_certified(found, found.by_interval.missed)
+                    self._split_as_certified(found, doubt)
                     continue
                 else:
                     return "converged"
@@ -156,7 +156,8 @@ class _March:
     def _generate_columns(self, turn: int) -> Columns:
         """Estimate the gap on the solver's own waits. From the first pass on, report it."""
         flow = self._flow
-        samples = for_a_round(self._flow, turn)
+        samples = for_a_round(self._flow, turn, bool(len(self._problem.stations.legs)))
+        self._problem.workers.announce("Estimating the gap" if turn else "Finding ways around the queues")
         found = self._look(samples)
         estimate = self._estimate = estimated(self._problem, found, samples)
         if turn:
@@ -252,8 +253,14 @@ class _March:
     def _is_small(self) -> bool:
         return len(self._flow.trie.parent) * len(self._flow.volume) < PARAMS.rounds.small_flow
 
-    def _may_look_closer(self) -> bool:
-        return self._is_small and self._closer_looks < PARAMS.rounds.most_closer_looks
+    def _doubt(self, certificate: Estimate, found: Columns) -> Floats | None:
+        """Per interval, what makes a gap that meets the target depend on the samples. None if little does."""
+        size = len(self._flow.trie.parent) * len(self._flow.volume)
+        if self._closer_looks >= PARAMS.rounds.most_closer_looks or size >= PARAMS.rounds.closer_look_flow:
+            return None
+        if certificate.hangs_on_few_samples:
+            return found.scatter
+        return found.by_interval.missed if certificate.uncertain and self._is_small else None
 
     def _split_as_certified(self, found: Columns, excess: Floats) -> None:
         """Split where the certificate sees what the solver does not: a brief queue, or a closure's jump."""
@@ -300,6 +307,7 @@ class _March:
         self._reload()
 
     def _run_passes(self) -> None:
+        self._problem.workers.announce("Moving vehicles")
         step_size = step_size_at(self._step, self._gap)
         if self._estimate.gap < PARAMS.rounds.calm_gap and not self._is_small:
             self._gauss_seidel.leave_out_quiet_roads()

@@ -65,7 +65,7 @@ def lacking_charge(network: Network, origins: Origins, asked: Flags, workers: Wo
 
     if asked.any():
         effort = np.add.reduceat(asked, origins.start[:-1]).astype(bool) * len(graph.head)
-        workers.map(fill, shares(effort, min(8, 2 * (effort.sum() // 20_000))))
+        workers.map(fill, shares(effort, min(32, 2 * (effort.sum() // 20_000))))
     return lack
 
 

@@ -16,6 +16,8 @@ from evdash.equilibrium.runtime.arrays import Floats, Ints
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
+OnActivity = Callable[[str, float], None]
+
 _POLL_SECONDS = 0.02
 
 
@@ -64,10 +66,12 @@ _watch = _Watch()
 class Workers:
     """Runs serial kernels side by side. How work is cut does not depend on `cores`, so no result does."""
 
-    def __init__(self, cores: int | None = None) -> None:
+    def __init__(self, cores: int | None = None, on_activity: OnActivity | None = None) -> None:
         usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         self.cores = min(cores or usable, usable)
         self.halt = np.zeros(1, np.bool_)
+        self.on_activity = on_activity
+        self._activity = ""
         self._pool: ThreadPoolExecutor | None = None
         self._deciding = threading.Lock()
 
@@ -94,11 +98,19 @@ class Workers:
         with self._deciding:
             self.halt[0] = False
 
+    def announce(self, activity: str) -> None:
+        """Name what the next tasks are for."""
+        self._activity = activity
+        self._report(0.0)
+
+    def _report(self, share: float) -> None:
+        if self.on_activity is not None:
+            self.on_activity(self._activity, share)
+
     def map(self, work: Callable[[Task], Answer], tasks: Iterable[Task]) -> list[Answer]:
         """The answers in the order of the tasks. Raises Halted if they were cut short."""
         tasks = list(tasks)
-        alone = len(tasks) < 2 or self.cores < 2
-        answers = [work(task) for task in tasks] if alone else self._side_by_side(work, tasks)
+        answers = [work(task) for task in tasks] if len(tasks) < 2 else self._side_by_side(work, tasks)
         self.check()
         return answers
 
@@ -108,21 +120,23 @@ class Workers:
             raise Halted
 
     def _side_by_side(self, work: Callable[[Task], Answer], tasks: list[Task]) -> list[Answer]:
-        self._pool = self._pool or ThreadPoolExecutor(self.cores - 1, "evdash-kernel")
+        self._pool = self._pool or ThreadPoolExecutor(max(1, self.cores - 1), "evdash-kernel")
         waiting = deque(enumerate(tasks))
         answers: dict[int, Answer] = {}
 
-        def take_tasks() -> None:
+        def take_tasks(reporting: bool = False) -> None:
             while waiting:
                 try:
                     number, task = waiting.popleft()
                 except IndexError:  # another thread was quicker
                     return
                 answers[number] = work(task)
+                if reporting:
+                    self._report(len(answers) / len(tasks))
 
         # The caller works too: waking a thread takes as long as a small task.
         helpers = [self._pool.submit(take_tasks) for _ in range(min(self.cores, len(waiting)) - 1)]
-        take_tasks()
+        take_tasks(reporting=True)
         for helper in helpers:
             if not helper.cancel():
                 helper.result()

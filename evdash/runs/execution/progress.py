@@ -14,6 +14,8 @@ Point = TypeVar("Point")
 
 HISTORY_POINTS = 400
 _HISTORY_SECONDS = 0.08
+_ACTIVITY_SECONDS = 0.5
+"""A solve that gets further within this time has no need to say what it is doing."""
 # A solve that ends sooner is better off without a snapshot: drawing one would delay the answer.
 _FIRST_SNAPSHOT_SECONDS = 0.7
 _SNAPSHOT_SECONDS = 0.6
@@ -26,6 +28,7 @@ class ProgressUpdate(NamedTuple):
     compiling: bool = False
     history: Sequence[Sequence[Any]] = ()
     snapshot: str | None = None
+    activity: str = ""  # before the first iteration
 
 
 def thinned(history: Sequence[Point]) -> tuple[Point, ...]:
@@ -49,6 +52,7 @@ class Publisher:
         self._storage = storage
         self._run_id = run_id
         self._update = ProgressUpdate()
+        self._next_activity = 0.0
         self._next_history = 0.0
         self._next_snapshot = 0.0
 
@@ -60,7 +64,13 @@ class Publisher:
         """Say that the solve begins now."""
         if self._update.compiling:
             self._publish(ProgressUpdate())
+        self._next_activity = time.monotonic() + _ACTIVITY_SECONDS
         self._next_snapshot = time.monotonic() + _FIRST_SNAPSHOT_SECONDS
+
+    def busy_with(self, activity: str, share: float) -> None:
+        """Say what a large solve is doing before its first iteration."""
+        if time.monotonic() >= self._next_activity:
+            self._publish(ProgressUpdate(activity=f"{activity} ({share:.0%})" if share else activity))
 
     def __call__(self, progress: "Progress") -> None:
         now = time.monotonic()

@@ -104,9 +104,8 @@ class Runner:
         cores = 1 if job.kind == "quick" and len(self._queue.active()) > 1 else None
         # The paper's method has kernels of its own, which its first use compiles.
         with on_compilation(publisher.compiling):
-            return solve(
-                scenario, **options, start=start, on_progress=publisher, stop=handle.stop, cores=cores
-            )
+            options |= {"on_progress": publisher, "on_activity": publisher.busy_with}
+            return solve(scenario, **options, start=start, stop=handle.stop, cores=cores)
 
     def _previous_result(self, job: Job) -> "Result | None":
         row = self._storage.saved.one("SELECT result FROM workspaces WHERE id = ?", job.subject)

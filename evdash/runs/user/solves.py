@@ -44,6 +44,7 @@ class RunStatus:
     result_id: str | None = None
     cached: bool = False
     warning: str | None = None
+    activity: str = ""
 
     @property
     def active(self) -> bool:
@@ -146,9 +147,8 @@ class Solves:
         if update.compiling:
             return replace(status, state="compiling", message=_COMPILING, seconds=seconds)
         history = _iterations(update.history)
-        return replace(
-            status, message="Solving…", seconds=seconds, history=history, result_id=update.snapshot
-        )
+        status = replace(status, history=history, result_id=update.snapshot, activity=update.activity)
+        return replace(status, message="Solving…", seconds=seconds)
 
     def _done(self, job: Job, result_id: str, status: RunStatus) -> RunStatus:
         try:
