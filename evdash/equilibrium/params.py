@@ -87,11 +87,11 @@ class Rounds(NamedTuple):
     """A pass takes one origin's intervals of a period in a row, which outdates fewer waits."""
     small_flow: int = 10_000
     """Up to this size a round costs little more than its calls, so it makes more passes."""
-    calm_gap: float = 0.02
-    """Below it, too few vehicles move to fill a quiet road. Each new loading and certificate checks that."""
-    quiet_load: float = 0.6
+    calm_gap: float = 0.1
+    """Below it, the moves seldom fill a quiet road. Each new loading and certificate checks that."""
+    quiet_load: float = 0.8
     """The share of its capacity that a quiet road never exceeds."""
-    split_below: float = 0.75
+    split_below: float = 0.85
     """Intervals are split once unknown walks and unequal costs at their ends explain less of the gap."""
     split_paid: float = 0.5
     """The share of the gap that is left after a split that was worth it."""
@@ -99,9 +99,8 @@ class Rounds(NamedTuple):
     """Rounds without progress after which the intervals are split anyway."""
     stalled_after: int = 90
     """Rounds without progress after which a solve ends. Several splits fit into them."""
-    denser: int = 2
     intervals_per_search: int = 6
-    """A round searches each origin once for this many. A walk that is found serves all intervals."""
+    """A round searches each origin once for this many, or along the roads twice. A walk serves all."""
     least_searches: int = 2
     """Per origin and round. One would see only one end of a peak."""
     few_prefixes: int = 1000

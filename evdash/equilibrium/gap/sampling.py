@@ -21,11 +21,11 @@ def within_each_interval(times: Floats, origin_count: int, count: int, searched:
 def for_a_round(flow: Assignment, turn: int, searches_are_dear: bool) -> Samples:
     """A few times over the whole horizon, shifted anew for each origin and each `turn`."""
     rounds = PARAMS.rounds
-    denser = 3 if len(flow.trie.parent) < rounds.few_prefixes else 1 if searches_are_dear else rounds.denser
-    searched = max(rounds.least_searches, denser * len(flow.volume) // rounds.intervals_per_search)
-    samples = _blank(
-        len(flow.trie.start) - 1, rounds.samples_per_search * searched, rounds.samples_per_search
-    )
+    few = len(flow.trie.parent) < rounds.few_prefixes
+    denser = 1 if few or searches_are_dear else 2
+    searched = max(rounds.least_searches, (3 if few else denser) * len(flow.volume) // rounds.intervals_per_search)
+    every = rounds.samples_per_search // denser
+    samples = _blank(len(flow.trie.start) - 1, every * searched, every)
     _fill_horizon(flow.times, turn, samples)
     return samples
 
