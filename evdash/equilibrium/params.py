@@ -24,7 +24,7 @@ class Intervals(NamedTuple):
     """Near the target a smaller share will do, and every interval costs time in the certificate."""
     split_gain: float = 0.6
     """Halving an interval removes about this share of its gap."""
-    split_aim: float = 0.7
+    split_aim: float = 0.85
     """The share of the target that a split aims at."""
     widest_to_narrowest: float = 6.0
     """The loading's bins follow the mean width, so an interval far below it needs the others to follow."""
@@ -91,22 +91,24 @@ class Rounds(NamedTuple):
     """Below it, the moves seldom fill a quiet road. Each new loading and certificate checks that."""
     quiet_load: float = 0.8
     """The share of its capacity that a quiet road never exceeds."""
-    split_below: float = 0.85
+    split_below: float = 0.75
     """Intervals are split once unknown walks and unequal costs at their ends explain less of the gap."""
+    split_sooner_below: float = 0.85
+    """The same where the rest alone exceeds the target, so that a split has to come."""
     split_paid: float = 0.5
     """The share of the gap that is left after a split that was worth it."""
     stuck_after: int = 24
     """Rounds without progress after which the intervals are split anyway."""
     stalled_after: int = 90
     """Rounds without progress after which a solve ends. Several splits fit into them."""
-    intervals_per_search: int = 6
-    """A round searches each origin once for this many, or along the roads twice. A walk serves all."""
+    intervals_per_sample: float = 1.5
+    """A round samples each origin once for this many. A walk that is found serves all intervals."""
     least_searches: int = 2
     """Per origin and round. One would see only one end of a peak."""
     few_prefixes: int = 1000
-    """With fewer, searches are cheap and too few to average out, so there are three times as many."""
-    samples_per_search: int = 4
-    """Costing the known walks is much cheaper than a search."""
+    """With fewer, samples are cheap and too few to average out, so there are three times as many."""
+    samples_per_search: tuple[int, int, int] = (2, 4, 5)
+    """Along the roads, the same with few prefixes, and between stations, where a search costs the most."""
     most_for_charging: int = 12
     """Further rounds for the charging gap where `converged` does not depend on it."""
     competitors_share: float = 0.01

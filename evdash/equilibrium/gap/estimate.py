@@ -28,7 +28,9 @@ class Estimate(NamedTuple):
     def hangs_on_few_samples(self) -> bool:
         """It does where most of the gap lies just past a jump in cost, as a closure causes."""
         certificate = PARAMS.certificate
-        return self.sampling_error > max(certificate.most_sampling_error * self.gap, certificate.uncertain_gaps[0])
+        return self.sampling_error > max(
+            certificate.most_sampling_error * self.gap, certificate.uncertain_gaps[0]
+        )
 
     @property
     def uncertain(self) -> bool:

@@ -18,13 +18,13 @@ def within_each_interval(times: Floats, origin_count: int, count: int, searched:
     return samples
 
 
-def for_a_round(flow: Assignment, turn: int, searches_are_dear: bool) -> Samples:
+def for_a_round(flow: Assignment, turn: int, between_stations: bool) -> Samples:
     """A few times over the whole horizon, shifted anew for each origin and each `turn`."""
     rounds = PARAMS.rounds
     few = len(flow.trie.parent) < rounds.few_prefixes
-    denser = 1 if few or searches_are_dear else 2
-    searched = max(rounds.least_searches, (3 if few else denser) * len(flow.volume) // rounds.intervals_per_search)
-    every = rounds.samples_per_search // denser
+    every = rounds.samples_per_search[2 if between_stations else int(few)]
+    count = (3 if few else 1) * len(flow.volume) / rounds.intervals_per_sample
+    searched = max(rounds.least_searches, int(count / every))
     samples = _blank(len(flow.trie.start) - 1, every * searched, every)
     _fill_horizon(flow.times, turn, samples)
     return samples

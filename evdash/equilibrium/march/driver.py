@@ -108,22 +108,15 @@ class _March:
                 self._reload()
             elif turn and self._looks_settled():
                 certificate, found = run.examine(self._flow, self._queues, self._resolution)
-                if not run.meets_target(certificate) and self._gauss_seidel.misses(run.certified_queues):
-                    self._reload()
-                elif certificate.gap > run.target_gap or (
-                    certificate.charging > run.target_gap and self._goes_on_for(certificate.charging)
-                ):
-                    if self._needs_the_certificates_split(certificate):
-                        self._split_as_certified(found, found.by_interval.known + found.by_interval.missed)
-                        continue
-                    # It knows better than the estimate whether more intervals are needed.
-                    self._estimate = certificate
-                elif (doubt := self._doubt(certificate, found)) is not None:
-                    self._closer_looks += 1
-                    self._split_as_certified(found, doubt)
-                    continue
-                else:
+                if self._is_short(certificate):
+                    where = self._answer_a_miss(certificate, found)
+                elif (where := self._doubt(certificate, found)) is None:
                     return "converged"
+                if where is not None:
+                    self._flow = found.assignment
+                    self._split_by(where, PARAMS.intervals.split_share)
+                    self._run_passes()
+                    continue
             self._flow = found.assignment
             if self._needs_more_intervals():
                 self._split_intervals()
@@ -223,26 +216,34 @@ class _March:
             self._flow, with_road_waits(run.network.graph, self._queues, earlier), self._resolution
         )
 
-    def _needs_the_certificates_split(self, certificate: Estimate) -> bool:
-        """Answer a certificate that missed its target. True if a finer loading alone will not do."""
+    def _is_short(self, certificate: Estimate) -> bool:
+        target = self._run.target_gap
+        return certificate.gap > target or (
+            certificate.charging > target and self._goes_on_for(certificate.charging)
+        )
+
+    def _answer_a_miss(self, certificate: Estimate, found: Columns) -> Floats | None:
+        """Adapt to a certificate that missed its target. Returns where to split, if only it can tell."""
         run = self._run
+        if not run.meets_target(certificate) and self._gauss_seidel.misses(run.certified_queues):
+            self._reload()
+            return None
         overall = certificate.gap > run.target_gap
-        certified = certificate.gap if overall else certificate.charging
-        if certified <= PARAMS.rounds.too_hopeful * (
-            self._estimate.gap if overall else self._estimate.charging
-        ):
-            if overall:
-                run.worth_certifying *= 0.8
-            else:
-                run.charging_worth_certifying *= 0.8
-            return False
-        refined_before = self._resolution != FIRST_RESOLUTION
-        if self._resolution.bins < PARAMS.rounds.most_bins:
-            self._resolution = Resolution(self._resolution.slices + 1, 2 * self._resolution.bins)
-        if refined_before and self._has_room_to_split:
-            return True
-        self._reload()
-        return False
+        certified, hoped = (gaps.gap if overall else gaps.charging for gaps in (certificate, self._estimate))
+        if certified > PARAMS.rounds.too_hopeful * hoped:
+            refined_before = self._resolution != FIRST_RESOLUTION
+            if self._resolution.bins < PARAMS.rounds.most_bins:
+                self._resolution = Resolution(self._resolution.slices + 1, 2 * self._resolution.bins)
+            if refined_before and self._has_room_to_split:
+                return found.by_interval.known + found.by_interval.missed
+            self._reload()
+        elif overall:
+            run.worth_certifying *= 0.8
+        else:
+            run.charging_worth_certifying *= 0.8
+        # It knows better than the estimate whether more intervals are needed.
+        self._estimate = certificate
+        return None
 
     @property
     def _has_room_to_split(self) -> bool:
@@ -250,23 +251,24 @@ class _March:
         return 2 * len(self._flow.volume) <= room
 
     @property
+    def _size(self) -> int:
+        return len(self._flow.trie.parent) * len(self._flow.volume)
+
+    @property
     def _is_small(self) -> bool:
-        return len(self._flow.trie.parent) * len(self._flow.volume) < PARAMS.rounds.small_flow
+        return self._size < PARAMS.rounds.small_flow
 
     def _doubt(self, certificate: Estimate, found: Columns) -> Floats | None:
         """Per interval, what makes a gap that meets the target depend on the samples. None if little does."""
-        size = len(self._flow.trie.parent) * len(self._flow.volume)
-        if self._closer_looks >= PARAMS.rounds.most_closer_looks or size >= PARAMS.rounds.closer_look_flow:
+        if (
+            self._closer_looks >= PARAMS.rounds.most_closer_looks
+            or self._size >= PARAMS.rounds.closer_look_flow
+        ):
             return None
-        if certificate.hangs_on_few_samples:
-            return found.scatter
-        return found.by_interval.missed if certificate.uncertain and self._is_small else None
-
-    def _split_as_certified(self, found: Columns, excess: Floats) -> None:
-        """Split where the certificate sees what the solver does not: a brief queue, or a closure's jump."""
-        self._flow = found.assignment
-        self._split_by(excess, PARAMS.intervals.split_share)
-        self._run_passes()
+        if not (certificate.hangs_on_few_samples or (certificate.uncertain and self._is_small)):
+            return None
+        self._closer_looks += 1
+        return found.scatter if certificate.hangs_on_few_samples else found.by_interval.missed
 
     def _needs_more_intervals(self) -> bool:
         gap = self._gap
@@ -275,7 +277,11 @@ class _March:
             return False
         if self._residuals.idle_rounds > PARAMS.rounds.stuck_after:
             return True
-        if self._residual + missed >= PARAMS.rounds.split_below * gap:
+        explained = self._residual + missed
+        has_to_come = gap - explained > self._aim
+        if explained >= gap * (
+            PARAMS.rounds.split_sooner_below if has_to_come else PARAMS.rounds.split_below
+        ):
             return False
         # A pass corrects the waits as it goes, so it sees little of a swing. More intervals make one worse:
         # unless the last split has paid, look at the ends once more, now that the pass is over.
@@ -343,7 +349,7 @@ class _March:
         return outcome._replace(excess=self._gap_at_ends() * self._counted_vehicles)
 
     def _pass_count(self) -> int:
-        affordable = PARAMS.rounds.small_flow // (len(self._flow.trie.parent) * len(self._flow.volume))
+        affordable = PARAMS.rounds.small_flow // self._size
         return min(PARAMS.rounds.most_passes, max(PARAMS.rounds.least_passes, affordable))
 
     def _reload(self) -> None:

@@ -183,7 +183,9 @@ def _prefixes_of(trie: QueueTrie, origin: int) -> _Prefixes:
 
 
 @routine
-def _note_states(prefixes: _Prefixes, queues: Queues, clock: Floats, width: float, memory: ShiftMemory) -> None:
+def _note_states(
+    prefixes: _Prefixes, queues: Queues, clock: Floats, width: float, memory: ShiftMemory
+) -> None:
     for prefix in range(np.uint64(1), np.uint64(len(prefixes.parent))):
         joins = clock[prefixes.parent[prefix]] + prefixes.approach[prefix]
         wait = clock[prefix] - joins
@@ -234,7 +236,9 @@ def _list_queues(
 
 
 @routine
-def _model_special_queue(queues: Queues, slot: int, joins: float, enters: float, width: float, memory: ShiftMemory) -> None:
+def _model_special_queue(
+    queues: Queues, slot: int, joins: float, enters: float, width: float, memory: ShiftMemory
+) -> None:
     """Set a slot's kink and slopes under restrictions or random arrivals."""
     service = queues.service
     queue = memory.queue[slot]

@@ -135,7 +135,16 @@ class GaussSeidel:
     def _write_log(self, flow: Assignment) -> None:
         workers = self._problem.workers
         packets, tracks, self._log = self._prepare(flow)
-        _enter(packets, self._cells, self._guess, tracks, self._log, self.queues, not self._narrowed, workers.halt)
+        _enter(
+            packets,
+            self._cells,
+            self._guess,
+            tracks,
+            self._log,
+            self.queues,
+            not self._narrowed,
+            workers.halt,
+        )
         workers.check()
 
     def _prepare(self, flow: Assignment) -> tuple[Packets, Tracks, UndoLog]:
@@ -206,7 +215,15 @@ def _run_passes(
             interval, origin = given.cells[cell]
             _follow_cell(packets, queues, given.cells, cell, tracks)
             found, shifted = equalise(
-                packets, queues, interval, origin, given.step_size, given.adaptive, given.counted, tracks, memory
+                packets,
+                queues,
+                interval,
+                origin,
+                given.step_size,
+                given.adaptive,
+                given.counted,
+                tracks,
+                memory,
             )
             excess += found
             moved += shifted

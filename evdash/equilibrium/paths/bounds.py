@@ -153,7 +153,9 @@ def _fill(
     for column in range(share[0], share[1]):
         if halt[0]:
             return
-        complete = search_backwards(graph, length, 0.0, ends[end_start[column] : end_start[column + 1]], frontier, least)
+        complete = search_backwards(
+            graph, length, 0.0, ends[end_start[column] : end_start[column + 1]], frontier, least
+        )
         for node in range(len(least)):
             ahead[column, node] = least[node] * _ROUNDED_DOWN if complete else 0.0
 

@@ -73,7 +73,9 @@ def _list_first_stops(search_input: SearchInput, search: Search, vehicle: int) -
     origin = search.origin[0]
     count = 0
     for site in bounds.sites:
-        left = search_input.fleet.initial[vehicle] - energy_ahead(graph, bounds, vehicle, origin, origin, site)
+        left = search_input.fleet.initial[vehicle] - energy_ahead(
+            graph, bounds, vehicle, origin, origin, site
+        )
         if site == origin or (graph.through[site] and may_go_on(search_input.fleet, vehicle, left)):
             travel = time_ahead(graph, bounds, origin, origin, site)
             stops.node[count] = site
@@ -100,7 +102,9 @@ def _cost_after_a_stop(
 
 
 @routine
-def _set_first_slack(search_input: SearchInput, search: Search, vehicle: int, targets: int, count: int) -> None:
+def _set_first_slack(
+    search_input: SearchInput, search: Search, vehicle: int, targets: int, count: int
+) -> None:
     graph = search_input.graph
     bounds = search_input.bounds
     stops = search.first_stops

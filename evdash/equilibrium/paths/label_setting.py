@@ -253,7 +253,11 @@ def _admit(fleet: Fleet, search: Search, vehicle: int, label: int, step: _Step) 
         next_at_node = following
     labels.next_at_node[kept] = NONE
     search.newest[node] = label
-    if cost < search.to_beat[node] and search.to_beat_before[node] > -np.inf and may_end(fleet, vehicle, charge):
+    if (
+        cost < search.to_beat[node]
+        and search.to_beat_before[node] > -np.inf
+        and may_end(fleet, vehicle, charge)
+    ):
         search.to_beat[node] = cost
         search.winner[node] = label
         return True

@@ -186,7 +186,9 @@ def _fill_legs(
     for goal, end in enumerate(tables.goal_node):
         ends = tables.goal_node[goal : goal + 1]
         for figure in range(searched):
-            if halt[0] or not search_backwards(graph, lengths[figure], -np.inf, ends, frontier, least[figure]):
+            if halt[0] or not search_backwards(
+                graph, lengths[figure], -np.inf, ends, frontier, least[figure]
+            ):
                 return False
         next_arc = tables.next_arc[row, goal]
         for node in range(len(next_arc)):
