@@ -22,6 +22,7 @@ Answer = TypeVar("Answer")
 # A short solve is repeated, this often at most and until this much time is spent.
 _REPEATS, _REPEAT_SECONDS = 99, 2.0
 _TURNS, _TURN_SECONDS = 15, 30.0
+_REFEREE_SEARCHES = 3000
 
 
 class Unavailable(Exception):
@@ -154,6 +155,12 @@ def referee(data: Path) -> ModuleType:
     module = sys.modules["referee"] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
+
+
+def judged_gap(data: Path, scenario: Path, result: Path) -> float:
+    """The referee's gap for a result file. It samples as many searches as take about a minute on a city."""
+    given = evdash.load(scenario).to_json(), json.loads(result.read_text())
+    return float(referee(data).judge(*given, searches=_REFEREE_SEARCHES)["gap"])
 
 
 def gaps_agree(claimed: float, judged: float) -> bool:

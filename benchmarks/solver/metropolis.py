@@ -8,12 +8,13 @@ from benchmarks.solver.harness import (
     Settings,
     Unavailable,
     in_fresh_process,
+    judged_gap,
     load_kernels,
     outcome,
     peak_megabytes,
     print_table,
 )
-from benchmarks.solver.targets import _floor
+from benchmarks.solver.targets import floor_seconds
 
 _GAP = 1e-3
 _TRIPS = 1_300_000
@@ -30,13 +31,12 @@ def metropolis(settings: Settings) -> None:
     path = settings.out / "chicago-regional.json.gz"
     scenario = chicago_regional(network)
     scenario.save(path)
-    status, gap, seconds, megabytes, first = in_fresh_process(_solve, path, settings.time_limit)
-    # The floor is that of the converged flow, so it takes a solve without a time limit.
-    multiple = seconds / _floor(path, _GAP) if status == "converged" else ""
-    sizes = (f"{len(part):,}" for part in (scenario.edges, scenario.demand))
+    saved = settings.out / "chicago-regional.result.json"
+    figures = in_fresh_process(_solve, path, saved, settings.time_limit)
+    judged = in_fresh_process(judged_gap, settings.data, path, saved)
     print_table(
-        ["Roads", "Entries", "Seconds", "Gap", "MB", "Multiple of the floor", "First progress, s"],
-        [[*sizes, seconds, outcome(status, gap), megabytes, multiple, first]],
+        ["Roads", "Entries", "Seconds", "Gap", "MB", "Multiple of the floor", "First progress, s", "Referee"],
+        [[*(f"{len(part):,}" for part in (scenario.edges, scenario.demand)), *figures, f"{judged:.1e}"]],
     )
 
 
@@ -51,7 +51,7 @@ def chicago_regional(network: Path) -> evdash.Scenario:
     return scenario
 
 
-def _solve(path: Path, time_limit: float) -> tuple[str, float, float, float, float | str]:
+def _solve(path: Path, saved: Path, time_limit: float) -> list[object]:
     load_kernels("march")
     scenario = evdash.load(path)
     reports: list[float] = []
@@ -61,6 +61,9 @@ def _solve(path: Path, time_limit: float) -> tuple[str, float, float, float, flo
         gap=_GAP,
         cores=1,
         time_limit=time_limit,
-        on_progress=lambda _: reports.append(time.perf_counter() - began),
+        on_activity=lambda _, share: reports.append(time.perf_counter() - began) if share else None,
     )
-    return result.status, result.gap, time.perf_counter() - began, peak_megabytes(), min(reports, default="")
+    seconds = time.perf_counter() - began
+    figures: list[object] = [seconds, outcome(result.status, result.gap), peak_megabytes()]
+    result.save(saved)
+    return [*figures, seconds / floor_seconds(result, cores=1), min(reports, default="")]

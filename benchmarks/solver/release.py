@@ -9,7 +9,14 @@ from pathlib import Path
 from typing import Any
 
 import evdash
-from benchmarks.solver.harness import Settings, Unavailable, outcome, print_table
+from benchmarks.solver.harness import (
+    Settings,
+    Unavailable,
+    in_fresh_process,
+    judged_gap,
+    outcome,
+    print_table,
+)
 from evdash.scenario.models import changed
 
 _NAMES = (
@@ -30,6 +37,8 @@ while len(seconds) < 50 and sum(seconds) < 1:
     result = evdash.solve(scenario, cores=1)
     seconds.append(time.process_time() - began)
 peak = int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+if sys.argv[2:]:
+    result.save(sys.argv[2])
 print(json.dumps([min(seconds), peak, result.status, result.gap]))
 """
 
@@ -43,19 +52,25 @@ def compare(settings: Settings) -> None:
     def rows() -> Iterator[list[object]]:
         for name in settings.chosen(_NAMES):
             path = settings.scenario(name)
-            paths = _as_version_1(path, settings.out), path
+            plain = _as_version_1(path, settings.out)
+            saved = settings.out / f"{name}.result.json"
+            saved.unlink(missing_ok=True)
             turns: list[list[Any]] = []
             while len(turns) < _TURNS and sum(old[0] + new[0] for old, new in turns) < _TURN_SECONDS:
-                turns.append([_measure(root, file) for root, file in zip(roots, paths, strict=True)])
+                keep = [] if turns else [saved]
+                turns.append([_measure(roots[0], plain), _measure(roots[1], path, *keep)])
             old, new = (min(runs) for runs in zip(*turns, strict=True))
-            yield [f"`{name}`", *old[:2], *new[:2], outcome(*new[2:]), old[0] / new[0]]
+            judged = in_fresh_process(judged_gap, settings.data, path, saved)
+            yield [f"`{name}`", *old[:2], *new[:2], outcome(*new[2:]), f"{judged:.1e}", old[0] / new[0]]
 
-    print_table(["Scenario", "Earlier, CPU s", "MB", "Now, CPU s", "MB", "Gap", "Times faster"], rows())
+    print_table(
+        ["Scenario", "Earlier, CPU s", "MB", "Now, CPU s", "MB", "Gap", "Referee", "Times faster"], rows()
+    )
 
 
-def _measure(root: Path, scenario: Path) -> Any:
+def _measure(root: Path, *files: Path) -> Any:
     environment = os.environ | {"PYTHONPATH": str(root.resolve())}
-    command = [sys.executable, "-P", "-c", _PROGRAM, str(scenario)]
+    command = [sys.executable, "-P", "-c", _PROGRAM, *map(str, files)]
     return json.loads(subprocess.check_output(command, env=environment))
 
 

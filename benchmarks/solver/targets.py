@@ -4,7 +4,6 @@ import math
 import threading
 import time
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
@@ -42,19 +41,23 @@ def targets(settings: Settings) -> None:
         for name in settings.chosen(_GAPS):
             for gap in _GAPS[name]:
                 ours = measure(settings.scenario(name), gap=gap, time_limit=settings.time_limit)
-                floor = ours.seconds / _floor(settings.scenario(name), gap) if name in CITIES else ""
+                floor: float | str = ""
+                if name in CITIES:
+                    floor = ours.seconds / floor_seconds(
+                        evdash.solve(evdash.load(settings.scenario(name)), gap=gap)
+                    )
                 yield [f"`{name}`", f"{gap:.0e}", ours.outcome, ours.seconds, ours.megabytes, floor]
 
     print_table(["Scenario", "Target", "Gap", "Seconds", "MB", "Multiple of the floor"], rows())
     print("The floor is one search for each origin and interval, plus one loading.\n")
 
 
-def _floor(path: Path, gap: float) -> float:
+def floor_seconds(result: evdash.Result, cores: int | None = None) -> float:
     """Seconds for the least that a solver could do: one search per origin and interval, and one loading."""
-    traffic = traffic_of(evdash.solve(evdash.load(path), gap=gap))
-    with Workers() as workers:
-        problem, flow = Problem(traffic.network, workers), traffic.assignment
-        _ = problem.bounds, problem.origins, problem.loaded_graph
+    traffic = traffic_of(result)
+    with Workers(cores) as workers:
+        problem, flow = Problem(traffic.network, workers, target_gap=result.target_gap), traffic.assignment
+        _ = problem.stations, problem.origins, problem.loaded_graph
         guess = problem.fitted(traffic.queues, flow, 1)
         began = time.perf_counter()
         load(problem.loaded_graph, problem.origins, flow, guess, 1, math.inf, workers)
@@ -66,7 +69,7 @@ def warm_start(settings: Settings) -> None:
     """A solve after one edit, from scratch and from the result before it."""
 
     def rows() -> Iterator[list[object]]:
-        for name in settings.chosen(["anaheim-city", "germany-day"]):
+        for name in settings.chosen(["anaheim-city", "germany-day", "berlin-city"]):
             scenario = evdash.load(settings.scenario(name))
             before = evdash.solve(scenario, time_limit=settings.time_limit)
             for edit, variant in _edits(scenario):

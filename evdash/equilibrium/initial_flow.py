@@ -25,8 +25,8 @@ def first_times(network: Network, start: Result | None, target_gap: float) -> Fl
     if start is None or not np.isfinite(start.gap):
         return even_times(network, least)
     times = traffic_of(start).flow.times
-    share = np.sqrt(start.gap / target_gap)
-    if share > 0.6 and len(times) <= PARAMS.intervals.most_on_restart:
+    share = np.sqrt(max(start.gap, start._charging_gap or 0.0) / target_gap)
+    if share > 0.45 and len(times) <= PARAMS.intervals.most_on_restart:
         return even_times(network, len(times) - 1, like=times)
     return even_times(
         network, int(np.clip(1.3 * share * len(times), least, PARAMS.intervals.most_on_restart / 2))

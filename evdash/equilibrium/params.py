@@ -130,7 +130,7 @@ class Rounds(NamedTuple):
 
 
 class Search(NamedTuple):
-    """When walks are searched from station to station, and with how fine a bound."""
+    """The bounds of the walk search, and when it goes from station to station."""
 
     most_site_columns: int = 256
     """More stations, if they also outnumber the destinations, share their tables of free-flow times."""
@@ -141,7 +141,7 @@ class Search(NamedTuple):
     halvings: int = 6
     """Of the span that holds the latest useful arrival at a station."""
     long_trip: float = 0.5
-    """It is used where trips take this share of the battery. Shorter ones seldom stop twice."""
+    """It does where trips take this share of the battery. Shorter ones seldom stop twice."""
     long_trips: float = 0.2
     """Without a curve, this share of them must. Labels then dominate each other along the roads."""
     labels_in_a_round: int = 1000

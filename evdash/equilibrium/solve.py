@@ -75,7 +75,8 @@ def solve(
         "epsilon": epsilon,
         "max_iterations": max_iterations,
     }
-    known = _checked_method(method, start, {"preset": preset, **paper})
+    options = {"preset": preset, **paper}
+    known = _checked_method(method, start, options)
     limits = {"time_limit": time_limit, "cores": cores, "memory_limit": memory_limit}
     _check_numbers(scenario, {"gap": gap, **limits, **paper})
     check_size(scenario)
@@ -90,7 +91,7 @@ def solve(
         memory_limit,
         on_activity,
     )
-    return _solve(scenario, terms, start, cores, {"preset": preset, **paper})
+    return _solve(scenario, terms, start, cores, options)
 
 
 def warm_up() -> None:

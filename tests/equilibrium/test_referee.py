@@ -3,6 +3,7 @@
 import pytest
 
 import evdash
+from benchmarks.generator import random_day
 from benchmarks.solver.targets import PAPER
 from evdash.scenario.models import changed
 
@@ -41,3 +42,10 @@ def test_a_flow_that_circles_its_equilibrium_settles(shared):
     scenario = evdash.load(shared / "scenarios" / "sioux-all-stations.json")
     lighter = [changed(entry, rates=[0.65 * rate for rate in entry.rates]) for entry in scenario.demand]
     assert evdash.solve(scenario.replace(demand=lighter), gap=1e-5).converged
+
+
+@pytest.mark.parametrize("seed", [50009, 50377, 50549, 50727])
+def test_a_gap_just_past_a_closure_does_not_depend_on_the_samples(referee, seed):
+    result = evdash.solve(random_day(seed))
+    verdict = referee.judge(result.scenario.to_json(), result.to_json())
+    assert result.gap == pytest.approx(verdict["gap"], rel=0.25, abs=1e-5)

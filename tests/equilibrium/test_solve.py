@@ -250,3 +250,20 @@ class TestRestart:
         cars = {d.id for d in later.scenario.demand if d.vehicle in without_battery}
         was, now = rates_by_walk(earlier), rates_by_walk(later)
         assert any(walk[0] in cars and was.get(walk) != now[walk] for walk in now)
+
+
+def test_until_the_first_iteration_it_says_what_it_is_doing():
+    events = []
+    evdash.solve(
+        evdash.load("ireland"),
+        on_activity=lambda *told: events.append((*told, threading.current_thread())),
+        on_progress=lambda _: events.append(None),
+    )
+    before, after = events[: events.index(None)], events[events.index(None) :]
+    assert [activity for activity, share, _ in before if share == 0] == [
+        *("Checking ranges", "Measuring distances", "Finding routes"),
+        *("Finding ways around the queues", "Moving vehicles", "Estimating the gap"),
+    ]
+    assert 0 < max(share for _, share, _ in before) <= 1
+    assert {thread for *_, thread in before} == {threading.current_thread()}
+    assert not any(after)

@@ -25,7 +25,7 @@ from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.service import open_share, random_state, relaxation
 from evdash.equilibrium.model.trie import Assignment, Unsigned
 from evdash.equilibrium.params import PARAMS
-from evdash.equilibrium.runtime.arrays import Flags, Floats
+from evdash.equilibrium.runtime.arrays import Flags, Floats, unsigned
 from evdash.equilibrium.runtime.kernel import routine
 
 
@@ -119,7 +119,7 @@ def equalise(
         last = np.uint64(trie.first_walk[commodity + np.uint64(1)])
         if last - first < 2:
             continue
-        best = first
+        best: int | np.uint64 = first
         least = np.inf
         vehicles = 0.0
         for walk in range(first, last):
@@ -230,7 +230,7 @@ def _list_queues(
         memory.linear[slot] = 0.0
         if queue < queues.service.special and entries:
             joins = clock[prefixes.parent[prefix]] + prefixes.approach[prefix]
-            _model_special_queue(queues, slot, joins, clock[prefix], width, memory)
+            _model_special_queue(queues, unsigned(slot), joins, clock[prefix], width, memory)
         slot += np.uint64((entries != 0) | (service != 0))
     return int(np.int64(slot))
 

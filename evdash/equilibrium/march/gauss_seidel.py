@@ -78,13 +78,13 @@ class GaussSeidel:
         self._slices = slices
         self._spare = new_entries(0, slices)
         self.queues = blank_queues(graph.queues, guess.grid, guess.service, guess.residual.copy())
-        self._write_log(flow)
+        self._log = self._logged(flow)
         settle(self.queues)
 
     def narrow_to(self, part: Assignment) -> None:
         """Before any pass: move only this part of the flow from now on. The rest stays in the queues."""
         self._narrowed = True
-        self._write_log(part)
+        self._log = self._logged(part)
 
     def leave_out_quiet_roads(self) -> None:
         """Stop following the queues of the roads that are far from their capacity. That saves their work."""
@@ -132,20 +132,21 @@ class GaussSeidel:
         settle(self.queues)
         return PassResult(excess, moved)
 
-    def _write_log(self, flow: Assignment) -> None:
+    def _logged(self, flow: Assignment) -> UndoLog:
         workers = self._problem.workers
-        packets, tracks, self._log = self._prepare(flow)
+        packets, tracks, log = self._prepare(flow)
         _enter(
             packets,
             self._cells,
             self._guess,
             tracks,
-            self._log,
+            log,
             self.queues,
             not self._narrowed,
             workers.halt,
         )
         workers.check()
+        return log
 
     def _prepare(self, flow: Assignment) -> tuple[Packets, Tracks, UndoLog]:
         origins = self._problem.origins

@@ -29,7 +29,7 @@ def may_win_without_a_stop(
 
 @routine
 def drop_settled_targets(search_input: SearchInput, search: Search, vehicle: int, targets: int) -> int:
-    """Put the targets that a walk may yet win first, and return their number. Also sets `first_slack`."""
+    """Put the targets that a walk may yet win first, and return their number. Sets the first leg's bounds."""
     graph = search_input.graph
     bounds = search_input.bounds
     stops = search.first_stops
@@ -130,7 +130,7 @@ def _set_first_slack(
                 late = middle
             middle = (early + late) / 2
         _head_for(bounds, search, site, late)
-    if not graph.through[origin] and bounds.recuperates:
+    if not graph.through[origin] and bounds.recuperates:  # a round trip may gain charge
         _head_for(bounds, search, origin, search.first_slack[origin])
 
 

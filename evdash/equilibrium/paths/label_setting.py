@@ -3,8 +3,9 @@
 A label is the end of a partial walk: its time, charge and price paid. Queues are first in, first out, and
 `traverse` is monotone, so a label that is as early, as full and as cheap as another makes that one needless.
 
-The search first runs relaxed, as if one charging stop lasted for ever, which leaves few labels. A walk that
-it finds is the cheapest of all if it turns out to be feasible. The other destinations are searched exactly.
+`first_stop` settles the destinations that bounds can. For the rest, the search first runs relaxed, as if one
+charging stop lasted for ever, which leaves few labels. A walk that it finds is the cheapest of all if it
+turns out to be feasible. The other destinations are searched exactly.
 """
 
 from typing import NamedTuple

@@ -79,21 +79,27 @@ def new_search(graph: Graph, labels: int, halt: Flags) -> Search:
     """Memory for searches of up to about that many labels."""
     nodes = len(graph.through)
     room = labels + nodes + 3 * len(graph.head)
-    targets, winner, newest = np.empty((3, nodes), np.int32)
+    targets, winner, newest, stops = np.empty((4, nodes), np.int32)
+    slack, first_slack, first_need = np.empty((3, nodes), np.float32)
+    to_beat_before, lower_bound, stop_cost, stop_slack = np.empty((4, nodes))
+    time, charge, paid = np.empty((3, room))
+    node, parent, arc, next_at_node, target_index, path = np.empty((6, room), np.int32)
     return Search(
-        Labels(*np.empty((3, room)), *np.empty((5, room), np.int32), np.empty(room, bool)),
+        Labels(time, charge, paid, node, parent, arc, next_at_node, target_index, np.empty(room, bool)),
         new_heap(room),
         new_frontier(room),
         targets,
         np.full(nodes, -np.inf),
         winner,
-        np.empty(nodes),
-        np.empty(nodes),
+        to_beat_before,
+        lower_bound,
         newest,
-        *np.empty((3, nodes), np.float32),
-        FirstStops(np.empty(nodes, np.int32), np.empty(nodes), np.empty(nodes)),
+        slack,
+        first_slack,
+        first_need,
+        FirstStops(stops, stop_cost, stop_slack),
         np.empty(1, np.int32),
-        np.empty(room, np.int32),
+        path,
         halt,
     )
 

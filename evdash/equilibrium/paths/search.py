@@ -24,7 +24,7 @@ from evdash.equilibrium.runtime.kernel import kernel, routine
 def fastest_paths(
     search_input: SearchInput, search: Search, origin: int, departure: float, targets: int
 ) -> None:
-    """Dijkstra's search, on the paths that can reach one of the first `targets` within its `to_beat`."""
+    """Label correcting, on the paths that can reach one of the first `targets` within its `to_beat`."""
     graph = search_input.graph
     search.origin[0] = origin
     labels = search.labels

@@ -1,4 +1,4 @@
-"""Work on eight neighbouring bins at once. numba would make a loop of it, whose end is hard to predict."""
+"""Vector instructions that numba would not choose by itself."""
 
 from typing import Any
 
@@ -15,7 +15,8 @@ def _add_to_window(
 ) -> tuple[Any, Any]:
     """With s(k) = offset + slope × k cut to [0, 1], add amount × (s(k + 1) − s(k)) to `bins[start + k]`.
 
-    Returns whether any of these bins is then above its limit. Both arrays are contiguous.
+    Returns whether any of these bins is then above its limit. Both arrays are contiguous. A loop's end would
+    be hard to predict.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -45,7 +46,7 @@ def _add_to_window(
 
 
 def _larger(_: Any, one: Any, other: Any) -> tuple[Any, Any]:
-    """Of two numbers, neither NaN. `a[i] = max(a[i], x)` compiles to a masked store, which can be very slow."""
+    """Of two numbers, neither NaN. `a[i] = max(a[i], x)` compiles to a masked store, which is slow."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind = arguments[0].type

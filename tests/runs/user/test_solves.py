@@ -9,6 +9,7 @@ import pytest
 
 import evdash
 from evdash import InputError
+from evdash.dashboard.sync.status import of_run
 from evdash.equilibrium import solve as solver
 from evdash.equilibrium.runtime.workers import Halted
 from evdash.runs.execution import progress
@@ -269,6 +270,22 @@ def test_a_solve_goes_on_after_a_clean_restart(open_services, held):
     assert ann.solves.poll(run.id).active
     begun(held, 2).go.set()
     assert ann.solves.result(ended(ann, run).result_id).converged
+
+
+def test_the_user_is_told_what_a_large_solve_does_first(ann, monkeypatch):
+    solve, seen = solver.solve, threading.Event()
+
+    def slow_to_start(scenario, **options):
+        options["on_activity"]("Measuring distances", 0.25)
+        seen.wait(30)
+        return solve(scenario, **options)
+
+    monkeypatch.setattr(progress, "_ACTIVITY_SECONDS", 0)
+    monkeypatch.setattr(solver, "solve", slow_to_start)
+    run = start(ann)
+    eventually(lambda: of_run(ann.solves.poll(run.id))["text"].startswith("Measuring distances (25%), "))
+    seen.set()
+    assert ended(ann, run).state == "done"
 
 
 def test_the_user_is_told_while_the_kernels_compile(services, ann, monkeypatch):
