@@ -24,6 +24,9 @@ from evdash.equilibrium.runtime.heap import pop, push
 from evdash.equilibrium.runtime.kernel import routine
 
 _DOMINATED = -2
+_RELAXED = 0
+_IF_ENOUGH = 1
+_EXACT = 2
 
 
 class _Step(NamedTuple):
@@ -35,25 +38,40 @@ class _Step(NamedTuple):
     paid: float
     cost: float
     stopped: bool
+    target_index: int
 
 
 @routine
 def search_roads(search_input: SearchInput, search: Search, vehicle: int, targets: int) -> bool:
     """Lower `to_beat` and set `winner` for the first `targets`. False if it could not finish."""
     used = len(search_input.graph.through)
-    for relaxed in (True, False):
+    for stage in (_RELAXED, _IF_ENOUGH, _EXACT):
         targets = drop_settled_targets(search_input, search, vehicle, targets) if targets else 0
         if targets == 0:
             break
         _begin(search_input, search, vehicle, targets, used)
-        if relaxed:
+        if stage == _RELAXED:
             used = _search_relaxed(search_input, search, vehicle, targets, used)
         else:
-            used = _search_exactly(search_input, search, vehicle, targets, used)
+            _sort_by_need(search_input, search, vehicle, targets)
+            used = _search_by_target(search_input, search, vehicle, targets, used, stage == _EXACT)
         if used < 0:
             return False
-        targets = _reopen_infeasible(search_input, search, vehicle, targets) if relaxed else 0
+        targets = _reopen_infeasible(search_input, search, vehicle, targets) if stage != _EXACT else 0
     return True
+
+
+@routine
+def _sort_by_need(search_input: SearchInput, search: Search, vehicle: int, targets: int) -> None:
+    """The target that takes the most charge comes first. What is enough for one mostly is for the next."""
+    origin = search.origin[0]
+    given = search_input.graph, search_input.bounds, vehicle, origin, origin
+    for i in range(1, targets):
+        target = search.targets[i]
+        while i and energy_ahead(*given, search.targets[i - 1]) < energy_ahead(*given, target):
+            search.targets[i] = search.targets[i - 1]
+            i -= 1
+        search.targets[i] = target
 
 
 @routine
@@ -90,10 +108,9 @@ def _begin(search_input: SearchInput, search: Search, vehicle: int, targets: int
     if not search_input.graph.through[origin]:
         # After a stop, a walk may come back to its origin and pass through it.
         widen(search_input.bounds, search.slack, origin, search.slack[origin])
-    start = _Step(origin, labels.time[origin], search_input.fleet.initial[vehicle], 0.0, 0.0, False)
+    start = _Step(origin, labels.time[origin], search_input.fleet.initial[vehicle], 0.0, 0.0, False, 0)
     _admit(search_input.fleet, search, vehicle, root, start)
     labels.parent[root] = NONE
-    labels.target_index[root] = 0
 
 
 @routine
@@ -132,7 +149,9 @@ def _search_relaxed(search_input: SearchInput, search: Search, vehicle: int, tar
 
 
 @routine
-def _search_exactly(search_input: SearchInput, search: Search, vehicle: int, targets: int, root: int) -> int:
+def _search_by_target(
+    search_input: SearchInput, search: Search, vehicle: int, targets: int, root: int, exact: bool
+) -> int:
     """Extend every label that may yet win a target. Returns how many are in use, or -1 on failure."""
     graph = search_input.graph
     fleet = search_input.fleet
@@ -148,7 +167,7 @@ def _search_exactly(search_input: SearchInput, search: Search, vehicle: int, tar
             continue
         first = labels.target_index[label]
         cost = labels.time[label] - departure + fleet.price_weight[vehicle] * labels.paid[label]
-        target_index, rank = _first_winnable(
+        target_index, rank, _ = _first_winnable(
             search_input, search, vehicle, first, targets, node, cost, labels.charge[label]
         )
         if target_index != first:
@@ -163,14 +182,15 @@ def _search_exactly(search_input: SearchInput, search: Search, vehicle: int, tar
             useful, step = _take(search_input, search, vehicle, label, arc, False)
             if not useful:
                 continue
-            target_index, rank = _first_winnable(
+            target_index, rank, enough = _first_winnable(
                 search_input, search, vehicle, first, targets, step.node, step.cost, step.charge
             )
             if target_index < targets:
+                charge = np.inf if enough and step.stopped and not exact else step.charge
+                step = _Step(step.node, step.time, charge, step.paid, step.cost, step.stopped, target_index)
                 _admit(fleet, search, vehicle, used, step)
                 labels.parent[used] = label
                 labels.arc[used] = arc
-                labels.target_index[used] = target_index
                 if _is_passable(graph, search, step.node):
                     size = push(search.heap, size, rank, used)
                 used += 1
@@ -194,11 +214,12 @@ def _take(
     departure = labels.time[unsigned(search.origin[0])]
     weight = fleet.price_weight[unsigned(vehicle)]
     before = labels.charge[label]
+    first = int(labels.target_index[label])
     charge, price = traverse(fleet, vehicle, arc, min(before, fleet.battery[unsigned(vehicle)]))
     charges = arc >= graph.roads
     stopped = labels.stopped[label] | charges
     useful = ~charges | (charge > before)
-    charge = np.inf if relaxed & stopped & (charge > -np.inf) else charge
+    charge = np.inf if (relaxed | (before == np.inf)) & stopped & (charge > -np.inf) else charge
     minds_price = (weight > 0) | (fleet.budget[unsigned(vehicle)] < np.inf)
     paid = labels.paid[label] + price if minds_price else 0.0
     spare = charge - search_input.bounds.consumption[unsigned(vehicle)] * search.first_need[head]
@@ -210,17 +231,23 @@ def _take(
     useful &= time - departure <= latest
     if useful:
         time = leave_at(graph, search_input.queues, arc, labels.time[label])
-        useful = time - departure <= latest and not _is_dominated(search, head, time, charge, paid)
-    return useful, _Step(head, time, charge, paid, time - departure + weight * paid, stopped)
+        useful = time - departure <= latest and not _is_dominated(search, head, time, charge, paid, first)
+    return useful, _Step(head, time, charge, paid, time - departure + weight * paid, stopped, first)
 
 
 @routine
-def _is_dominated(search: Search, node: int, time: float, charge: float, paid: float) -> bool:
+def _as_full(charge: float, target_index: int, other_charge: float, other_index: int) -> bool:
+    """A charge that lasts for ever only counts for the targets from its label's on."""
+    return (charge >= other_charge) & ((charge < np.inf) | (target_index <= other_index))
+
+
+@routine
+def _is_dominated(search: Search, node: int, time: float, charge: float, paid: float, target_index: int) -> bool:
     labels = search.labels
     next_at_node = search.newest[node]
     while next_at_node != NONE:
         other = unsigned(next_at_node)
-        as_full = labels.charge[other] >= charge - CHARGE_TOLERANCE
+        as_full = _as_full(labels.charge[other], labels.target_index[other], charge - CHARGE_TOLERANCE, target_index)
         if (labels.time[other] <= time) & as_full & (labels.paid[other] <= paid + CHARGE_TOLERANCE):
             return True
         next_at_node = labels.next_at_node[other]
@@ -232,19 +259,20 @@ def _admit(fleet: Fleet, search: Search, vehicle: int, label: int, step: _Step) 
     """Put a label first at its node, and retire those that it dominates. Returns whether it wins a target."""
     labels = search.labels
     node = unsigned(step.node)
-    _, time, charge, paid, cost, stopped = step
+    _, time, charge, paid, cost, stopped, target_index = step
     labels.time[label] = time
     labels.charge[label] = charge
     labels.paid[label] = paid
     labels.node[label] = node
     labels.stopped[label] = stopped
+    labels.target_index[label] = target_index
     kept = label
     next_at_node = search.newest[node]
     while next_at_node != NONE:
         following = labels.next_at_node[next_at_node]
         if (
             (time <= labels.time[next_at_node])
-            & (charge >= labels.charge[next_at_node])
+            & _as_full(charge, target_index, labels.charge[next_at_node], labels.target_index[next_at_node])
             & (paid <= labels.paid[next_at_node])
         ):
             labels.next_at_node[next_at_node] = _DOMINATED
@@ -259,6 +287,9 @@ def _admit(fleet: Fleet, search: Search, vehicle: int, label: int, step: _Step) 
         and search.to_beat_before[node] > -np.inf
         and may_end(fleet, vehicle, charge)
     ):
+        for passed in search.targets[:target_index]:
+            if passed == node:
+                return False
         search.to_beat[node] = cost
         search.winner[node] = label
         return True
@@ -275,8 +306,11 @@ def _first_winnable(
     node: int,
     cost: float,
     charge: float,
-) -> tuple[int, float]:
-    """The first target from `first` on that a label may yet win, else `targets`; and the label's heap key."""
+) -> tuple[int, float, bool]:
+    """The first target from `first` on that a label may yet win, else `targets`.
+
+    Also the label's heap key, and whether its charge may be enough for that target.
+    """
     graph = search_input.graph
     bounds = search_input.bounds
     origin = search.origin[0]
@@ -293,5 +327,5 @@ def _first_winnable(
                 )
             if least < search.to_beat[target]:
                 # Target by target, each by A*. In the order of cost, a loose `to_beat` would prune nothing.
-                return i, i - 1 / (1 + least)
-    return targets, 0.0
+                return i, i - 1 / (1 + least), missing <= CHARGE_TOLERANCE
+    return targets, 0.0, False
