@@ -31,6 +31,7 @@ class Bounds(NamedTuple):
     batch_width: float  # for a search by time
     consumption: Floats  # per vehicle, as the rest
     spare: Floats  # the charge that it needs on top
+    least_gain: Floats  # that a stop offers it
     stop_cost: Floats  # of its cheapest stop, without the price of the energy under a curve
     unit_cost: Floats  # that price, at best
     charge_cost: Floats  # of one unit of charge, at best
@@ -75,6 +76,7 @@ def lower_bounds(network: Network, workers: Workers) -> Bounds:
         consumption,
         # Recuperation on the last roads may bring a vehicle from its reserve up to its final charge.
         spare=np.where(recuperates, fleet.reserve, fleet.final),
+        least_gain=gain.min(axis=1, initial=np.inf, where=gain > 0),
         stop_cost=cost.min(axis=1, initial=np.inf),
         unit_cost=unit_cost.min(axis=1, initial=1e300, where=gain > 0),
         charge_cost=(cost / np.where(gain > 0, gain, 1.0) + unit_cost).min(axis=1, initial=np.inf),

@@ -58,6 +58,18 @@ def drop_settled_targets(search_input: SearchInput, search: Search, vehicle: int
 
 
 @routine
+def any_stop_may_do(search_input: SearchInput, search: Search, vehicle: int, targets: int) -> bool:
+    """Whether no target lacks more charge than the vehicle's smallest option offers."""
+    for target in search.targets[:targets]:
+        if (
+            _lacking(search_input, vehicle, search.origin[0], target)
+            > search_input.bounds.least_gain[vehicle]
+        ):
+            return False
+    return True
+
+
+@routine
 def _lacking(search_input: SearchInput, vehicle: int, origin: int, target: int) -> float:
     """The least charge that a walk must gain. At most 0 if it may need none."""
     bounds = search_input.bounds

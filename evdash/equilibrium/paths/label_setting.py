@@ -3,9 +3,13 @@
 A label is the end of a partial walk: its time, charge and price paid. Queues are first in, first out, and
 `traverse` is monotone, so a label that is as early, as full and as cheap as another makes that one needless.
 
-`first_stop` settles the destinations that bounds can. For the rest, the search first runs relaxed, as if one
-charging stop lasted for ever, which leaves few labels. A walk that it finds is the cheapest of all if it
-turns out to be feasible. The other destinations are searched exactly.
+`first_stop` settles the destinations that bounds can. The rest go through up to three stages. The first two
+overrate the charge, which leaves few labels, so a walk that they find is the cheapest of all if it turns out
+to be feasible:
+
+1. Any stop lasts for ever. This is only tried where even the shortest may be enough.
+2. A charge lasts for ever once it is enough for the most frugal way to the label's target.
+3. Every charge is exact.
 """
 
 from typing import NamedTuple
@@ -16,7 +20,7 @@ from evdash.equilibrium.loading.queues import leave_at
 from evdash.equilibrium.model.battery import CHARGE_TOLERANCE, Fleet, may_end, may_go_on, may_pay, traverse
 from evdash.equilibrium.model.network import Graph, exit_time
 from evdash.equilibrium.paths.bounds import energy_ahead, time_ahead
-from evdash.equilibrium.paths.first_stop import drop_settled_targets
+from evdash.equilibrium.paths.first_stop import any_stop_may_do, drop_settled_targets
 from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, set_slack, unwind, widen
 from evdash.equilibrium.runtime.arrays import unsigned
 from evdash.equilibrium.runtime.frontier import add, take_batch
@@ -49,6 +53,8 @@ def search_roads(search_input: SearchInput, search: Search, vehicle: int, target
         targets = drop_settled_targets(search_input, search, vehicle, targets) if targets else 0
         if targets == 0:
             break
+        if stage == _RELAXED and not any_stop_may_do(search_input, search, vehicle, targets):
+            continue
         _begin(search_input, search, vehicle, targets, used)
         if stage == _RELAXED:
             used = _search_relaxed(search_input, search, vehicle, targets, used)
@@ -242,12 +248,16 @@ def _as_full(charge: float, target_index: int, other_charge: float, other_index:
 
 
 @routine
-def _is_dominated(search: Search, node: int, time: float, charge: float, paid: float, target_index: int) -> bool:
+def _is_dominated(
+    search: Search, node: int, time: float, charge: float, paid: float, target_index: int
+) -> bool:
     labels = search.labels
     next_at_node = search.newest[node]
     while next_at_node != NONE:
         other = unsigned(next_at_node)
-        as_full = _as_full(labels.charge[other], labels.target_index[other], charge - CHARGE_TOLERANCE, target_index)
+        as_full = _as_full(
+            labels.charge[other], labels.target_index[other], charge - CHARGE_TOLERANCE, target_index
+        )
         if (labels.time[other] <= time) & as_full & (labels.paid[other] <= paid + CHARGE_TOLERANCE):
             return True
         next_at_node = labels.next_at_node[other]
