@@ -83,25 +83,34 @@ def _sort_by_need(search_input: SearchInput, search: Search, vehicle: int, targe
 @routine
 def _reopen_infeasible(search_input: SearchInput, search: Search, vehicle: int, targets: int) -> int:
     """Take back the wins of relaxed walks that run empty. Those targets come first; returns their number."""
-    fleet = search_input.fleet
     still_open = 0
     for i in range(targets):
         node = search.targets[i]
-        charge = fleet.initial[vehicle]
-        if search.winner[node] < len(search_input.graph.through):
+        if _is_feasible(search_input, search, vehicle, search.winner[node]):
+            # A later stage must not take it for a walk that is cheaper by rounding, and runs empty.
+            search.to_beat_before[node] = -np.inf
             continue
-        for step in range(unwind(search, search.winner[node]) - 1, -1, -1):
-            charge, _ = traverse(fleet, vehicle, search.path[step], charge)
-            if not may_go_on(fleet, vehicle, charge):
-                break
-        if not may_end(fleet, vehicle, charge):
-            # The fastest path may have been the winner before: it must be able to win again.
-            search.to_beat[node] = search.to_beat_before[node] * (1 + 1e-12)
-            search.winner[node] = NONE
-            search.targets[i] = search.targets[still_open]
-            search.targets[still_open] = node
-            still_open += 1
+        # The fastest path may have been the winner before: it must be able to win again.
+        search.to_beat[node] = search.to_beat_before[node] * (1 + 1e-12)
+        search.winner[node] = NONE
+        search.targets[i] = search.targets[still_open]
+        search.targets[still_open] = node
+        still_open += 1
     return still_open
+
+
+@routine
+def _is_feasible(search_input: SearchInput, search: Search, vehicle: int, winner: int) -> bool:
+    """No winner at all counts as feasible, and so does a fastest path, which has been checked."""
+    fleet = search_input.fleet
+    if winner < len(search_input.graph.through):
+        return True
+    charge = fleet.initial[vehicle]
+    for step in range(unwind(search, winner) - 1, -1, -1):
+        charge, _ = traverse(fleet, vehicle, search.path[step], charge)
+        if not may_go_on(fleet, vehicle, charge):
+            return False
+    return may_end(fleet, vehicle, charge)
 
 
 @routine
