@@ -262,7 +262,7 @@ def test_until_the_first_iteration_it_says_what_it_is_doing():
     before, after = events[: events.index(None)], events[events.index(None) :]
     assert [activity for activity, share, _ in before if share == 0] == [
         *("Checking ranges", "Measuring distances", "Finding routes"),
-        *("Finding ways around the queues", "Moving vehicles", "Estimating the gap"),
+        *("Avoiding queues", "Moving vehicles", "Estimating the gap"),
     ]
     assert 0 < max(share for _, share, _ in before) <= 1
     assert {thread for *_, thread in before} == {threading.current_thread()}

@@ -150,7 +150,7 @@ class _March:
         """Estimate the gap on the solver's own waits. From the first pass on, report it."""
         flow = self._flow
         samples = for_a_round(self._flow, turn, bool(len(self._problem.stations.legs)))
-        self._problem.workers.announce("Estimating the gap" if turn else "Finding ways around the queues")
+        self._problem.workers.announce("Estimating the gap" if turn else "Avoiding queues")
         found = self._look(samples)
         estimate = self._estimate = estimated(self._problem, found, samples)
         if turn:

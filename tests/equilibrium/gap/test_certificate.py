@@ -5,6 +5,7 @@ import pytest
 import evdash
 from benchmarks.generator import random_scenario
 from evdash.equilibrium.gap import certificate
+from evdash.equilibrium.result import traffic_of
 
 
 @pytest.fixture
@@ -30,10 +31,12 @@ def test_walks_that_few_origins_miss_are_searched_for_more_densely(searches, ref
 
 
 def test_walks_that_many_origins_miss_need_no_second_search(searches, monkeypatch):
-    scenario = evdash.load("sioux-falls")
-    quick = evdash.solve(scenario)
+    traffic = traffic_of(evdash.solve(evdash.load("sioux-falls")))
+    given = traffic._problem, traffic.assignment, traffic.queues, 1.0
+    monkeypatch.setattr(certificate.Estimate, "uncertain", True)
+    quick, _ = certificate.certify(*given)
     assert searches[-1] == 4
     monkeypatch.setattr(certificate, "_missed_by_few", lambda *_: True)
-    dense = evdash.solve(scenario)
+    dense, _ = certificate.certify(*given)
     assert searches[-1] > 4
     assert quick.gap == pytest.approx(dense.gap, rel=0.02)

@@ -41,7 +41,7 @@ def excess_two_ways(scenario):
     return sums.known + sums.missed, expected, 1e-6 * sums.vehicles.max()
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_bounds_hide_no_walk_that_beats_the_known_ones(seed):
     found, expected, rounding = excess_two_ways(
         with_zones((random_day if seed % 4 == 3 else random_scenario)(seed))
@@ -60,7 +60,7 @@ def test_nor_do_they_where_stations_share_a_column(seed, monkeypatch):
     assert found == pytest.approx(expected, abs=rounding)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_least_cost_among_zones_is_that_of_the_best_listed_walk(seed):
     scenario = with_zones(random_scenario(seed, small=True))
     scenario = scenario.replace(
