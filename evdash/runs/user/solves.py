@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 # Roads times demand entries, from which a solve is expected to take more than a few seconds.
 _CITY_SIZE = 1_000_000
 _COMPILING = (
-    "The first start compiles the solver for this machine, which may take a minute. "
+    "The first start compiles the solver for this machine, which may take two minutes. "
     "Your edits are saved meanwhile, and the result follows by itself."
 )
 
