@@ -65,19 +65,20 @@ def main(
     count: Annotated[int, typer.Option(help="How many generated scenarios.")] = 500,
 ) -> None:
     """Measure the solver, and print each section as Markdown."""
-    settings = Settings(data, out, only, time_limit, release, published, peer_seconds, reuse_peers, count)
+    settings = Settings(
+        data, out, only, time_limit, release, published, dyntapy, peer_seconds, reuse_peers, count
+    )
     out.mkdir(parents=True, exist_ok=True)
     print(
         f"{os.cpu_count()} cores ({platform.machine()}), {psutil.virtual_memory().total / 1e9:.0f} GB, "
         f"Python {platform.python_version()}, numba {metadata.version('numba')}; "
         f"load average at the start {psutil.getloadavg()[0]:.1f}.\n"
     )
-    options = {"dyntapy": {"python": dyntapy}}
     for name in sections or _SECTIONS:
         section = _SECTIONS[name]
         print(f"## {(section.__doc__ or name).splitlines()[0].rstrip('.')}\n", flush=True)
         try:
-            section(settings, **options.get(name, {}))
+            section(settings)
         except Unavailable as missing:
             print(f"Skipped: {missing}.\n")
 

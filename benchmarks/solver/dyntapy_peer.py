@@ -16,14 +16,15 @@ _STEP_MINUTES = 15
 _GAP = 1e-3
 
 
-def compare(settings: Settings, python: Path | None) -> None:
+def compare(settings: Settings) -> None:
     """Beside dyntapy, without batteries."""
     remarks = []
 
     def rows() -> Iterator[list[object]]:
         for name in settings.chosen(_ITERATIONS):
             scenario = without_batteries(evdash.load(settings.scenario(name)))
-            theirs = settings.peer_run(f"dyntapy-{name}", partial(_run, python, scenario, _ITERATIONS[name]))
+            run = partial(_run, settings.dyntapy, scenario, _ITERATIONS[name])
+            theirs = settings.peer_run(f"dyntapy-{name}", run)
             solver = f"dyntapy {theirs['version']}, {len(theirs['gaps'])} iterations"
             figures = (theirs[key] for key in ("cpu_seconds", "megabytes", "travel_time"))
             yield [f"`{name}`", solver, f"{min(theirs['gaps']):.1e}", *figures]

@@ -38,6 +38,7 @@ class Settings(NamedTuple):
     time_limit: float
     release: Path | None
     published: Path | None
+    dyntapy: Path | None
     peer_seconds: float
     reuse_peers: bool
     count: int
@@ -158,7 +159,7 @@ def referee(data: Path) -> ModuleType:
 
 
 def judged_gap(data: Path, scenario: Path, result: Path) -> float:
-    """The referee's gap for a result file. It samples as many searches as take about a minute on a city."""
+    """The referee's gap for a result file, from a sample of its searches."""
     given = evdash.load(scenario).to_json(), json.loads(result.read_text())
     return float(referee(data).judge(*given, searches=_REFEREE_SEARCHES)["gap"])
 
