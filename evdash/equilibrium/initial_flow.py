@@ -26,7 +26,7 @@ def first_times(network: Network, start: Result | None, target_gap: float) -> Fl
         return even_times(network, least)
     times = traffic_of(start).flow.times
     share = np.sqrt(max(start.gap, start._charging_gap or 0.0) / target_gap)
-    if share > 0.45 and len(times) <= PARAMS.intervals.most_on_restart:
+    if share > PARAMS.intervals.kept_on_restart and len(times) <= PARAMS.intervals.most_on_restart:
         return even_times(network, len(times) - 1, like=times)
     return even_times(
         network, int(np.clip(1.3 * share * len(times), least, PARAMS.intervals.most_on_restart / 2))
@@ -75,10 +75,10 @@ def _rescale(flow: Assignment, overall: Floats, demand: Floats) -> None:
             first = flow.trie.first_walk[commodity]
             last = flow.trie.first_walk[commodity + 1]
             sent = 0.0
-            favourite = first
+            favourite = first  # of unused walks, the last found is the cheapest
             for walk in range(first, last):
                 sent += volume[walk]
-                favourite = walk if overall[walk] > overall[favourite] else favourite
+                favourite = walk if overall[walk] >= overall[favourite] else favourite
             if sent > 0:
                 for walk in range(first, last):
                     volume[walk] = volume[walk] / sent * demand[interval, commodity]

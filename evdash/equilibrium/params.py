@@ -18,6 +18,8 @@ class Intervals(NamedTuple):
     """Splitting places more of them better than an even start does."""
     most_on_restart: int = 128
     """A chain of edits must not only ever add intervals."""
+    kept_on_restart: float = 0.45
+    """A restart keeps the earlier intervals unless less than this share of them would do."""
     split_share: float = 0.9
     """A split halves the intervals that hold this share of the gap. The rest would gain too little."""
     least_split_share: float = 0.5
@@ -26,6 +28,10 @@ class Intervals(NamedTuple):
     """Halving an interval removes about this share of its gap."""
     split_aim: float = 0.85
     """The share of the target that a split aims at."""
+    jump_share: float = 0.4
+    """Of an interval's scatter. A step between two samples that makes more is a jump, and so may be two."""
+    least_jump: float = 0.02
+    """Of all the scatter. A smaller jump is not worth two bounds."""
     widest_to_narrowest: float = 6.0
     """The loading's bins follow the mean width, so an interval far below it needs the others to follow."""
     kept_breakpoints: int = 100
@@ -107,8 +113,12 @@ class Rounds(NamedTuple):
     """Per origin and round. One would see only one end of a peak."""
     few_prefixes: int = 1000
     """With fewer, samples are cheap and too few to average out, so there are three times as many."""
-    samples_per_search: tuple[int, int, int] = (2, 4, 5)
-    """Along the roads, the same with few prefixes, and between stations, where a search costs the most."""
+    samples_per_search: int = 2
+    """A sample without a search only costs the known walks."""
+    samples_per_search_if_few: int = 4
+    """With few prefixes, a search costs more samples."""
+    samples_per_station_search: int = 5
+    """A search between stations costs the most."""
     most_for_charging: int = 12
     """Further rounds for the charging gap where `converged` does not depend on it."""
     competitors_share: float = 0.01
@@ -134,6 +144,8 @@ class Search(NamedTuple):
 
     most_site_columns: int = 256
     """More stations, if they also outnumber the destinations, share their tables of free-flow times."""
+    most_kept_bytes: int = 250_000_000
+    """Of those tables, which stay in memory for the next warm start."""
     most_slack_targets: int = 128
     """With more, finding the nodes that lie on the way to one takes longer than searching all."""
     batch_width: float = 2.0
@@ -144,6 +156,10 @@ class Search(NamedTuple):
     """It does where trips take this share of the battery. Shorter ones seldom stop twice."""
     long_trips: float = 0.2
     """Without a curve, this share of them must. Labels then dominate each other along the roads."""
+    departures: int = 32
+    """Of one trip, that are searched together. More have too few walks in common."""
+    spare_clocks: int = 300_000
+    """Beyond one for each label. Where departures together need more, they are searched one by one."""
     labels_in_a_round: int = 1000
     """For one trip. A round only needs a good walk."""
     labels_in_a_certificate: int = 8000

@@ -36,6 +36,7 @@ class Problem:
     workers: Workers
     memory: MemoryBudget = field(default_factory=MemoryBudget)
     target_gap: float = 0.0
+    from_scratch: bool = False
     _latest_demand: list[Floats] = field(default_factory=list)
 
     @property
@@ -52,6 +53,11 @@ class Problem:
         return group_by_origin(self.network.commodities)
 
     @cached_property
+    def most_commodities(self) -> int:
+        """Of one origin."""
+        return int(gaps(self.origins.start).max(initial=0))
+
+    @cached_property
     def loaded_graph(self) -> Graph:
         """The graph for loadings on a grid."""
         return without_idle_queues(self.network)
@@ -59,7 +65,7 @@ class Problem:
     @cached_property
     def bounds(self) -> Bounds:
         """The walk search's lower bounds."""
-        return lower_bounds(self.network, self.workers)
+        return lower_bounds(self.network, self.workers, reuse=not self.from_scratch)
 
     @cached_property
     def stations(self) -> StationTables:

@@ -110,7 +110,9 @@ def _solve(
     began = time.perf_counter()
     network = build_network(scenario, like=traffic_of(start).network if start else None)
     with Workers(cores, terms.on_activity) as workers:
-        problem = Problem(network, workers, MemoryBudget(terms.memory_limit), terms.gap)
+        problem = Problem(
+            network, workers, MemoryBudget(terms.memory_limit), terms.gap, from_scratch=start is None
+        )
         run = Run(problem, terms, began)
         times = first_times(network, start, terms.gap)
         flow = bare_assignment(problem.origins, times)

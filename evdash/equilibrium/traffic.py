@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evdash.equilibrium.gap.certificate import certify, load_finely, midpoint_qopi
-from evdash.equilibrium.gap.column_generation import FIRST_LABELS, more_labels, trace
+from evdash.equilibrium.gap.column_generation import FIRST_LABELS, more_labels
+from evdash.equilibrium.gap.pricing import trace
 from evdash.equilibrium.loading.queues import Queues, backlog_at, leave_at, place_of, sample_waits, spread
 from evdash.equilibrium.model.flow import Flow, StepCharges, step_charges, walk_prices
 from evdash.equilibrium.model.network import Graph, Network
@@ -16,6 +17,7 @@ from evdash.equilibrium.model.trie import Assignment, count_vehicles, to_assignm
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.labels import Search, SearchInput, new_search
 from evdash.equilibrium.paths.search import cheapest_walks, fastest_paths
+from evdash.equilibrium.paths.station_search import search_stations
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.runtime.arrays import Floats, Indices, Ints
 from evdash.equilibrium.runtime.kernel import kernel, routine
@@ -189,6 +191,12 @@ def _least(
             return False
         costs[i] = search.to_beat[destinations[i]]
         search.to_beat[destinations[i]] = -np.inf
+        if search.needs_stations[destinations[i]]:
+            search.profiles.departures.time[0] = departures[i]
+            search.profiles.departures.to_beat[0] = costs[i]
+            if not search_stations(search_input, search, vehicles[i], sources[i], destinations[i], 1):
+                return False
+            costs[i] = search.profiles.departures.to_beat[0]
     return True
 
 

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.gap.column_generation import MAX_LABELS, Columns, Samples, generate_columns
+from evdash.equilibrium.gap.column_generation import MAX_LABELS, Columns, generate_columns
 from evdash.equilibrium.gap.estimate import Estimate, estimated
+from evdash.equilibrium.gap.jumps import scatter
+from evdash.equilibrium.gap.pricing import Samples
 from evdash.equilibrium.gap.sampling import at_midpoints, within_each_interval
 from evdash.equilibrium.loading.batch import FIRST_RESOLUTION, Resolution, load
 from evdash.equilibrium.loading.queues import Queues
@@ -82,11 +84,11 @@ def certify(
         labels = PARAMS.search.labels_in_a_certificate
         while True:
             found = _compare(problem, flow, queues, samples, margin, labels)
-            proven = estimated(problem, _with_unproven(found), samples)
+            proven = estimated(problem, _with_unproven(found))
             labels *= 8
             if max(proven.gap, proven.charging) <= target or not found.by_commodity.unproven.any():
                 return proven, found
-            hoped = estimated(problem, found, samples)
+            hoped = estimated(problem, found)
             if max(hoped.gap, hoped.charging) > target or labels > MAX_LABELS:
                 return proven, found
 
@@ -99,14 +101,14 @@ def certify(
         estimate, found = sampled(affordable)
     # The variance of evenly spaced samples is about half of their squared successive differences.
     vehicles = found.by_interval.vehicles.sum() * usual / count
-    return estimate._replace(sampling_error=np.sqrt(found.scatter.sum() / 2) / (vehicles or 1.0)), found
+    return estimate._replace(sampling_error=np.sqrt(scatter(found).sum() / 2) / (vehicles or 1.0)), found
 
 
 def midpoint_qopi(problem: Problem, flow: Assignment, queues: Queues) -> float:
     """QoPI at the intervals' midpoints alone, as the paper's tables give it."""
     samples = at_midpoints(flow.times, len(problem.origins.node))
     found = _compare(problem, flow, queues, samples, 1.0, PARAMS.search.labels_in_a_certificate)
-    return estimated(problem, _with_unproven(found), samples).qopi
+    return estimated(problem, _with_unproven(found)).qopi
 
 
 def _with_unproven(found: Columns) -> Columns:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evdash.equilibrium.gap.column_generation import Columns, Excess, Samples
+from evdash.equilibrium.gap.column_generation import Columns
+from evdash.equilibrium.gap.pricing import Excess
 from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.trie import Assignment, Trie, walk_sums
 from evdash.equilibrium.params import PARAMS
@@ -42,10 +43,10 @@ class Estimate(NamedTuple):
 NO_ESTIMATE = Estimate(np.inf, np.inf, np.inf, np.inf, np.inf, np.zeros(0, bool))
 
 
-def estimated(problem: Problem, found: Columns, samples: Samples) -> Estimate:
+def estimated(problem: Problem, found: Columns) -> Estimate:
     """What the searched samples missed stands for the others too."""
     flow = found.assignment
-    searched = np.count_nonzero(samples.searched) / len(samples.searched)
+    searched = np.count_nonzero(found.samples.searched) / len(found.samples.searched)
     charges = np.zeros(len(problem.origins.entry), bool)
     has_stop = np.empty(len(flow.trie.parent), bool)
     roads = problem.network.graph.roads

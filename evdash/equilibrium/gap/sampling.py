@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evdash.equilibrium.gap.column_generation import Samples
+from evdash.equilibrium.gap.pricing import Samples
 from evdash.equilibrium.model.trie import Assignment
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.runtime.arrays import Floats
@@ -22,7 +22,8 @@ def for_a_round(flow: Assignment, turn: int, between_stations: bool) -> Samples:
     """A few times over the whole horizon, shifted anew for each origin and each `turn`."""
     rounds = PARAMS.rounds
     few = len(flow.trie.parent) < rounds.few_prefixes
-    every = rounds.samples_per_search[2 if between_stations else int(few)]
+    every = rounds.samples_per_search_if_few if few else rounds.samples_per_search
+    every = rounds.samples_per_station_search if between_stations else every
     count = (3 if few else 1) * len(flow.volume) / rounds.intervals_per_sample
     searched = max(rounds.least_searches, int(count / every))
     samples = _blank(len(flow.trie.start) - 1, every * searched, every)

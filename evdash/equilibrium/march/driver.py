@@ -12,8 +12,10 @@ from functools import partial
 import numpy as np
 
 from evdash.equilibrium import limits
-from evdash.equilibrium.gap.column_generation import Columns, Samples, generate_columns
+from evdash.equilibrium.gap.column_generation import Columns, generate_columns
 from evdash.equilibrium.gap.estimate import NO_ESTIMATE, Estimate, estimated
+from evdash.equilibrium.gap.jumps import around_jumps, scatter
+from evdash.equilibrium.gap.pricing import Samples
 from evdash.equilibrium.gap.sampling import at_ends, for_a_round, within_each_interval
 from evdash.equilibrium.initial_flow import spread_over
 from evdash.equilibrium.loading.batch import FIRST_RESOLUTION, Resolution
@@ -109,12 +111,12 @@ class _March:
             elif turn and self._looks_settled():
                 certificate, found = run.examine(self._flow, self._queues, self._resolution)
                 if self._is_short(certificate):
-                    where = self._answer_a_miss(certificate, found)
-                elif (where := self._doubt(certificate, found)) is None:
+                    finer = self._answer_a_miss(certificate, found)
+                elif (finer := self._doubt(certificate, found)) is None:
                     return "converged"
-                if where is not None:
+                if finer is not None:
                     self._flow = found.assignment
-                    self._split_by(where, PARAMS.intervals.split_share)
+                    self._split_to(finer)
                     self._run_passes()
                     continue
             self._flow = found.assignment
@@ -152,7 +154,7 @@ class _March:
         samples = for_a_round(self._flow, turn, bool(len(self._problem.stations.legs)))
         self._problem.workers.announce("Estimating the gap" if turn else "Avoiding queues")
         found = self._look(samples)
-        estimate = self._estimate = estimated(self._problem, found, samples)
+        estimate = self._estimate = estimated(self._problem, found)
         if turn:
             self._choose_counted()
             self._estimates.note(self._worst_gap)
@@ -223,7 +225,7 @@ class _March:
         )
 
     def _answer_a_miss(self, certificate: Estimate, found: Columns) -> Floats | None:
-        """Adapt to a certificate that missed its target. Returns where to split, if only it can tell."""
+        """Adapt to a certificate that missed its target. Returns finer intervals, if only it can tell."""
         run = self._run
         if not run.meets_target(certificate) and self._gauss_seidel.misses(run.certified_queues):
             self._reload()
@@ -235,7 +237,7 @@ class _March:
             if self._resolution.bins < PARAMS.rounds.most_bins:
                 self._resolution = Resolution(self._resolution.slices + 1, 2 * self._resolution.bins)
             if refined_before and self._has_room_to_split:
-                return found.by_interval.known + found.by_interval.missed
+                return self._halved(found.by_interval.known + found.by_interval.missed)
             self._reload()
         elif overall:
             run.worth_certifying *= 0.8
@@ -259,7 +261,7 @@ class _March:
         return self._size < PARAMS.rounds.small_flow
 
     def _doubt(self, certificate: Estimate, found: Columns) -> Floats | None:
-        """Per interval, what makes a gap that meets the target depend on the samples. None if little does."""
+        """Finer intervals, if a gap that meets the target depends much on the samples."""
         if (
             self._closer_looks >= PARAMS.rounds.most_closer_looks
             or self._size >= PARAMS.rounds.closer_look_flow
@@ -268,7 +270,11 @@ class _March:
         if not (certificate.hangs_on_few_samples or (certificate.uncertain and self._is_small)):
             return None
         self._closer_looks += 1
-        return found.scatter if certificate.hangs_on_few_samples else found.by_interval.missed
+        if not certificate.hangs_on_few_samples:
+            return self._halved(found.by_interval.missed)
+        if len(bounds := around_jumps(found)):
+            return np.union1d(self._flow.times, bounds)
+        return self._halved(scatter(found))
 
     def _needs_more_intervals(self) -> bool:
         gap = self._gap
@@ -301,11 +307,13 @@ class _March:
         )
         enough = (1 - intervals.split_aim / max(over, 1.0)) / intervals.split_gain
         share = min(intervals.split_share, max(intervals.least_split_share, enough))
-        self._split_by(self._look(samples).by_interval.known, share)
+        self._split_to(self._halved(self._look(samples).by_interval.known, share))
 
-    def _split_by(self, excess: Floats, share: float) -> None:
+    def _halved(self, excess: Floats, share: float = PARAMS.intervals.split_share) -> Floats:
+        return split_where_needed(self._flow.times, excess, share)
+
+    def _split_to(self, times: Floats) -> None:
         self._gap_at_split = self._gap
-        times = split_where_needed(self._flow.times, excess, share)
         self._problem.require_memory(self._flow.trie, len(times) - 1, 0)
         self._multiplier = self._multiplier[np.searchsorted(self._flow.times, times[1:]) - 1]
         self._flow = spread_over(self._flow, times, self._problem.demand(times))

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evdash.equilibrium.gap.column_generation import LEAST_COST
+from evdash.equilibrium.gap.pricing import LEAST_COST
 from evdash.equilibrium.loading.contraction import QueueTrie
 from evdash.equilibrium.loading.incremental import Packets, Tracks
 from evdash.equilibrium.loading.queues import Queues, backlog_at, place_of

@@ -1,10 +1,13 @@
 """Lower bounds on what is left of a walk, with which the walk search drops hopeless labels."""
 
-from typing import NamedTuple
+from collections import deque
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from evdash.equilibrium.model.battery import CHARGE_TOLERANCE
 from evdash.equilibrium.model.network import Graph, Network
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.runtime.arrays import Floats, Indices, Ints, gaps, unsigned
@@ -37,32 +40,33 @@ class Bounds(NamedTuple):
     charge_cost: Floats  # of one unit of charge, at best
 
 
-def lower_bounds(network: Network, workers: Workers) -> Bounds:
-    """Search backwards from every destination and site."""
+class _Tables(NamedTuple):
+    """`Bounds.ahead`, and all that it follows from."""
+
+    roads: tuple[NDArray[Any], ...]
+    ends: list[bytes]  # per column
+    ahead: NDArray[np.float32]
+
+
+_latest: deque[_Tables] = deque(maxlen=1)
+"""An edit seldom touches the roads, and a result's panels ask for the same tables again."""
+
+
+def lower_bounds(network: Network, workers: Workers, reuse: bool) -> Bounds:
+    """Search backwards from every destination and site, unless it may `reuse` the latest tables."""
     graph = network.graph
     fleet = network.fleet
     road_energy = fleet.energy[:, : graph.roads]
     recuperates = bool((road_energy < 0).any())
     sites = np.bincount(graph.tail[graph.roads :]).nonzero()[0].astype(np.int32)
     column, ends, end_start = _columns(network, sites)
-    count = len(end_start) - 1
-    ahead = np.zeros((2, count, len(graph.through)), np.float32)
     consumption = np.array([v.consumption if v.battery else 0.0 for v in network.scenario.vehicles], float)
     using = consumption > 0
     energy = (road_energy[using] / consumption[using, None]).min(axis=0, initial=np.inf if using.any() else 0)
     energy[np.isinf(energy)] = 0.0
-
-    def fill(share: tuple[int, int]) -> None:
-        frontier = backward_frontier(graph)
-        least = np.empty(len(graph.through))
-        # A round trip through the origin may gain charge.
-        passable = graph.through, graph.through | recuperates
-        for figure, length in enumerate((graph.time, energy)):
-            if length.any():
-                roads = graph._replace(through=passable[figure])
-                _fill(roads, length, ends, end_start, share, frontier, least, ahead[figure], workers.halt)
-
-    workers.map(fill, shares(np.ones(count), min(32, 2 * (count * graph.roads // 15_000))))
+    if not reuse:
+        _latest.clear()
+    ahead = _ahead(graph, energy, recuperates, ends, end_start, workers)
     gain = -fleet.energy[:, graph.roads :]
     cost = graph.time[graph.roads :] + fleet.price_weight[:, None] * fleet.price[:, graph.roads :]
     cost[gain <= 0] = np.inf
@@ -81,6 +85,41 @@ def lower_bounds(network: Network, workers: Workers) -> Bounds:
         unit_cost=unit_cost.min(axis=1, initial=1e300, where=gain > 0),
         charge_cost=(cost / np.where(gain > 0, gain, 1.0) + unit_cost).min(axis=1, initial=np.inf),
     )
+
+
+def _ahead(
+    graph: Graph, energy: Floats, recuperates: bool, ends: Ints, end_start: Ints, workers: Workers
+) -> NDArray[np.float32]:
+    roads = *(array[: graph.roads] for array in (graph.tail, graph.head, graph.time)), graph.through, energy
+    roads += (np.array(recuperates),)
+    keys = [ends[first:last].tobytes() for first, last in pairwise(end_start.tolist())]
+    ahead = np.zeros((2, len(keys), len(graph.through)), np.float32)
+    missing = np.ones(len(keys), bool)
+    for earlier in tuple(_latest):
+        if not all(map(np.array_equal, roads, earlier.roads)):
+            break
+        if keys == earlier.ends:
+            return earlier.ahead
+        known = {key: column for column, key in enumerate(earlier.ends)}
+        for column, key in enumerate(keys):
+            if key in known:
+                ahead[:, column] = earlier.ahead[:, known[key]]
+                missing[column] = False
+    columns = missing.nonzero()[0]
+
+    def fill(share: tuple[int, int]) -> None:
+        memory = backward_frontier(graph), np.empty(len(graph.through))
+        # A round trip through the origin may gain charge.
+        passable = graph.through, graph.through | recuperates
+        for figure, length in enumerate((graph.time, energy)):
+            if length.any():
+                given = graph._replace(through=passable[figure]), length, ends, end_start
+                _fill(*given, columns[slice(*share)], *memory, ahead[figure], workers.halt)
+
+    workers.map(fill, shares(np.ones(len(columns)), min(32, 2 * (len(columns) * graph.roads // 15_000))))
+    if ahead.nbytes <= PARAMS.search.most_kept_bytes:
+        _latest.append(_Tables(roads, keys, ahead))
+    return ahead
 
 
 def _columns(network: Network, sites: Indices) -> tuple[Indices, Ints, Ints]:
@@ -115,6 +154,15 @@ def energy_ahead(graph: Graph, bounds: Bounds, vehicle: int, origin: int, node: 
 
 
 @routine
+def missing_charge(
+    graph: Graph, bounds: Bounds, vehicle: int, origin: int, node: int, end: int, charge: float
+) -> float:
+    """The least that it must gain to end its walk at `end`. At most 0 if it may need none."""
+    needed = energy_ahead(graph, bounds, vehicle, origin, node, end) + bounds.spare[vehicle]
+    return float(needed - charge - CHARGE_TOLERANCE)
+
+
+@routine
 def _least_ahead(graph: Graph, bounds: Bounds, figure: int, origin: int, node: int, end: int) -> float:
     column = unsigned(bounds.column[unsigned(end)])
     least = np.float64(bounds.ahead[figure, column, unsigned(node)])
@@ -146,13 +194,13 @@ def _fill(
     length: Floats,
     ends: Ints,
     end_start: Ints,
-    share: tuple[int, int],
+    columns: Ints,
     frontier: Frontier,
     least: Floats,
     ahead: NDArray[np.float32],
     halt: NDArray[np.bool_],
 ) -> None:
-    for column in range(share[0], share[1]):
+    for column in columns:
         if halt[0]:
             return
         complete = search_backwards(

@@ -7,9 +7,9 @@ first in, first out. Where no walk meets a queue on the roads, that proves the k
 import numpy as np
 
 from evdash.equilibrium.loading.queues import leave_at
-from evdash.equilibrium.model.battery import CHARGE_TOLERANCE, may_go_on
+from evdash.equilibrium.model.battery import may_go_on
 from evdash.equilibrium.params import PARAMS
-from evdash.equilibrium.paths.bounds import Bounds, energy_ahead, time_ahead
+from evdash.equilibrium.paths.bounds import Bounds, energy_ahead, missing_charge, time_ahead
 from evdash.equilibrium.paths.labels import Search, SearchInput, widen
 from evdash.equilibrium.runtime.kernel import routine
 from evdash.equilibrium.runtime.vectors import larger
@@ -71,10 +71,8 @@ def any_stop_may_do(search_input: SearchInput, search: Search, vehicle: int, tar
 
 @routine
 def _lacking(search_input: SearchInput, vehicle: int, origin: int, target: int) -> float:
-    """The least charge that a walk must gain. At most 0 if it may need none."""
-    bounds = search_input.bounds
-    needed = energy_ahead(search_input.graph, bounds, vehicle, origin, origin, target) + bounds.spare[vehicle]
-    return float(needed - search_input.fleet.initial[vehicle] - CHARGE_TOLERANCE)
+    initial = search_input.fleet.initial[vehicle]
+    return missing_charge(search_input.graph, search_input.bounds, vehicle, origin, origin, target, initial)
 
 
 @routine

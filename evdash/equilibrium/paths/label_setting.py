@@ -19,7 +19,7 @@ import numpy as np
 from evdash.equilibrium.loading.queues import leave_at
 from evdash.equilibrium.model.battery import CHARGE_TOLERANCE, Fleet, may_end, may_go_on, may_pay, traverse
 from evdash.equilibrium.model.network import Graph, exit_time
-from evdash.equilibrium.paths.bounds import energy_ahead, time_ahead
+from evdash.equilibrium.paths.bounds import energy_ahead, missing_charge, time_ahead
 from evdash.equilibrium.paths.first_stop import any_stop_may_do, drop_settled_targets
 from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, set_slack, unwind, widen
 from evdash.equilibrium.runtime.arrays import unsigned
@@ -49,11 +49,14 @@ class _Step(NamedTuple):
 def search_roads(search_input: SearchInput, search: Search, vehicle: int, targets: int) -> bool:
     """Lower `to_beat` and set `winner` for the first `targets`. False if it could not finish."""
     used = len(search_input.graph.through)
+    skipped = False
     for stage in (_RELAXED, _IF_ENOUGH, _EXACT):
-        targets = drop_settled_targets(search_input, search, vehicle, targets) if targets else 0
+        if targets and not skipped:
+            targets = drop_settled_targets(search_input, search, vehicle, targets)
         if targets == 0:
             break
-        if stage == _RELAXED and not any_stop_may_do(search_input, search, vehicle, targets):
+        skipped = stage == _RELAXED and not any_stop_may_do(search_input, search, vehicle, targets)
+        if skipped:
             continue
         _begin(search_input, search, vehicle, targets, used)
         if stage == _RELAXED:
@@ -337,14 +340,13 @@ def _first_winnable(
         target = unsigned(search.targets[unsigned(i)])
         least = cost + time_ahead(graph, bounds, origin, node, target)
         if least < search.to_beat[target]:
-            needed = energy_ahead(graph, bounds, vehicle, origin, node, target)
-            missing = needed + bounds.spare[vehicle] - charge
-            if missing > CHARGE_TOLERANCE:
+            missing = missing_charge(graph, bounds, vehicle, origin, node, target, charge)
+            if missing > 0:
                 least += max(
                     bounds.stop_cost[vehicle] + bounds.unit_cost[vehicle] * missing,
                     bounds.charge_cost[vehicle] * missing,
                 )
             if least < search.to_beat[target]:
                 # Target by target, each by A*. In the order of cost, a loose `to_beat` would prune nothing.
-                return i, i - 1 / (1 + least), missing <= CHARGE_TOLERANCE
+                return i, i - 1 / (1 + least), missing <= 0
     return targets, 0.0, False

@@ -10,6 +10,7 @@ from evdash.equilibrium.model.battery import Fleet
 from evdash.equilibrium.model.network import Graph
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.bounds import Bounds
+from evdash.equilibrium.paths.profiles import Profiles, new_profiles
 from evdash.equilibrium.paths.station_tables import StationTables
 from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices
 from evdash.equilibrium.runtime.frontier import Frontier, new_frontier
@@ -53,12 +54,13 @@ class Search(NamedTuple):
     to_beat: Floats  # per node; the search lowers it. -inf where the node is no target
     winner: Indices  # per target node: the label that beat it, or NONE
     to_beat_before: Floats  # per target node: before the labels; -inf if the fastest path has settled it
-    lower_bound: Floats  # per target node: of the least cost, where the search was cut off; else inf
+    needs_stations: Flags  # per target node: whether it is left to `station_search`
     newest: Indices  # per node: the first of its labels
     slack: NDArray[np.float32]  # per node: a label that costs more there can beat no target
     first_slack: NDArray[np.float32]  # per node: nor can one that takes longer there and has yet to stop
     first_need: NDArray[np.float32]  # per node: or has less charge there, counted at consumption 1
     first_stops: FirstStops
+    profiles: Profiles
     origin: Indices  # one value
     path: Indices
     halt: Flags
@@ -79,9 +81,9 @@ def new_search(graph: Graph, labels: int, halt: Flags) -> Search:
     """Memory for searches of up to about that many labels."""
     nodes = len(graph.through)
     room = labels + nodes + 3 * len(graph.head)
-    targets, winner, newest, stops = np.empty((4, nodes), np.int32)
+    targets, winner, newest = np.empty((3, nodes), np.int32)
     slack, first_slack, first_need = np.empty((3, nodes), np.float32)
-    to_beat_before, lower_bound, stop_cost, stop_slack = np.empty((4, nodes))
+    to_beat_before, stop_cost, stop_slack = np.empty((3, nodes))
     time, charge, paid = np.empty((3, room))
     node, parent, arc, next_at_node, target_index, path = np.empty((6, room), np.int32)
     return Search(
@@ -92,12 +94,13 @@ def new_search(graph: Graph, labels: int, halt: Flags) -> Search:
         np.full(nodes, -np.inf),
         winner,
         to_beat_before,
-        lower_bound,
+        np.empty(nodes, bool),
         newest,
         slack,
         first_slack,
         first_need,
-        FirstStops(stops, stop_cost, stop_slack),
+        FirstStops(np.empty(nodes + 1, np.int32), stop_cost, stop_slack),
+        new_profiles(room),
         np.empty(1, np.int32),
         path,
         halt,

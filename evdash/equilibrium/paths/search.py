@@ -1,8 +1,8 @@
 """The cheapest feasible walks from one origin at one time, charging stops and cycles included.
 
 The fastest paths ignore charge and price, and serve every vehicle type. Where one is feasible and free of
-tolls, nothing is cheaper. The other destinations go to `station_search` if the vehicle's trips are long, and
-else to `label_setting`. Both are exact, or give a lower bound.
+tolls, nothing is cheaper. The other destinations go to `label_setting`, unless the vehicle's trips are
+long. Those are left to `station_search`, which takes several departure times at once.
 """
 
 import numpy as np
@@ -14,7 +14,6 @@ from evdash.equilibrium.paths.bounds import time_ahead
 from evdash.equilibrium.paths.first_stop import may_win_without_a_stop
 from evdash.equilibrium.paths.label_setting import search_roads
 from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, set_slack
-from evdash.equilibrium.paths.station_search import search_stations
 from evdash.equilibrium.runtime.arrays import unsigned
 from evdash.equilibrium.runtime.frontier import add, take_batch
 from evdash.equilibrium.runtime.kernel import kernel, routine
@@ -61,17 +60,17 @@ def fastest_paths(
 
 @kernel
 def cheapest_walks(search_input: SearchInput, search: Search, vehicle: int, targets: int) -> bool:
-    """Find each target's cheapest walk, if it beats `to_beat`.
+    """Find each target's cheapest walk, if it beats `to_beat`, or mark it in `needs_stations`.
 
     `fastest_paths` must have had the targets that `may_win_without_a_stop`.
     Returns False if the labels ran out of room or the search was halted. Reorders the targets.
     """
     targets = _try_fastest(search_input, search, vehicle, targets)
-    if targets == 0:
-        return True
-    if search_input.stations.row[vehicle] >= 0:
-        return search_stations(search_input, search, vehicle, targets)
-    return search_roads(search_input, search, vehicle, targets)
+    if targets and search_input.stations.row[vehicle] < 0:
+        return search_roads(search_input, search, vehicle, targets)
+    for node in search.targets[:targets]:
+        search.needs_stations[node] = True
+    return True
 
 
 @routine
@@ -85,7 +84,7 @@ def _try_fastest(search_input: SearchInput, search: Search, vehicle: int, target
     for i in range(targets):
         node = search.targets[i]
         search.winner[node] = NONE
-        search.lower_bound[node] = np.inf
+        search.needs_stations[node] = False
         search.to_beat_before[node] = -np.inf
         direct = may_win_without_a_stop(search_input, vehicle, origin, node, search.to_beat[node])
         travel = labels.time[node] - labels.time[origin]
