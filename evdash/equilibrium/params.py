@@ -78,6 +78,8 @@ class Shift(NamedTuple):
     """Of that step when a move undoes the last. With `growth` it shrinks in a swing."""
     least_multiplier: float = 0.1
     """From here a commodity recovers within a round or two."""
+    anderson_ridge: float = 0.01
+    """Of the moves' mean square. It pulls the weights towards the plain mean, as moves are not linear."""
     most_multiplier: float = 2.0
     """Keeps the step, ω × √multiplier, below 1."""
 
@@ -133,7 +135,7 @@ class Rounds(NamedTuple):
     """An estimate below this share of the target is likely to pass the certificate."""
     charging_worth_certifying: float = 1.0
     """The same for the charging gap. Its estimate is noisier, and a further round often brings a split."""
-    too_hopeful: float = 1.6
+    too_hopeful: float = 1.3
     """A certificate that is this many times the estimate is so by more than chance."""
     most_bins: int = 32
     """Per interval. A loading that is still too coarse then needs more intervals."""

@@ -22,7 +22,7 @@ from evdash.equilibrium.model.origins import Origins, group_by_origin
 from evdash.equilibrium.model.service import mean_residuals
 from evdash.equilibrium.model.trie import Assignment, Trie, arc_sums, walk_sums
 from evdash.equilibrium.paths.bounds import Bounds, lower_bounds
-from evdash.equilibrium.paths.labels import SearchInput
+from evdash.equilibrium.paths.labels import Search, SearchInput
 from evdash.equilibrium.paths.station_tables import StationTables, station_tables
 from evdash.equilibrium.runtime.arrays import Floats, gaps
 from evdash.equilibrium.runtime.workers import Workers
@@ -37,6 +37,8 @@ class Problem:
     memory: MemoryBudget = field(default_factory=MemoryBudget)
     target_gap: float = 0.0
     from_scratch: bool = False
+    spare_searches: list[Search] = field(default_factory=list)
+    """Working memory that a finished task has left for the next."""
     _latest_demand: list[Floats] = field(default_factory=list)
 
     @property

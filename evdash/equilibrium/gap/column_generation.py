@@ -1,5 +1,6 @@
 """Hold a flow against the cheapest walks at sampled departure times: that gives its gap, and new walks."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -19,14 +20,14 @@ from evdash.equilibrium.limits import MemoryBudget, OutOfMemory
 from evdash.equilibrium.loading.queues import Queues
 from evdash.equilibrium.model.trie import Assignment, Trie, new_builder
 from evdash.equilibrium.params import PARAMS
-from evdash.equilibrium.paths.labels import NONE, new_search
+from evdash.equilibrium.paths.labels import NONE, Search, new_search
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, gaps, starts
 from evdash.equilibrium.runtime.kernel import kernel
 from evdash.equilibrium.runtime.workers import shares
 
 MAX_LABELS = 20_000_000
-FIRST_LABELS = 20_000
+FIRST_LABELS = 40_000
 _BYTES_PER_LABEL = 108
 # Effort, in traced prefixes.
 _EFFORT_PER_WALK = 3
@@ -147,12 +148,14 @@ def _generate_share(problem: Problem, request: Request, share: tuple[int, int]) 
             price_cost=np.empty(walks),
             source=np.empty(walks, np.int32),
         )
-        search = new_search(request.search_input.graph, labels, halt)
+        by_interval = np.zeros((4, len(request.demand)))
+        search = _search_memory(problem, labels)
         memory = Memory(
             search, new_builder(prefixes), np.empty(prefixes), np.empty(prefixes, np.uint32), costs
         )
-        by_interval = np.zeros((4, len(request.demand)))
         outcome, prefixes, found = price_walks(request, share, memory, new, Excess(*by_interval))
+        if outcome == DONE and not halt[0] and labels == FIRST_LABELS:
+            problem.spare_searches.append(search)
         if outcome == DONE or halt[0]:
             # Copies let the next share use the same room.
             return NewTries(
@@ -170,6 +173,13 @@ def _generate_share(problem: Problem, request: Request, share: tuple[int, int]) 
             new_prefixes *= 4
         for row in request.by_commodity:
             row[first:last] = 0.0
+
+
+def _search_memory(problem: Problem, labels: int) -> Search:
+    if labels == FIRST_LABELS:
+        with suppress(IndexError):
+            return problem.spare_searches.pop()
+    return new_search(problem.network.graph, labels, problem.workers.halt)
 
 
 @kernel

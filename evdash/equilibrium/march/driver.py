@@ -21,6 +21,7 @@ from evdash.equilibrium.initial_flow import spread_over
 from evdash.equilibrium.loading.batch import FIRST_RESOLUTION, Resolution
 from evdash.equilibrium.loading.presolve import with_only_road_queues
 from evdash.equilibrium.loading.queues import Queues, outgrown
+from evdash.equilibrium.march.acceleration import anderson_weights, combine
 from evdash.equilibrium.march.flow_shift import first_multipliers, step_size_at
 from evdash.equilibrium.march.gauss_seidel import GaussSeidel, PassResult
 from evdash.equilibrium.march.station_edit import move_charging_vehicles, with_road_waits
@@ -240,7 +241,9 @@ class _March:
                 return self._halved(found.by_interval.known + found.by_interval.missed)
             self._reload()
         elif overall:
-            run.worth_certifying *= 0.8
+            run.worth_certifying = (
+                PARAMS.rounds.worth_certifying * run.target_gap * min(hoped / certified, 0.9)
+            )
         else:
             run.charging_worth_certifying *= 0.8
         # It knows better than the estimate whether more intervals are needed.
@@ -327,7 +330,7 @@ class _March:
             self._gauss_seidel.leave_out_quiet_roads()
         passes = partial(self._gauss_seidel.run, self._flow, step_size, self._multiplier, self._counted)
         if step_size.restrained:
-            outcome = self._take_the_mean_of(passes)
+            outcome = self._accelerate(passes)
         else:
             outcome = passes(
                 self._pass_count(), self._counted_vehicles * max(0.5 * self._aim, 0.1 * self._gap)
@@ -342,17 +345,19 @@ class _March:
             # Too long a step makes vehicles swing between walks for ever.
             self._step = max(PARAMS.shift.least_step, 0.7 * self._step)
 
-    def _take_the_mean_of(self, passes: Callable[[int, float], PassResult]) -> PassResult:
-        """Where later departures overtake earlier ones, the flow circles the equilibrium at any step size.
-
-        The mean of its positions lies nearer to the centre.
-        """
-        count = self._pass_count()
-        total = np.zeros_like(self._flow.volume)
-        for _ in range(count):
+    def _accelerate(self, passes: Callable[[int, float], PassResult]) -> PassResult:
+        flow = self._flow
+        self._queues = self._gauss_seidel.queues
+        volumes = [flow.volume.copy()]
+        waits = []
+        for _ in range(self._pass_count()):
             outcome = passes(2, 0.0)
-            total += self._flow.volume
-        self._flow.volume[:] = total / count
+            volumes.append(flow.volume.copy())
+            waits.append(self._queues.wait.copy())
+        weights = anderson_weights(volumes)
+        combine(weights, volumes[1:], flow.volume)
+        combine(weights, waits, self._queues.wait)
+        self._flow = spread_over(flow._replace(volume=flow.volume.clip(0)), flow.times, self._demand)
         self._reload()
         return outcome._replace(excess=self._gap_at_ends() * self._counted_vehicles)
 

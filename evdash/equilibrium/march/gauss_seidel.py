@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evdash.equilibrium.loading.contraction import contracted
+from evdash.equilibrium.loading.contraction import QueueTrie, contracted
 from evdash.equilibrium.loading.incremental import (
     PLACES,
     QUEUE,
@@ -34,7 +34,7 @@ from evdash.equilibrium.march.flow_shift import (
     new_shift_memory,
 )
 from evdash.equilibrium.model.network import Graph
-from evdash.equilibrium.model.trie import Assignment
+from evdash.equilibrium.model.trie import Assignment, Trie
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.runtime.arrays import Flags, Ints, gaps
@@ -76,6 +76,7 @@ class GaussSeidel:
         self._cells = _in_order(len(flow.volume), len(problem.origins.node))
         self._guess = guess
         self._slices = slices
+        self._contracted: tuple[Graph, Trie, QueueTrie] | None = None
         self._spare = new_entries(0, slices)
         self.queues = blank_queues(graph.queues, guess.grid, guess.service, guess.residual.copy())
         self._log = self._logged(flow)
@@ -150,7 +151,10 @@ class GaussSeidel:
 
     def _prepare(self, flow: Assignment) -> tuple[Packets, Tracks, UndoLog]:
         origins = self._problem.origins
-        trie = contracted(self._graph, origins, flow.trie)
+        # The passes after a loading go over the same walks.
+        if not (self._contracted and self._contracted[0] is self._graph and self._contracted[1] is flow.trie):
+            self._contracted = self._graph, flow.trie, contracted(self._graph, origins, flow.trie)
+        trie = self._contracted[2]
         rows = trie.start[-1] * len(flow.volume)
         # Only the rows that get written take up memory, and a used array spares the faults of a new one.
         entries = self._spare if len(self._spare) >= rows else new_entries(2 * rows, self._slices)
