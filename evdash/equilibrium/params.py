@@ -157,7 +157,9 @@ class Search(NamedTuple):
     long_trip: float = 0.5
     """It does where trips take this share of the battery. Shorter ones seldom stop twice."""
     long_trips: float = 0.2
-    """Without a curve, this share of them must. Labels then dominate each other along the roads."""
+    """This share of them must. With fewer, it serves only trips under a curve that lack that much charge."""
+    few_targets: int = 2
+    """Or all trips of an origin that has no more to search: along the roads, they would share too little."""
     departures: int = 32
     """Of one trip, that are searched together. More have too few walks in common."""
     spare_clocks: int = 300_000

@@ -101,7 +101,7 @@ def test_the_walk_search_equals_brute_force(seed, small, between_stations, monke
     scenario, network = result.scenario, traffic_of(result).network
     chosen = (network.fleet.energy[:, network.graph.roads :] < 0).any(axis=1) & between_stations
     chosen &= np.isin(np.arange(len(chosen)), network.commodities.vehicle)
-    monkeypatch.setattr(station_tables, "with_long_trips", lambda *_: chosen)
+    monkeypatch.setattr(station_tables, "with_long_trips", lambda *_: (chosen, chosen))
     traffic = Traffic(network, traffic_of(result).flow, traffic_of(result).queues)
     graph, walks, steps = network.graph, enumerate_walks(network), oracles.steps_of(scenario)
     departures = np.random.default_rng(seed).uniform(0, traffic.flow.times[-1], 5)

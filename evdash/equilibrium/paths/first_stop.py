@@ -24,7 +24,7 @@ def may_win_without_a_stop(
     bounds = search_input.bounds
     if time_ahead(graph, bounds, origin, origin, target) >= to_beat:
         return False
-    return _lacking(search_input, vehicle, origin, target) <= 0
+    return lacking(search_input, vehicle, origin, target) <= 0
 
 
 @routine
@@ -40,7 +40,7 @@ def drop_settled_targets(search_input: SearchInput, search: Search, vehicle: int
         target = search.targets[i]
         to_beat = search.to_beat[target]
         is_open = may_win_without_a_stop(search_input, vehicle, origin, target, to_beat)
-        energy_cost = bounds.unit_cost[vehicle] * max(0.0, _lacking(search_input, vehicle, origin, target))
+        energy_cost = bounds.unit_cost[vehicle] * max(0.0, lacking(search_input, vehicle, origin, target))
         for stop in range(count):
             slack = to_beat - time_ahead(graph, bounds, origin, stops.node[stop], target)
             if stops.cost[stop] + energy_cost < slack:
@@ -61,16 +61,14 @@ def drop_settled_targets(search_input: SearchInput, search: Search, vehicle: int
 def any_stop_may_do(search_input: SearchInput, search: Search, vehicle: int, targets: int) -> bool:
     """Whether no target lacks more charge than the vehicle's smallest option offers."""
     for target in search.targets[:targets]:
-        if (
-            _lacking(search_input, vehicle, search.origin[0], target)
-            > search_input.bounds.least_gain[vehicle]
-        ):
+        if lacking(search_input, vehicle, search.origin[0], target) > search_input.bounds.least_gain[vehicle]:
             return False
     return True
 
 
 @routine
-def _lacking(search_input: SearchInput, vehicle: int, origin: int, target: int) -> float:
+def lacking(search_input: SearchInput, vehicle: int, origin: int, target: int) -> float:
+    """The least charge that a walk must gain. At most 0 if it may need none."""
     initial = search_input.fleet.initial[vehicle]
     return missing_charge(search_input.graph, search_input.bounds, vehicle, origin, origin, target, initial)
 
@@ -123,7 +121,7 @@ def _set_first_slack(
         search.first_slack[node] = -np.inf
         search.first_need[node] = np.inf
     for target in search.targets[:targets]:
-        if _lacking(search_input, vehicle, origin, target) <= 0:
+        if lacking(search_input, vehicle, origin, target) <= 0:
             _head_for(bounds, search, target, search.to_beat[target])
     for stop in range(count):
         site = stops.node[stop]

@@ -1,7 +1,7 @@
 """The cheapest feasible walks from one origin at one time, charging stops and cycles included.
 
 The fastest paths ignore charge and price, and serve every vehicle type. Where one is feasible and free of
-tolls, nothing is cheaper. The other destinations go to `label_setting`, unless the vehicle's trips are
+tolls, nothing is cheaper. The other destinations go to `label_setting`, unless the trips to them are
 long. Those are left to `station_search`, which takes several departure times at once.
 """
 
@@ -10,8 +10,9 @@ import numpy as np
 from evdash.equilibrium.loading.queues import leave_at
 from evdash.equilibrium.model.battery import Fleet, may_end, may_go_on, may_pay, traverse
 from evdash.equilibrium.model.network import exit_time
+from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.bounds import time_ahead
-from evdash.equilibrium.paths.first_stop import may_win_without_a_stop
+from evdash.equilibrium.paths.first_stop import lacking, may_win_without_a_stop
 from evdash.equilibrium.paths.label_setting import search_roads
 from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, set_slack
 from evdash.equilibrium.runtime.arrays import unsigned
@@ -66,11 +67,25 @@ def cheapest_walks(search_input: SearchInput, search: Search, vehicle: int, targ
     Returns False if the labels ran out of room or the search was halted. Reorders the targets.
     """
     targets = _try_fastest(search_input, search, vehicle, targets)
-    if targets and search_input.stations.row[vehicle] < 0:
-        return search_roads(search_input, search, vehicle, targets)
+    if search_input.stations.row[vehicle] >= 0:
+        targets = _leave_to_stations(search_input, search, vehicle, targets)
+    return targets == 0 or search_roads(search_input, search, vehicle, targets)
+
+
+@routine
+def _leave_to_stations(search_input: SearchInput, search: Search, vehicle: int, targets: int) -> int:
+    """Mark the targets that are better searched one by one. The others come first; returns their number."""
+    every = search_input.stations.serves_all[vehicle] or targets <= PARAMS.search.few_targets
+    much = PARAMS.search.long_trip * search_input.fleet.battery[vehicle]
+    left = 0
     for node in search.targets[:targets]:
-        search.needs_stations[node] = True
-    return True
+        search.needs_stations[node] = every or lacking(search_input, vehicle, search.origin[0], node) > much
+        if search.needs_stations[node]:
+            search.to_beat_before[node] = -np.inf
+        else:
+            search.targets[left] = node
+            left += 1
+    return left
 
 
 @routine

@@ -23,7 +23,7 @@ from evdash.equilibrium.model.battery import Fleet, may_end, may_go_on, traverse
 from evdash.equilibrium.model.network import Graph, Network
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.bounds import Bounds, backward_frontier, search_backwards
-from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, Ints
+from evdash.equilibrium.runtime.arrays import Flags, Floats, Indices, Ints, starts, unsigned
 from evdash.equilibrium.runtime.frontier import Frontier
 from evdash.equilibrium.runtime.kernel import kernel, routine
 from evdash.equilibrium.runtime.vectors import larger
@@ -44,6 +44,7 @@ class StationTables(NamedTuple):
     """Vehicle types that differ only in their initial charge or the size of their budget share a row."""
 
     row: Indices  # per vehicle type; -1 where the search along the roads serves it
+    serves_all: Flags  # per vehicle type with a row: its short trips too
     goal_node: Indices  # the sites, then the destinations
     destination: Indices  # per node: its number among the destinations
     energy_weight: Floats  # per row: μ
@@ -55,9 +56,10 @@ class StationTables(NamedTuple):
 
 
 class _Options(NamedTuple):
-    """Per charging arc, and for the tables per level on arrival."""
+    """The charging arcs by site, and for the tables per level on arrival."""
 
-    site: Ints
+    start: Ints  # per site: its first option
+    stop: Ints
     level: Indices  # after the stop
     value: Table
 
@@ -67,7 +69,8 @@ def station_tables(network: Network, bounds: Bounds, workers: Workers) -> Statio
     graph = network.graph
     fleet = network.fleet
     row = np.full(len(fleet.battery), -1, np.int32)
-    types = _rows(network, with_long_trips(network, bounds), row)
+    some, mostly = with_long_trips(network, bounds)
+    types = _rows(network, some, row)
     if not types:
         return _blank(row, row[:0], row[:0], (0, 0, 0, 0))
     sites, site_of_stop = np.unique(graph.tail[graph.roads :], return_inverse=True)
@@ -79,7 +82,10 @@ def station_tables(network: Network, bounds: Bounds, workers: Workers) -> Statio
     if levels < PARAMS.search.least_levels or leg_values > most:
         return _blank(np.full_like(row, -1), sites, destinations[:0], (0, len(graph.through), 0, 0))
     tables = _blank(row, sites, destinations, (len(types), len(graph.through), measures, levels))
+    tables.serves_all[:] = mostly
     tables.energy_weight[:] = PARAMS.search.energy_weight * bounds.charge_cost[types]
+
+    by_site = starts(np.bincount(site_of_stop)), site_of_stop.argsort(kind="stable")
 
     def fill(number: int) -> bool:
         vehicle = types[number]
@@ -88,11 +94,13 @@ def station_tables(network: Network, bounds: Bounds, workers: Workers) -> Statio
         weights = (1.0, float(fleet.price_weight[vehicle])), (0.0, 1.0)
         for measure in range(2 if np.isfinite(fleet.budget[vehicle]) else 1):
             shape = len(site_of_stop), levels + 1
-            options = _Options(site_of_stop, np.empty(shape, np.int32), np.empty(shape, np.float32))
+            options = _Options(*by_site, np.empty(shape, np.int32), np.empty(shape, np.float32))
             _fill_options(graph, fleet, vehicle, weights[measure], options)
             for destination in range(len(destinations)):
                 order = tables.legs[number, COST, sites, len(sites) + destination].argsort()
-                _iterate(fleet, vehicle, tables, measure, destination, order, options, workers.halt)
+                _iterate(
+                    fleet, vehicle, tables, measure, destination, order, options, order.copy(), workers.halt
+                )
         return True
 
     for number, complete in enumerate(workers.map(fill, range(len(types)))):
@@ -101,22 +109,23 @@ def station_tables(network: Network, bounds: Bounds, workers: Workers) -> Statio
     return tables
 
 
-def with_long_trips(network: Network, bounds: Bounds) -> Flags:
-    """Per vehicle type: whether the search between stations suits it."""
+def with_long_trips(network: Network, bounds: Bounds) -> tuple[Flags, Flags]:
+    """Per vehicle type: whether the search between stations suits some of its trips, and whether all."""
     fleet = network.fleet
     demand = network.commodities
     has_curve = np.asarray(fleet.plug[..., 0].any(axis=1))
     suits = has_curve | (network.graph.roads >= PARAMS.search.least_roads)
     suits &= (fleet.energy[:, fleet.roads :] < 0).any(axis=1)
     if not suits.any():
-        return np.asarray(suits)
+        return suits, suits
     asked = suits[demand.vehicle]
     vehicle = demand.vehicle[asked]
     needed = bounds.ahead[1, bounds.column[demand.destination[asked]], demand.origin[asked]]
     share = needed * bounds.consumption[vehicle] / fleet.battery[vehicle]
     long = (share >= PARAMS.search.long_trip) & (share < np.inf)
     trips, long_trips = (np.bincount(chosen, minlength=len(suits)) for chosen in (vehicle, vehicle[long]))
-    return np.asarray(long_trips > np.where(has_curve, 0, PARAMS.search.long_trips * trips))
+    mostly = long_trips > PARAMS.search.long_trips * trips
+    return mostly | (has_curve & (long_trips > 0)), mostly
 
 
 def _rows(network: Network, chosen: Flags, row: Indices) -> list[int]:
@@ -142,6 +151,7 @@ def _blank(
     shape = rows, measures, len(destinations), len(sites), levels + 1
     return StationTables(
         row,
+        np.zeros(len(row), bool),
         goals,
         number,
         energy_weight=np.empty(rows),
@@ -244,8 +254,8 @@ def _fill_options(
     graph: Graph, fleet: Fleet, vehicle: int, weights: tuple[float, float], options: _Options
 ) -> None:
     levels = options.level.shape[1] - 1
-    for stop in range(len(options.site)):
-        arc = graph.roads + stop
+    for stop in range(len(options.stop)):
+        arc = graph.roads + options.stop[stop]
         for level in range(levels + 1):
             after, price = traverse(fleet, vehicle, arc, level * fleet.battery[vehicle] / levels)
             value = weights[0] * graph.time[arc] + weights[1] * price
@@ -262,6 +272,7 @@ def _iterate(
     destination: int,
     order: Ints,
     options: _Options,
+    fell: Ints,
     halt: Flags,
 ) -> None:
     """Solve the module's equations, with the sites in this order: the nearest to the destination first."""
@@ -270,35 +281,36 @@ def _iterate(
     leaving = tables.leaving[row, measure, destination]
     levels = leaving.shape[1] - 1
     unit = fleet.battery[vehicle] / levels
-    first_time = True
-    changed = True
-    while changed and not halt[0]:
-        changed = False
-        for site in order:
-            legs = tables.legs[row, :, tables.goal_node[site]]
-            for place in range(tables.sites + first_time):
-                goal = place if place < tables.sites else tables.sites + destination
-                least = legs[ENERGY, goal]
-                if goal == site or not may_go_on(fleet, vehicle, fleet.battery[vehicle] + ROUNDING - least):
+    # A site is only offered the goals whose values have fallen since its last turn.
+    for site in order:
+        fell[site] = -1
+    turn = latest = 0
+    while turn < latest + tables.sites and not halt[0]:
+        site = order[turn % tables.sites]
+        legs = tables.legs[row, :, tables.goal_node[site]]
+        for place in range(tables.sites + (turn < tables.sites)):
+            goal = place if place < tables.sites else tables.sites + destination
+            least = legs[ENERGY, goal]
+            if place < tables.sites and (fell[goal] < 0 or fell[goal] <= turn - tables.sites):
+                continue
+            if goal == site or not may_go_on(fleet, vehicle, fleet.battery[vehicle] + ROUNDING - least):
+                continue
+            span = 0.0 if measure else legs[SPAN, goal]
+            pieces = pieces_of(span / unit)
+            for piece in range(pieces):
+                dearer, more = piece_of(span, tables.energy_weight[row], piece, pieces)
+                value = np.float32(legs[TOLL if measure else COST, goal] + dearer)
+                energy = least + more
+                if place < tables.sites:
+                    first = level_of((fleet.reserve[vehicle] + energy) / unit - 1e-6, levels)
+                    _lower(leaving[site], stopping[goal], value, first, int(np.floor(energy / unit + 1e-8)))
                     continue
-                span = 0.0 if measure else legs[SPAN, goal]
-                pieces = pieces_of(span / unit)
-                for piece in range(pieces):
-                    dearer, more = piece_of(span, tables.energy_weight[row], piece, pieces)
-                    value = np.float32(legs[TOLL if measure else COST, goal] + dearer)
-                    energy = least + more
-                    if place < tables.sites:
-                        first = level_of((fleet.reserve[vehicle] + energy) / unit - 1e-6, levels)
-                        _lower(
-                            leaving[site], stopping[goal], value, first, int(np.floor(energy / unit + 1e-8))
-                        )
-                        continue
-                    for level in range(levels + 1):
-                        if may_end(fleet, vehicle, (level + 1e-6) * unit - energy):
-                            leaving[site, level] = min(leaving[site, level], value)
-            changed |= _add_stops(options, site, stopping[site], leaving[site])
-        changed |= first_time
-        first_time = False
+                for level in range(levels + 1):
+                    if may_end(fleet, vehicle, (level + 1e-6) * unit - energy):
+                        leaving[site, level] = min(leaving[site, level], value)
+        if _add_stops(options, site, stopping[site], leaving[site]):
+            fell[site] = latest = turn
+        turn += 1
 
 
 @routine
@@ -321,12 +333,15 @@ def _add_stops(options: _Options, site: int, stopping: Table, leaving: Table) ->
     changed = True
     while changed:
         changed = False
-        for stop in range(len(options.site)):
-            for level in range(len(leaving) - 1 if options.site[stop] == site else -1, -1, -1):
-                value = options.value[stop, level] + leaving[np.uint32(options.level[stop, level])]
-                if value < stopping[level]:
-                    stopping[level] = value
-                    leaving[level] = min(leaving[level], value)
-                    changed = True
-        fallen |= changed
+        for stop in range(options.start[site], options.start[site + 1]):
+            level_after = options.level[stop]
+            own = options.value[stop]
+            for level in range(len(leaving) - 1, -1, -1):
+                value = own[unsigned(level)] + leaving[unsigned(level_after[unsigned(level)])]
+                if value < stopping[unsigned(level)]:
+                    stopping[unsigned(level)] = value
+                    if value < leaving[unsigned(level)]:
+                        leaving[unsigned(level)] = value
+                        changed = True
+                    fallen = True
     return fallen
