@@ -95,6 +95,13 @@ window.evdashResults = (() => {
 
   const askAgain = () => setProps("results-choices", { data: { ...choices, group, page, checked } });
 
+  /** On a large network the answer takes seconds, and another scenario's figures must not stand meanwhile. */
+  function clear() {
+    document.querySelectorAll(".results-heading, .results-text, .results-focus").forEach((box) => fill(box, ""));
+    asked = undefined;
+    askAgain();
+  }
+
   function setChecked(keys) {
     checked = keys;
     if (keys) askAgain();
@@ -146,5 +153,5 @@ window.evdashResults = (() => {
     askAgain();
   });
 
-  return { question, show, open, setChecked, showHeadline: (markup) => fill(byId("results-headline"), markup) };
+  return { clear, question, show, open, setChecked, showHeadline: (markup) => fill(byId("results-headline"), markup) };
 })();

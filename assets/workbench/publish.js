@@ -25,11 +25,12 @@ function publishAll() {
   publish("scenario", state.scenario);
   if (!isRunning()) quietUntil = Infinity;
   else quietUntil = Math.min(quietUntil, performance.now() + QUIET_MS);
-  const quiet = headlineIsDue() || (isRunning() && performance.now() < quietUntil);
+  const opened = Boolean(published.workspace) && published.workspace.id !== state.workspace.id;
+  const quiet = !opened && (headlineIsDue() || (isRunning() && performance.now() < quietUntil));
   // Dash drops a callback's answer when its input changes again, so a stream that outran the panels would
   // leave them blank. While a solve runs, they get its newest state only once they have drawn the last.
   const outdated = STREAMED.some((id) => published[id] !== state[id]);
-  const drawing = outdated && isRunning() && state.result && window.store.getState().isLoading;
+  const drawing = !opened && outdated && isRunning() && state.result && window.store.getState().isLoading;
   if (quiet || drawing) timer = setTimeout(publishAll, LOOK_AGAIN_MS);
   if (quiet) return;
   [...(drawing ? [] : STREAMED), ...VIEW].forEach((id) => publish(id, state[id]));
@@ -37,6 +38,7 @@ function publishAll() {
   publish("stale", stale);
   document.body.classList.toggle("stale", stale);
   update({ stale });
+  if (opened) window.evdashResults.clear();
 }
 
 export const isHoldingBack = () => timer !== null;

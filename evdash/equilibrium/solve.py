@@ -102,6 +102,7 @@ def warm_up() -> None:
     traffic.arc_totals(traffic.flow.times[[0, -1]])
     traffic.least_costs(traffic.flow.walk_commodity[:1], traffic.flow.times[:1])
     traffic.entry_times(0, 0.0)
+    _ = traffic.packet_travel_times
 
 
 def _solve(

@@ -10,10 +10,11 @@ from evdash.equilibrium.gap.column_generation import FIRST_LABELS, more_labels
 from evdash.equilibrium.gap.pricing import trace
 from evdash.equilibrium.loading.queues import Queues, backlog_at, leave_at, place_of, sample_waits, spread
 from evdash.equilibrium.model.flow import Flow, StepCharges, step_charges, walk_prices
+from evdash.equilibrium.model.intervals import departure_at
 from evdash.equilibrium.model.network import Graph, Network
 from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.service import share_delayed
-from evdash.equilibrium.model.trie import Assignment, count_vehicles, to_assignment
+from evdash.equilibrium.model.trie import Assignment, count_vehicles, to_assignment, walk_order
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.labels import Search, SearchInput, new_search
 from evdash.equilibrium.paths.search import cheapest_walks, fastest_paths
@@ -88,13 +89,11 @@ class Traffic:
     def packet_travel_times(self) -> Floats:
         """The mean travel time of each packet's vehicles."""
         flow = self.flow
-        first = flow.times[flow.packet_interval]
-        width = np.diff(flow.times)[flow.packet_interval]
-        shares = (np.arange(_SAMPLES_PER_PACKET) + 0.5) / _SAMPLES_PER_PACKET
-        total = sum(
-            (self.travel_times(flow.packet_walk, first + s * width) for s in shares), np.zeros(len(first))
-        )
-        return total / _SAMPLES_PER_PACKET
+        origins = self._problem.origins
+        tries = self.assignment
+        means = np.zeros(tries.volume.shape)
+        _time_packets(self.network.graph, origins, tries, self.queues, np.empty(tries.trie.widest), means)
+        return means[flow.packet_interval, walk_order(origins, flow).argsort()[flow.packet_walk]]
 
     @cached_property
     def qopi_midpoint(self) -> float:
@@ -160,6 +159,9 @@ class Traffic:
         memory = np.empty(flow.trie.widest), np.empty((slices + 1, flow.trie.widest))
         span = float(bounds[0]), float(bounds[-1])
         _add_up(graph, self._problem.origins, flow, self.queues, *memory, span, totals)
+        # Where nobody ever waits, the kernel counts only who joins.
+        idle = ~np.append(self.queues.busy, False)[graph.queue]
+        totals.started[idle] = totals.joined[idle]
         return totals
 
     @cached_property
@@ -172,6 +174,22 @@ def _drive(graph: Graph, queues: Queues, arcs: Indices, first: Ints, last: Ints,
     for i in range(len(clock)):
         for arc in arcs[first[i] : last[i]]:
             clock[i] = leave_at(graph, queues, arc, clock[i])
+
+
+@kernel
+def _time_packets(
+    graph: Graph, origins: Origins, flow: Assignment, queues: Queues, clock: Floats, means: Floats
+) -> None:
+    trie = flow.trie
+    for origin in range(len(origins.node)):
+        parent = trie.parent[trie.start[origin] : trie.start[origin + 1]]
+        walks = trie.first_walk[origins.start[origin]], trie.first_walk[origins.start[origin + 1]]
+        for interval in range(len(means)):
+            for sample in range(_SAMPLES_PER_PACKET):
+                departure = departure_at(flow.times, interval, (sample + 0.5) / _SAMPLES_PER_PACKET)
+                trace(graph, queues, parent, trie.arc[trie.start[origin] :], departure, clock)
+                for walk in range(walks[0], walks[1]):
+                    means[interval, walk] += (clock[trie.leaf[walk]] - departure) / _SAMPLES_PER_PACKET
 
 
 @kernel
@@ -218,15 +236,14 @@ def _add_up(
     def place(time: float) -> float:
         return float(min(max(0.0, (time - span[0]) / (span[1] - span[0])), 1 - 1e-12) * bins)
 
-    for interval in range(len(flow.volume)):
-        for origin in range(len(origins.node)):
+    for origin in range(len(origins.node)):
+        for interval in range(len(flow.volume)):
             parent = trie.parent[trie.start[origin] : trie.start[origin + 1]]
             arcs = trie.arc[trie.start[origin] :]
             walks = slice(trie.first_walk[origins.start[origin]], trie.first_walk[origins.start[origin + 1]])
             count_vehicles(parent, trie.leaf[walks], flow.volume[interval][walks], load)
             for bound in range(slices + 1):
-                share = bound / slices
-                departure = (1 - share) * flow.times[interval] + share * flow.times[interval + 1]
+                departure = departure_at(flow.times, interval, bound / slices)
                 trace(graph, queues, parent, arcs, departure, clocks[bound])
             for prefix in range(1, len(parent)):
                 arc = arcs[prefix]
@@ -234,9 +251,11 @@ def _add_up(
                 joins = clocks[:, parent[prefix]]
                 ends = clocks[:, prefix]
                 for s in range(slices if vehicles > 0 else 0):
+                    spread(totals.joined[arc], place(joins[s]), place(joins[s + 1]), vehicles)
+                    if graph.queue[arc] < 0 or not queues.busy[graph.queue[arc]]:
+                        continue
                     first = ends[s] - graph.time[arc]
                     last = ends[s + 1] - graph.time[arc]
-                    spread(totals.joined[arc], place(joins[s]), place(joins[s + 1]), vehicles)
                     spread(totals.started[arc], place(first), place(last), vehicles)
                     wait = max(0.0, first - joins[s] + last - joins[s + 1]) / 2
                     spread(totals.waited[arc], place(joins[s]), place(joins[s + 1]), vehicles * wait)
@@ -247,8 +266,6 @@ def _add_up(
 @routine
 def _delayed(graph: Graph, queues: Queues, arc: int, joins: float) -> float:
     queue = graph.queue[arc]
-    if queue < 0 or not queues.busy[queue]:
-        return 0.0
     backlog = backlog_at(queues, queue, place_of(queues.grid, joins))
     if queue >= queues.service.special:
         return 1.0 if backlog > 0 else 0.0

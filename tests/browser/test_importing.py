@@ -101,3 +101,10 @@ def test_assign_columns_and_add_stations_to_the_open_scenario(bench):
     assert bench.state("workspace.id") == workspace
     page.keyboard.press("Control+z")
     assert bench.scenario()["stations"] == []
+
+
+def test_a_network_without_trips_gets_as_many_as_are_chosen(bench):
+    page = bench.page
+    page.evaluate(DROP, {"net.tntp": (SAMPLES / "tntp" / "Lakeside_net.tntp").read_text()})
+    page.select_option("#importing-synthetic_trips", "3000")
+    expect(page.locator("#importing-preview")).to_contain_text("3,000 trips between", timeout=30_000)

@@ -1,3 +1,6 @@
+import json
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -57,3 +60,33 @@ def test_hover_playback_search_and_highlight(bench):
     bench.settle().page.locator("#results-walks-text tr[data-command]").last.click()
     assert bench.settle().state("highlight.edges") == ["ac"]
     assert bench.download("#map-image").startswith(b"\x89PNG")
+
+
+def test_a_large_network_replaces_the_last_at_once_and_holds_only_the_nodes_in_view(bench):
+    page, side = bench.page, 41
+    nodes = [{"id": f"{x},{y}", "x": x, "y": y} for x in range(side) for y in range(side)]
+    edges = [{"id": "road", "from": "20,20", "to": "21,20", "time": 1}]
+    scenario = BOTTLENECK | {"nodes": nodes, "edges": edges, "demand": []}
+    expect(page.locator("#results-stations-text")).not_to_be_empty()
+    held = []
+    slow = re.compile("/(drawing|_dash-update-component)")
+
+    def hold(route):
+        late = route.request.url.endswith("drawing") or "results-answer" in route.request.post_data
+        return held.append(route) if late else route.continue_()
+
+    page.route(slow, hold)
+    bench.upload("grid.json", json.dumps(scenario).encode())
+    expect(page.locator("#map")).to_have_attribute("aria-busy", "true")
+    expect(page.locator("#network")).to_have_css("opacity", "0")
+    expect(page.locator("#results-stations-text")).to_be_empty()
+    page.unroute(slow)
+    bench.settle()
+    expect(page.locator("#network")).to_have_css("opacity", "1")
+
+    count = "document.getElementById('network')._cyreg.cy.nodes().length"
+    assert page.evaluate(count) == 0
+    page.click("#zoom-in", click_count=3)
+    page.wait_for_function(f"{count} > 0 && {count} < 400")
+    bench.click_node("20,20")
+    assert [station["node"] for station in bench.settle().state("stations")] == ["20,20"]

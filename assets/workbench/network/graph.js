@@ -7,7 +7,10 @@ const RESTYLE_MS = 90;
 const LABEL_FITS = 3;
 // Beyond this, Cytoscape draws edges too slowly to pan, and bands.js draws the centre lines in its place.
 const MOST_EDGES = 800;
-export const isLarge = (roads) => roads.edges.size > MOST_EDGES;
+export const isLarge = (roads) => roads.edges.size > MOST_EDGES || hasManyNodes(roads);
+// Beyond this, it takes seconds for each frame. It then holds only the nodes in view, and bands.js draws dots.
+const MOST_NODES = 1500;
+export const hasManyNodes = (roads) => roads.nodes.size > MOST_NODES;
 /** Whether a road has no Cytoscape edge. Cytoscape cannot draw one that ends where it starts. */
 export const lacksEdge = (roads, { points }) => isLarge(roads) || spanOf(points) < 1e-3;
 const spanOf = (points) => Math.hypot(points.at(-1).x - points[0].x, points.at(-1).y - points[0].y);
@@ -110,6 +113,13 @@ function edgeElement({ id, source, target, points }) {
   return { data };
 }
 
+function heldNodes(roads, { x1, x2, y1, y2 }) {
+  const all = [...roads.nodes.values()];
+  if (!hasManyNodes(roads)) return all;
+  const inView = all.filter(({ x, y }) => x > x1 && x < x2 && y > y1 && y < y2);
+  return inView.length > MOST_NODES ? [] : inView;
+}
+
 // The component would send all elements to Dash after each change or drag, and the neighbourhood of
 // whatever the mouse touches. No callback reads them, and on a city that takes longer than the edit.
 function silenceComponent(cy) {
@@ -120,12 +130,19 @@ function silenceComponent(cy) {
 
 export function startGraph(cy) {
   silenceComponent(cy);
+  let movable = false;
+
+  function setMovable() {
+    const nodes = cy.nodes("[kind = 'node']");
+    if (movable) nodes.unpanify().grabify();
+    else nodes.ungrabify().panify();
+  }
 
   // Only what differs is replaced: rebuilding a city for one edited road would freeze the page.
   function showRoads({ roads }) {
     if (!roads) return;
     const edges = [...roads.edges.values()].filter((edge) => !lacksEdge(roads, edge));
-    const parts = [...[...roads.nodes.values()].map(nodeElement), ...edges.map(edgeElement)];
+    const parts = [...heldNodes(roads, cy.extent()).map(nodeElement), ...edges.map(edgeElement)];
     // While the view moves, Cytoscape then shifts a picture of the nodes and does not draw each one.
     cy.renderer().textureOnViewport = isLarge(roads);
     const wanted = new Map(parts.map((part) => [part.data.id, JSON.stringify(part)]));
@@ -134,6 +151,7 @@ export function startGraph(cy) {
       .remove();
     const missing = parts.filter(({ data }) => !cy.hasElementWithId(data.id));
     cy.add(missing.map((part) => ({ ...part, scratch: { _drawn: wanted.get(part.data.id) } })));
+    if (movable) setMovable();
   }
 
   function showStations() {
@@ -164,7 +182,12 @@ export function startGraph(cy) {
       restyle();
       showStations();
     };
-    timer = setTimeout(redraw, cy.nodes().length > 200 ? RESTYLE_MS : 0);
+    timer = setTimeout(redraw, state.roads?.nodes.size > 200 ? RESTYLE_MS : 0);
+  });
+  let resting;
+  cy.on("viewport resize", () => {
+    clearTimeout(resting);
+    if (state.roads && hasManyNodes(state.roads)) resting = setTimeout(() => showRoads(state), RESTYLE_MS);
   });
   cy.on("free", () => setTimeout(showStations));
   let typicalLength;
@@ -176,12 +199,9 @@ export function startGraph(cy) {
   watch(["theme", "presenting"], restyle);
   watch(["roads", "stations", "picture", "presenting"], showStations);
 
-  let movable = false;
-  watch(["roads", "tool"], ({ tool }) => {
-    if (!movable && tool.name !== "node") return;
-    movable = tool.name === "node";
-    const nodes = cy.nodes("[kind = 'node']");
-    if (movable) nodes.unpanify().grabify();
-    else nodes.ungrabify().panify();
+  watch(["tool"], ({ tool }) => {
+    if (movable === (tool.name === "node")) return;
+    movable = !movable;
+    setMovable();
   });
 }

@@ -51,6 +51,11 @@ function followServer() {
     };
   watch(["workspace", "scenario"], follower("drawing", drawing, useDrawing));
 
+  // A large network takes seconds to arrive. Until then, the one before it must not be read or clicked.
+  watch(["workspace", "roads"], ({ workspace, roads }) =>
+    document.getElementById("map").setAttribute("aria-busy", roads?.workspace !== workspace?.id),
+  );
+
   const picture = ({ result, baseline } = state) =>
     result && { result: result.key, baseline: baseline?.key === result.key ? null : baseline?.key };
   const usePicture = (reply, asked) => update({ picture: reply && { ...reply, key: asked.result } });

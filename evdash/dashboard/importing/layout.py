@@ -18,6 +18,9 @@ _FOR_ROADS = {
     "toll_unit": ("Tolls are in", {"money": "whole units", "cents": "cents"}),
     "currency": ("Currency", {code: code for code in sorted(CURRENCIES)}),
 }
+_TRIPS_AN_HOUR = {
+    str(trips): f"{trips:,} an hour" for power in range(3, 7) for trips in (10**power, 3 * 10**power)
+}
 _FORMATS = {
     "Networks": "OpenStreetMap, GeoPackage, shapefiles, GMNS, TNTP, AequilibraE, MATSim, GraphML, CSV, Excel",
     "Trips": "A list, a matrix or an OMX file, by period or not. Columns: origin, destination, trips.",
@@ -78,6 +81,7 @@ def _inputs() -> Component:
             for name, (label, units) in _FOR_ROADS.items()
         ),
         _choice("trips_per", "Trips are per", _AUTOMATIC | {"hour": "busiest hour", "day": "day"}),
+        _choice("synthetic_trips", "Without trips, invent", _AUTOMATIC | _TRIPS_AN_HOUR, "importing-for-new"),
         _choice("preset", "Model", {"weekday": "a weekday", "": "as given"}, "importing-for-new"),
         _choice(
             "stations",

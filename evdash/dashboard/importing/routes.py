@@ -85,12 +85,15 @@ def _options() -> Options:
     form = flask.request.form
     try:
         columns = json.loads(form.get("columns") or "{}")
+        trips = float(text) if (text := form.get("synthetic_trips")) else None
     except (ValueError, RecursionError):
         flask.abort(400)
     choices: dict[str, Any] = {name: form.get(name, "").strip() or None for name in _CHOICES}
     replaces = {"replace": True, "keep": False}.get(form.get("stations", ""))
     most = current_session().settings.max_edges
-    return Options(**choices, columns=columns, max_roads=most, replace_stations=replaces)
+    return Options(
+        **choices, columns=columns, synthetic_trips=trips, max_roads=most, replace_stations=replaces
+    )
 
 
 def _check_size(size: int) -> None:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from evdash.equilibrium.loading.contraction import QueueTrie
 from evdash.equilibrium.loading.queues import Queues, fresh_wait_at, place_of, spread
+from evdash.equilibrium.model.intervals import departure_at
 from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.trie import count_vehicles
 from evdash.equilibrium.runtime.arrays import Floats, unsigned
@@ -61,8 +62,7 @@ def follow(packets: Packets, queues: Queues, interval: int, origin: int, tracks:
     approach = trie.approach[root:]
     clock = tracks.clocks[bound]
     places = tracks.places[bound]
-    share = bound / (len(tracks.clocks) - 1)
-    clock[0] = (1 - share) * packets.times[interval] + share * packets.times[interval + 1]
+    clock[0] = departure_at(packets.times, interval, bound / (len(tracks.clocks) - 1))
     for prefix in range(np.uint64(1), np.uint64(len(parent))):
         joins = clock[parent[prefix]] + approach[prefix]
         places[prefix] = place = place_of(queues.grid, joins)

@@ -7,7 +7,7 @@ import numpy as np
 from evdash.equilibrium.model.network import Commodities, Network
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.runtime.arrays import Floats, Ints, gaps
-from evdash.equilibrium.runtime.kernel import kernel
+from evdash.equilibrium.runtime.kernel import kernel, routine
 
 
 def interval_volumes(commodities: Commodities, times: Floats) -> Floats:
@@ -41,6 +41,12 @@ def split_where_needed(times: Floats, excess: Floats, share: float) -> Floats:
     pieces[worst] = 2
     pieces[widths > PARAMS.intervals.widest_to_narrowest * median(widths[worst].tolist()) / 2] = 2
     return _subdivided(times, pieces)
+
+
+@routine
+def departure_at(times: Floats, interval: int, share: float) -> float:
+    """When this share of an interval has passed. At 1 it is exactly the next one's start."""
+    return float((1 - share) * times[interval] + share * times[interval + 1])
 
 
 def _subdivided(times: Floats, pieces: Ints) -> Floats:

@@ -143,10 +143,15 @@ def bare_assignment(origins: Origins, times: Floats) -> Assignment:
     return Assignment(times, trie, np.zeros((len(times) - 1, 0)))
 
 
+def walk_order(origins: Origins, flow: Flow) -> Ints:
+    """The flow's walks in the order in which its tries have them."""
+    return np.argsort(origins.of_entry[flow.walk_commodity], kind="stable")
+
+
 def to_assignment(network: Network, origins: Origins, flow: Flow) -> Assignment:
     """Gather a flow's walks into tries."""
     commodity = origins.of_entry[flow.walk_commodity]
-    order = np.argsort(commodity, kind="stable")
+    order = walk_order(origins, flow)
     room = len(flow.walk_arcs) + len(origins.node)
     trie = Trie(
         np.zeros(len(origins.node) + 1, np.int64),

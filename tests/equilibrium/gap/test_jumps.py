@@ -17,9 +17,9 @@ def test_a_closure_gets_bounds_around_it_and_few_more_intervals(closes):
         vehicles=[{"id": "car"}],
         demand=[{"id": "ab", "from": "a", "to": "b", "vehicle": "car", "times": [0, 10], "rates": [1]}],
     )
-    result = evdash.solve(scenario)
+    result = evdash.solve(scenario, gap=0.02)
     times = np.array(result.to_json()["times"])
     assert result.converged
     assert np.abs(times - closes).min() < 1e-3
-    assert len(times) < 100
+    assert len(times) < 40
     assert result.mean_travel_time == pytest.approx(2 - closes / 10, abs=1e-4)

@@ -1,6 +1,6 @@
 // Traffic as a band on the right-hand side of each road: its width is the flow, its colour the delay.
 import { state } from "../../store.js";
-import { lacksEdge } from "../graph.js";
+import { hasManyNodes, lacksEdge } from "../graph.js";
 import { SHADES, clamp } from "../style.js";
 import { restrictionColour, restrictionShown } from "../restrictions.js";
 import { indexOf, showsClasses, traffic } from "../traffic.js";
@@ -10,6 +10,7 @@ const THINNEST = 0.9;
 const NO_FLOW = 1e-4;
 const FADED = 0.22;
 const ARROW = 3.5;
+const LARGEST_DOT = 1.5;
 
 /** In pixels; 0 where nobody drives. */
 export function bandWidth(shown, edgeId, size) {
@@ -111,6 +112,17 @@ export function paintCentreLines(pen, view) {
   // A road's two directions share a line.
   const drawn = (edge) => lacksEdge(roads, edge) && (edge.oneWay || edge.source <= edge.target) && inView(view, edge);
   stroke(pen, view, [...roads.edges.values()].filter(drawn), view.size.line, view.colour.road, 0);
+}
+
+/** The nodes of a network that has too many for Cytoscape. */
+export function paintDots(pen, view) {
+  if (!hasManyNodes(state.roads)) return;
+  const side = 1.7 * Math.min(view.size.node, LARGEST_DOT);
+  pen.fillStyle = view.colour.outline;
+  for (const node of state.roads.nodes.values()) {
+    const { x, y } = view.onScreen(node);
+    if (view.holds({ x, y })) pen.fillRect(x - side / 2, y - side / 2, side, side);
+  }
 }
 
 function strokeCasing(pen, view, shown, edge, colour) {

@@ -2,7 +2,7 @@
 import { handle } from "../../commands.js";
 import { byId, element } from "../../dom.js";
 import { state, watch } from "../../store.js";
-import { paintBands, paintCentreLines } from "./bands.js";
+import { paintBands, paintCentreLines, paintDots } from "./bands.js";
 import { isLarge, markers } from "../graph.js";
 import { paintBasemap, showScale } from "./basemap.js";
 import { paintLabels } from "./labels.js";
@@ -19,7 +19,12 @@ const REST_MS = 120;
 
 // Each layer's canvas, from the bottom up: what it follows, and how far it reaches beyond the view, in pixels.
 const LAYERS = {
-  basemap: { follows: ["basemap"], margin: 200, isSlow: () => true, painters: [paintBasemap, paintCentreLines] },
+  basemap: {
+    follows: ["basemap"],
+    margin: 200,
+    isSlow: () => true,
+    painters: [paintBasemap, paintCentreLines, paintDots],
+  },
   "under-network": {
     follows: [...TRAFFIC, "roadColours"],
     margin: 0,
@@ -76,6 +81,7 @@ function downloadImage(cy) {
   pen.fillRect(0, 0, view.width, view.height + 2.5 * line);
   paintBasemap(pen, view);
   paintCentreLines(pen, view);
+  paintDots(pen, view);
   for (const canvas of [byId("under-network"), ...byId("network").querySelectorAll("canvas"), byId("over-network")]) {
     pen.drawImage(canvas, 0, 0, view.width, view.height);
   }
