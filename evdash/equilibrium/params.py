@@ -162,6 +162,8 @@ class Search(NamedTuple):
     """Or all trips of an origin that has no more to search: along the roads, they would share too little."""
     departures: int = 32
     """Of one trip, that are searched together. More have too few walks in common."""
+    labels_together: int = 4
+    """They may take this many times the labels of one. Beyond, they have few in common."""
     spare_clocks: int = 300_000
     """Beyond one for each label. Where departures together need more, they are searched one by one."""
     labels_in_a_round: int = 1000

@@ -15,7 +15,7 @@ def scatter(found: Columns) -> Floats:
 
 
 def around_jumps(found: Columns) -> Floats:
-    """The departure times on both sides of the jumps, as a closure causes. None unless they make the scatter.
+    """The departure times on both sides of the jumps, as a closure causes, if those make the scatter.
 
     Halving an interval only halves the gap that a jump in it leaves. Two bounds around it remove nearly all.
     """

@@ -25,7 +25,7 @@ _ROUNDED_UP = 1 + 1e-5
 class Labels(NamedTuple):
     """The ends of partial walks. The first ones, one per node, are the fastest paths."""
 
-    time: Floats
+    time: Floats  # between stations, where `profiles` has the times: the `least_rest`
     charge: Floats
     paid: Floats
     node: Indices
@@ -37,7 +37,7 @@ class Labels(NamedTuple):
 
 
 class FirstStops(NamedTuple):
-    """The sites that a vehicle may reach without charging."""
+    """The sites that a vehicle may reach without charging. Between stations, `node` lists a label's goals."""
 
     node: Indices
     cost: Floats  # at least, from the departure to the end of the stop

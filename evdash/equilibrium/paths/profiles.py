@@ -48,7 +48,7 @@ def new_profiles(labels: int) -> Profiles:
     """Room for that many labels."""
     count = PARAMS.search.departures
     time, to_beat, lower_bound, paid, wait = np.empty((5, count))
-    room = labels + PARAMS.search.spare_clocks * (labels > 0)
+    room = labels + PARAMS.search.spare_clocks
     first, end = np.empty((2, labels), np.uint32)
     return Profiles(
         Departures(

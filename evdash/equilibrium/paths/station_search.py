@@ -17,7 +17,7 @@ import numpy as np
 
 from evdash.equilibrium.loading.queues import wait_for
 from evdash.equilibrium.model.battery import CHARGE_TOLERANCE, may_go_on, traverse
-from evdash.equilibrium.model.network import Graph, exit_time
+from evdash.equilibrium.model.network import exit_time
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.labels import NONE, Search, SearchInput
 from evdash.equilibrium.paths.profiles import (
@@ -76,7 +76,8 @@ def search_stations(
     written = first = attempt = 0
     together = count
     while first < count:
-        most = _UNLIMITED if attempt else search_input.most_labels * min(together, 4)
+        allowed = search_input.most_labels * min(together, PARAMS.search.labels_together)
+        most = _UNLIMITED if attempt else allowed
         outcome = _search(search_input, search, trip, first, first + together, most, attempt == 1)
         written = _write_walks(search_input, search, trip, first, first + together, written)
         if outcome == _FAILED or written < 0:
@@ -104,9 +105,9 @@ def _search(
     for node in range(len(graph.through)):
         search.newest[node] = NONE
     start_clocks(profiles, first, last)
-    _write(
-        search, 0, NONE, _PICKED, NONE, State(trip.origin, search_input.fleet.initial[trip.vehicle], 0.0), 0.0
-    )
+    start = State(trip.origin, search_input.fleet.initial[trip.vehicle], 0.0)
+    _write(search, 0, NONE, _PICKED, NONE, start, 0.0)
+    alone = last - first == 1
     used = _Used(1, last - first, push(search.heap, 0, 0.0, 0))
     dearest = np.inf
     while used.heap:
@@ -115,16 +116,11 @@ def _search(
         label = unsigned(item)
         if key >= dearest:
             break
-        ends = labels.node[label], search_input.stations.goal_node[labels.target_index[label]]
-        children = search_input.stations.sites + 2 + _degree(graph, ends[0]) + _degree(graph, ends[1])
-        if used.labels > most or used.clocks + children * (last - first) > len(clocks.time):
-            if last - first == 1 and used.labels <= most:
-                return _FAILED
-            if last - first == 1:
-                profiles.departures.lower_bound[first] = key
+        if used.labels > most:
+            profiles.departures.lower_bound[first] = key if alone else np.inf
             return _CUT_OFF
-        if used.labels + children > len(labels.time) or search.halt[0]:
-            return _FAILED if last - first == 1 else _CUT_OFF
+        if search.halt[0] or not _has_room(search_input, search, label, used):
+            return _FAILED if alone else _CUT_OFF
         slack = keep_winnable(profiles, label, labels.time[label])
         if slack == -np.inf or (
             labels.arc[label] >= 0 and _is_dominated(search_input, search, trip, label, coarse)
@@ -149,8 +145,18 @@ def _search(
 
 
 @routine
-def _degree(graph: Graph, node: int) -> int:
-    return int(graph.out_start[node + 1] - graph.out_start[node])
+def _has_room(search_input: SearchInput, search: Search, label: int, used: _Used) -> bool:
+    """For a child at each goal, or on each arc from the label's node and from its goal."""
+    out_start = search_input.graph.out_start
+    labels = search.labels
+    clocks = search.profiles.clocks
+    children = search_input.stations.sites + 2
+    for node in labels.node[label], search_input.stations.goal_node[labels.target_index[label]]:
+        children += out_start[node + 1] - out_start[node]
+    each = np.int64(clocks.end[label] - clocks.first[label])
+    return bool(
+        used.labels + children <= len(labels.time) and used.clocks + children * each <= len(clocks.time)
+    )
 
 
 @routine
