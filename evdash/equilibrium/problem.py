@@ -55,11 +55,6 @@ class Problem:
         return group_by_origin(self.network.commodities)
 
     @cached_property
-    def most_commodities(self) -> int:
-        """Of one origin."""
-        return int(gaps(self.origins.start).max(initial=0))
-
-    @cached_property
     def loaded_graph(self) -> Graph:
         """The graph for loadings on a grid."""
         return without_idle_queues(self.network)

@@ -100,7 +100,6 @@ def warm_up() -> None:
         result = _compile("march")
     traffic = traffic_of(result)
     traffic.arc_totals(traffic.flow.times[[0, -1]])
-    traffic.least_costs(traffic.flow.walk_commodity[:1], traffic.flow.times[:1])
     traffic.entry_times(0, 0.0)
     _ = traffic.packet_travel_times
 

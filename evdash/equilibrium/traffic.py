@@ -6,19 +6,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evdash.equilibrium.gap.certificate import certify, load_finely, midpoint_qopi
-from evdash.equilibrium.gap.column_generation import FIRST_LABELS, more_labels
-from evdash.equilibrium.gap.pricing import trace
+from evdash.equilibrium.gap.column_generation import generate_columns
+from evdash.equilibrium.gap.pricing import Samples, trace
 from evdash.equilibrium.loading.queues import Queues, backlog_at, leave_at, place_of, sample_waits, spread
 from evdash.equilibrium.model.flow import Flow, StepCharges, step_charges, walk_prices
 from evdash.equilibrium.model.intervals import departure_at
 from evdash.equilibrium.model.network import Graph, Network
 from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.service import share_delayed
-from evdash.equilibrium.model.trie import Assignment, count_vehicles, to_assignment, walk_order
+from evdash.equilibrium.model.trie import (
+    Assignment,
+    bare_assignment,
+    count_vehicles,
+    to_assignment,
+    to_flow,
+    walk_order,
+)
 from evdash.equilibrium.params import PARAMS
-from evdash.equilibrium.paths.labels import Search, SearchInput, new_search
-from evdash.equilibrium.paths.search import cheapest_walks, fastest_paths
-from evdash.equilibrium.paths.station_search import search_stations
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.runtime.arrays import Floats, Indices, Ints
 from evdash.equilibrium.runtime.kernel import kernel, routine
@@ -135,19 +139,28 @@ class Traffic:
     def least_costs(self, commodities: Indices | Ints, departures: Floats) -> Floats:
         """For each pair of a commodity and a departure time, over all feasible walks; inf without one."""
         demand = self.network.commodities
-        search_input = self._problem.search_input(self.queues, PARAMS.search.labels_in_a_certificate)
-        asked = demand.origin[commodities], demand.destination[commodities], demand.vehicle[commodities]
-        costs = np.empty(len(departures))
-        labels = FIRST_LABELS
-        never = np.zeros(1, bool)
-        while not _least(
-            search_input,
-            new_search(search_input.graph, labels, never),
-            asked,
-            np.array(departures, float),
-            costs,
-        ):
-            labels = more_labels(labels, self._problem.memory)
+        count = len(departures)
+        # Each pair is an origin of its own that has no walk yet, so column generation adds its cheapest.
+        asked = demand.destination[commodities], demand.vehicle[commodities], demand.origin[commodities]
+        origins = Origins(np.arange(count, dtype=np.int32), *asked, np.arange(count + 1))
+        samples = Samples(
+            np.zeros((count, 1), np.int32), np.array(departures, float)[:, None].copy(), np.ones(1, bool)
+        )
+        found = generate_columns(
+            self._problem,
+            self.queues,
+            bare_assignment(origins, np.array([0.0, 1.0])),
+            np.ones((1, count)),
+            samples,
+            margin=0.0,
+            most_labels=PARAMS.search.labels_in_a_certificate,
+            origins=origins,
+        ).assignment
+        walks = to_flow(origins, found._replace(volume=np.ones_like(found.volume)))
+        leaving = samples.departure[walks.walk_commodity, 0]
+        times = Traffic(self.network, walks, self.queues).travel_times(np.arange(len(leaving)), leaving)
+        costs = np.full(count, np.inf)
+        np.minimum.at(costs, walks.walk_commodity, times + found.trie.price_cost)
         return costs
 
     def arc_totals(self, bounds: Floats) -> ArcTotals:
@@ -190,32 +203,6 @@ def _time_packets(
                 trace(graph, queues, parent, trie.arc[trie.start[origin] :], departure, clock)
                 for walk in range(walks[0], walks[1]):
                     means[interval, walk] += (clock[trie.leaf[walk]] - departure) / _SAMPLES_PER_PACKET
-
-
-@kernel
-def _least(
-    search_input: SearchInput,
-    search: Search,
-    asked: tuple[Indices, Indices, Indices],
-    departures: Floats,
-    costs: Floats,
-) -> bool:
-    sources, destinations, vehicles = asked
-    for i in range(len(costs)):
-        search.targets[0] = destinations[i]
-        search.to_beat[destinations[i]] = np.inf
-        fastest_paths(search_input, search, sources[i], departures[i], 1)
-        if not cheapest_walks(search_input, search, vehicles[i], 1):
-            return False
-        costs[i] = search.to_beat[destinations[i]]
-        search.to_beat[destinations[i]] = -np.inf
-        if search.needs_stations[destinations[i]]:
-            search.profiles.departures.time[0] = departures[i]
-            search.profiles.departures.to_beat[0] = costs[i]
-            if not search_stations(search_input, search, vehicles[i], sources[i], destinations[i], 1):
-                return False
-            costs[i] = search.profiles.departures.to_beat[0]
-    return True
 
 
 @kernel

@@ -120,7 +120,7 @@ def test_a_search_that_runs_out_of_room_starts_again_with_more(monkeypatch):
         vehicles=[{"id": "car", "battery": 10, "initial": 0}],
         stations=[{"id": "s", "node": "b", "modes": [{"id": "m", "options": [sip]}]}],
     )
-    monkeypatch.setattr(column_generation, "FIRST_LABELS", 10)
+    monkeypatch.setattr(column_generation, "_FIRST_LABELS", 10)
     assert evdash.solve(scenario).mean_travel_time == pytest.approx(2.377 + 6 * 256)
     monkeypatch.setattr(column_generation, "MAX_LABELS", 1000)
     with pytest.raises(evdash.InputError, match="fewer and longer options"):

@@ -18,6 +18,7 @@ from evdash.equilibrium.gap.pricing import (
 )
 from evdash.equilibrium.limits import MemoryBudget, OutOfMemory
 from evdash.equilibrium.loading.queues import Queues
+from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.trie import Assignment, Trie, new_builder
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.paths.labels import NONE, Search, new_search
@@ -27,7 +28,7 @@ from evdash.equilibrium.runtime.kernel import kernel
 from evdash.equilibrium.runtime.workers import shares
 
 MAX_LABELS = 20_000_000
-FIRST_LABELS = 40_000
+_FIRST_LABELS = 40_000
 _BYTES_PER_LABEL = 108
 # Effort, in traced prefixes.
 _EFFORT_PER_WALK = 3
@@ -55,9 +56,13 @@ def generate_columns(
     kept: Flags | None = None,
     counted: Flags | None = None,
     most_labels: int = PARAMS.search.labels_in_a_round,
+    origins: Origins | None = None,
 ) -> Columns:
-    """Add a walk where it saves more than the share `margin`; keep the walks in use and those in `kept`."""
-    origins = problem.origins
+    """Add a walk where it saves more than the share `margin`; keep the walks in use and those in `kept`.
+
+    The flow is that of the problem's origins, unless others are given.
+    """
+    origins = origins or problem.origins
     workers = problem.workers
     used = np.asarray(assignment.volume.any(axis=0))
     by_commodity = Excess(*np.zeros((4, len(origins.entry))))
@@ -89,7 +94,7 @@ def generate_columns(
     return Columns(extended, by_commodity, Excess(*by_interval), samples, request.by_sample)
 
 
-def more_labels(labels: int, memory: MemoryBudget) -> int:
+def _more_labels(labels: int, memory: MemoryBudget) -> int:
     """The room for the next try of a search that ran out of it."""
     if labels >= MAX_LABELS:
         raise OutOfMemory(
@@ -133,10 +138,10 @@ def _generate_share(problem: Problem, request: Request, share: tuple[int, int]) 
     walks = trie.first_walk[last] - trie.first_walk[first] + searches * (last - first)
     most_for_one = 8 * len(request.search_input.graph.through)
     new_prefixes = (share[1] - share[0]) * min(most_for_one, max(trie.widest, 4000)) + most_for_one + 1000
-    shape = PARAMS.search.departures if between_stations else 1, problem.most_commodities
+    shape = PARAMS.search.departures if between_stations else 1, gaps(request.origins.start).max(initial=0)
     spent, best_known, best, lower_bound = np.empty((4, *shape))
     costs = Costs(spent, best_known, best, lower_bound, np.empty(shape, bool), np.empty(shape[0], np.int32))
-    labels = FIRST_LABELS
+    labels = _FIRST_LABELS
     while True:
         prefixes = trie.start[share[1]] - trie.start[share[0]] + new_prefixes
         new = NewTries(
@@ -154,7 +159,7 @@ def _generate_share(problem: Problem, request: Request, share: tuple[int, int]) 
             search, new_builder(prefixes), np.empty(prefixes), np.empty(prefixes, np.uint32), costs
         )
         outcome, prefixes, found = price_walks(request, share, memory, new, Excess(*by_interval))
-        if outcome == DONE and not halt[0] and labels == FIRST_LABELS:
+        if outcome == DONE and not halt[0] and labels == _FIRST_LABELS:
             problem.spare_searches.append(search)
         if outcome == DONE or halt[0]:
             # Copies let the next share use the same room.
@@ -168,7 +173,7 @@ def _generate_share(problem: Problem, request: Request, share: tuple[int, int]) 
                 new.source[:found].copy(),
             ), by_interval
         if outcome == OUT_OF_LABELS:
-            labels = more_labels(labels, problem.memory)
+            labels = _more_labels(labels, problem.memory)
         else:
             new_prefixes *= 4
         for row in request.by_commodity:
@@ -176,7 +181,7 @@ def _generate_share(problem: Problem, request: Request, share: tuple[int, int]) 
 
 
 def _search_memory(problem: Problem, labels: int) -> Search:
-    if labels == FIRST_LABELS:
+    if labels == _FIRST_LABELS:
         with suppress(IndexError):
             return problem.spare_searches.pop()
     return new_search(problem.network.graph, labels, problem.workers.halt)

@@ -17,10 +17,10 @@ from evdash.equilibrium.paths.label_setting import search_roads
 from evdash.equilibrium.paths.labels import NONE, Search, SearchInput, set_slack
 from evdash.equilibrium.runtime.arrays import unsigned
 from evdash.equilibrium.runtime.frontier import add, take_batch
-from evdash.equilibrium.runtime.kernel import kernel, routine
+from evdash.equilibrium.runtime.kernel import routine
 
 
-@kernel
+@routine
 def fastest_paths(
     search_input: SearchInput, search: Search, origin: int, departure: float, targets: int
 ) -> None:
@@ -59,7 +59,7 @@ def fastest_paths(
                         size = add(frontier, size, arrival, head, graph.through[head])
 
 
-@kernel
+@routine
 def cheapest_walks(search_input: SearchInput, search: Search, vehicle: int, targets: int) -> bool:
     """Find each target's cheapest walk, if it beats `to_beat`, or mark it in `needs_stations`.
 

@@ -42,7 +42,7 @@ from evdash.equilibrium.paths.station_bounds import (
 from evdash.equilibrium.paths.station_tables import ENERGY, ROUNDING
 from evdash.equilibrium.runtime.arrays import unsigned
 from evdash.equilibrium.runtime.heap import pop, push
-from evdash.equilibrium.runtime.kernel import kernel, routine
+from evdash.equilibrium.runtime.kernel import routine
 
 # In place of a label's arc.
 _PICKED = -1
@@ -62,7 +62,7 @@ class _Used(NamedTuple):
     heap: int
 
 
-@kernel
+@routine
 def search_stations(
     search_input: SearchInput, search: Search, vehicle: int, origin: int, destination: int, count: int
 ) -> bool:
