@@ -74,7 +74,8 @@ def warm_start(settings: Settings) -> None:
             before = evdash.solve(scenario, time_limit=settings.time_limit)
             for edit, variant in _edits(scenario):
                 limit = {"time_limit": settings.time_limit}
-                (slow, cold), (fast, warm) = by_turns(variant, limit, {**limit, "start": before})
+                # The warm start goes first, or it would find this edit's distance tables ready.
+                (fast, warm), (slow, cold) = by_turns(variant, {**limit, "start": before}, limit)
                 gaps = [outcome(result.status, result.gap) for result in (cold, warm)]
                 yield [f"`{name}`: {edit}", slow, gaps[0], fast, gaps[1], slow / fast]
 

@@ -36,13 +36,14 @@ def _appraise(
     time_limit: TimeLimitOption = None,
 ) -> None:
     """Work out what the stations cost and earn."""
-    from evdash.analysis.economics.case import appraise, check_same_units
+    from evdash.analysis.economics.case import appraise
     from evdash.analysis.economics.terms import terms_of
+    from evdash.analysis.same_units import check_units
 
     loaded, pinned = load_with_baseline(scenario, baseline, baseline_result)
     terms_of(loaded, days_per_year)
     if pinned:
-        check_same_units(pinned, loaded)
+        check_units(pinned, loaded)
     if out:
         check_writable(out, inputs=[scenario, result, baseline, baseline_result])
     solved = result_for(loaded, result, gap, time_limit)

@@ -78,7 +78,8 @@ def _compare(
     ] = None,
 ) -> None:
     """Show what changes between two scenarios, and for whom."""
-    from evdash.analysis.comparison.compare import check_units, compare
+    from evdash.analysis.comparison.compare import compare
+    from evdash.analysis.same_units import check_units
     from evdash.scenario.files import load
     from evdash.textio.spreadsheet import csv_bytes
 
@@ -111,8 +112,8 @@ def _report(
     time_limit: TimeLimitOption = None,
 ) -> None:
     """Write a report: one HTML file that opens offline."""
-    from evdash.analysis.comparison.compare import check_units
     from evdash.analysis.export.report import report
+    from evdash.analysis.same_units import check_units
 
     loaded, pinned = load_with_baseline(scenario, baseline, baseline_result)
     if pinned:

@@ -13,11 +13,9 @@ from evdash.analysis.comparison.matching import match
 from evdash.analysis.metrics import error_bound
 from evdash.analysis.metrics.headline import FIGURES, check_result, headline
 from evdash.analysis.metrics.trips import demand_totals, ratio, stranded_trips
+from evdash.analysis.same_units import check_units
 from evdash.equilibrium.result import Result
 from evdash.equilibrium.runtime.arrays import Ints
-from evdash.errors import InputError
-from evdash.scenario.models import Scenario
-from evdash.scenario.units import kwh_per, minutes_per
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,18 +135,6 @@ def compare_with(before: Result, after: Result, errors_of: error_bound.ErrorsOf)
         _match=pairs,
         _errors=errors,
     )
-
-
-def check_units(before: Scenario, after: Scenario) -> None:
-    """Refuse two scenarios whose figures would mean different things."""
-    for kind, size in (("time", minutes_per), ("energy", kwh_per), ("money", lambda _: None)):
-        old = getattr(before.units, kind) or "none"
-        new = getattr(after.units, kind) or "none"
-        if (size(old) or old.strip().casefold()) != (size(new) or new.strip().casefold()):
-            raise InputError(
-                f'Cannot compare "{before.name}" with "{after.name}": their units of {kind} '
-                f"differ ({old} and {new}). Give both scenarios the same units."
-            )
 
 
 def _change(before: float, after: float, tolerance: float) -> Change:

@@ -12,11 +12,10 @@ from evdash.analysis.economics.load import Load, grid_load
 from evdash.analysis.economics.terms import annuity, period_in_words, terms_of
 from evdash.analysis.metrics.headline import check_result
 from evdash.analysis.metrics.timeline import chargers, grouped, mode_totals
+from evdash.analysis.same_units import check_units
 from evdash.equilibrium.result import Result
-from evdash.errors import InputError
 from evdash.scenario.catalogue.chargers import investment
 from evdash.scenario.economics import Economics
-from evdash.scenario.models import Scenario
 from evdash.scenario.places.names import station_names
 
 
@@ -156,17 +155,8 @@ def appraise(
     if baseline is None:
         return _case(result, terms, None)
     check_result(baseline, "appraise: baseline")
-    check_same_units(baseline.scenario, result.scenario)
+    check_units(baseline.scenario, result.scenario)
     return _case(result, terms, _case(baseline, terms, None))
-
-
-def check_same_units(baseline: Scenario, scenario: Scenario) -> None:
-    """Refuse a baseline whose sums cannot be subtracted."""
-    if baseline.units != scenario.units:
-        raise InputError(
-            f'The baseline "{baseline.name}" has other units than "{scenario.name}". '
-            "Give both the same units, or leave the baseline out."
-        )
 
 
 def _case(result: Result, terms: Economics, baseline: BusinessCase | None) -> BusinessCase:

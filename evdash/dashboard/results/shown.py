@@ -1,6 +1,6 @@
 """Which baseline goes with the result on screen."""
 
-from evdash.analysis.comparison.compare import check_units
+from evdash.analysis.same_units import check_units
 from evdash.dashboard import state
 from evdash.equilibrium.result import Result
 from evdash.errors import InputError

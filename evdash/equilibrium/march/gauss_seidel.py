@@ -115,6 +115,7 @@ class GaussSeidel:
         """
         workers = self._problem.workers
         packets, tracks, new = self._prepare(flow)
+        self._contracted = None  # new walks follow, and the old ones would only fill memory
         adaptive = AdaptiveStep(multiplier, np.zeros(flow.volume.shape, np.float32))
         given = _PassInput(packets, self._cells, step_size, adaptive, counted, enough, workers.halt)
         restrained_origins = len(packets.origins.node) if step_size.restrained else 0

@@ -157,3 +157,12 @@ def test_money_saved_by_taking_a_station_away_comes_with_a_warning():
     both = evdash.solve(day(station("hub"), station("spare", 0.9)))
     assert "counts as 300,000 EUR saved" in str(case_of(day(), baseline=both))
     assert "saved" not in str(evdash.appraise(both, baseline=evdash.solve(day())))
+
+
+def test_a_baseline_may_spell_its_units_differently_but_not_have_others():
+    def spelt(**units):
+        return evdash.solve(day().replace(units={"time": "min", "energy": "kWh", "money": "EUR"} | units))
+
+    assert evdash.appraise(spelt(), baseline=spelt(time="minutes", energy="KWH")).added.npv == 0
+    with pytest.raises(evdash.InputError, match="units of money differ"):
+        evdash.appraise(spelt(), baseline=spelt(money="USD"))
