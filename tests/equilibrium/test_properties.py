@@ -15,6 +15,7 @@ from evdash.equilibrium.result import traffic_of
 from evdash.equilibrium.traffic import Traffic
 from evdash.scenario.models import changed
 from tests.equilibrium import oracles
+from tests.equilibrium.paths.two_ways import can_charge
 
 SMALL = [(seed, True) for seed in range(50)]
 DAYS = [(seed, True) for seed in range(100, 140)]
@@ -99,8 +100,7 @@ def test_the_walk_search_equals_brute_force(seed, small, between_stations, monke
     """Under the waits of the result, either search finds the least cost among all listed walks."""
     result = solved(seed, small)
     scenario, network = result.scenario, traffic_of(result).network
-    chosen = (network.fleet.energy[:, network.graph.roads :] < 0).any(axis=1) & between_stations
-    chosen &= np.isin(np.arange(len(chosen)), network.commodities.vehicle)
+    chosen = can_charge(network) & between_stations
     monkeypatch.setattr(station_tables, "with_long_trips", lambda *_: (chosen, chosen))
     traffic = Traffic(network, traffic_of(result).flow, traffic_of(result).queues)
     graph, walks, steps = network.graph, enumerate_walks(network), oracles.steps_of(scenario)

@@ -11,7 +11,7 @@ from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.result import traffic_of
 from evdash.equilibrium.runtime.workers import Workers
 from evdash.scenario.models import changed
-from tests.equilibrium.paths.two_ways import excess_two_ways
+from tests.equilibrium.paths.two_ways import can_charge, excess_two_ways
 
 
 def test_a_search_that_is_cut_off_brackets_the_exact_excess():
@@ -35,11 +35,7 @@ def test_a_search_that_is_cut_off_brackets_the_exact_excess():
 
 @pytest.mark.parametrize("seed", range(100, 116))
 def test_departures_that_are_searched_together_cost_what_each_does_alone(seed, monkeypatch):
-    def all_that_can_charge(network, _):
-        chosen = (network.fleet.energy[:, network.graph.roads :] < 0).any(axis=1)
-        return (chosen & np.isin(np.arange(len(chosen)), network.commodities.vehicle),) * 2
-
-    monkeypatch.setattr(station_tables, "with_long_trips", all_that_can_charge)
+    monkeypatch.setattr(station_tables, "with_long_trips", lambda network, _: (can_charge(network),) * 2)
     found, expected, rounding = excess_two_ways(random_day(seed, small=True), gap=0.01)
     assert found == pytest.approx(expected, abs=rounding)
 

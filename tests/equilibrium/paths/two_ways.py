@@ -8,6 +8,12 @@ from evdash.equilibrium.result import traffic_of
 from evdash.equilibrium.runtime.workers import Workers
 
 
+def can_charge(network):
+    """Per vehicle type: whether it has trips and a plug, so that the search between stations can serve it."""
+    has_plug = (network.fleet.energy[:, network.graph.roads :] < 0).any(axis=1)
+    return has_plug & np.isin(np.arange(len(has_plug)), network.commodities.vehicle)
+
+
 def excess_two_ways(scenario, gap=0.3):
     """Per commodity: by the search that must beat the known walks, and by one that starts without any."""
     traffic = traffic_of(evdash.solve(scenario, gap=gap))

@@ -79,9 +79,7 @@ function downloadImage(cy) {
   const pen = cleared(image, { width: view.width, height: view.height + 2.5 * line });
   pen.fillStyle = view.colour.paper;
   pen.fillRect(0, 0, view.width, view.height + 2.5 * line);
-  paintBasemap(pen, view);
-  paintCentreLines(pen, view);
-  paintDots(pen, view);
+  for (const painter of LAYERS.basemap.painters) painter(pen, view);
   for (const canvas of [byId("under-network"), ...byId("network").querySelectorAll("canvas"), byId("over-network")]) {
     pen.drawImage(canvas, 0, 0, view.width, view.height);
   }
