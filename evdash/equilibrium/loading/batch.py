@@ -3,14 +3,16 @@
 Each interval's vehicles are followed in a few equal slices, and a slice adds its work evenly to the bins
 between its first and its last vehicle. Where they arrive depends on the waits, so this is repeated.
 
-A pass takes a batch of consecutive intervals along each arc at once, and notes only where the inflow of a
-queue changes. That needs no loop over the bins, and few branches.
+A pass takes a batch of consecutive intervals through each queue at once, and notes only where its inflow
+changes. That needs no loop over the bins, and few branches.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from evdash.equilibrium.loading.contraction import Packets, QueueTrie, packets_through
+from evdash.equilibrium.loading.presolve import with_only_road_queues
 from evdash.equilibrium.loading.queues import (
     Queues,
     blank_queues,
@@ -21,7 +23,8 @@ from evdash.equilibrium.loading.queues import (
     wait_at,
     wait_at_end,
 )
-from evdash.equilibrium.model.network import Graph, exit_time
+from evdash.equilibrium.model.intervals import departure_at
+from evdash.equilibrium.model.network import Graph
 from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.trie import Assignment
 from evdash.equilibrium.params import PARAMS
@@ -70,48 +73,27 @@ def load(
 ) -> Queues:
     """Repeat until a pass changes travel times by the share `tolerance` at most. It changes `guess`.
 
-    The grid is that of `guess`, and grows as needed.
+    The grid is that of `guess`, and grows as needed. Most passes of a large flow skip the roads that have had
+    no wait so far. The last one takes all roads, or follows one that did.
     """
-    trie = flow.trie
     grid = guess.grid
-    large = len(trie.parent) * len(flow.volume) >= PARAMS.threads.loading
-    origin_shares = shares(gaps(trie.start), 2 if large else 1)
-    queues = shares(1 + 3 * guess.busy, 2 if large else 1)
-    prefixes = trie.widest
-    bins = len(grid.width)
-    arrivals = np.zeros(flow.volume.shape)
-    batches = [
-        _Batch(
-            np.empty((prefixes, PARAMS.loading.batch)),
-            np.empty((prefixes, PARAMS.loading.batch * slices + 1)),
-            arrivals,
-        )
-        for _ in origin_shares
-    ]
-    inflows = _Inflows(
-        np.zeros((len(origin_shares), graph.queues, bins + 2)),
-        np.empty((len(origin_shares), graph.queues, 2), np.int64),
-    )
-    inflows.span[:] = bins, 0
-    special = guess.service.special
-    scratch = blank_queues(special + len(queues), grid, guess.service, guess.residual)
+    large = len(flow.trie.parent) * len(flow.volume) >= PARAMS.threads.loading
+    passes = _Passes(flow, guess, slices, 2 if large else 1, workers)
+    all_roads = busy_roads = packets_through(graph, origins, flow)
+    followed = np.zeros_like(guess.busy)
+    skipping = large and bool(guess.busy.any())
+    skipped_before = True
     blend = PARAMS.loading.blend if large else 1.0
     change = np.inf
-
-    def propagate(part: int) -> tuple[float, float]:
-        mine = _Inflows(inflows.change[part], inflows.span[part])
-        return _propagate(graph, origins, flow, guess, origin_shares[part], batches[part], mine, workers.halt)
-
-    def update_waits(part: int) -> float:
-        return _update_waits(
-            inflows, queues[part], scratch, special + part, guess, change <= tolerance, blend
-        )
-
     for done in range(PARAMS.loading.most_passes):
-        moved, travelling = map(sum, zip(*workers.map(propagate, range(len(origin_shares))), strict=True))
+        if skipping and (guess.busy > followed).any():
+            followed |= guess.busy
+            busy_roads = packets_through(with_only_road_queues(graph, followed), origins, flow)
+        moved = passes.propagate(busy_roads if skipping else all_roads)
         before = change
-        change = moved / (blend * travelling or 1.0) if done else np.inf
-        if change <= tolerance and not large:
+        change = moved / blend if done else np.inf
+        settled = change <= tolerance
+        if settled and not large:
             blend = 1.0
         elif change > PARAMS.loading.slow_fall * before and (large or done > 2):
             blend = (
@@ -119,41 +101,92 @@ def load(
                 if change < before
                 else max(PARAMS.loading.least_blend, min(PARAMS.loading.blend, 0.9 * blend))
             )
-        if (overrun := max(workers.map(update_waits, range(len(queues))))) >= 0:
+        if (overrun := passes.update_waits(settled, blend)) >= 0:
             end = grid.start + 1.5 * (grid.width.sum() + overrun)
             longer = regridded(
                 guess, new_grid(grid.start, grid.width[0], int(grid.stretch), end, graph.queues)
             )
             return load(graph, origins, flow, longer, slices, tolerance, workers)
-        if change <= tolerance:
+        # A queue that this pass is the first to find has yet to show how much it changes.
+        if settled and not (skipped_before and (skipping or (guess.busy > followed).any())):
             break
+        skipped_before = skipping
+        skipping = large and not (skipping and change * (1 - blend) <= tolerance)
     return guess
+
+
+class _Passes:
+    """The memory of one loading, and the two halves of a pass, each cut into `parts` tasks."""
+
+    def __init__(self, flow: Assignment, guess: Queues, slices: int, parts: int, workers: Workers) -> None:
+        self._guess = guess
+        self._workers = workers
+        self._price_cost = flow.trie.price_cost
+        self._origins = shares(gaps(flow.trie.start), parts)
+        self._queues = shares(1 + 3 * guess.busy, parts)
+        prefixes = flow.trie.widest
+        arrivals = np.zeros(flow.volume.shape)
+        self._batches = [
+            _Batch(
+                np.empty((prefixes, PARAMS.loading.batch)),
+                np.empty((prefixes, PARAMS.loading.batch * slices + 1)),
+                arrivals,
+            )
+            for _ in self._origins
+        ]
+        shape = len(self._origins), len(guess.busy)
+        bins = len(guess.grid.width)
+        self._inflows = _Inflows(np.zeros((*shape, bins + 2)), np.empty((*shape, 2), np.int64))
+        self._inflows.span[:] = bins, 0
+        rows = guess.service.special + len(self._queues)
+        self._scratch = blank_queues(rows, guess.grid, guess.service, guess.residual)
+
+    def propagate(self, packets: Packets) -> float:
+        """Note the inflows. Returns how far arrivals have moved, as a share of the travel times."""
+
+        def task(part: int) -> tuple[float, float]:
+            mine = self._batches[part], _Inflows(self._inflows.change[part], self._inflows.span[part])
+            given = packets, self._price_cost, self._guess, self._origins[part]
+            return _propagate(*given, *mine, self._workers.halt)
+
+        moved, travelling = map(sum, zip(*self._workers.map(task, range(len(self._origins))), strict=True))
+        return float(moved / (travelling or 1.0))
+
+    def update_waits(self, last: bool, blend: float) -> float:
+        """See `_update_waits`."""
+
+        def task(part: int) -> float:
+            own_row = self._guess.service.special + part
+            given = self._inflows, self._queues[part], self._scratch, own_row
+            return _update_waits(*given, self._guess, last, blend)
+
+        return max(self._workers.map(task, range(len(self._queues))))
 
 
 @kernel
 def _propagate(
-    graph: Graph,
-    origins: Origins,
-    flow: Assignment,
+    packets: Packets,
+    price_cost: Floats,
     queues: Queues,
-    origin_shares: tuple[int, int],
+    share: tuple[int, int],
     batch: _Batch,
     inflows: _Inflows,
     halt: Flags,
 ) -> tuple[float, float]:
     """Returns how far arrivals have moved since the last pass, and the travel times, over all vehicles."""
-    trie = flow.trie
+    origins = packets.origins
+    trie = packets.trie
     slices = batch.clocks.shape[1] // PARAMS.loading.batch
     moved = 0.0
     travelling = 0.0
-    for origin in range(origin_shares[0], origin_shares[1]):
+    for origin in range(share[0], share[1]):
         root = trie.start[origin]
         end = trie.start[origin + 1]
-        for first in range(0, len(flow.volume), PARAMS.loading.batch):
+        for first in range(0, len(packets.volume), PARAMS.loading.batch):
             if halt[0]:
                 return moved, travelling
-            count = min(PARAMS.loading.batch, len(flow.volume) - first)
-            _start_batch(origins, flow, origin, first, count, batch)
+            count = min(PARAMS.loading.batch, len(packets.volume) - first)
+            _start_batch(packets, origin, first, count, batch)
             for prefix in range(1, end - root):
                 early = 0
                 late = count
@@ -163,20 +196,18 @@ def _propagate(
                 while early < late and vehicles[late - 1] <= 0:
                     late -= 1
                 if early < late:
-                    joins = batch.clocks[trie.parent[root + prefix], early * slices : late * slices + 1]
-                    ends = batch.clocks[prefix, early * slices : late * slices + 1]
-                    _traverse_arc(
-                        graph, queues, trie.arc[root + prefix], vehicles[early:late], joins, ends, inflows
-                    )
+                    before = batch.clocks[trie.parent[root + prefix], early * slices : late * slices + 1]
+                    after = batch.clocks[prefix, early * slices : late * slices + 1]
+                    _pass_queue(trie, root + prefix, queues, vehicles[early:late], before, after, inflows)
             for j in range(count):
-                volume = flow.volume[first + j]
+                volume = packets.volume[first + j]
                 arrivals = batch.arrivals[first + j]
                 clock = batch.clocks[:, j * slices + (slices + 1) // 2]
                 for walk in range(
                     trie.first_walk[origins.start[origin]], trie.first_walk[origins.start[origin + 1]]
                 ):
                     if volume[walk] > 0:
-                        arrival = clock[trie.leaf[walk]]
+                        arrival = clock[trie.leaf[walk]] + trie.fixed_cost[walk] - price_cost[walk]
                         moved += volume[walk] * abs(arrival - arrivals[walk])
                         arrivals[walk] = arrival
                         travelling += volume[walk] * (arrival - clock[0])
@@ -184,11 +215,10 @@ def _propagate(
 
 
 @routine
-def _start_batch(
-    origins: Origins, flow: Assignment, origin: int, first: int, count: int, batch: _Batch
-) -> None:
+def _start_batch(packets: Packets, origin: int, first: int, count: int, batch: _Batch) -> None:
     """Count the vehicles on each prefix, and set the clocks at the origin."""
-    trie = flow.trie
+    origins = packets.origins
+    trie = packets.trie
     load = batch.load
     slices = batch.clocks.shape[1] // PARAMS.loading.batch
     parent = trie.parent[trie.start[origin] : trie.start[origin + 1]]
@@ -197,12 +227,10 @@ def _start_batch(
         for j in range(PARAMS.loading.batch):
             load[prefix, j] = 0.0
     for j in range(count):
-        departure = flow.times[first + j]
-        width = flow.times[first + j + 1] - flow.times[first + j]
         for bound in range(slices + 1):
-            batch.clocks[0, j * slices + bound] = departure + width * bound / slices
+            batch.clocks[0, j * slices + bound] = departure_at(packets.times, first + j, bound / slices)
         for walk in range(np.uint64(walks[0]), np.uint64(walks[1])):
-            load[trie.leaf[walk], j] += flow.volume[first + j, walk]
+            load[trie.leaf[walk], j] += packets.volume[first + j, walk]
     for prefix in range(len(parent) - 1, 0, -1):
         before = load[parent[prefix]]
         after = load[prefix]
@@ -211,35 +239,37 @@ def _start_batch(
 
 
 @routine
-def _traverse_arc(
-    graph: Graph, queues: Queues, arc: int, vehicles: Floats, joins: Floats, ends: Floats, inflows: _Inflows
+def _pass_queue(
+    trie: QueueTrie,
+    prefix: int,
+    queues: Queues,
+    vehicles: Floats,
+    before: Floats,
+    after: Floats,
+    inflows: _Inflows,
 ) -> None:
-    """Take a batch along one arc.
+    """Take a batch from the end of the parent's queue to the end of the prefix's.
 
     A slice that joins between the places p and q adds its work W at the rate W / (q − p) per bin, so only
     the difference to the rate of the slice before it is noted, at p.
     """
-    queue = graph.queue[arc]
-    slices = (len(joins) - 1) // len(vehicles)
-    for i in range(len(joins)):
-        ends[i] = exit_time(graph, arc, joins[i], 0.0)
-    if queue < 0:
-        return
+    queue = trie.queue[prefix]
+    slices = (len(before) - 1) // len(vehicles)
     change = inflows.change[queue]
     span = inflows.span[queue]
     busy = queues.busy[queue]
-    service = graph.service[arc] / slices
+    service = trie.service[prefix] / slices
+    approach = trie.approach[prefix]
     rate = 0.0
-    place = place_of(queues.grid, joins[0])
+    joins = before[0] + approach
+    place = place_of(queues.grid, joins)
     span[0] = min(span[0], int(place))
-    if busy:
-        ends[0] = exit_time(graph, arc, joins[0], wait_at(queues, queue, place, joins[0]))
+    after[0] = joins + wait_at(queues, queue, place, joins) if busy else joins
     for j in range(len(vehicles)):
         for bound in range(np.uint64(j * slices + 1), np.uint64((j + 1) * slices + 1)):
-            reached = place_of(queues.grid, joins[bound])
-            if busy:
-                wait = wait_at(queues, queue, reached, joins[bound])
-                ends[bound] = exit_time(graph, arc, joins[bound], wait)
+            joins = before[bound] + approach
+            reached = place_of(queues.grid, joins)
+            after[bound] = joins + wait_at(queues, queue, reached, joins) if busy else joins
             reached = max(reached, place + _SHORTEST_SLICE)
             following = vehicles[j] * service / (reached - place)
             _add_rate_change(change, place, following - rate)

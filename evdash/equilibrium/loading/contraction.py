@@ -6,7 +6,7 @@ import numpy as np
 
 from evdash.equilibrium.model.network import Graph, exit_time
 from evdash.equilibrium.model.origins import Origins
-from evdash.equilibrium.model.trie import Trie, Unsigned
+from evdash.equilibrium.model.trie import Assignment, Trie, Unsigned
 from evdash.equilibrium.runtime.arrays import Floats, Ints
 from evdash.equilibrium.runtime.kernel import kernel
 
@@ -24,15 +24,25 @@ class QueueTrie(NamedTuple):
     fixed_cost: Floats  # per walk: its price, and the time after its last queue
 
 
-def contracted(graph: Graph, origins: Origins, trie: Trie) -> QueueTrie:
-    """The same walks, through the queues that `graph` has."""
-    parent, queue = np.empty((2, len(trie.parent)), np.uint32)
-    service, approach = np.empty((2, len(trie.parent)))
+class Packets(NamedTuple):
+    """A flow on a contracted trie."""
+
+    origins: Origins
+    times: Floats
+    trie: QueueTrie
+    volume: Floats  # [interval, walk]
+
+
+def packets_through(graph: Graph, origins: Origins, flow: Assignment) -> Packets:
+    """The same flow, through the queues that `graph` has."""
+    trie = flow.trie
+    # Only the part that gets written takes up memory.
+    parent, queue, anchor = np.empty((3, len(trie.parent)), np.uint32)
+    service, approach, since = np.empty((3, len(trie.parent)))
     walks = trie.first_walk, np.empty_like(trie.leaf), np.empty_like(trie.price_cost)
     short = QueueTrie(np.empty_like(trie.start), parent, queue, service, approach, *walks)
-    widest = trie.widest
-    _contract(graph, origins, trie, np.empty(widest, np.uint32), np.empty(widest), short)
-    return short
+    _contract(graph, origins, trie, anchor, since, short)
+    return Packets(origins, flow.times, short, flow.volume)
 
 
 @kernel

@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evdash.equilibrium.loading.contraction import QueueTrie
+from evdash.equilibrium.loading.contraction import Packets
 from evdash.equilibrium.loading.queues import Queues, fresh_wait_at, place_of, spread
 from evdash.equilibrium.model.intervals import departure_at
-from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.trie import count_vehicles
 from evdash.equilibrium.runtime.arrays import Floats, unsigned
 from evdash.equilibrium.runtime.kernel import routine
@@ -23,15 +22,6 @@ Entries = NDArray[np.float32]
 QUEUE = 0
 WORK = 1
 PLACES = 2
-
-
-class Packets(NamedTuple):
-    """A flow on a contracted trie."""
-
-    origins: Origins
-    times: Floats
-    trie: QueueTrie
-    volume: Floats  # [interval, walk]
 
 
 class Tracks(NamedTuple):

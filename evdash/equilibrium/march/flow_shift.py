@@ -18,8 +18,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evdash.equilibrium.gap.pricing import LEAST_COST
-from evdash.equilibrium.loading.contraction import QueueTrie
-from evdash.equilibrium.loading.incremental import Packets, Tracks
+from evdash.equilibrium.loading.contraction import Packets, QueueTrie
+from evdash.equilibrium.loading.incremental import Tracks
 from evdash.equilibrium.loading.queues import Queues, backlog_at, place_of
 from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.service import open_share, random_state, relaxation

@@ -11,12 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evdash.equilibrium.loading.contraction import QueueTrie, contracted
+from evdash.equilibrium.loading.contraction import Packets, packets_through
 from evdash.equilibrium.loading.incremental import (
     PLACES,
     QUEUE,
     Entries,
-    Packets,
     Tracks,
     add_work,
     follow,
@@ -34,7 +33,7 @@ from evdash.equilibrium.march.flow_shift import (
     new_shift_memory,
 )
 from evdash.equilibrium.model.network import Graph
-from evdash.equilibrium.model.trie import Assignment, Trie
+from evdash.equilibrium.model.trie import Assignment
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.problem import Problem
 from evdash.equilibrium.runtime.arrays import Flags, Ints, gaps
@@ -76,7 +75,7 @@ class GaussSeidel:
         self._cells = _in_order(len(flow.volume), len(problem.origins.node))
         self._guess = guess
         self._slices = slices
-        self._contracted: tuple[Graph, Trie, QueueTrie] | None = None
+        self._contracted: tuple[Graph, Assignment, Packets] | None = None
         self._spare = new_entries(0, slices)
         self.queues = blank_queues(graph.queues, guess.grid, guess.service, guess.residual.copy())
         self._log = self._logged(flow)
@@ -151,16 +150,16 @@ class GaussSeidel:
         return log
 
     def _prepare(self, flow: Assignment) -> tuple[Packets, Tracks, UndoLog]:
-        origins = self._problem.origins
-        # The passes after a loading go over the same walks.
-        if not (self._contracted and self._contracted[0] is self._graph and self._contracted[1] is flow.trie):
-            self._contracted = self._graph, flow.trie, contracted(self._graph, origins, flow.trie)
-        trie = self._contracted[2]
+        # The passes after a loading go over the same flow.
+        if not (self._contracted and self._contracted[0] is self._graph and self._contracted[1] is flow):
+            self._contracted = self._graph, flow, packets_through(self._graph, self._problem.origins, flow)
+        packets = self._contracted[2]
+        trie = packets.trie
         rows = trie.start[-1] * len(flow.volume)
         # Only the rows that get written take up memory, and a used array spares the faults of a new one.
         entries = self._spare if len(self._spare) >= rows else new_entries(2 * rows, self._slices)
         return (
-            Packets(origins, flow.times, trie, flow.volume),
+            packets,
             new_tracks(int(gaps(trie.start).max()), self._slices),
             UndoLog(entries, np.zeros(len(self._cells), np.int64)),
         )

@@ -3,7 +3,7 @@ import pytest
 
 import evdash
 from benchmarks.generator import random_day
-from evdash.equilibrium.loading.contraction import contracted
+from evdash.equilibrium.loading.contraction import packets_through
 from evdash.equilibrium.model.origins import group_by_origin
 from evdash.equilibrium.model.trie import walk_sums
 from evdash.equilibrium.result import traffic_of
@@ -15,7 +15,7 @@ def test_every_walk_keeps_its_time_and_its_queues(seed):
     flow, origins = traffic.assignment, group_by_origin(traffic.network.commodities)
     graph = traffic.network.graph
     graph = graph._replace(queue=np.where(graph.queue % 3 == 0, graph.queue, -1).astype(np.int32))
-    short = contracted(graph, origins, flow.trie)
+    short = packets_through(graph, origins, flow).trie
     assert short.start[-1] < len(flow.trie.parent)
     roots = np.repeat(short.start[:-1], np.diff(origins.start))[flow.trie.walk_commodity]
 
