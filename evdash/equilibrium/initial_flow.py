@@ -18,14 +18,14 @@ from evdash.equilibrium.runtime.kernel import kernel
 
 
 def first_times(network: Network, start: Result | None, target_gap: float) -> Floats:
-    """Few intervals from scratch. On a restart the earlier ones, unless they are far more than needed."""
+    """Few intervals from scratch. On a restart the earlier ones, unless the target is far looser."""
     # Many commodities even each other out.
     needed = PARAMS.intervals.at_gap_1 / math.sqrt(target_gap * max(1, len(network.commodities.origin)))
     least = min(max(round(needed), PARAMS.intervals.least_first), PARAMS.intervals.most_first)
     if start is None or not np.isfinite(start.gap):
         return even_times(network, least)
     times = traffic_of(start).flow.times
-    share = np.sqrt(max(start.gap, start._charging_gap or 0.0) / target_gap)
+    share = np.sqrt(max(start.gap, start.target_gap) / target_gap)
     if share > PARAMS.intervals.kept_on_restart and len(times) <= PARAMS.intervals.most_on_restart:
         return even_times(network, len(times) - 1, like=times)
     return even_times(

@@ -66,8 +66,14 @@ class Shift(NamedTuple):
 
     first_step: float = 0.6
     """ω, the share of a cost difference that a move closes. Other origins answer the same difference."""
+    patience: int = 3
+    """Rounds in which costs do not come a tenth closer, after which ω is cut. One or two happen by chance."""
+    step_cut: float = 0.7
+    """Of ω. Too long a step makes vehicles swing between walks for ever."""
     least_step: float = 0.1
     """Shorter steps no longer calm a swing, and only slow the rest down."""
+    lag: float = 0.6
+    """The earlier passes' weight in where packets join, once ω has been cut. Above 0.8, waits fall behind."""
     most_damping: float = 0.02
     """Below this relative cost difference, not all vehicles move at once where no queue holds them back."""
     damping_per_gap: float = 30.0
@@ -78,6 +84,8 @@ class Shift(NamedTuple):
     """Of that step when a move undoes the last. With `growth` it shrinks in a swing."""
     least_multiplier: float = 0.1
     """From here a commodity recovers within a round or two."""
+    anderson_memory: int = 8
+    """The positions that are combined at most. Each holds a copy of the waits."""
     anderson_ridge: float = 0.01
     """Of the moves' mean square. It pulls the weights towards the plain mean, as moves are not linear."""
     most_multiplier: float = 2.0
@@ -89,12 +97,24 @@ class Rounds(NamedTuple):
 
     least_passes: int = 3
     """Per round. A search for walks costs as much as several passes."""
-    most_passes: int = 8
-    """After that many, new walks gain more than another pass."""
+    most_passes: int = 32
+    """For the smallest flows, on which they take as long as the rest of a round."""
+    passed_size: int = 20_000
+    """The budget for a round's passes times the flow's size."""
+    residual_share: float = 0.1
+    """Passes stop once unequal costs make up this share of the gap, or half of the target."""
+    small_residual_share: float = 0.02
+    """The same for a small flow, where a further round costs more than many passes."""
+    margin_per_missed: float = 0.5
+    """A new walk must save this share of the gap that is due to unknown walks, plus the next."""
+    margin_per_known: float = 1.3
+    """Times the rest of the gap. A walk that wins by less mostly wins by chance, and slows every pass."""
+    most_margin: float = 0.01
+    """Far from equilibrium, a walk that saves this much is worth having."""
     periods: int = 8
     """A pass takes one origin's intervals of a period in a row, which outdates fewer waits."""
     small_flow: int = 10_000
-    """Up to this size a round costs little more than its calls, so it makes more passes."""
+    """Up to this size a round costs little more than its calls."""
     calm_gap: float = 0.1
     """Below it, the moves seldom fill a quiet road. Each new loading and certificate checks that."""
     quiet_load: float = 0.8
@@ -113,12 +133,14 @@ class Rounds(NamedTuple):
     """A round samples each origin once for this many. A walk that is found serves all intervals."""
     least_searches: int = 2
     """Per origin and round. One would see only one end of a peak."""
-    few_prefixes: int = 1000
-    """With fewer, samples are cheap and too few to average out, so there are three times as many."""
+    few_prefixes: int = 5000
+    """With fewer, samples are cheap and too few to average out, so they are dense."""
+    dense_samples: int = 4
+    """Per origin and interval. They also tell where to split, and a large flow takes as many for that."""
+    dense_searches: float = 1.5
+    """Times the usual searches."""
     samples_per_search: int = 2
     """A sample without a search only costs the known walks."""
-    samples_per_search_if_few: int = 4
-    """With few prefixes, a search costs more samples."""
     samples_per_station_search: int = 5
     """A search between stations costs the most."""
     most_for_charging: int = 12

@@ -69,6 +69,11 @@ class Problem:
         """What the search between stations reads."""
         return station_tables(self.network, self.bounds, self.workers)
 
+    @property
+    def searches_between_stations(self) -> bool:
+        """Whether some trips are searched from stop to stop."""
+        return len(self.stations.legs) > 0
+
     def search_input(self, queues: Queues, most_labels: int) -> SearchInput:
         """What a search under these waits reads."""
         network = self.network

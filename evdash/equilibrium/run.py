@@ -63,10 +63,6 @@ class Run:
         self.target_gap = terms.gap
         self.charging_aim = _charging_aim(self.network, terms.gap)
         """The charging gap that a solve goes on for, where it can."""
-        self.margin = 0.1 * self.charging_aim
-        """The share of a walk's cost that a new walk must save to be worth adding."""
-        self.worth_certifying = PARAMS.rounds.worth_certifying * terms.gap
-        self.charging_worth_certifying = PARAMS.rounds.charging_worth_certifying * self.charging_aim
         self.needs_charging_gap = bool(self.network.later_fields)
         """Whether `converged` depends on it. Under the rules of version 1 it never did."""
         self.served = np.zeros(len(self.network.commodities.origin), bool)
@@ -139,18 +135,17 @@ class Run:
         return UNCERTIFIED
 
     def examine(
-        self, flow: Assignment, guess: Queues | None, solver: Resolution | None = None
+        self, flow: Assignment, guess: Queues | None, solver: Resolution | None = None, margin: float = 1.0
     ) -> tuple[Estimate, Columns]:
         """Certify a flow, and keep it if it is the best or meets the target.
 
-        `solver` is how finely `guess` was loaded.
+        `solver` is how finely `guess` was loaded. The columns hold the walks that save more than `margin`.
         """
         # A gap far below the target must be right too, as far as the format asks for it.
         expected = self._history[-1].gap if self._history else 1.0
         gap = max(expected, min(self.target_gap, max(2 * expected, PARAMS.certificate.smallest_told_gap)))
         queues = load_finely(self.problem, flow, guess or self.problem.no_queues(), gap, solver)
         self.certified_queues = queues.busy
-        margin = max(self.margin, 0.5 * min(expected, 0.02))
         certified, found = certify(self.problem, flow, queues, margin, self.target_gap)
         certificate = Certificate(certified.gap, certified.qopi, certified.charging)
         if self._best is None or self._shortfall(certificate) <= self._shortfall(self._best.certificate):

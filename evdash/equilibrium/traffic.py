@@ -156,6 +156,7 @@ class Traffic:
             most_labels=PARAMS.search.labels_in_a_certificate,
             origins=origins,
         ).assignment
+        self._problem.spare_searches.clear()  # a result may be kept for long
         walks = to_flow(origins, found._replace(volume=np.ones_like(found.volume)))
         leaving = samples.departure[walks.walk_commodity, 0]
         times = Traffic(self.network, walks, self.queues).travel_times(np.arange(len(leaving)), leaving)
@@ -253,7 +254,7 @@ def _add_up(
 @routine
 def _delayed(graph: Graph, queues: Queues, arc: int, joins: float) -> float:
     queue = graph.queue[arc]
-    backlog = backlog_at(queues, queue, place_of(queues.grid, joins))
+    backlog = backlog_at(queues.wait, queue, place_of(queues.grid, joins))
     if queue >= queues.service.special:
         return 1.0 if backlog > 0 else 0.0
     plugs = graph.time[arc] / graph.service[arc]

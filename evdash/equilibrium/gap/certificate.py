@@ -79,18 +79,20 @@ def certify(
         PARAMS.certificate.searched_arcs, origin_count * intervals * len(problem.network.graph.head), usual
     )
 
+    labels = PARAMS.search.labels_in_a_certificate
+
     def sampled(searched: int) -> tuple[Estimate, Columns]:
+        nonlocal labels
         samples = within_each_interval(flow.times, origin_count, count, searched)
-        labels = PARAMS.search.labels_in_a_certificate
         while True:
             found = _compare(problem, flow, queues, samples, margin, labels)
             proven = estimated(problem, _with_unproven(found))
-            labels *= 8
             if max(proven.gap, proven.charging) <= target or not found.by_commodity.unproven.any():
                 return proven, found
             hoped = estimated(problem, found)
-            if max(hoped.gap, hoped.charging) > target or labels > MAX_LABELS:
+            if max(hoped.gap, hoped.charging) > target or 8 * labels > MAX_LABELS:
                 return proven, found
+            labels *= 8
 
     estimate, found = sampled(min(affordable, PARAMS.certificate.usual_searches))
     if (

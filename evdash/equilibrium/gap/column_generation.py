@@ -132,7 +132,7 @@ def _generate_share(problem: Problem, request: Request, share: tuple[int, int]) 
     trie = request.assignment.trie
     first = request.origins.start[share[0]]
     last = request.origins.start[share[1]]
-    between_stations = bool(len(problem.stations.legs))
+    between_stations = problem.searches_between_stations
     # There, a sample may add the fastest path and then a cheaper walk.
     searches = np.count_nonzero(request.samples.searched) * (1 + between_stations)
     walks = trie.first_walk[last] - trie.first_walk[first] + searches * (last - first)

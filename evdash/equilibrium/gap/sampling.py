@@ -1,8 +1,11 @@
 """The departure times at which a flow is held against the cheapest walks. They are spread, not random."""
 
+import math
+
 import numpy as np
 
 from evdash.equilibrium.gap.pricing import Samples
+from evdash.equilibrium.model.intervals import departure_at
 from evdash.equilibrium.model.trie import Assignment
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.runtime.arrays import Floats
@@ -21,14 +24,21 @@ def within_each_interval(times: Floats, origin_count: int, count: int, searched:
 def for_a_round(flow: Assignment, turn: int, between_stations: bool) -> Samples:
     """A few times over the whole horizon, shifted anew for each origin and each `turn`."""
     rounds = PARAMS.rounds
-    few = len(flow.trie.parent) < rounds.few_prefixes
-    every = rounds.samples_per_search_if_few if few else rounds.samples_per_search
-    every = rounds.samples_per_station_search if between_stations else every
-    count = (3 if few else 1) * len(flow.volume) / rounds.intervals_per_sample
+    intervals = len(flow.volume)
+    dense = is_sampled_densely(flow)
+    every = rounds.samples_per_station_search if between_stations else rounds.samples_per_search
+    count = (rounds.dense_searches if dense else 1) * intervals / rounds.intervals_per_sample
     searched = max(rounds.least_searches, int(count / every))
+    if dense:
+        every = max(every, math.ceil(rounds.dense_samples * intervals / searched))
     samples = _blank(len(flow.trie.start) - 1, every * searched, every)
     _fill_horizon(flow.times, turn, samples)
     return samples
+
+
+def is_sampled_densely(flow: Assignment) -> bool:
+    """Whether a round's samples are enough to tell each interval's gap."""
+    return len(flow.trie.parent) < PARAMS.rounds.few_prefixes
 
 
 def at_midpoints(times: Floats, origin_count: int) -> Samples:
@@ -78,5 +88,4 @@ def _fill_horizon(times: Floats, turn: int, samples: Samples) -> None:
 def _place(times: Floats, samples: Samples, origin: int, sample: int, interval: int, turns: float) -> None:
     """The fraction of `turns` says how far into the interval the sample lies."""
     samples.interval[origin, sample] = interval
-    width = times[interval + 1] - times[interval]
-    samples.departure[origin, sample] = times[interval] + (turns - np.floor(turns)) * width
+    samples.departure[origin, sample] = departure_at(times, interval, turns - np.floor(turns))

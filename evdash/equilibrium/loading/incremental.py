@@ -2,6 +2,10 @@
 
 A packet is followed at the bounds of a few equal slices, and each slice adds its work evenly to the bins
 between its first and its last vehicle.
+
+A longer wait delays the packets behind it, which shortens the waits further on, but only once each packet
+has been followed again. Along a row of queues these late answers and the moves drive each other to swing.
+With a `Lag`, packets therefore join where an average of the last passes' waits would take them.
 """
 
 from typing import NamedTuple
@@ -10,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evdash.equilibrium.loading.contraction import Packets
-from evdash.equilibrium.loading.queues import Queues, fresh_wait_at, place_of, spread
+from evdash.equilibrium.loading.queues import Queues, backlog_at, fresh_wait_at, place_of, spread
 from evdash.equilibrium.model.intervals import departure_at
 from evdash.equilibrium.model.trie import count_vehicles
 from evdash.equilibrium.runtime.arrays import Floats, unsigned
@@ -30,11 +34,21 @@ class Tracks(NamedTuple):
     load: Floats  # per prefix: the vehicles that take it
     clocks: Floats  # [bound of a slice, prefix]: when they leave its queue
     places: Floats  # the same: where they join it
+    delay: Floats  # per prefix: how much later they would leave its queue under the average
+
+
+class Lag(NamedTuple):
+    """A running average of the waits."""
+
+    weight: float  # of the earlier passes. With 0, `average` is not read
+    average: Floats  # as `Queues.wait`
 
 
 def new_tracks(prefixes: int, slices: int) -> Tracks:
     """Room for a trie of that many prefixes."""
-    return Tracks(np.empty(prefixes), *np.empty((2, slices + 1, prefixes)))
+    load, delay = np.empty((2, prefixes))
+    clocks, places = np.empty((2, slices + 1, prefixes))
+    return Tracks(load, clocks, places, delay)
 
 
 def new_entries(count: int, slices: int) -> Entries:
@@ -43,7 +57,9 @@ def new_entries(count: int, slices: int) -> Entries:
 
 
 @routine
-def follow(packets: Packets, queues: Queues, interval: int, origin: int, tracks: Tracks, bound: int) -> None:
+def follow(
+    packets: Packets, queues: Queues, lag: Lag, interval: int, origin: int, tracks: Tracks, bound: int
+) -> None:
     """Send the vehicle at one bound of the slices through an origin's trie."""
     trie = packets.trie
     root = trie.start[origin]
@@ -53,10 +69,28 @@ def follow(packets: Packets, queues: Queues, interval: int, origin: int, tracks:
     clock = tracks.clocks[bound]
     places = tracks.places[bound]
     clock[0] = departure_at(packets.times, interval, bound / (len(tracks.clocks) - 1))
+    tracks.delay[0] = 0.0
     for prefix in range(np.uint64(1), np.uint64(len(parent))):
         joins = clock[parent[prefix]] + approach[prefix]
         places[prefix] = place = place_of(queues.grid, joins)
         clock[prefix] = joins + fresh_wait_at(queues, queue[prefix], place, joins)
+        if lag.weight:
+            delay = tracks.delay[parent[prefix]]
+            places[prefix] = place_of(queues.grid, joins + lag.weight * delay)
+            if queues.busy[queue[prefix]]:
+                delay += backlog_at(lag.average, queue[prefix], place)
+                delay -= backlog_at(queues.wait, queue[prefix], place)
+            tracks.delay[prefix] = delay
+
+
+@routine
+def update_average(lag: Lag, queues: Queues) -> None:
+    """Take in the waits that a pass has left."""
+    for queue in range(len(queues.busy) if lag.weight else 0):
+        average = lag.average[queue]
+        waits = queues.wait[queue]
+        for bound in range(len(waits) if queues.busy[queue] else 0):
+            average[bound] = lag.weight * average[bound] + (1 - lag.weight) * waits[bound]
 
 
 @routine

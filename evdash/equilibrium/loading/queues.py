@@ -127,11 +127,11 @@ def time_of(grid: Grid, bin_: int) -> float:
 
 
 @routine
-def backlog_at(queues: Queues, queue: int, place: float) -> float:
-    """What the grid holds at a place, as last computed."""
+def backlog_at(wait: Floats, queue: int, place: float) -> float:
+    """What `Queues.wait` holds at a place, as last computed."""
     early = np.uint32(place)
-    before = queues.wait[np.uint32(queue), early]
-    after = queues.wait[np.uint32(queue), np.uint32(early + 1)]
+    before = wait[np.uint32(queue), early]
+    after = wait[np.uint32(queue), np.uint32(early + 1)]
     return float(max(0.0, before + (place - early) * (after - before)))
 
 
@@ -140,7 +140,7 @@ def wait_at(queues: Queues, queue: int, place: float, time: float) -> float:
     """The wait of a vehicle that joins at `time`, which lies at `place`, as last computed."""
     service = queues.service
     if queue >= service.special:
-        return backlog_at(queues, queue, place)
+        return backlog_at(queues.wait, queue, place)
     bin_ = int(place)
     restricted = service.window_start[queue] < service.window_start[queue + 1]
     if restricted and queues.wait[queue, bin_ + 1] < queues.wait[queue, bin_]:
@@ -149,7 +149,7 @@ def wait_at(queues: Queues, queue: int, place: float, time: float) -> float:
         whole = open_time(service, queue, start, start + queues.grid.width[bin_])
         if whole > 0:
             place = bin_ + min(1 - 1e-9, max(0.0, open_time(service, queue, start, time) / whole))
-    return wait_behind(service, queue, queues.residual[queue], backlog_at(queues, queue, place), time)
+    return wait_behind(service, queue, queues.residual[queue], backlog_at(queues.wait, queue, place), time)
 
 
 @routine
@@ -340,4 +340,4 @@ def _regrid(old: Queues, places: Floats, new: Queues) -> None:
     for queue in range(len(old.busy)):
         if old.busy[queue]:
             for bound in range(len(places)):
-                new.wait[queue, bound] = backlog_at(old, queue, places[bound])
+                new.wait[queue, bound] = backlog_at(old.wait, queue, places[bound])

@@ -6,7 +6,6 @@ and slices). Once the gap meets the target, the same cures go by the charging ga
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -16,15 +15,16 @@ from evdash.equilibrium.gap.column_generation import Columns, generate_columns
 from evdash.equilibrium.gap.estimate import NO_ESTIMATE, Estimate, estimated
 from evdash.equilibrium.gap.jumps import around_jumps, scatter
 from evdash.equilibrium.gap.pricing import Samples
-from evdash.equilibrium.gap.sampling import at_ends, for_a_round, within_each_interval
+from evdash.equilibrium.gap.sampling import at_ends, for_a_round, is_sampled_densely, within_each_interval
 from evdash.equilibrium.initial_flow import spread_over
 from evdash.equilibrium.loading.batch import FIRST_RESOLUTION, Resolution
 from evdash.equilibrium.loading.presolve import with_only_road_queues
 from evdash.equilibrium.loading.queues import Queues, outgrown
 from evdash.equilibrium.march.acceleration import anderson_weights, combine
-from evdash.equilibrium.march.flow_shift import first_multipliers, step_size_at
+from evdash.equilibrium.march.flow_shift import first_multipliers
 from evdash.equilibrium.march.gauss_seidel import GaussSeidel, PassResult
 from evdash.equilibrium.march.station_edit import move_charging_vehicles, with_road_waits
+from evdash.equilibrium.march.step_control import Descent, StepControl
 from evdash.equilibrium.model.intervals import split_where_needed
 from evdash.equilibrium.model.network import Graph
 from evdash.equilibrium.model.trie import Assignment, to_flow
@@ -35,20 +35,6 @@ from evdash.equilibrium.runtime.arrays import Floats
 from evdash.equilibrium.runtime.workers import Halted
 from evdash.equilibrium.traffic import Traffic
 from evdash.equilibrium.warm_start import WarmStart
-
-
-@dataclass
-class _Descent:
-    """How long ago a figure last fell by a tenth."""
-
-    level: float = np.inf
-    idle_rounds: int = 0
-    rounds: int = 0
-
-    def note(self, figure: float) -> None:
-        self.rounds += 1
-        fell = figure < 0.9 * self.level
-        self.level, self.idle_rounds = (figure, 0) if fell else (self.level, self.idle_rounds + 1)
 
 
 def march(run: Run, flow: Assignment, warm: WarmStart | None) -> Result:
@@ -73,20 +59,22 @@ class _March:
         self._flow = flow
         self._queues = guess or run.problem.no_queues()
         self._resolution = FIRST_RESOLUTION
-        self._step = PARAMS.shift.first_step
+        self._steps = StepControl()
         self._vehicles = float(flow.volume.sum())
         self._counted = np.ones(len(run.problem.origins.entry), bool)
         self._counted_vehicles = self._vehicles
         self._for_charging = False
         self._rounds_for_charging = 0
         self._closer_looks = 0
+        # The estimates below which a certificate is worth its time.
+        self._certify_below = PARAMS.rounds.worth_certifying * run.target_gap
+        self._certify_charging_below = PARAMS.rounds.charging_worth_certifying * run.charging_aim
         self._multiplier = first_multipliers(run.problem.origins, flow)
         self._moved = 0.0
         self._residual = np.inf
         self._gap_at_split = np.inf
         self._estimate = NO_ESTIMATE
-        self._residuals = _Descent()
-        self._estimates = _Descent()
+        self._estimates = Descent()
         self._best: tuple[float, Assignment, Queues] | None = None
 
     def iterate(self, chargers_first: bool) -> Status:
@@ -104,13 +92,13 @@ class _March:
             found = self._generate_columns(turn)
             searching = run.seconds - began
             if chargers_first and not turn:
-                if self._estimate.gap <= run.worth_certifying:
+                if self._estimate.gap <= self._certify_below:
                     certificate, found = self._try_chargers_alone(found.assignment, earlier)
                     if certificate.gap <= run.target_gap and certificate.charging <= run.charging_aim:
                         return "converged"
                 self._reload()
             elif turn and self._looks_settled():
-                certificate, found = run.examine(self._flow, self._queues, self._resolution)
+                certificate, found = self._certify(self._queues)
                 if self._is_short(certificate):
                     finer = self._answer_a_miss(certificate, found)
                 elif (finer := self._doubt(certificate, found)) is None:
@@ -122,7 +110,7 @@ class _March:
                     continue
             self._flow = found.assignment
             if self._needs_more_intervals():
-                self._split_intervals()
+                self._split_intervals(found)
             began = run.seconds
             self._run_passes()
             run.certifying_seconds = 5 * searching + 3 * (run.seconds - began)
@@ -152,7 +140,7 @@ class _March:
     def _generate_columns(self, turn: int) -> Columns:
         """Estimate the gap on the solver's own waits. From the first pass on, report it."""
         flow = self._flow
-        samples = for_a_round(self._flow, turn, bool(len(self._problem.stations.legs)))
+        samples = for_a_round(self._flow, turn, self._problem.searches_between_stations)
         self._problem.workers.announce("Estimating the gap" if turn else "Avoiding queues")
         found = self._look(samples)
         estimate = self._estimate = estimated(self._problem, found)
@@ -170,35 +158,45 @@ class _March:
     def _choose_counted(self) -> None:
         """Those who charge would vanish in the mean, yet they are what a planner looks at."""
         estimate = self._estimate
-        for_charging = estimate.gap <= self._run.worth_certifying and estimate.charging > estimate.gap
+        for_charging = estimate.gap <= self._certify_below and estimate.charging > estimate.gap
         if for_charging != self._for_charging:
             self._for_charging = for_charging
             self._residual = np.inf
             self._gap_at_split = np.inf
-            self._residuals = _Descent()
+            self._steps.residuals = Descent()
         self._counted = estimate.charges if for_charging else np.ones_like(self._counted)
         self._counted_vehicles = (
             float(self._demand.sum(axis=0) @ self._counted) if for_charging else self._vehicles
         )
 
+    @property
+    def _margin(self) -> float:
+        """The share of its cost that a new walk must save."""
+        rounds = PARAMS.rounds
+        gap = self._estimate.gap
+        missed = self._estimate.missed
+        if gap == np.inf:
+            return rounds.most_margin
+        noise = rounds.margin_per_missed * missed + rounds.margin_per_known * (gap - missed)
+        return max(0.1 * self._run.charging_aim, min(noise, rounds.most_margin))
+
     def _look(self, samples: Samples) -> Columns:
-        margin = max(self._run.margin, 0.5 * min(self._estimate.gap, 0.02))
         return generate_columns(
             self._problem,
             self._queues,
             self._flow,
             self._demand,
             samples,
-            margin=margin,
+            margin=self._margin,
             counted=self._counted,
         )
 
     def _looks_settled(self) -> bool:
-        if self._estimate.gap > self._run.worth_certifying:
+        if self._estimate.gap > self._certify_below:
             return False
         charging = self._estimate.charging
         self._rounds_for_charging += not self._must_lower(charging)
-        return charging <= self._run.charging_worth_certifying or not self._goes_on_for(charging)
+        return charging <= self._certify_charging_below or not self._goes_on_for(charging)
 
     def _must_lower(self, charging_gap: float) -> bool:
         return self._run.needs_charging_gap and charging_gap > self._run.target_gap
@@ -210,14 +208,15 @@ class _March:
         run = self._run
         before = self._estimate
         count = self._pass_count() - (1 if before.charging <= run.charging_aim else 0)
-        step_size = step_size_at(self._step, before.gap)
+        step_size = self._steps.step_size(before.gap)
         self._flow, self._queues, moved = move_charging_vehicles(
             self._problem, flow, self._gauss_seidel, step_size, count
         )
         run.record(2 * moved, 2 * moved / self._vehicles, before.gap, before.qopi, self._traffic)
-        return run.examine(
-            self._flow, with_road_waits(run.network.graph, self._queues, earlier), self._resolution
-        )
+        return self._certify(with_road_waits(run.network.graph, self._queues, earlier))
+
+    def _certify(self, guess: Queues) -> tuple[Estimate, Columns]:
+        return self._run.examine(self._flow, guess, self._resolution, self._margin)
 
     def _is_short(self, certificate: Estimate) -> bool:
         target = self._run.target_gap
@@ -240,12 +239,12 @@ class _March:
             if refined_before and self._has_room_to_split:
                 return self._halved(found.by_interval.known + found.by_interval.missed)
             self._reload()
-        elif overall:
-            run.worth_certifying = (
-                PARAMS.rounds.worth_certifying * run.target_gap * min(hoped / certified, 0.9)
-            )
         else:
-            run.charging_worth_certifying *= 0.8
+            share = PARAMS.rounds.worth_certifying * min(hoped / certified, 0.9)
+            if overall:
+                self._certify_below = share * run.target_gap
+            else:
+                self._certify_charging_below = share * run.charging_aim
         # It knows better than the estimate whether more intervals are needed.
         self._estimate = certificate
         return None
@@ -284,7 +283,7 @@ class _March:
         missed = self._estimate.charging_missed if self._for_charging else self._estimate.missed
         if not self._has_room_to_split:
             return False
-        if self._residuals.idle_rounds > PARAMS.rounds.stuck_after:
+        if self._steps.residuals.idle_rounds > PARAMS.rounds.stuck_after:
             return True
         explained = self._residual + missed
         has_to_come = gap - explained > self._aim
@@ -295,22 +294,26 @@ class _March:
         # A pass corrects the waits as it goes, so it sees little of a swing. More intervals make one worse:
         # unless the last split has paid, look at the ends once more, now that the pass is over.
         return gap < PARAMS.rounds.split_paid * self._gap_at_split or (
-            self._residuals.rounds > 2 and self._gap_at_ends() + missed < gap / 2
+            self._steps.residuals.rounds > 2 and self._gap_at_ends() + missed < gap / 2
         )
 
     def _gap_at_ends(self) -> float:
         found = self._look(at_ends(self._flow.times, len(self._problem.origins.node)))
         return float(found.by_interval.known.sum()) / self._counted_vehicles
 
-    def _split_intervals(self) -> None:
-        samples = within_each_interval(self._flow.times, len(self._problem.origins.node), 4, searched=0)
+    def _split_intervals(self, found: Columns) -> None:
+        if not is_sampled_densely(self._flow):
+            origins = len(self._problem.origins.node)
+            found = self._look(
+                within_each_interval(self._flow.times, origins, PARAMS.rounds.dense_samples, 0)
+            )
         intervals = PARAMS.intervals
         over = max(
             self._estimate.gap / self._run.target_gap, self._estimate.charging / self._run.charging_aim
         )
         enough = (1 - intervals.split_aim / max(over, 1.0)) / intervals.split_gain
         share = min(intervals.split_share, max(intervals.least_split_share, enough))
-        self._split_to(self._halved(self._look(samples).by_interval.known, share))
+        self._split_to(self._halved(found.by_interval.known, share))
 
     def _halved(self, excess: Floats, share: float = PARAMS.intervals.split_share) -> Floats:
         return split_where_needed(self._flow.times, excess, share)
@@ -320,37 +323,35 @@ class _March:
         self._problem.require_memory(self._flow.trie, len(times) - 1, 0)
         self._multiplier = self._multiplier[np.searchsorted(self._flow.times, times[1:]) - 1]
         self._flow = spread_over(self._flow, times, self._problem.demand(times))
-        self._residuals = _Descent()
+        self._steps.residuals = Descent()
         self._reload()
 
     def _run_passes(self) -> None:
         self._problem.workers.announce("Moving vehicles")
-        step_size = step_size_at(self._step, self._gap)
+        step_size = self._steps.step_size(self._gap)
         if self._estimate.gap < PARAMS.rounds.calm_gap and not self._is_small:
             self._gauss_seidel.leave_out_quiet_roads()
         passes = partial(self._gauss_seidel.run, self._flow, step_size, self._multiplier, self._counted)
-        if step_size.restrained:
+        if self._steps.circling:
             outcome = self._accelerate(passes)
         else:
+            share = PARAMS.rounds.small_residual_share if self._is_small else PARAMS.rounds.residual_share
             outcome = passes(
-                self._pass_count(), self._counted_vehicles * max(0.5 * self._aim, 0.1 * self._gap)
+                self._pass_count(), self._counted_vehicles * max(0.5 * self._aim, share * self._gap)
             )
             self._queues = self._gauss_seidel.queues
             if outgrown(self._queues):
                 self._reload()
         self._residual = outcome.excess / self._counted_vehicles
         self._moved = 2 * outcome.moved
-        self._residuals.note(self._residual)
-        if self._residuals.idle_rounds and self._residuals.idle_rounds % 3 == 0:
-            # Too long a step makes vehicles swing between walks for ever.
-            self._step = max(PARAMS.shift.least_step, 0.7 * self._step)
+        self._steps.note(self._residual)
 
     def _accelerate(self, passes: Callable[[int, float], PassResult]) -> PassResult:
         flow = self._flow
         self._queues = self._gauss_seidel.queues
         volumes = [flow.volume.copy()]
         waits = []
-        for _ in range(self._pass_count()):
+        for _ in range(min(self._pass_count(), PARAMS.shift.anderson_memory)):
             outcome = passes(2, 0.0)
             volumes.append(flow.volume.copy())
             waits.append(self._queues.wait.copy())
@@ -362,7 +363,7 @@ class _March:
         return outcome._replace(excess=self._gap_at_ends() * self._counted_vehicles)
 
     def _pass_count(self) -> int:
-        affordable = PARAMS.rounds.small_flow // self._size
+        affordable = PARAMS.rounds.passed_size // self._size
         return min(PARAMS.rounds.most_passes, max(PARAMS.rounds.least_passes, affordable))
 
     def _reload(self) -> None:

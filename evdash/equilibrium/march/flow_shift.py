@@ -35,6 +35,7 @@ class StepSize(NamedTuple):
     step: float  # ω: the share of a cost difference that one move closes
     damping: float  # the relative cost difference below which not all of a commodity's vehicles move at once
     restrained: bool
+    lag: float  # `Lag.weight`
 
 
 class AdaptiveStep(NamedTuple):
@@ -58,16 +59,6 @@ class ShiftMemory(NamedTuple):
     service: Floats  # the work that one moved vehicle adds
     entries: Floats  # the net entries, times the wait's slope past the kink
     linear: Floats  # the same, times the slope that the wait has throughout
-
-
-def step_size_at(step: float, gap: float) -> StepSize:
-    """A shorter step alone only slows a cycle down. Damping calms the walks that no queue holds back."""
-    caution = (PARAMS.shift.first_step / step) ** 1.5
-    return StepSize(
-        step,
-        damping=caution * min(PARAMS.shift.most_damping, PARAMS.shift.damping_per_gap * gap),
-        restrained=step < PARAMS.shift.first_step,
-    )
 
 
 def first_multipliers(origins: Origins, flow: Assignment) -> NDArray[np.float32]:
@@ -242,7 +233,7 @@ def _model_special_queue(
     """Set a slot's kink and slopes under restrictions or random arrivals."""
     service = queues.service
     queue = memory.queue[slot]
-    backlog = backlog_at(queues, queue, place_of(queues.grid, joins))
+    backlog = backlog_at(queues.wait, queue, place_of(queues.grid, joins))
     factor, _ = open_share(service, queue, joins)
     # The last of the work ahead is served at the capacity that is open when the vehicle enters.
     factor_on_entry, _ = open_share(service, queue, enters)

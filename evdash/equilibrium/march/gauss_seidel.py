@@ -16,11 +16,13 @@ from evdash.equilibrium.loading.incremental import (
     PLACES,
     QUEUE,
     Entries,
+    Lag,
     Tracks,
     add_work,
     follow,
     new_entries,
     new_tracks,
+    update_average,
     write_entries,
 )
 from evdash.equilibrium.loading.presolve import with_only_road_queues
@@ -36,7 +38,7 @@ from evdash.equilibrium.model.network import Graph
 from evdash.equilibrium.model.trie import Assignment
 from evdash.equilibrium.params import PARAMS
 from evdash.equilibrium.problem import Problem
-from evdash.equilibrium.runtime.arrays import Flags, Ints, gaps
+from evdash.equilibrium.runtime.arrays import Flags, Floats, Ints, gaps
 from evdash.equilibrium.runtime.kernel import kernel, routine
 
 
@@ -59,6 +61,7 @@ class _PassInput(NamedTuple):
     cells: Ints  # each a row of interval and origin
     step_size: StepSize
     adaptive: AdaptiveStep
+    lag: Lag
     counted: Flags
     enough: float
     halt: Flags
@@ -77,6 +80,7 @@ class GaussSeidel:
         self._slices = slices
         self._contracted: tuple[Graph, Assignment, Packets] | None = None
         self._spare = new_entries(0, slices)
+        self._average: Floats | None = None
         self.queues = blank_queues(graph.queues, guess.grid, guess.service, guess.residual.copy())
         self._log = self._logged(flow)
         settle(self.queues)
@@ -116,7 +120,10 @@ class GaussSeidel:
         packets, tracks, new = self._prepare(flow)
         self._contracted = None  # new walks follow, and the old ones would only fill memory
         adaptive = AdaptiveStep(multiplier, np.zeros(flow.volume.shape, np.float32))
-        given = _PassInput(packets, self._cells, step_size, adaptive, counted, enough, workers.halt)
+        if step_size.lag and self._average is None:
+            self._average = self.queues.wait.copy()
+        lag = Lag(step_size.lag, self.queues.wait if self._average is None else self._average)
+        given = _PassInput(packets, self._cells, step_size, adaptive, lag, counted, enough, workers.halt)
         restrained_origins = len(packets.origins.node) if step_size.restrained else 0
         memory = new_shift_memory(self._graph.queues, len(tracks.load), restrained_origins)
         old = self._log
@@ -187,7 +194,7 @@ def _enter(
         if halt[0]:
             return
         interval, origin = cells[cell]
-        _follow_cell(packets, guess, cells, cell, tracks)
+        _follow_cell(packets, guess, Lag(0.0, guess.wait), cells, cell, tracks)
         count = write_entries(packets, interval, origin, tracks, new.entries[written:])
         for entry in range(written, written + count if with_work else 0):
             add_work(queues, new.entries[entry], 1.0)
@@ -218,7 +225,7 @@ def _run_passes(
             if given.halt[0]:
                 return done, excess, moved
             interval, origin = given.cells[cell]
-            _follow_cell(packets, queues, given.cells, cell, tracks)
+            _follow_cell(packets, queues, given.lag, given.cells, cell, tracks)
             found, shifted = equalise(
                 packets,
                 queues,
@@ -239,6 +246,7 @@ def _run_passes(
             new.rows[cell] = count
             read += count_before
             written += count
+        update_average(given.lag, queues)
         if excess < given.enough:
             return done, excess, moved
         old, new = new, old
@@ -246,7 +254,7 @@ def _run_passes(
 
 
 @routine
-def _follow_cell(packets: Packets, queues: Queues, cells: Ints, cell: int, tracks: Tracks) -> None:
+def _follow_cell(packets: Packets, queues: Queues, lag: Lag, cells: Ints, cell: int, tracks: Tracks) -> None:
     """Follow all bounds of the slices. Where the cell before ended as this one begins, the first is known."""
     interval, origin = cells[cell]
     goes_on = cell > 0 and cells[cell - 1, 1] == origin and cells[cell - 1, 0] == interval - 1
@@ -255,7 +263,7 @@ def _follow_cell(packets: Packets, queues: Queues, cells: Ints, cell: int, track
     for prefix in range(packets.trie.start[origin + 1] - packets.trie.start[origin] if goes_on else 0):
         first[prefix] = last[prefix]
     for bound in range(int(goes_on), len(tracks.clocks)):
-        follow(packets, queues, interval, origin, tracks, bound)
+        follow(packets, queues, lag, interval, origin, tracks, bound)
 
 
 @routine
