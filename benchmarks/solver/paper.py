@@ -1,6 +1,7 @@
 """Our figures for the paper's Tables 2, 3 and 5."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -43,15 +44,15 @@ def table_2(_: Settings) -> None:
     def rows() -> Iterator[list[object]]:
         for name in (f"example1-{variant}" for variant in "abc"):
             scenario = evdash.load(name)
-            preset = evdash.solve(scenario, method="fixed-point", preset="paper")
-            longer = evdash.solve(
-                scenario, method="fixed-point", preset="paper", epsilon=0.001, max_iterations=20_000
-            )
-            figures = preset.qopi_midpoint, longer.qopi_midpoint, _authors_sum(longer), paper_qopi(scenario)
+            solve = partial(evdash.solve, scenario, method="fixed-point", preset="paper")
+            longer, coarse = (solve(epsilon=0.001, max_iterations=20_000, intervals=n) for n in (None, 10))
+            figures = solve().qopi_midpoint, longer.qopi_midpoint, _authors_sum(longer)
+            figures += coarse.qopi_midpoint, paper_qopi(scenario)
             yield [f"`{name}`", *(f"{value:.1e}" for value in figures)]
 
     print_table(
-        ["Scenario", "The preset", "With ε = 0.001", "Added up as their code does", "Table 2"], rows()
+        ["Scenario", "The preset", "With ε = 0.001", "Added up as their code does", "N = 10", "Table 2"],
+        rows(),
     )
 
 

@@ -116,7 +116,7 @@ class Rounds(NamedTuple):
     small_flow: int = 10_000
     """Up to this size a round costs little more than its calls."""
     calm_gap: float = 0.1
-    """Below it, the moves seldom fill a quiet road. Each new loading and certificate checks that."""
+    """Below it, the moves seldom fill a quiet road, and a walk that is found may well be needed later."""
     quiet_load: float = 0.8
     """The share of its capacity that a quiet road never exceeds."""
     split_below: float = 0.75

@@ -128,6 +128,11 @@ class _March:
         return self._estimate.charging if self._for_charging else self._estimate.gap
 
     @property
+    def _missed(self) -> float:
+        """The part of their gap that is due to unknown walks."""
+        return self._estimate.charging_missed if self._for_charging else self._estimate.missed
+
+    @property
     def _aim(self) -> float:
         """For their gap."""
         return self._run.charging_aim if self._for_charging else self._run.target_gap
@@ -173,14 +178,20 @@ class _March:
     def _margin(self) -> float:
         """The share of its cost that a new walk must save."""
         rounds = PARAMS.rounds
-        gap = self._estimate.gap
-        missed = self._estimate.missed
-        if gap == np.inf:
+        estimate = self._estimate
+        if estimate.gap == np.inf:
             return rounds.most_margin
-        noise = rounds.margin_per_missed * missed + rounds.margin_per_known * (gap - missed)
+        # It must not hide the walks that keep either gap from its aim.
+        noise = min(
+            rounds.margin_per_missed * missed + rounds.margin_per_known * (gap - missed)
+            for gap, missed in ((estimate.gap, estimate.missed), (self._gap, self._missed))
+        )
         return max(0.1 * self._run.charging_aim, min(noise, rounds.most_margin))
 
     def _look(self, samples: Samples) -> Columns:
+        # A walk that wins only between an interval's ends gets no vehicles. Dropped, it would count as
+        # unknown again and again, and put off the split that it needs.
+        keeps_unused = is_sampled_densely(self._flow) and self._estimate.gap < PARAMS.rounds.calm_gap
         return generate_columns(
             self._problem,
             self._queues,
@@ -188,6 +199,7 @@ class _March:
             self._demand,
             samples,
             margin=self._margin,
+            kept=np.ones(len(self._flow.trie.leaf), bool) if keeps_unused else None,
             counted=self._counted,
         )
 
@@ -280,7 +292,7 @@ class _March:
 
     def _needs_more_intervals(self) -> bool:
         gap = self._gap
-        missed = self._estimate.charging_missed if self._for_charging else self._estimate.missed
+        missed = self._missed
         if not self._has_room_to_split:
             return False
         if self._steps.residuals.idle_rounds > PARAMS.rounds.stuck_after:
