@@ -134,7 +134,9 @@ class GaussSeidel:
         done, excess, moved = _run_passes(given, self.queues, count, tracks, memory, old, new)
         workers.check()
         spare, self._log = (old, new) if done % 2 else (new, old)
-        self._spare = spare.entries
+        # A log that has held the quiet roads too would only fill memory.
+        oversized = len(spare.entries) > 2 * len(new.entries)
+        self._spare = new_entries(0, self._slices) if oversized else spare.entries
         if len(self.queues.service.tables) and not self._narrowed:
             self.queues.residual[:] = self._problem.residuals(flow)
         settle(self.queues)
