@@ -186,7 +186,8 @@ class TestRestart:
     )
     def test_it_ends_where_a_solve_from_scratch_does(self, before, edit):
         scenario = edit(before.scenario)
-        warm, cold = evdash.solve(scenario, start=before), evdash.solve(scenario)
+        # At the default gap, a mean travel time can itself be off by 1 %.
+        warm, cold = (evdash.solve(scenario, gap=2e-4, start=start) for start in (before, None))
         assert warm.converged
         assert warm.stranded == cold.stranded
         assert sent(warm) == pytest.approx(sent(cold))
