@@ -68,12 +68,16 @@ class Shift(NamedTuple):
     """ω, the share of a cost difference that a move closes. Other origins answer the same difference."""
     patience: int = 3
     """Rounds in which costs do not come a tenth closer, after which ω is cut. One or two happen by chance."""
-    step_cut: float = 0.7
+    step_cut: float = 0.6
     """Of ω. Too long a step makes vehicles swing between walks for ever."""
-    least_step: float = 0.1
+    least_step: float = 0.05
     """Shorter steps no longer calm a swing, and only slow the rest down."""
     lag: float = 0.6
     """The earlier passes' weight in where packets join, once ω has been cut. Above 0.8, waits fall behind."""
+    circling_lag: float = 0.3
+    """The same for a restrained flow. A longer lag makes it swing again."""
+    most_stretch: float = 8.0
+    """Of a packet, as far as it counts. One that leaves a queue all at once would stand still."""
     most_damping: float = 0.02
     """Below this relative cost difference, not all vehicles move at once where no queue holds them back."""
     damping_per_gap: float = 30.0
@@ -84,10 +88,6 @@ class Shift(NamedTuple):
     """Of that step when a move undoes the last. With `growth` it shrinks in a swing."""
     least_multiplier: float = 0.1
     """From here a commodity recovers within a round or two."""
-    anderson_memory: int = 8
-    """The positions that are combined at most. Each holds a copy of the waits."""
-    anderson_ridge: float = 0.01
-    """Of the moves' mean square. It pulls the weights towards the plain mean, as moves are not linear."""
     most_multiplier: float = 2.0
     """Keeps the step, ω × √multiplier, below 1."""
 
@@ -97,6 +97,8 @@ class Rounds(NamedTuple):
 
     least_passes: int = 3
     """Per round. A search for walks costs as much as several passes."""
+    circling_passes: int = 12
+    """For a restrained flow, whose passes go less far."""
     most_passes: int = 32
     """For the smallest flows, on which they take as long as the rest of a round."""
     passed_size: int = 20_000

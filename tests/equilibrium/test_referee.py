@@ -22,9 +22,9 @@ def test_it_converges_and_the_referee_agrees(shared, referee, name, gap):
     assert result.mean_travel_time == pytest.approx(verdict["mean_travel_time"], rel=1e-3)
 
 
-@pytest.mark.parametrize("node", ["10", "15"])
-def test_drivers_who_rejoin_an_overloaded_charger_settle(shared, referee, node):
-    result = evdash.solve(evdash.load(shared / "scenarios" / "sioux-c-6.json").with_station(node))
+@pytest.mark.parametrize(("node", "gap"), [("10", 1e-3), ("10", 1e-4), ("15", 1e-4)])
+def test_drivers_who_overtake_each_other_at_an_overloaded_charger_settle(shared, referee, node, gap):
+    result = evdash.solve(evdash.load(shared / "scenarios" / "sioux-c-6.json").with_station(node), gap=gap)
     assert result.converged
     verdict = referee.judge(result.scenario.to_json(), result.to_json(), searches=3000, slices=32)
     assert result.gap == pytest.approx(verdict["gap"], rel=0.25, abs=1e-5)

@@ -5,9 +5,6 @@ intervals' ends (passes), unequal costs between the ends (split intervals), and 
 and slices). Once the gap meets the target, the same cures go by the charging gap.
 """
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
 from evdash.equilibrium import limits
@@ -20,9 +17,8 @@ from evdash.equilibrium.initial_flow import spread_over
 from evdash.equilibrium.loading.batch import FIRST_RESOLUTION, Resolution
 from evdash.equilibrium.loading.presolve import with_only_road_queues
 from evdash.equilibrium.loading.queues import Queues, outgrown
-from evdash.equilibrium.march.acceleration import anderson_weights, combine
 from evdash.equilibrium.march.flow_shift import first_multipliers
-from evdash.equilibrium.march.gauss_seidel import GaussSeidel, PassResult
+from evdash.equilibrium.march.gauss_seidel import GaussSeidel
 from evdash.equilibrium.march.station_edit import move_charging_vehicles, with_road_waits
 from evdash.equilibrium.march.step_control import Descent, StepControl
 from evdash.equilibrium.model.intervals import split_where_needed
@@ -343,40 +339,22 @@ class _March:
         step_size = self._steps.step_size(self._gap)
         if self._estimate.gap < PARAMS.rounds.calm_gap and not self._is_small:
             self._gauss_seidel.leave_out_quiet_roads()
-        passes = partial(self._gauss_seidel.run, self._flow, step_size, self._multiplier, self._counted)
-        if self._steps.circling:
-            outcome = self._accelerate(passes)
-        else:
-            share = PARAMS.rounds.small_residual_share if self._is_small else PARAMS.rounds.residual_share
-            outcome = passes(
-                self._pass_count(), self._counted_vehicles * max(0.5 * self._aim, share * self._gap)
-            )
-            self._queues = self._gauss_seidel.queues
-            if outgrown(self._queues):
-                self._reload()
+        share = PARAMS.rounds.small_residual_share if self._is_small else PARAMS.rounds.residual_share
+        enough = self._counted_vehicles * max(0.5 * self._aim, share * self._gap)
+        outcome = self._gauss_seidel.run(
+            self._flow, step_size, self._multiplier, self._counted, self._pass_count(), enough
+        )
+        self._queues = self._gauss_seidel.queues
+        if outgrown(self._queues):
+            self._reload()
         self._residual = outcome.excess / self._counted_vehicles
         self._moved = 2 * outcome.moved
         self._steps.note(self._residual)
 
-    def _accelerate(self, passes: Callable[[int, float], PassResult]) -> PassResult:
-        flow = self._flow
-        self._queues = self._gauss_seidel.queues
-        volumes = [flow.volume.copy()]
-        waits = []
-        for _ in range(min(self._pass_count(), PARAMS.shift.anderson_memory)):
-            outcome = passes(2, 0.0)
-            volumes.append(flow.volume.copy())
-            waits.append(self._queues.wait.copy())
-        weights = anderson_weights(volumes)
-        combine(weights, volumes[1:], flow.volume)
-        combine(weights, waits, self._queues.wait)
-        self._flow = spread_over(flow._replace(volume=flow.volume.clip(0)), flow.times, self._demand)
-        self._reload()
-        return outcome._replace(excess=self._gap_at_ends() * self._counted_vehicles)
-
     def _pass_count(self) -> int:
-        affordable = PARAMS.rounds.passed_size // self._size
-        return min(PARAMS.rounds.most_passes, max(PARAMS.rounds.least_passes, affordable))
+        rounds = PARAMS.rounds
+        least = rounds.circling_passes if self._steps.circling else rounds.least_passes
+        return min(rounds.most_passes, max(least, rounds.passed_size // self._size))
 
     def _reload(self) -> None:
         """Load the flow anew, on a grid that holds all of its traffic."""

@@ -7,9 +7,12 @@ the cost difference by a piecewise linear function of x, which `_amount` inverts
 Under random arrivals a wait has no kink, but is convex in the work. It gets a slope before the kink too: the
 share of new work that is still there at the interval's end, times the wait's derivative by the backlog.
 
+Queues further on may stretch a packet, and with it any delay. A slope counts that many times.
+
 A queue adds up what joins it, so even short steps close a difference fully over a few intervals. If other
 origins answer the same difference, the flow then swings for ever. A restrained origin therefore closes only
-the step's share with all its moves of one pass together.
+the step's share with all its moves of one pass together, and tells a queue's `streams` apart. For the other
+origins each queue is one stream.
 """
 
 from typing import NamedTuple
@@ -21,6 +24,7 @@ from evdash.equilibrium.gap.pricing import LEAST_COST
 from evdash.equilibrium.loading.contraction import Packets, QueueTrie
 from evdash.equilibrium.loading.incremental import Tracks
 from evdash.equilibrium.loading.queues import Queues, backlog_at, place_of
+from evdash.equilibrium.march.streams import Streams, find_streams, new_streams
 from evdash.equilibrium.model.origins import Origins
 from evdash.equilibrium.model.service import open_share, random_state, relaxation
 from evdash.equilibrium.model.trie import Assignment, Unsigned
@@ -49,15 +53,16 @@ class ShiftMemory(NamedTuple):
     """Working memory for weighing two walks against each other."""
 
     state: Floats  # per prefix: its queue's wait, or less than 0 its idle time
+    streams: Streams
     apart: Unsigned  # the prefixes that only one of the two walks has
-    added: Floats  # per queue, as the next three: the work that this origin's moves have added so far
-    lead: NDArray[np.float32]  # [origin, queue]: the same for its earlier intervals; empty unless restrained
+    added: Floats  # per stream, as the next three: the work that this origin's moves have added so far
+    lead: Floats  # the same in its earlier intervals, for all origins; empty unless restrained
     net_entries: Floats  # by the cheaper walk less those by the dearer; 0 between two uses
     net_service: Floats
-    queue: Unsigned  # per slot, as the rest: the queues in which the walks differ
+    stream: Unsigned  # per slot, as the rest: the streams in which the walks differ
     backlog: Floats  # the `state`
     service: Floats  # the work that one moved vehicle adds
-    entries: Floats  # the net entries, times the wait's slope past the kink
+    entries: Floats  # the net entries, times the stretch and the wait's slope past the kink
     linear: Floats  # the same, times the slope that the wait has throughout
 
 
@@ -66,13 +71,15 @@ def first_multipliers(origins: Origins, flow: Assignment) -> NDArray[np.float32]
     return np.ones((len(flow.volume), len(origins.entry)), np.float32)
 
 
-def new_shift_memory(queues: int, prefixes: int, restrained_origins: int) -> ShiftMemory:
+def new_shift_memory(queues: int, prefixes: int, restrained_prefixes: int) -> ShiftMemory:
     """Room for a trie of that many prefixes."""
-    apart, queue = np.empty((2, prefixes), np.uint32)
+    apart, stream = np.empty((2, prefixes), np.uint32)
     state, *per_slot = np.empty((5, prefixes))
-    added, *net = np.zeros((3, queues))
-    lead = np.zeros((restrained_origins, queues), np.float32)
-    return ShiftMemory(state, apart, added, lead, net[0], net[1], queue, *per_slot)
+    added, *net = np.zeros((3, max(queues, prefixes)))
+    lead = np.zeros(restrained_prefixes)
+    return ShiftMemory(
+        state, new_streams(queues, prefixes), apart, added, lead, net[0], net[1], stream, *per_slot
+    )
 
 
 @routine
@@ -89,7 +96,7 @@ def equalise(
 ) -> tuple[float, float]:
     """Returns the `counted` vehicles times their (c − c*)/c* beforehand, and the vehicles moved.
 
-    `tracks` holds the way of the interval's last vehicle.
+    `tracks` holds the way of the interval's last vehicle, and of an earlier one.
     """
     origins = packets.origins
     trie = packets.trie
@@ -97,14 +104,14 @@ def equalise(
     clock = tracks.clocks[len(tracks.clocks) - 1]
     departure = packets.times[interval + 1]
     width = packets.times[interval + 1] - packets.times[interval]
-    prefixes = _prefixes_of(trie, origin)
+    prefixes = _prefixes_of(trie, origin, memory.streams, step_size.restrained)
     noted = False
     drift = adaptive.drift[interval]
-    lead = memory.lead[origin if step_size.restrained else 0, : memory.lead.shape[1] * step_size.restrained]
+    lead = memory.lead[trie.start[origin] : trie.start[origin + 1]]
     excess = 0.0
     moved = 0.0
-    for queue in range(len(lead) if interval == 0 else 0):
-        lead[queue] = 0.0
+    for stream in range(len(lead) if interval == 0 else 0):
+        lead[stream] = 0.0
     for commodity in range(np.uint64(origins.start[origin]), np.uint64(origins.start[origin + 1])):
         first = np.uint64(trie.first_walk[commodity])
         last = np.uint64(trie.first_walk[commodity + np.uint64(1)])
@@ -131,14 +138,16 @@ def equalise(
                 continue
             if not noted:
                 _note_states(prefixes, queues, clock, width, memory)
+                if step_size.restrained:
+                    find_streams(memory.streams, prefixes.queue, width, lead)
                 noted = True
-            listed = _list_queues(prefixes, queues, clock, trie.leaf[best], trie.leaf[walk], width, memory)
+            listed = _list_streams(prefixes, queues, tracks, trie.leaf[best], trie.leaf[walk], width, memory)
             if step_size.restrained:
                 dearer -= _closed_so_far(memory, listed, lead) * max(0.0, 1 - step) / step
             resistance = step_size.damping * least / (vehicles * multiplier)
             amount = _amount(memory, listed, dearer, step, resistance, volume[walk])
             for i in range(listed):
-                memory.added[memory.queue[i]] += amount * memory.service[i]
+                memory.added[memory.stream[i]] += amount * memory.service[i]
             volume[walk] -= amount
             volume[best] += amount
             gained += amount
@@ -151,10 +160,10 @@ def equalise(
             adaptive.multiplier[interval, commodity] = min(
                 max(multiplier, PARAMS.shift.least_multiplier), PARAMS.shift.most_multiplier
             )
-    for queue in prefixes.queue[1 : len(prefixes.queue) if moved else 0]:
+    for stream in prefixes.stream[1 : len(prefixes.queue) if moved else 0]:
         if step_size.restrained:
-            lead[queue] += memory.added[queue]
-        memory.added[queue] = 0.0
+            lead[stream] += memory.added[stream]
+        memory.added[stream] = 0.0
     return excess, moved
 
 
@@ -163,14 +172,16 @@ class _Prefixes(NamedTuple):
 
     parent: Unsigned
     queue: Unsigned
+    stream: Unsigned
     service: Floats
     approach: Floats
 
 
 @routine
-def _prefixes_of(trie: QueueTrie, origin: int) -> _Prefixes:
+def _prefixes_of(trie: QueueTrie, origin: int, streams: Streams, restrained: bool) -> _Prefixes:
     own = slice(trie.start[origin], trie.start[origin + 1])
-    return _Prefixes(trie.parent[own], trie.queue[own], trie.service[own], trie.approach[own])
+    stream = streams.of_prefix if restrained else trie.queue[own]
+    return _Prefixes(trie.parent[own], trie.queue[own], stream, trie.service[own], trie.approach[own])
 
 
 @routine
@@ -178,23 +189,26 @@ def _note_states(
     prefixes: _Prefixes, queues: Queues, clock: Floats, width: float, memory: ShiftMemory
 ) -> None:
     for prefix in range(np.uint64(1), np.uint64(len(prefixes.parent))):
-        joins = clock[prefixes.parent[prefix]] + prefixes.approach[prefix]
+        memory.streams.joins[prefix] = joins = clock[prefixes.parent[prefix]] + prefixes.approach[prefix]
         wait = clock[prefix] - joins
         idle = _idle_time(queues, prefixes.queue[prefix], joins, width, 1.0)
         memory.state[prefix] = wait if wait > 0 else -idle
 
 
 @routine
-def _list_queues(
+def _list_streams(
     prefixes: _Prefixes,
     queues: Queues,
-    clock: Floats,
+    tracks: Tracks,
     cheaper: int,
     dearer: int,
     width: float,
     memory: ShiftMemory,
 ) -> int:
-    """List the queues in which two walks differ. Returns their number."""
+    """List the streams in which two walks differ. Returns their number."""
+    early = tracks.clocks[0]
+    clock = tracks.clocks[len(tracks.clocks) - 1]
+    arriving = max(clock[cheaper] - early[cheaper], clock[dearer] - early[dearer])
     steps = np.uint64(0)
     while cheaper != dearer:
         on_cheaper = cheaper > dearer
@@ -202,37 +216,38 @@ def _list_queues(
         sign = 1.0 if on_cheaper else -1.0
         cheaper = prefixes.parent[prefix] if on_cheaper else cheaper
         dearer = dearer if on_cheaper else prefixes.parent[prefix]
-        memory.net_entries[prefixes.queue[prefix]] += sign
-        memory.net_service[prefixes.queue[prefix]] += sign * prefixes.service[prefix]
+        memory.net_entries[prefixes.stream[prefix]] += sign
+        memory.net_service[prefixes.stream[prefix]] += sign * prefixes.service[prefix]
         memory.apart[steps] = prefix
         steps += np.uint64(1)
     slot = np.uint64(0)
     for i in range(steps):
         prefix = memory.apart[i]
-        queue = prefixes.queue[prefix]
-        entries = memory.net_entries[queue]
-        service = memory.net_service[queue]
-        memory.net_entries[queue] = 0.0
-        memory.net_service[queue] = 0.0
-        memory.queue[slot] = queue
+        stream = prefixes.stream[prefix]
+        entries = memory.net_entries[stream]
+        service = memory.net_service[stream]
+        memory.net_entries[stream] = 0.0
+        memory.net_service[stream] = 0.0
+        stretch = arriving / max(clock[prefix] - early[prefix], 1e-9 * width)
+        memory.stream[slot] = stream
         memory.backlog[slot] = memory.state[prefix]
         memory.service[slot] = service
-        memory.entries[slot] = entries
+        memory.entries[slot] = entries * min(PARAMS.shift.most_stretch, max(1.0, stretch))
         memory.linear[slot] = 0.0
+        queue = prefixes.queue[prefix]
         if queue < queues.service.special and entries:
-            joins = clock[prefixes.parent[prefix]] + prefixes.approach[prefix]
-            _model_special_queue(queues, unsigned(slot), joins, clock[prefix], width, memory)
+            joins = memory.streams.joins[prefix]
+            _model_special_queue(queues, queue, unsigned(slot), joins, clock[prefix], width, memory)
         slot += np.uint64((entries != 0) | (service != 0))
     return int(np.int64(slot))
 
 
 @routine
 def _model_special_queue(
-    queues: Queues, slot: int, joins: float, enters: float, width: float, memory: ShiftMemory
+    queues: Queues, queue: int, slot: int, joins: float, enters: float, width: float, memory: ShiftMemory
 ) -> None:
     """Set a slot's kink and slopes under restrictions or random arrivals."""
     service = queues.service
-    queue = memory.queue[slot]
     backlog = backlog_at(queues.wait, queue, place_of(queues.grid, joins))
     factor, _ = open_share(service, queue, joins)
     # The last of the work ahead is served at the capacity that is open when the vehicle enters.
@@ -251,15 +266,15 @@ def _model_special_queue(
 
 
 @routine
-def _closed_so_far(memory: ShiftMemory, listed: int, lead: NDArray[np.float32]) -> float:
+def _closed_so_far(memory: ShiftMemory, listed: int, lead: Floats) -> float:
     """How much of the two walks' difference this origin has closed in this pass. An idle queue forgets."""
     closed = 0.0
     for i in range(listed):
-        queue = memory.queue[i]
+        stream = memory.stream[i]
         slope = memory.linear[i] + (memory.entries[i] if memory.backlog[i] > 0 else 0.0)
         if memory.backlog[i] <= 0 and abs(memory.linear[i]) < abs(memory.entries[i]):
-            lead[queue] = 0.0
-        closed += slope * (lead[queue] + memory.added[queue])
+            lead[stream] = 0.0
+        closed += slope * (lead[stream] + memory.added[stream])
     return closed
 
 
@@ -275,7 +290,7 @@ def _amount(
 ) -> float:
     """How many vehicles must move to close the share `step` of the cost difference."""
     for i in range(listed):
-        added = memory.added[memory.queue[i]]
+        added = memory.added[memory.stream[i]]
         now = memory.backlog[i] + added
         dearer -= memory.linear[i] * added + memory.entries[i] * (max(0.0, now) - max(0.0, memory.backlog[i]))
         resistance += max(0.0, memory.linear[i] * memory.service[i])

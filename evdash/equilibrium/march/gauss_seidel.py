@@ -124,8 +124,8 @@ class GaussSeidel:
             self._average = self.queues.wait.copy()
         lag = Lag(step_size.lag, self.queues.wait if self._average is None else self._average)
         given = _PassInput(packets, self._cells, step_size, adaptive, lag, counted, enough, workers.halt)
-        restrained_origins = len(packets.origins.node) if step_size.restrained else 0
-        memory = new_shift_memory(self._graph.queues, len(tracks.load), restrained_origins)
+        restrained_prefixes = packets.trie.start[-1] if step_size.restrained else 0
+        memory = new_shift_memory(self._graph.queues, len(tracks.load), restrained_prefixes)
         old = self._log
         if len(old.entries) < len(new.entries):
             old = old._replace(entries=new_entries(len(new.entries), self._slices))
@@ -257,7 +257,10 @@ def _run_passes(
 
 @routine
 def _follow_cell(packets: Packets, queues: Queues, lag: Lag, cells: Ints, cell: int, tracks: Tracks) -> None:
-    """Follow all bounds of the slices. Where the cell before ended as this one begins, the first is known."""
+    """Follow all bounds of the slices. Where the cell before ended as this one begins, the first is known.
+
+    Its clocks then stay those of the row's first cell, so a packet's stretch is the mean over the row.
+    """
     interval, origin = cells[cell]
     goes_on = cell > 0 and cells[cell - 1, 1] == origin and cells[cell - 1, 0] == interval - 1
     first = tracks.places[0]

@@ -25,7 +25,7 @@ class Descent:
 
 @dataclass
 class StepControl:
-    """A slow descent gets a shorter step and a lag. Only one that has stopped gets the dearer cures too."""
+    """A slow descent gets a shorter step and a lag. Only one that has stopped is restrained too."""
 
     residuals: Descent = field(default_factory=Descent)
     step: float = PARAMS.shift.first_step
@@ -40,12 +40,12 @@ class StepControl:
             self.circling |= residual >= self.residuals.level
 
     def step_size(self, gap: float) -> StepSize:
-        """A shorter step alone only slows a cycle down. Damping calms the walks that no queue holds back."""
+        """For the next round."""
         shift = PARAMS.shift
-        caution = (shift.first_step / self.step) ** 1.5 if self.circling else 1.0
+        lag = shift.circling_lag if self.circling else shift.lag
         return StepSize(
             self.step,
-            damping=caution * min(shift.most_damping, shift.damping_per_gap * gap),
+            damping=min(shift.most_damping, shift.damping_per_gap * gap),
             restrained=self.circling,
-            lag=shift.lag if self.step < shift.first_step else 0.0,
+            lag=lag if self.step < shift.first_step else 0.0,
         )

@@ -16,16 +16,16 @@ def test_a_quick_descent_keeps_the_first_step():
 
 def test_a_slow_descent_gets_a_shorter_step_and_a_lag_but_no_restraint():
     first, slow = step_size_after([]), step_size_after([0.98**turn for turn in range(4)])
-    assert slow.step == pytest.approx(0.7 * first.step)
+    assert slow.step == pytest.approx(0.6 * first.step)
     assert slow.lag > first.lag == 0
-    assert (slow.restrained, slow.damping) == (False, first.damping)
+    assert not slow.restrained
 
 
 def test_a_flow_that_circles_is_restrained_and_stays_so():
     circling = step_size_after([1, 1.2, 0.95, 1.1, 0.5, 0.2])
     assert circling.restrained
-    assert circling.damping > step_size_after([]).damping
+    assert 0 < circling.lag < step_size_after([0.98**turn for turn in range(4)]).lag
 
 
 def test_the_step_has_a_floor():
-    assert step_size_after([1] * 100).step == 0.1
+    assert step_size_after([1] * 100).step == 0.05
