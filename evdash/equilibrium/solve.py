@@ -11,6 +11,7 @@ from typing import Any, get_args
 from evdash.equilibrium.initial_flow import first_times, spread_over, with_a_walk_for_all
 from evdash.equilibrium.limits import MemoryBudget, check_size
 from evdash.equilibrium.march.driver import march
+from evdash.equilibrium.model.flow import charges_along
 from evdash.equilibrium.model.network import build_network
 from evdash.equilibrium.model.origins import group_by_origin
 from evdash.equilibrium.model.trie import arc_sums, bare_assignment, to_assignment
@@ -101,7 +102,8 @@ def warm_up() -> None:
     traffic = traffic_of(result)
     traffic.arc_totals(traffic.flow.times[[0, -1]])
     traffic.entry_times(0, 0.0)
-    _ = traffic.packet_travel_times
+    charges_along(traffic.network, traffic.flow, 0)
+    _ = traffic.packet_travel_times, traffic.walk_totals
 
 
 def _solve(

@@ -9,7 +9,7 @@ from evdash.equilibrium.gap.certificate import certify, load_finely, midpoint_qo
 from evdash.equilibrium.gap.column_generation import generate_columns
 from evdash.equilibrium.gap.pricing import Samples, trace
 from evdash.equilibrium.loading.queues import Queues, backlog_at, leave_at, place_of, sample_waits, spread
-from evdash.equilibrium.model.flow import Flow, StepCharges, step_charges, walk_prices
+from evdash.equilibrium.model.flow import Flow, WalkTotals, walk_totals
 from evdash.equilibrium.model.intervals import departure_at
 from evdash.equilibrium.model.network import Graph, Network
 from evdash.equilibrium.model.origins import Origins
@@ -70,14 +70,9 @@ class Traffic:
         return self._queues
 
     @cached_property
-    def step_charges(self) -> StepCharges:
-        """The charge and the price at each step of each walk."""
-        return step_charges(self.network, self.flow.walks)
-
-    @cached_property
-    def walk_prices(self) -> Floats:
-        """What each walk costs in money."""
-        return walk_prices(self.network, self.flow.walks)
+    def walk_totals(self) -> WalkTotals:
+        """The trips, prices and energy of the walks and the arcs."""
+        return walk_totals(self.network, self.flow)
 
     @cached_property
     def end(self) -> float:

@@ -18,3 +18,10 @@ def test_roads_are_sent_again_only_if_they_changed():
     with_station = drawing(scenario.with_station("u"), known_roads=known)
     assert (with_station["roads"], with_station["stations"][0]["node"]) == (None, "u")
     assert len(drawing(scenario.replace(edges=scenario.edges[1:]), known_roads=known)["roads"]["edges"]) == 4
+
+
+def test_a_new_clock_redraws_the_times_of_a_closure():
+    scenario = load("road-works")
+    before = drawing(scenario)
+    after = drawing(scenario.replace(start_clock="03:21"), known_roads=before["roadsKey"])
+    assert after["roads"]["edges"] != before["roads"]["edges"]

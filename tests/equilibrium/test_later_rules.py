@@ -37,7 +37,7 @@ def test_a_curve_by_hand():
     vehicle = {"battery": 50, "initial": 10, "curve": CURVE}
     result = evdash.solve(road(vehicle, mode=mode, edge={"energy": 42}))
     assert steps(result) == [["s/dc/30min", "ab"]]
-    assert traffic_of(result).walk_prices == pytest.approx([1 + 0.5 * 32])
+    assert traffic_of(result).walk_totals.price == pytest.approx([1 + 0.5 * 32])
     assert steps(evdash.solve(road(vehicle, mode=mode, edge={"energy": 42.1}))) == [
         ["s/dc/30min", "s/dc/30min", "ab"]
     ]
@@ -56,7 +56,7 @@ def test_rules_by_vehicle_replace_energy_and_toll_and_ban():
         edge = {"energy": 20, "price": 1, "by_vehicle": {"v": rule}}
         return evdash.solve(road({"battery": 10, "consumption": 2}, edge=edge))
 
-    assert traffic_of(solved({"energy": 10, "price": 3})).walk_prices == pytest.approx([3])
+    assert traffic_of(solved({"energy": 10, "price": 3})).walk_totals.price == pytest.approx([3])
     assert [entry.reason for entry in solved({"price": 3}).stranded] == ["out of range"]
     assert [entry.reason for entry in solved({"energy": 1, "enabled": False}).stranded] == ["no road"]
 

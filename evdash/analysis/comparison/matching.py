@@ -1,5 +1,6 @@
 """The trips that two results have in common: the same demand entry, ends and departure time."""
 
+import operator
 from typing import NamedTuple
 
 import numpy as np
@@ -28,15 +29,7 @@ class Match(NamedTuple):
 
 def match(before: Result, after: Result) -> Match:
     """Pair the demand entries, and weigh each pair by the trips that it shares."""
-    place = demand_numbers(before)
-    known = before.scenario.demand
-    pairs = [
-        (i, j, (was.times, was.rates) != (now.times, now.rates))
-        for j, now in enumerate(after.scenario.demand)
-        if (i := place.get(now.id)) is not None
-        and ((was := known[i]).origin, was.destination) == (now.origin, now.destination)
-    ]
-    old, new, reshaped = np.array(pairs, np.int64).reshape(-1, 3).T
+    old, new, reshaped = _pairs(before, after)
     trips = np.minimum(demand_totals(before).served[old], demand_totals(after).served[new])
     sides = _side(before, old), _side(after, new)
     if len(rows := np.flatnonzero(reshaped * trips)):
@@ -48,6 +41,23 @@ def match(before: Result, after: Result) -> Match:
             side.time[rows] = ratio((common * time).sum(axis=1), trips[rows], 0.0)
             side.cost[rows] = ratio((common * cost).sum(axis=1), trips[rows], 0.0)
     return Match(trips, *sides)
+
+
+def _pairs(before: Result, after: Result) -> Ints:
+    """Three rows: an entry's place before and after, and whether its profile has changed."""
+    known = before.scenario.demand
+    demand = after.scenario.demand
+    # Most edits keep the entries themselves, and a city has over a hundred thousand.
+    if len(known) == len(demand) and all(map(operator.is_, known, demand)):
+        return np.outer([1, 1, 0], np.arange(len(demand)))
+    place = demand_numbers(before)
+    pairs = [
+        (i, j, (was.times, was.rates) != (now.times, now.rates))
+        for j, now in enumerate(demand)
+        if (i := place.get(now.id)) is not None
+        and ((was := known[i]).origin, was.destination) == (now.origin, now.destination)
+    ]
+    return np.array(pairs, np.int64).reshape(-1, 3).T
 
 
 def _side(result: Result, entries: Ints) -> Side:

@@ -11,7 +11,7 @@ from zlib import crc32
 import numpy as np
 
 from evdash.analysis import labels
-from evdash.analysis.metrics.trips import demand_numbers, step_walks, walk_steps, walks
+from evdash.analysis.metrics.trips import demand_numbers, walk_steps, walks
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.runtime.arrays import Flags, Ints
 from evdash.scenario.places.names import road_name
@@ -155,5 +155,5 @@ def _using(result: Result, arcs: list[int]) -> Flags:
     marked = np.zeros(len(traffic_of(result).network.graph.time), bool)
     marked[arcs] = True
     using = np.zeros(len(flow.walk_commodity), bool)
-    using[step_walks(result)[marked[flow.walk_arcs]]] = True
+    using[flow.walks_of(np.flatnonzero(marked[flow.walk_arcs]))] = True
     return using

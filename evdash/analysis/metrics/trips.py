@@ -50,13 +50,6 @@ def sums(groups: ArrayLike, values: ArrayLike, count: int) -> Floats:
     return np.bincount(np.asarray(groups, np.int64), np.asarray(values, float), count).astype(float)
 
 
-@per_result
-def step_walks(result: Result) -> Ints:
-    """The walk that each entry of `flow.walk_arcs` belongs to."""
-    lengths = np.diff(traffic_of(result).flow.walk_start)
-    return np.repeat(np.arange(len(lengths)), lengths)
-
-
 def walk_steps(result: Result, chosen: Ints) -> Ints:
     """Where the steps of the chosen walks stand in `flow.walk_arcs`."""
     start = traffic_of(result).flow.walk_start
@@ -67,10 +60,9 @@ def walk_steps(result: Result, chosen: Ints) -> Ints:
 def charging_stops(result: Result) -> tuple[Ints, Ints, Floats]:
     """Every stop of every walk: the walk, the arc, and the energy that the battery takes there."""
     traffic = traffic_of(result)
-    arcs = traffic.flow.walk_arcs
-    stops = np.flatnonzero(arcs >= traffic.network.graph.roads)
-    gained = traffic.step_charges.after[stops] - traffic.step_charges.before[stops]
-    return step_walks(result)[stops], arcs[stops].astype(np.int64), gained
+    steps = traffic.walk_totals.stop_step
+    arcs = traffic.flow.walk_arcs[steps].astype(np.int64)
+    return traffic.flow.walks_of(steps), arcs, traffic.walk_totals.stop_gain
 
 
 @per_result
@@ -81,16 +73,16 @@ def walks(result: Result) -> Walks:
     network = traffic.network
     count = len(flow.walk_commodity)
     vehicle = network.commodities.vehicle[flow.walk_commodity]
-    trips = sums(flow.packet_walk, flow.packet_volume, count)
-    price = sums(step_walks(result), traffic.step_charges.price, count)
+    totals = traffic.walk_totals
+    spent = sums(flow.packet_walk, flow.packet_volume * traffic.packet_travel_times, count)
     stop_walk, _, gained = charging_stops(result)
     return Walks(
-        trips=trips,
-        time=ratio(sums(flow.packet_walk, flow.packet_volume * traffic.packet_travel_times, count), trips),
-        free_time=flow.walk_sums(network.graph.time),
-        price=price,
-        price_cost=network.fleet.price_weight[vehicle] * price,
-        energy=sums(step_walks(result), traffic.step_charges.used, count),
+        trips=totals.trips,
+        time=ratio(spent, totals.trips),
+        free_time=totals.free_time,
+        price=totals.price,
+        price_cost=network.fleet.price_weight[vehicle] * totals.price,
+        energy=totals.used,
         stops=sums(stop_walk, np.ones(len(stop_walk)), count),
         charged=sums(stop_walk, gained, count),
     )
@@ -121,12 +113,9 @@ def demand_totals(result: Result) -> DemandTotals:
     )
 
 
-@per_result
 def arc_trips(result: Result) -> Floats:
     """Vehicles per arc, over the whole period."""
-    flow = traffic_of(result).flow
-    graph = traffic_of(result).network.graph
-    return sums(flow.walk_arcs, walks(result).trips[step_walks(result)], len(graph.time))
+    return traffic_of(result).walk_totals.arc_trips
 
 
 @per_result
@@ -136,12 +125,9 @@ def arc_energy(result: Result) -> Floats:
     return sums(arc, gained * walks(result).trips[walk], len(traffic_of(result).network.graph.time))
 
 
-@per_result
 def arc_revenue(result: Result) -> Floats:
     """What drivers pay per arc: tolls on roads, and the price of their stops."""
-    traffic = traffic_of(result)
-    paid = traffic.step_charges.price * walks(result).trips[step_walks(result)]
-    return sums(traffic.flow.walk_arcs, paid, len(traffic.network.graph.time))
+    return traffic_of(result).walk_totals.arc_paid
 
 
 @per_result

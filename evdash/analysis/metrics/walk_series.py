@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from evdash.analysis import labels, wording
 from evdash.analysis.metrics.trips import ratio, sums, walks
+from evdash.equilibrium.model.flow import charges_along
 from evdash.equilibrium.result import Result, traffic_of
 from evdash.equilibrium.runtime.arrays import Floats
 from evdash.scenario.places.names import located
@@ -66,11 +67,10 @@ def charge_curve(result: Result, walk: int) -> ChargeCurve:
     departure = float(np.interp(so_far[-1] / 2, so_far, flow.times))
     reached = (traffic.entry_times(walk, departure) - departure).tolist()
     commodity = flow.walk_commodity[walk]
-    initial = float(network.fleet.initial[network.commodities.vehicle[commodity]])
-    points = [(0.0, initial, names[result.scenario.demand[commodity].origin], False)]
+    charges = charges_along(network, flow, walk)
+    points = [(0.0, charges[0], names[result.scenario.demand[commodity].origin], False)]
     for i, arc in enumerate(flow.arcs(walk).tolist()):
-        before = float(traffic.step_charges.before[flow.walk_start[walk] + i])
-        after = float(traffic.step_charges.after[flow.walk_start[walk] + i])
+        before, after = charges[i : i + 2]
         start = reached[i + 1] - float(network.graph.time[arc])
         is_stop = arc >= network.graph.roads
         if is_stop:

@@ -1,7 +1,6 @@
 """A scenario as geometry: where its nodes, roads and stations are."""
 
 import hashlib
-import json
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -22,13 +21,12 @@ _ALONG = np.linspace(0, 1, 9)[1:-1, None]
 
 def drawing(scenario: Scenario, *, known_roads: str | None = None) -> dict[str, Any]:
     """What the browser draws. Roads are left out if it has them already, as after most edits."""
-    roads = {"nodes": _nodes(scenario), "edges": _edges(scenario), "earth": frame(scenario)}
     names = station_names(scenario)
     credited = [scenario.description, *scenario.notes, *(source.text for source in scenario.sources)]
-    key = hashlib.sha256(json.dumps(roads).encode()).hexdigest()[:16]
+    key = _roads_key(scenario)
     return {
         "roadsKey": key,
-        "roads": None if key == known_roads else roads,
+        "roads": None if key == known_roads else _roads(scenario),
         "stations": [
             {
                 "id": station.id,
@@ -50,6 +48,16 @@ def drawing(scenario: Scenario, *, known_roads: str | None = None) -> dict[str, 
     }
 
 
+def _roads(scenario: Scenario) -> dict[str, Any]:
+    return {"nodes": _nodes(scenario), "edges": _edges(scenario), "earth": frame(scenario)}
+
+
+def _roads_key(scenario: Scenario) -> str:
+    """A hash of all that `_roads` reads. Drawing a city just to compare it would take most of a second."""
+    read = scenario.model_dump_json(include={"nodes", "edges", "units", "coordinates"}, exclude_defaults=True)
+    return hashlib.sha256(f"{read}{wording.clock_scale(scenario)}".encode()).hexdigest()[:16]
+
+
 def _nodes(scenario: Scenario) -> list[dict[str, Any]]:
     names = node_names(scenario)
     return [
@@ -60,11 +68,12 @@ def _nodes(scenario: Scenario) -> list[dict[str, Any]]:
 
 def _labelled(scenario: Scenario) -> list[str]:
     """The nodes whose names belong on the map, those where most trips start and end first."""
+    named = [node.id for node in scenario.nodes if is_named(node)]
     volume: defaultdict[str, float] = defaultdict(float)
-    for entry in scenario.demand:
+    for entry in scenario.demand if named else ():
         for node in entry.origin, entry.destination:
             volume[node] += max(entry.rates)
-    return sorted((node.id for node in scenario.nodes if is_named(node)), key=lambda node: -volume[node])
+    return sorted(named, key=lambda node: -volume[node])
 
 
 def _restrictions(scenario: Scenario, restrictions: Sequence[Restriction]) -> list[dict[str, Any]]:

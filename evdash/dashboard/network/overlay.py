@@ -12,7 +12,7 @@ from evdash.analysis.comparison.map_changes import difference
 from evdash.analysis.metrics.map_data import playback, totals
 from evdash.analysis.metrics.timeline import timeline
 from evdash.dashboard.results import checks
-from evdash.equilibrium.result import Result
+from evdash.equilibrium.result import Result, traffic_of
 from evdash.scenario.models import Station
 
 _LEVELS = np.iinfo(np.uint16).max
@@ -60,7 +60,7 @@ def _bins(result: Result) -> int:
     """How many of the timeline's bins are played."""
     line = timeline(result)
     passed = np.cumsum(line.started.sum(axis=0))
-    last_departure = max((entry.times[-1] for entry in result.scenario.demand), default=0)
+    last_departure = traffic_of(result).network.commodities.times.max(initial=0)
     needed = max(
         int(np.searchsorted(passed, _TRAFFIC_PLAYED * passed[-1])) + 1,
         int(np.searchsorted(line.bounds, last_departure)),

@@ -42,26 +42,42 @@ class Flow(NamedTuple):
         """The arcs of one walk."""
         return self.walk_arcs[self.walk_start[walk] : self.walk_start[walk + 1]]
 
-    def walk_sums(self, per_arc: Floats) -> Floats:
-        """Add up a figure along each walk."""
-        walks = len(self.walk_commodity)
-        owner = np.repeat(np.arange(walks), np.diff(self.walk_start))
-        return np.bincount(owner, per_arc[self.walk_arcs], walks).astype(float)
+    def walks_of(self, steps: Ints) -> Ints:
+        """The walk that each of these places in `walk_arcs` belongs to."""
+        return self.walk_start.searchsorted(steps, "right") - 1
 
 
-class StepCharges(NamedTuple):
-    """One value for each step of each walk, in the order of their arcs."""
+class WalkTotals(NamedTuple):
+    """What a flow's steps add up to. A city has millions of steps, too many to keep a figure for each."""
 
-    before: Floats  # the charge
-    after: Floats
-    used: Floats  # a road's energy for this vehicle, even if a full battery cannot take it back; 0 at a stop
+    trips: Floats  # per walk, as the next three, which are per vehicle
+    free_time: Floats
     price: Floats
+    used: Floats  # the roads' energy for this vehicle, even if a full battery cannot take it back
+    arc_trips: Floats
+    arc_paid: Floats
+    stop_step: Ints  # per charging stop of each walk, as the next: its place in `walk_arcs`
+    stop_gain: Floats
 
 
-def step_charges(network: Network, walks: Walks) -> StepCharges:
+def walk_totals(network: Network, flow: Flow) -> WalkTotals:
     """Follow the battery along feasible walks."""
-    charges = StepCharges(*np.empty((4, len(walks.arcs))))
-    _follow_steps(network.fleet, network.commodities, walks, charges)
+    walks = len(flow.walk_commodity)
+    trips = np.bincount(flow.packet_walk, flow.packet_volume, walks).astype(float)
+    free_time, price, used = np.zeros((3, walks))
+    arc_trips, arc_paid = np.zeros((2, len(network.graph.head)))
+    stops = np.flatnonzero(flow.walk_arcs >= network.graph.roads)
+    totals = WalkTotals(trips, free_time, price, used, arc_trips, arc_paid, stops, np.empty(len(stops)))
+    _follow_steps(network.graph, network.fleet, network.commodities, flow.walks, totals)
+    return totals
+
+
+def charges_along(network: Network, flow: Flow, walk: int) -> list[float]:
+    """The charge before each step of a walk, and after the last."""
+    vehicle = int(network.commodities.vehicle[flow.walk_commodity[walk]])
+    charges = [float(network.fleet.initial[vehicle])]
+    for arc in flow.arcs(walk).tolist():
+        charges.append(traverse(network.fleet, vehicle, arc, charges[-1])[0])
     return charges
 
 
@@ -78,16 +94,25 @@ def feasible_walks(network: Network, walks: Walks) -> Flags:
 
 
 @kernel
-def _follow_steps(fleet: Fleet, commodities: Commodities, walks: Walks, charges: StepCharges) -> None:
+def _follow_steps(
+    graph: Graph, fleet: Fleet, commodities: Commodities, walks: Walks, totals: WalkTotals
+) -> None:
+    stop = 0
     for walk, commodity in enumerate(walks.commodity):
         vehicle = commodities.vehicle[commodity]
         charge = fleet.initial[vehicle]
-        for step in range(walks.start[walk], walks.start[walk + 1]):
-            arc = walks.arcs[step]
-            charges.before[step] = charge
-            charge, charges.price[step] = traverse(fleet, vehicle, arc, charge)
-            charges.after[step] = charge
-            charges.used[step] = fleet.energy[vehicle, arc] if arc < fleet.roads else 0.0
+        for arc in walks.arcs[walks.start[walk] : walks.start[walk + 1]]:
+            after, price = traverse(fleet, vehicle, arc, charge)
+            totals.free_time[walk] += graph.time[arc]
+            totals.price[walk] += price
+            totals.arc_trips[arc] += totals.trips[walk]
+            totals.arc_paid[arc] += totals.trips[walk] * price
+            if arc < graph.roads:
+                totals.used[walk] += fleet.energy[vehicle, arc]
+            else:
+                totals.stop_gain[stop] = after - charge
+                stop += 1
+            charge = after
 
 
 @kernel

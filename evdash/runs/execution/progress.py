@@ -19,7 +19,8 @@ _ACTIVITY_SECONDS = 0.5
 # A solve that ends sooner is better off without a snapshot: drawing one would delay the answer.
 _FIRST_SNAPSHOT_SECONDS = 0.7
 _SNAPSHOT_SECONDS = 0.6
-_SNAPSHOT_SHARE = 0.1
+_SNAPSHOT_SHARE = 0.03
+"""Of the solve's time, for packing them. Drawing one takes about five times as long."""
 
 
 class ProgressUpdate(NamedTuple):
@@ -46,7 +47,7 @@ def read_progress(storage: Storage, run_id: str) -> ProgressUpdate:
 
 
 class Publisher:
-    """The only writer of one solve's cache entries. It takes at most a tenth of the solve's time."""
+    """The only writer of one solve's cache entries."""
 
     def __init__(self, storage: Storage, run_id: str) -> None:
         self._storage = storage
@@ -77,7 +78,8 @@ class Publisher:
         if now < self._next_history:
             return
         snapshot = self._update.snapshot
-        if now >= self._next_snapshot:
+        # A restart's first iteration looks like the result on the screen, and is often its last.
+        if now >= self._next_snapshot and len(progress.history) > 1:
             if self._storage.results.put_snapshot(self._run_id, progress.snapshot()):
                 snapshot = f"{self._run_id}.{time.time_ns():x}"
             cost = time.monotonic() - now

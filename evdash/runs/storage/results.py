@@ -10,7 +10,7 @@ from evdash.runs.errors import Missing
 from evdash.runs.names import new_id
 from evdash.runs.storage.cache import Cache
 from evdash.runs.storage.database import Connection, Database
-from evdash.runs.storage.scenarios import ScenarioStore, weight
+from evdash.runs.storage.scenarios import IN_USE, ScenarioStore, weight
 
 if TYPE_CHECKING:
     from evdash.equilibrium.result import Result
@@ -43,9 +43,9 @@ class ResultStore:
         self._scenarios = scenarios
         # Panels that ask for one result at the same moment wait here, and it is unpacked once.
         self._loading = threading.Condition()
-        self._loaded = _recent(_MEMORY_BUDGET_KB)
+        self._loaded = _recent(_MEMORY_BUDGET_KB, IN_USE)
         # Apart, so that a long solve's snapshots never push finished results out.
-        self._snapshots = _recent(_MEMORY_BUDGET_KB // 8)
+        self._snapshots = _recent(_MEMORY_BUDGET_KB // 8, 1)
 
     def put(self, result: "Result", scenario_id: str, request_key: str = "") -> Stored:
         """Give a result an id and publish it in the cache."""
@@ -127,9 +127,8 @@ def _pack(result: "Result") -> bytes:
     return pack(result)
 
 
-def _recent(budget: int) -> LRUCache[Any, Loaded]:
-    # A result that outweighs the whole budget is still kept, alone.
-    return LRUCache(budget, lambda loaded: min(budget, _kilobytes(loaded.result)))
+def _recent(budget: int, at_least: int) -> LRUCache[Any, Loaded]:
+    return LRUCache(budget, lambda loaded: min(budget // at_least, _kilobytes(loaded.result)))
 
 
 def _kilobytes(result: "Result") -> int:

@@ -18,6 +18,8 @@ from evdash.settings import Settings
 
 _LARGE_FIELDS = ("nodes", "edges", "demand")
 _MEMORY_BUDGET = 300_000
+IN_USE = 3
+"""That many stay in memory, however large: an edit needs its own, the one before it and the baseline."""
 
 
 def weight(scenario: Scenario) -> int:
@@ -45,9 +47,8 @@ class ScenarioStore:
         self._saved = saved
         self._settings = settings
         self._lock = threading.Condition()
-        # Whatever outweighs the whole budget is still kept, alone.
         self._parsed: LRUCache[Any, Scenario] = LRUCache(
-            _MEMORY_BUDGET, lambda scenario: min(_MEMORY_BUDGET, weight(scenario))
+            _MEMORY_BUDGET, lambda scenario: min(_MEMORY_BUDGET // IN_USE, weight(scenario))
         )
         # Under its id and under the identity of its tuple, which edits share with their source.
         self._parts: LRUCache[Any, _Part] = LRUCache(

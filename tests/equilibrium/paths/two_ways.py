@@ -27,7 +27,7 @@ def excess_two_ways(scenario, gap=0.3):
     weight = traffic.network.fleet.price_weight[traffic.network.commodities.vehicle[commodity]]
     cost = (
         traffic.travel_times(packets.packet_walk, departure)
-        + weight * traffic.walk_prices[packets.packet_walk]
+        + weight * traffic.walk_totals.price[packets.packet_walk]
     )
     least = traffic.least_costs(commodity, departure)
     excess = packets.packet_volume * (cost - least) / np.maximum(least, 1e-12)

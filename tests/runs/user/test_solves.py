@@ -40,16 +40,21 @@ def test_a_solve_is_saved_with_its_workspace_and_seen_by_another_worker(open_ser
 
 def test_another_worker_sees_progress_and_snapshots_and_can_stop_the_solve(open_services, monkeypatch):
     monkeypatch.setattr(progress, "_FIRST_SNAPSHOT_SECONDS", 0)
+    monkeypatch.setattr(progress, "_HISTORY_SECONDS", 0)
     real = solver.solve
 
     def pausing(scenario, *, on_progress, stop, **options):
-        return real(scenario, on_progress=lambda p: (on_progress(p), stop.wait()), stop=stop, **options)
+        def pause_at_the_second(reported):
+            on_progress(reported)
+            stop.wait(None if reported.latest.number == 2 else 0)
+
+        return real(scenario, on_progress=pause_at_the_second, stop=stop, **options)
 
     monkeypatch.setattr(solver, "solve", pausing)
     run, other = start(open_services().session("ann"), gap=1e-7), open_services().session("ann")
     snapshot = eventually(lambda: other.solves.poll(run.id).result_id)
     assert other.solves.result(snapshot).status == "running"
-    assert len(other.solves.poll(run.id).history) == 1
+    assert len(other.solves.result(snapshot).history) == len(other.solves.poll(run.id).history) == 2
 
     other.solves.cancel(run.id)
     assert other.solves.result(ended(other, run).result_id).status == "cancelled"
@@ -250,6 +255,19 @@ def test_large_snapshots_of_a_small_scenario_do_not_pile_up(services):
     seen = [weakref.ref(results.snapshot("run", str(number), scenario_id).result) for number in range(5)]
     gc.collect()
     assert [result() is not None for result in seen] == [False] * 4 + [True]
+
+
+def test_an_edit_the_one_before_and_the_baseline_stay_in_memory_however_large(open_services, monkeypatch):
+    for module in ("results", "scenarios"):
+        monkeypatch.setattr(f"evdash.runs.storage.{module}.weight", lambda _: 10**9)
+    ann, other = open_services().session("ann"), open_services().session("ann")
+    ids = [ended(ann, start(ann, gap=gap)).result_id for gap in (0.1, 0.05, 0.02, 0.01)]
+    scenario_ids = [ann.scenarios.put(toy().replace(name=name)) for name in "abcd"]
+    for get, keys in (other.solves.result, ids), (other.scenarios.get, scenario_ids):
+        first = [get(key) for key in keys]
+        assert [get(key) is kept for key, kept in zip(keys[::-1], first[::-1], strict=True)] == [True] * 3 + [
+            False
+        ]
 
 
 def test_a_worker_that_hangs_is_noticed(ann, held, monkeypatch):
