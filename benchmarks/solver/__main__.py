@@ -11,6 +11,7 @@ import typer
 from benchmarks.solver import (
     aequilibrae_peer,
     baseline,
+    chargers,
     dyntapy_peer,
     generated,
     growth,
@@ -42,6 +43,7 @@ _SECTIONS = {
     "loading": loading.loading,
     "metropolis": metropolis.metropolis,
     "generated": generated.generated,
+    "chargers": chargers.overloaded,
     "paper": paper.tables,
     "table2": paper.table_2,
     "plot": plot.gap_against_time,

@@ -11,7 +11,7 @@ import evdash
 from benchmarks.generator import random_day, random_scenario
 from benchmarks.solver.harness import Settings, gaps_agree, load_kernels, print_table, referee
 
-_FIRST_SEED = 70_000
+_FIRST_SEED = 80_000
 """No scenario from here on has been used for tuning."""
 
 
