@@ -40,6 +40,10 @@ _STOPWATCH = """() => {
   new MutationObserver(lap("map")).observe(document.getElementById("legend"), deep);
   new MutationObserver(lap("plots")).observe(document.getElementById("results"), deep);
 }"""
+_ADD_STATION = """(node) => {
+  dispatchEvent(new MouseEvent("mouseup"));
+  evdash.send({ do: "edit", edit: { op: "add_station", node } });
+}"""
 _FRAME_RATE = """([seconds, restyle]) => new Promise((resolve) => {
   const { cy } = document.getElementById("network")._cyreg;
   const start = performance.now();
@@ -99,7 +103,7 @@ def playback(bench: Workbench) -> Iterator[Row]:
 
 
 def city(bench: Workbench, name: str, file: Path) -> Iterator[Row]:
-    """Open it, and edit it while its solve runs."""
+    """Open it, and edit it while its solve runs and again after that."""
     before = json.dumps(bench.state("workspace.id"))
     content = file.read_bytes()
     bench.upload(file.name, content)
@@ -115,13 +119,17 @@ def city(bench: Workbench, name: str, file: Path) -> Iterator[Row]:
     streaming = reached("state.progress.history.length > 0")
     yield f"{name}, upload to a running solve", solving, f"the first Δh and QoPI: {streaming}"
     stations = bench.settle(solved=False).state("stations.length")
-    node = bench.state("roads.nodes.keys().drop(380).next().value")
+    first, second = bench.state("roads.nodes.keys().drop(400).take(2).toArray()")
     start = time.perf_counter()
-    bench.page.evaluate("node => void evdash.send({ do: 'edit', edit: { op: 'add_station', node } })", node)
+    bench.page.evaluate(_ADD_STATION, first)
     placed = reached(f"state.stations.length > {stations}")
     yield f"{name}, a new station on the map", placed, f"{bench.state('roads.edges.size'):,} roads"
-    bench.page.evaluate("evdash.send({ do: 'stop' })")
-    bench.settle()
+    bench.settle().page.evaluate(_ADD_STATION, second)
+    solve = bench.settle().state("progress.seconds")
+    laps = bench.page.evaluate("window.laps")
+    headline, checked = ((moment - laps["click"]) / 1000 for moment in (laps["headline"], max(laps.values())))
+    beside = f"the solve: {solve:.1f} s; checked changes: {checked:.0f} s"
+    yield f"{name}, a new station to headline figures", f"{headline:.1f} s", beside
 
 
 def progress_size(bench: Workbench, name: str, start: Callable[[], Any]) -> Row:

@@ -27,7 +27,8 @@ def overloaded(settings: Settings) -> None:
         verdict = judge.judge(scenario.to_json(), result.to_json(), searches=3000, slices=32)
         seconds.append(result.solve_seconds)
         converged += result.converged
-        accepted += gaps_agree(result.gap, verdict["gap"])
+        # Where every trip is stranded, the referee gives no gap.
+        accepted += verdict["valid"] and gaps_agree(result.gap, verdict.get("gap", 0.0))
     print_table(
         ["Plans", "Converged", "Accepted by the referee", "Median, s", "Slowest", "All"],
         [[_PLANS, converged, accepted, median(seconds), max(seconds), sum(seconds)]],
