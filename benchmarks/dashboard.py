@@ -103,7 +103,7 @@ def playback(bench: Workbench) -> Iterator[Row]:
 
 
 def city(bench: Workbench, name: str, file: Path) -> Iterator[Row]:
-    """Open it, and edit it while its solve runs and again after that."""
+    """Open it, and edit it while its solve runs and again once that result is the baseline."""
     before = json.dumps(bench.state("workspace.id"))
     content = file.read_bytes()
     bench.upload(file.name, content)
@@ -124,6 +124,7 @@ def city(bench: Workbench, name: str, file: Path) -> Iterator[Row]:
     bench.page.evaluate(_ADD_STATION, first)
     placed = reached(f"state.stations.length > {stations}")
     yield f"{name}, a new station on the map", placed, f"{bench.state('roads.edges.size'):,} roads"
+    bench.settle().page.click("#pin")
     bench.settle().page.evaluate(_ADD_STATION, second)
     solve = bench.settle().state("progress.seconds")
     laps = bench.page.evaluate("window.laps")
