@@ -79,8 +79,11 @@ class Scenario(ScenarioFields):
     @property
     def _fingerprint(self) -> str:
         """A hash of the content. It skips defaults, so a field added in a later release leaves it alone."""
+        return self._hash_of(ScenarioFields.model_fields)
+
+    def _hash_of(self, fields: Collection[str]) -> str:
         whole = blake2b(digest_size=16)
-        for name in sorted(ScenarioFields.model_fields):
+        for name in sorted(fields):
             value, cached = getattr(self, name), self._digests.get(name)
             if cached is None or cached[0] is not value:
                 text = self.model_dump_json(include={name}, exclude_defaults=True)

@@ -1,6 +1,5 @@
 """A scenario as geometry: where its nodes, roads and stations are."""
 
-import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -53,9 +52,9 @@ def _roads(scenario: Scenario) -> dict[str, Any]:
 
 
 def _roads_key(scenario: Scenario) -> str:
-    """A hash of all that `_roads` reads. Drawing a city just to compare it would take most of a second."""
-    read = scenario.model_dump_json(include={"nodes", "edges", "units", "coordinates"}, exclude_defaults=True)
-    return hashlib.sha256(f"{read}{wording.clock_scale(scenario)}".encode()).hexdigest()[:16]
+    """Of all that `_roads` reads. Drawing a city just to compare it would take most of a second."""
+    read = scenario._hash_of(("nodes", "edges", "units", "coordinates"))
+    return f"{read} {wording.clock_scale(scenario)}"
 
 
 def _nodes(scenario: Scenario) -> list[dict[str, Any]]:

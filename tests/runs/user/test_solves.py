@@ -265,9 +265,8 @@ def test_an_edit_the_one_before_and_the_baseline_stay_in_memory_however_large(op
     scenario_ids = [ann.scenarios.put(toy().replace(name=name)) for name in "abcd"]
     for get, keys in (other.solves.result, ids), (other.scenarios.get, scenario_ids):
         first = [get(key) for key in keys]
-        assert [get(key) is kept for key, kept in zip(keys[::-1], first[::-1], strict=True)] == [True] * 3 + [
-            False
-        ]
+        still_there = [get(key) is kept for key, kept in zip(keys[::-1], first[::-1], strict=True)]
+        assert still_there == [True, True, True, False]
 
 
 def test_a_worker_that_hangs_is_noticed(ann, held, monkeypatch):
